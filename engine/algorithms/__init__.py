@@ -1,0 +1,1 @@
+"""Algorithms that search any problem's box."""

@@ -1,0 +1,24 @@
+"""The Monte Carlo baseline: every generation is drawn afresh."""
+
+import numpy as np
+
+from engine.algorithms.generational import Generational
+from engine.problem import Problem
+from engine.search import Search
+
+_GENES_AT_ONCE = 2**17
+
+
+class MonteCarlo(Generational):
+    def start(self, problem: Problem, rng: np.random.Generator) -> Search:
+        return Search(rng=rng)
+
+    def advance(self, problem: Problem, search: Search, steps: int) -> None:
+        most = max(1, _GENES_AT_ONCE // (self.population * len(problem.lower)))
+        while generations := min(steps, most, self.generations_left(search)):
+            candidates = problem.sample(generations * self.population, search.rng)
+            fitness = problem.score(candidates)[:, 0]
+            peaks = fitness.reshape(generations, self.population).max(axis=1)
+            search.record_steps(candidates[fitness.argmax()], peaks, self.population)
+            steps -= generations
+        search.done = self.generations_left(search) <= 0

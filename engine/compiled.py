@@ -1,0 +1,79 @@
+"""How the engine uses Numba: cached, without `fastmath`, and joined by function pointers."""
+
+import hashlib
+import inspect
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+import numba
+from numba import types
+from numba.core import event
+from numba.core.errors import NumbaExperimentalFeatureWarning
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+VECTOR = types.float64[::1]
+MATRIX = types.float64[:, ::1]
+GENERATOR = types.NumPyRandomGeneratorType("NumPyRandomGeneratorType")
+
+warnings.filterwarnings(
+    "ignore", "First-class function type", category=NumbaExperimentalFeatureWarning
+)
+
+
+@cache
+def _source_digest(folder: Path) -> str:
+    sources = [*sorted(folder.glob("*.py")), Path(__file__).with_name("lanes.py")]
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:8]
+
+
+def compiled(function: Function, variant: str = "") -> Function:
+    """Compile on first use, and keep the machine code on disk.
+
+    Numba's cache misses a changed callee in another file, so the cached name carries a digest
+    of the whole folder. Calls between folders go through pointers: see `Pointer`.
+    """
+    source = cast(FunctionType, function)
+    named = FunctionType(source.__code__, source.__globals__, argdefs=source.__defaults__)
+    named.__qualname__ += f"_{variant}{_source_digest(Path(inspect.getfile(function)).parent)}"
+    return cast(Function, numba.njit(cache=True, error_model="numpy", nogil=True)(named))
+
+
+class Pointer(types.WrapperAddressProtocol):  # type: ignore[misc]
+    """A compiled function as a value, which one cached caller takes in place of any other."""
+
+    def __init__(self, function: Any, signature: Any) -> None:
+        function.compile(signature)
+        self._compiled = types.CompileResultWAP(function.overloads[signature.args])
+        self._numba_type_ = types.FunctionType(signature)
+
+    def __wrapper_address__(self) -> int:
+        return int(self._compiled.address)
+
+    def signature(self) -> Any:
+        return self._numba_type_.signature
+
+
+pointer = cache(Pointer)
+
+
+@cache
+def with_pointers(function: Function, data_type: type) -> Function:
+    """`function`, compiled for kernels that take `data_type`.
+
+    Each type gets its own cache entry: two processes that add to one entry can corrupt it.
+    """
+    return compiled(function, f"{data_type.__name__}_")
+
+
+@contextmanager
+def compile_timer() -> Iterator[Callable[[], float]]:
+    """Gives a function that tells the seconds spent so far on compiling or loading code."""
+    listener = event.TimingListener()
+    with event.install_listener("numba:compiler_lock", listener):
+        yield lambda: float(listener.duration) if listener.done else 0.0

@@ -1,0 +1,1 @@
+"""Order-up-to inventory control in a mesh network. docs/model.md states the model."""

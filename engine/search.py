@@ -1,0 +1,74 @@
+"""An algorithm's state, and the interface that advances it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.problem import Outcome, Problem
+from engine.settings import Settings
+
+
+@dataclass(kw_only=True)
+class Search:
+    """All that a search needs in order to go on. Subclass it to keep more; it must pickle."""
+
+    rng: np.random.Generator
+    best: Floats = field(default_factory=lambda: np.empty(0))
+    fitness: float = -np.inf
+    # Steps recorded so far. The first population is step 0.
+    steps: int = 0
+    evaluations: int = 0
+    # (step, evaluations, fitness) at each improvement.
+    curve: list[tuple[int, int, float]] = field(default_factory=list)
+    done: bool = False
+
+    @property
+    def stale_steps(self) -> int:
+        """Steps since the last improvement."""
+        return self.steps - 1 - self.curve[-1][0] if self.curve else 0
+
+    def record(self, candidates: Floats, fitness: Floats) -> None:
+        """Count one step, which evaluated `candidates`."""
+        winner = int(fitness.argmax())
+        self.record_steps(candidates[winner], fitness[winner : winner + 1], len(candidates))
+
+    def record_steps(self, best: Floats, peaks: Floats, evaluations: int) -> None:
+        """Count several steps, each of `evaluations`. `best` scored the highest of `peaks`."""
+        before = np.maximum.accumulate(np.concatenate(([self.fitness], peaks)))[:-1]
+        for step in np.flatnonzero(peaks > before).tolist():
+            spent = self.evaluations + (step + 1) * evaluations
+            self.curve.append((self.steps + step, spent, float(peaks[step])))
+        if self.curve and self.curve[-1][2] > self.fitness:
+            self.best, self.fitness = best.copy(), self.curve[-1][2]
+        self.steps += len(peaks)
+        self.evaluations += len(peaks) * evaluations
+
+
+class Algorithm(Settings, ABC):
+    """Parameters apart from state: a search can be paused, saved and moved between any steps."""
+
+    @abstractmethod
+    def start(self, problem: Problem, rng: np.random.Generator) -> Search:
+        """Begin a search that draws only from `rng`."""
+
+    @abstractmethod
+    def advance(self, problem: Problem, search: Search, steps: int) -> None:
+        """Take at most `steps` steps, and set `search.done` at the end.
+
+        The result must not depend on how the steps are divided between calls.
+        """
+
+    def describe(self, problem: Problem, search: Search) -> Outcome:
+        """What a finished search found besides its best solution."""
+        return Outcome()
+
+    def check(self, problems: Iterator[Problem]) -> None:
+        """Raise ValueError if a replicate's instance cannot be solved. Each is built on demand."""
+        return
+
+    def expected_evaluations(self) -> float:
+        """A rough figure, used only to schedule work."""
+        return 1e4

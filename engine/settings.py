@@ -1,0 +1,25 @@
+"""The base of everything that a config describes."""
+
+from collections.abc import Collection
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Settings(BaseModel):
+    """An immutable set of parameters that validates itself. Each field is a config key."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True
+    )
+
+    def unused(self) -> Collection[str]:
+        """Fields that have no effect given the others, so that sweeping them repeats nothing."""
+        return ()
+
+    def contents(self) -> bytes:
+        """What was read from files, if anything, in a form that identifies it."""
+        return b""
+
+    def notes(self) -> Collection[str]:
+        """What the user should know about how the input was understood."""
+        return ()
