@@ -9,7 +9,11 @@ class Settings(BaseModel):
     """An immutable set of parameters that validates itself. Each field is a config key."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
     )
 
     def unused(self) -> Collection[str]:

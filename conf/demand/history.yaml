@@ -1,0 +1,2 @@
+# Your own sales.
+_target_: sweep.problems.history.History

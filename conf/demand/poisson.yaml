@@ -1,0 +1,2 @@
+# Poisson demand.
+_target_: engine.inventory.demand.Poisson

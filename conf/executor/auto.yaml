@@ -1,0 +1,2 @@
+# Ray, but one small trial runs in this process.
+_target_: sweep.execution.options.AutoExecution

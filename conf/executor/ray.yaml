@@ -1,0 +1,2 @@
+# Ray actors, on this machine or at executor.address.
+_target_: sweep.execution.options.RayExecution

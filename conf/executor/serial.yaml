@@ -1,0 +1,2 @@
+# Everything in this process.
+_target_: sweep.execution.options.Execution

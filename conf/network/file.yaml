@@ -1,0 +1,2 @@
+# Your own links: supplier, node, fraction, lead_time.
+_target_: sweep.problems.networks.NetworkFile

@@ -1,0 +1,2 @@
+# (1 - cost / worst cost)^gamma * fill rate^phi.
+_target_: engine.inventory.objective.Weighted

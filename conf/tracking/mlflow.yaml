@@ -1,0 +1,2 @@
+# One MLflow run for each trial.
+_target_: sweep.tracking.options.MlflowTracking

@@ -1,0 +1,2 @@
+# The Parquet store only. sweep sync can fill MLflow later.
+_target_: sweep.tracking.options.Tracking

@@ -1,0 +1,27 @@
+"""Measures the speed and memory targets, each as a ratio within one run.
+
+    python3 scripts/env.py python -m scripts.benchmark [NAME...]
+
+Run it while nothing else does. The exit status is 1 if a target is missed.
+"""
+
+import sys
+from importlib import import_module
+
+BENCHMARKS = ["engine", "planning"]
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(BENCHMARKS):
+        print(f"No benchmark {min(unknown)}. Choose from: {', '.join(BENCHMARKS)}.", file=sys.stderr)
+        return 2
+    missed = False
+    for name in names or BENCHMARKS:
+        for figure in import_module(f"scripts.benchmark.{name}").measure():
+            print(figure, flush=True)
+            missed |= not figure.met
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

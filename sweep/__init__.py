@@ -1,0 +1,10 @@
+"""Stocksweep: sweeps of genetic algorithms on supply networks.
+
+The names listed here are public. Submodules are not.
+"""
+
+from sweep.api import load, run
+from sweep.errors import InputError, StocksweepError
+from sweep.version import __version__
+
+__all__ = ["InputError", "StocksweepError", "__version__", "load", "run"]

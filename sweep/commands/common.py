@@ -1,0 +1,44 @@
+"""What several commands do alike."""
+
+import json
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any
+
+from sweep.errors import InputError
+from sweep.log import log
+from sweep.result import Result
+from sweep.store.campaign import Store
+
+_MOST_FAILURES = 5
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2))
+
+
+def options(arguments: Namespace, *allowed: str) -> dict[str, str]:
+    """The `key=value` words of a command that runs no trials."""
+    given = {}
+    for word in arguments.words:
+        key, _, value = word.partition("=")
+        if key not in allowed or not value:
+            forms = " and ".join(f"{key}=..." for key in allowed)
+            raise InputError(f"'{word}' means nothing to sweep {arguments.command}. It takes {forms}")
+        given[key] = value[1:-1] if len(value) > 2 and value[0] == value[-1] in "'\"" else value
+    return {"root": "sweeps"} | given
+
+
+def named_store(arguments: Namespace, *allowed: str) -> tuple[Store, dict[str, str]]:
+    given = options(arguments, "root", *allowed)
+    return Store.existing(given["root"], arguments.name), given
+
+
+def warn_of_failures(failures: Sequence[Result]) -> None:
+    for result in failures[:_MOST_FAILURES]:
+        log.warning(f"Failed: {result.name}: {result.reason}")
+    if failures:
+        log.warning(
+            f"{len(failures):,} trial(s) failed; the error column has the details. "
+            "Running the command again retries them."
+        )

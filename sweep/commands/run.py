@@ -1,0 +1,76 @@
+"""sweep run"""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+from sweep.commands.common import print_json, warn_of_failures
+from sweep.config.plan import Plan
+from sweep.config.planner import plan_campaign
+from sweep.log import log
+from sweep.report.dataset import Dataset
+from sweep.report.solutions import MOST_EXPORTED, export_solutions
+from sweep.report.summary import summary_json, summary_table
+from sweep.session import Session
+from sweep.store.rows import BULKY
+from sweep.terminal import print_table
+
+
+def main(arguments: Namespace) -> int:
+    plan = plan_campaign(arguments.words)
+    if arguments.dry_run:
+        list_trials([plan], arguments.json)
+        return 0
+    with Session([plan], arguments.fail_fast, progress=True) as session:
+        session.run([plan])
+
+    store, few = plan.store(), len(plan.trials) <= MOST_EXPORTED
+    data = Dataset.from_store(store, planned_only=True, without=() if few else BULKY)
+    finished, failures = data.finished(), data.failures()
+    files = export_solutions(finished, store.folder) if few else []
+    if arguments.json:
+        print_json(
+            {
+                "name": store.name,
+                "results": str(store.results_path),
+                "files": [str(file) for file in files],
+                "trials": len(plan.trials),
+                "ran": session.ran,
+                "failed": len(failures),
+                "missing": data.missing.total(),
+                "cells": summary_json(data),
+            }
+        )
+    else:
+        table = summary_table(data)
+        print_table(table.header, table.text_rows())
+    log.info(
+        f"Mean ± 95% interval. {len(plan.trials):,} trial(s), of which {session.ran:,} ran now. "
+        f"Results: {store.results_path}"
+    )
+    if files:
+        where = ", ".join(map(str, files)) if len(finished) == 1 else store.folder / "solutions"
+        log.info(f"Solution: {where}")
+    warn_of_failures(failures)
+    return 1 if failures else 0
+
+
+def list_trials(plans: Sequence[Plan], as_json: bool) -> None:
+    listed = []
+    for plan in plans:
+        for note in plan.notes:
+            log.info(note)
+        statuses = plan.store().snapshot().statuses
+        listed += [(plan, trial, statuses.get(trial.id, "pending")) for trial in plan.trials]
+    if as_json:
+        print_json(
+            [
+                {"name": plan.location.name, "trial": trial.id, "status": status}
+                | {"replicate": trial.replicate, **trial.cell.settings}
+                for plan, trial, status in listed
+            ]
+        )
+    else:
+        for plan, trial, status in listed:
+            print(f"{trial.id}  {status:8}  {plan.location.name}  {trial.cell.label} #{trial.replicate}")
+    waiting = sum(status != "finished" for *_, status in listed)
+    log.info(f"{len(listed):,} trial(s), of which {waiting:,} would run.")

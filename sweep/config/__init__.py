@@ -1,0 +1,1 @@
+"""From overrides and campaign files to validated trials."""

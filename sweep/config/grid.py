@@ -1,0 +1,56 @@
+"""A grid: the product of its axes."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+from sweep.trial import Scalar
+
+
+class Given(NamedTuple):
+    """A value, and where it was written: "" on the command line, or else "file, line 3: "."""
+
+    value: Scalar
+    origin: str = ""
+
+
+Point = dict[str, Given]
+# An axis that pairs several keys sets all of them at each of its points.
+Axis = Sequence[Point]
+
+
+def axis(columns: Mapping[str, Sequence[Given]]) -> Axis:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+@dataclass(frozen=True)
+class Grid:
+    axes: tuple[Axis, ...] = ()
+
+    def __or__(self, other: "Grid") -> "Grid":
+        """This grid, with the keys of `other` replaced."""
+        replaced = {key for axis in other.axes for key in axis[0]}
+        kept = (_without(axis, replaced) for axis in self.axes)
+        return Grid((*(axis for axis in kept if axis[0]), *other.axes))
+
+    def size(self) -> int:
+        return math.prod(len(axis) for axis in self.axes)
+
+    def points(self) -> Iterator[Point]:
+        for combination in product(*self.axes):
+            yield {key: given for point in combination for key, given in point.items()}
+
+    def values(self, key: str) -> list[Given]:
+        return [point[key] for axis in self.axes if key in axis[0] for point in axis]
+
+    def keys(self) -> list[str]:
+        return [key for axis in self.axes for key in axis[0]]
+
+
+def _without(axis: Axis, keys: set[str]) -> Axis:
+    if keys.isdisjoint(axis[0]):
+        return axis
+    points = ({key: given for key, given in point.items() if key not in keys} for point in axis)
+    return list({tuple(point.values()): point for point in points}.values())

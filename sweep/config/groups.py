@@ -1,0 +1,76 @@
+"""Hydra's groups: which options exist, and what a choice among them composes to."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+from engine.settings import Settings
+
+_PACKAGE = Path(__file__).parent.parent
+# Inside the package in a wheel, and beside it in a checkout.
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One section of a config: its settings class, and the values that its option presets."""
+
+    section: str
+    option: str | None
+    settings: type[Settings]
+    presets: Mapping[str, Any]
+
+    @property
+    def prefix(self) -> str:
+        return getattr(self.settings, "prefix", f"{self.section}.")
+
+    def keys(self) -> list[str]:
+        return [self.prefix + field for field in self.settings.model_fields]
+
+
+@cache
+def groups() -> dict[str, list[str]]:
+    """Each group's options."""
+    folders = sorted(path for path in CONF.iterdir() if path.is_dir())
+    return {path.name: sorted(file.stem for file in path.glob("*.yaml")) for path in folders}
+
+
+@cache
+def compose(choices: tuple[tuple[str, str], ...]) -> dict[str, Part]:
+    """The sections of the config with these options. A group that the problem lacks is passed over."""
+    import hydra
+    from omegaconf import OmegaConf
+
+    problem = tuple(choice for choice in choices if choice[0] == "problem")
+    if choices != problem:
+        present = tuple(choice for choice in choices if choice[0] in compose(problem))
+        if present != choices:
+            return compose(present)
+    with _own_hydra():
+        overrides = [f"{group}={option}" for group, option in choices]
+        config = hydra.compose("config", overrides, return_hydra_config=True)
+    parts = {}
+    for section in (str(key) for key in config if key != "hydra"):
+        presets: Any = OmegaConf.to_container(config[section])
+        settings = resolve_name(presets.pop("_target_"))
+        parts[section] = Part(section, config.hydra.runtime.choices.get(section), settings, presets)
+    return parts
+
+
+@contextmanager
+def _own_hydra() -> Iterator[None]:
+    """Hydra is global, and the caller may be a Hydra application itself."""
+    from hydra import initialize_config_dir
+    from hydra.core.global_hydra import GlobalHydra
+
+    theirs = GlobalHydra.instance().hydra
+    GlobalHydra.instance().clear()
+    try:
+        with initialize_config_dir(str(CONF.resolve()), version_base="1.3"):
+            yield
+    finally:
+        GlobalHydra.instance().hydra = theirs

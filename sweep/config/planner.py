@@ -1,0 +1,120 @@
+"""Expands grids into trials, and validates every cell on the way."""
+
+from collections.abc import Sequence
+
+from engine import NUMERICS_VERSION
+from sweep.config.binding import Binder, Bound
+from sweep.config.grid import Grid, Point
+from sweep.config.groups import Part, compose, groups
+from sweep.config.keys import check_options, stray_key
+from sweep.config.plan import Plan
+from sweep.config.request import read_request
+from sweep.config.values import MAX_TRIALS
+from sweep.errors import InputError
+from sweep.trial import Cell, Trial, digest, show
+
+# Where and how a campaign runs: the same in all cells, and no part of a trial.
+_SHARED = ("location", "executor", "tracking")
+
+
+def plan_campaign(arguments: Sequence[str], defaults: Sequence[str] = ()) -> Plan:
+    return plan_campaigns([read_request(arguments, defaults)])[0]
+
+
+def plan_campaigns(requests: Sequence[list[Grid]]) -> list[Plan]:
+    """A plan for each request. Every key must apply to a cell of at least one of them."""
+    grids = [grid for request in requests for grid in request]
+    for grid in grids:
+        check_options(grid)
+    if (size := sum(grid.size() * _most_replicates(grid) for grid in grids)) > MAX_TRIALS:
+        raise InputError(
+            f"the grid has {size:,} trials, over the limit of {MAX_TRIALS:,}. "
+            "Shorten an axis, lower replicates, or split the campaign."
+        )
+    layouts = {id(parts): parts for grid in grids for parts in map(_parts, grid.points())}
+    known = {"experiment"}
+    for part in (part for parts in layouts.values() for part in parts.values()):
+        known.update(part.keys(), [part.section] if part.option else [])
+    for grid in grids:
+        for key in (key for key in grid.keys() if key not in known):  # noqa: SIM118
+            raise stray_key(key, grid.values(key)[0], sorted(known))
+    binder = Binder()
+    return [_plan(request, binder) for request in requests]
+
+
+def _most_replicates(grid: Grid) -> int:
+    given = grid.values("replicates")
+    if len(given) > 1:
+        raise InputError(f"{given[0].origin}replicates cannot be an axis. Give the largest count.")
+    # Anything but a positive number is refused later, with a better message.
+    count = show(given[0].value) if given else "1"
+    return int(float(count)) if count.replace("e+", "").isdecimal() and len(count) < 99 else 1
+
+
+def _parts(point: Point) -> dict[str, Part]:
+    chosen = (group for group in groups() if group in point and group != "experiment")
+    return compose(tuple((group, str(point[group].value)) for group in chosen))
+
+
+def _plan(grids: list[Grid], binder: Binder) -> Plan:
+    given = list(dict.fromkeys(key for grid in grids for key in grid.keys()))  # noqa: SIM118
+    axes = [key for key in given if key != "replicates" and _varies(key, grids)]
+    shared: dict[str, Bound] = {}
+    cells: dict[str, tuple[Cell, int]] = {}
+    notes: dict[str, None] = {}
+    for point in (point for grid in grids for point in grid.points()):
+        parts = _parts(point)
+        for section in _SHARED:
+            bound = binder.bind(section, parts, point)
+            if shared.setdefault(section, bound).settings != bound.settings:
+                keys = (k for k, v in bound.settings.items() if shared[section].settings.get(k) != v)
+                raise InputError(f"{next(keys)} cannot be an axis. Give it one value.")
+        problem, algorithm, replication = (
+            binder.bind(section, parts, point) for section in ("problem", "algorithm", "replication")
+        )
+        cell = _cell(problem, algorithm, replication.value.seed, axes)
+        # An axis that does not apply to a cell gives that cell again.
+        cell, replicates = cells.get(cell.id, (cell, 0))
+        cells[cell.id] = cell, max(replicates, replication.value.replicates)
+        notes.update(dict.fromkeys(problem.notes))
+
+    for cell, replicates in cells.values():
+        _check(cell, replicates)
+    experiment = next((given.value for given in grids[0].values("experiment")), None)
+    return Plan(
+        trials=[Trial(cell, number) for cell, count in cells.values() for number in range(count)],
+        axes=axes,
+        location=shared["location"].value,
+        execution=shared["executor"].value,
+        tracking=shared["tracking"].value,
+        experiment=None if experiment is None else str(experiment),
+        notes=list(notes),
+    )
+
+
+def _varies(key: str, grids: list[Grid]) -> bool:
+    """A key that only some of the united grids set varies too."""
+    by_grid = [{show(given.value) for given in grid.values(key)} or {""} for grid in grids]
+    return len(set().union(*by_grid)) > 1
+
+
+def _cell(problem: Bound, algorithm: Bound, seed: int, axes: list[str]) -> Cell:
+    settings = problem.settings | algorithm.settings | {"seed": seed, "numerics": NUMERICS_VERSION}
+    problem_id = digest(f"{NUMERICS_VERSION}/{seed}/{problem.id}")
+    named = [key for key in axes if key in settings] or ["algorithm"]
+    return Cell(
+        id=digest(f"{problem_id}/{algorithm.id}"),
+        label=" ".join(f"{key.removeprefix('algorithm.')}={show(settings[key])}" for key in named),
+        settings=settings,
+        seed=seed,
+        problem=problem.value,
+        problem_id=problem_id,
+        algorithm=algorithm.value,
+    )
+
+
+def _check(cell: Cell, replicates: int) -> None:
+    try:
+        cell.algorithm.check(Trial(cell, number).build() for number in range(replicates))
+    except ValueError as error:
+        raise InputError(f"{cell.label}: {error}.") from None

@@ -1,0 +1,113 @@
+"""Runs trials for a short slice of time. Every executor ends up here."""
+
+import json
+import pickle
+import time
+import traceback
+from collections.abc import Callable
+
+from engine.compiled import compile_timer
+from engine.problem import Problem
+from engine.search import Search
+from sweep.execution.jobs import Job, Progress, Slice
+from sweep.result import Result
+from sweep.store.rows import RESERVED
+from sweep.trial import Trial
+
+# A search is paused this often, which bounds both the work that a fault loses and Ctrl-C's wait.
+SLICE_SECONDS = 2.0
+_CALL_SECONDS = 0.1
+
+
+class Runner:
+    def __init__(self, time_limit: float | None) -> None:
+        self._time_limit = time_limit
+        self._instance: tuple[str, Problem] | None = None
+
+    def problem(self, trial: Trial) -> Problem:
+        """The trial's instance. The last one is kept, for a paused trial that comes back."""
+        if not self._instance or self._instance[0] != trial.instance_id:
+            self._instance = None
+            self._instance = trial.instance_id, trial.build()
+        return self._instance[1]
+
+    def run(self, jobs: list[Job], stopping: Callable[[], bool] = lambda: False) -> Slice:
+        """Finish the first jobs, and perhaps pause the next. The rest are not touched."""
+        deadline = time.monotonic() + SLICE_SECONDS
+
+        def must_pause() -> bool:
+            return time.monotonic() > deadline or stopping()
+
+        results: list[Result] = []
+        for job in jobs:
+            outcome = self._work(job, must_pause)
+            if isinstance(outcome, Progress):
+                return Slice(results, outcome)
+            results.append(outcome)
+            # A failure is reported at once, in case the driver is to stop on it.
+            if must_pause() or not outcome.finished:
+                break
+        return Slice(results)
+
+    def _work(self, job: Job, must_pause: Callable[[], bool]) -> Progress | Result:
+        started = job.progress.started or int(1000 * time.time())
+        begun = time.perf_counter() - job.progress.seconds
+        with compile_timer() as compiling:
+
+            def elapsed() -> float:
+                return time.perf_counter() - begun - compiling()
+
+            try:
+                problem = self.problem(job.trial)
+                search = self._search(job, problem, elapsed, must_pause)
+                if not search.done:
+                    return Progress(pickle.dumps(search), started, elapsed(), search.evaluations)
+                result = _finished(job, problem, search)
+            except Exception as error:
+                reason = f"{type(error).__name__}: {error}"
+                result = job.result("failed", f"{reason}\n\n{traceback.format_exc()}")
+            result.started, result.metrics["seconds"] = started, elapsed()
+        return result
+
+    def _search(
+        self,
+        job: Job,
+        problem: Problem,
+        elapsed: Callable[[], float],
+        must_pause: Callable[[], bool],
+    ) -> Search:
+        algorithm = job.trial.cell.algorithm
+        if job.progress.state:
+            search: Search = pickle.loads(job.progress.state)
+        else:
+            search = algorithm.start(problem, job.trial.streams.generator("search"))
+        steps = 1
+        while not search.done:
+            before, first = elapsed(), search.steps
+            if self._time_limit and before > self._time_limit:
+                raise TimeoutError(f"passed executor.time_limit={self._time_limit:g} s")
+            algorithm.advance(problem, search, steps)
+            if must_pause():
+                break
+            # Compiled code cannot be interrupted, so each call is kept short.
+            rate = max(search.steps - first, 1) / max(elapsed() - before, 1e-6)
+            steps = max(1, min(int(rate * _CALL_SECONDS), 32 * steps))
+        return search
+
+
+def _finished(job: Job, problem: Problem, search: Search) -> Result:
+    outcome = problem.describe(search.best) | job.trial.cell.algorithm.describe(problem, search)
+    if taken := outcome.metrics.keys() & (RESERVED.keys() | job.trial.cell.settings.keys()):
+        raise ValueError(f"the name '{min(taken)}' is taken: give the metric another")
+    result = job.result("finished")
+    result.metrics = {
+        "fitness": float(search.fitness),
+        **{name: float(value) for name, value in outcome.metrics.items()},
+        "evaluations": search.evaluations,
+        "steps": max(search.steps - 1, 0),
+    }
+    result.solution, result.curve = search.best.tolist(), search.curve
+    # What cannot be stored should fail here, and not in the driver.
+    result.tables = json.loads(json.dumps(outcome.tables, default=lambda array: array.tolist()))
+    result.notes = [str(note) for note in outcome.notes]
+    return result

@@ -1,0 +1,1 @@
+"""The settings of each problem, which join users' files to the engine."""

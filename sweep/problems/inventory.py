@@ -1,0 +1,108 @@
+"""The settings of `problem=inventory`."""
+
+from collections.abc import Collection
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from engine.arrays import Floats
+from engine.inventory.demand import Distribution
+from engine.inventory.mesh import Mesh
+from engine.inventory.objective import Weighted
+from engine.inventory.problem import InventoryProblem, Policy
+from engine.problem import ProblemSettings
+from engine.streams import Streams
+from sweep.problems.history import History
+from sweep.problems.networks import FixedNetwork
+from sweep.readers.demand import Sales
+
+DEFAULT_HORIZON = 30
+MAX_DEMAND_VALUES = 10**8
+
+
+class Inventory(ProblemSettings):
+    prefix = ""
+    headline = ("holding_cost", "fill_rate", "holdout_fill_rate")
+
+    network: Mesh | FixedNetwork
+    demand: Distribution | History
+    objective: Weighted
+    policy: Policy = "out"
+    horizon: int = Field(DEFAULT_HORIZON, ge=1, le=10**6)
+    scenarios: int = Field(1, ge=1, le=10**6)
+    holdout: int = Field(100, ge=0, le=10**6)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """Work out the defaults that depend on other settings."""
+        values = {key: value for key, value in given.items() if value is not None}
+        if isinstance(values["demand"], History):
+            sales = values["demand"].sales(_node_names(values["network"]))
+            values.setdefault("horizon", len(sales.demand))
+        return values
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        # The simulator keeps at least 16 scenarios side by side.
+        size = max(self.scenarios, self.holdout, 16) * self.horizon * self.size
+        if size > MAX_DEMAND_VALUES:
+            raise ValueError(
+                f"scenarios × horizon × nodes comes to {size:,}, over the limit of "
+                f"{MAX_DEMAND_VALUES:,}. Lower scenarios, holdout or horizon"
+            )
+        if sales := self._sales():
+            if self.holdout and len(sales.demand) < 2:
+                raise ValueError("one period of demand cannot be split: add more, or set holdout=0")
+            fixed = isinstance(self.network, FixedNetwork) and self.network.topology
+            unit = fixed.lead_time_unit if fixed else None
+            if unit and sales.period_length not in (f"1 {unit}", "1 period"):
+                raise ValueError(
+                    f"the lead times are headed as {unit}s, but a period of demand is "
+                    f"{sales.period_length}. Give them in periods, under the header lead_time"
+                )
+        return self
+
+    @property
+    def size(self) -> int:
+        mesh = self.network
+        return mesh.nodes if isinstance(mesh, Mesh) else len(mesh.topology.network.nodes)
+
+    def build(self, streams: Streams) -> InventoryProblem:
+        holdout = partial(self._draw, streams, "holdout") if self.holdout else None
+        network = self.network.build(streams.generator("network"))
+        demand = self._draw(streams, "demand")
+        return InventoryProblem(network, self.policy, self.objective, demand, holdout)
+
+    def seconds_per_evaluation(self) -> float:
+        return 2e-9 * self.size * (self.horizon * self.scenarios + 10)
+
+    def contents(self) -> bytes:
+        sales = self._sales()
+        return np.ascontiguousarray(sales.demand).tobytes() if sales else b""
+
+    def notes(self) -> Collection[str]:
+        sales = self._sales()
+        return sales.notes if sales else ()
+
+    def _sales(self) -> Sales | None:
+        if isinstance(self.demand, History):
+            return self.demand.sales(_node_names(self.network))
+        return None
+
+    def _draw(self, streams: Streams, purpose: str) -> Floats:
+        held_out = purpose == "holdout"
+        shape = (self.holdout if held_out else self.scenarios, self.horizon, self.size)
+        rng = streams.generator(purpose)
+        if isinstance(self.demand, Distribution):
+            return self.demand.draw(shape, rng)
+        periods = self.demand.sales(_node_names(self.network)).demand
+        if self.holdout:
+            periods = self.demand.split(periods)[held_out]
+        return self.demand.resample(periods, shape, rng)
+
+
+def _node_names(network: Mesh | FixedNetwork) -> tuple[str, ...]:
+    return network.node_names() if isinstance(network, Mesh) else network.topology.network.nodes

@@ -1,0 +1,55 @@
+"""Numbers, with either decimal mark and any thousands separator."""
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, Literal
+
+Mark = Literal["point", "comma"]
+
+BLANKS = frozenset({"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
+_LARGEST = 1e15
+
+
+def _pattern(decimal: str, separator: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{separator} '’\u00a0\u202f\u2009]\d{{3}})+"
+    indian = rf"[1-9]\d?(?:[{separator}]\d\d)+[{separator}]\d{{3}}"
+    return re.compile(
+        rf"(?P<sign>[-+]?)(?=[{decimal}]?\d)(?P<whole>\d*|{grouped}|{indian})"
+        rf"(?:[{decimal}](?P<part>\d*))?(?P<power>[eE][-+]?\d+)?\s*(?P<percent>%?)"
+    )
+
+
+_PATTERNS: dict[Mark, re.Pattern[str]] = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+
+
+def is_blank(cell: Any) -> bool:
+    return cell.lower() in BLANKS if isinstance(cell, str) else cell != cell
+
+
+def parse_number(cell: Any, mark: Mark) -> float | None:
+    """The cell's value, or None if it is no number of a workable size."""
+    if isinstance(cell, str) and not cell.isdecimal():
+        text = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", cell.replace("−", "-").lstrip("'"))
+        found = _PATTERNS[mark].fullmatch(text)
+        if not found:
+            return None
+        whole = re.sub(r"\D", "", found["whole"])
+        power = int((found["power"] or "e0")[1:6]) - 2 * bool(found["percent"])
+        cell = f"{found['sign']}0{whole}.{found['part'] or 0}e{power}"
+    elif isinstance(cell, bool) or not isinstance(cell, str | int | float | Decimal):
+        return None
+    value = float(cell)
+    return value if math.isfinite(value) and abs(value) <= _LARGEST else None
+
+
+def evidence(cells: Iterable[Any]) -> dict[Mark | None, str]:
+    """A cell that only reads with each mark, and under None one that reads differently with each."""
+    examples: dict[Mark | None, str] = {}
+    for cell in dict.fromkeys(cells):
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            marks = [mark for mark in _PATTERNS if parse_number(cell, mark) is not None]
+            if marks:
+                examples.setdefault(marks[0] if len(marks) == 1 else None, cell)
+    return examples

@@ -1,0 +1,99 @@
+"""A campaign's results, grouped into cells."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+from sweep.report.statistics import Estimate, estimate
+from sweep.result import Result
+from sweep.store.campaign import Store
+from sweep.store.manifest import Manifest
+from sweep.trial import show
+
+# Stands for a setting that does not apply to a cell. None is a value of its own.
+ABSENT = "–"
+_BOOKKEEPING = ("fitness", "evaluations", "steps", "seconds")
+
+
+@dataclass(eq=False)
+class CellResults:
+    id: str
+    label: str
+    settings: dict[str, Any]
+    # Finished trials, by replicate.
+    results: dict[int, Result] = field(default_factory=dict)
+    failed: list[Result] = field(default_factory=list)
+
+    def __getitem__(self, key: str) -> Any:
+        return self.settings.get(key, ABSENT)
+
+    def values(self, metric: str) -> dict[int, float]:
+        results = sorted(self.results.items())
+        return {n: result.metrics[metric] for n, result in results if metric in result.metrics}
+
+    def estimate(self, metric: str) -> Estimate:
+        return estimate(self.values(metric).values())
+
+    def describe(self, keys: Sequence[str]) -> str:
+        given = (key for key in keys if key in self.settings)
+        return " ".join(f"{key.removeprefix('algorithm.')}={show(self[key])}" for key in given)
+
+
+class Dataset:
+    def __init__(self, name: str, manifest: Manifest, results: Iterable[Result]) -> None:
+        self.name, self.manifest = name, manifest
+        cells: dict[str, CellResults] = {}
+        planned = manifest.trials()
+        for result in results:
+            planned.pop(result.trial, None)
+            if result.cell not in cells:
+                cells[result.cell] = CellResults(result.cell, result.label, result.settings)
+            if result.finished:
+                cells[result.cell].results[result.replicate] = result
+            else:
+                cells[result.cell].failed.append(result)
+        # Planned cells in their order, and then those of earlier commands.
+        place = {cell.id: index for index, cell in enumerate(manifest.cells)}
+        self.cells = sorted(
+            cells.values(), key=lambda cell: (place.get(cell.id, len(place)), cell.label, cell.id)
+        )
+        # Planned trials without a row, counted by cell.
+        self.missing = Counter(cell.id for cell in planned.values())
+
+    @classmethod
+    def from_store(
+        cls, store: Store, planned_only: bool = False, without: Collection[str] = ()
+    ) -> Self:
+        manifest = store.manifest()
+        only = manifest.trials() if planned_only else None
+        return cls(store.name, manifest, store.snapshot().results(only, without))
+
+    @cached_property
+    def axes(self) -> list[str]:
+        """The swept keys, and any others that are needed to tell the cells apart."""
+        axes = [key for key in self.manifest.axes if self._count_distinct([key]) > 1]
+        others = dict.fromkeys(key for cell in self.cells for key in cell.settings)
+        distinct = self._count_distinct(axes)
+        for key in sorted(others, key=lambda key: (key.count("."), key.endswith(".digest"))):
+            if distinct < len(self.cells) and (count := self._count_distinct([*axes, key])) > distinct:
+                axes, distinct = [*axes, key], count
+        return axes
+
+    @cached_property
+    def metrics(self) -> list[str]:
+        """The fitness, and the problem's headline metrics."""
+        present = dict.fromkeys(name for result in self.finished() for name in result.metrics)
+        wanted = self.manifest.headline or [name for name in present if name not in _BOOKKEEPING]
+        return ["fitness", *(name for name in wanted if name in present)]
+
+    def finished(self) -> list[Result]:
+        return [result for cell in self.cells for _, result in sorted(cell.results.items())]
+
+    def failures(self) -> list[Result]:
+        by_cell = (sorted(cell.failed, key=lambda result: result.replicate) for cell in self.cells)
+        return [result for results in by_cell for result in results]
+
+    def _count_distinct(self, keys: Sequence[str]) -> int:
+        return len({tuple(cell[key] for key in keys) for cell in self.cells})

@@ -1,0 +1,41 @@
+"""What came of one trial."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Status = Literal["finished", "failed"]
+
+
+@dataclass(slots=True)
+class Result:
+    trial: str
+    cell: str
+    label: str
+    replicate: int
+    settings: dict[str, Any]
+    status: Status
+    # Milliseconds since 1970.
+    started: int
+    metrics: dict[str, float] = field(default_factory=dict)
+    error: str | None = None
+    solution: list[float] = field(default_factory=list)
+    # (step, evaluations, fitness) at each improvement.
+    curve: list[tuple[int, int, float]] = field(default_factory=list)
+    # By name, then by column.
+    tables: dict[str, dict[str, list[Any]]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    version: str = ""
+    commit: str = ""
+
+    @property
+    def finished(self) -> bool:
+        return self.status == "finished"
+
+    @property
+    def name(self) -> str:
+        return f"{self.label} #{self.replicate}"
+
+    @property
+    def reason(self) -> str:
+        """The error, without its traceback."""
+        return (self.error or "").partition("\n\n")[0]

@@ -1,0 +1,3 @@
+"""The record of what has run. docs/results.md states the format."""
+
+FORMAT_VERSION = 1

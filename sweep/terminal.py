@@ -1,0 +1,33 @@
+"""The terminal: results go to standard output, and all else to standard error."""
+
+import logging
+from collections.abc import Sequence
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+
+from sweep.log import log
+
+# Without markup, so that users' brackets and colons stay text.
+errors = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        errors.print(record.getMessage(), style="yellow" if record.levelno > logging.INFO else None)
+
+
+def show_messages() -> None:
+    log.handlers, log.propagate = [_Handler()], False
+    log.setLevel(logging.INFO)
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    table = Table(*header, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for row in rows:
+        table.add_row(*row)
+    # Wide enough for every row: a number is never cut short or wrapped.
+    width = sum(max(map(cell_len, column)) + 2 for column in zip(header, *rows, strict=True))
+    Console(width=width, markup=False, emoji=False, highlight=False).print(table)

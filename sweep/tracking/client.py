@@ -1,0 +1,55 @@
+"""Opening MLflow: quietly, without telemetry, and without long waits."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import quote, unquote
+
+from filelock import FileLock
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+    from mlflow.entities import Run
+
+# The user's own values take precedence.
+ENVIRONMENT = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    "MLFLOW_LOGGING_LEVEL": "ERROR",
+    # By default a call to a dead server takes minutes. A repeated call could also create a run twice.
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "15",
+}
+
+
+def open_client(uri: str) -> "MlflowClient":
+    os.environ.update(ENVIRONMENT | os.environ)
+    from mlflow import MlflowClient
+
+    if path := sqlite_path(uri):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(path.with_name(f".{path.name}.lock")):
+            if not path.exists():
+                # Built aside: MLflow cannot open a database whose creation was cut short.
+                draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
+                MlflowClient(f"sqlite:///{quote(str(draft))}").search_experiments()
+                draft.replace(path)
+    return MlflowClient(uri)
+
+
+def sqlite_path(uri: str) -> Path | None:
+    if not uri.startswith("sqlite:///"):
+        return None
+    return Path(unquote(uri.removeprefix("sqlite:///").partition("?")[0]))
+
+
+def all_runs(client: "MlflowClient", experiment_id: str) -> Iterator["Run"]:
+    """The runs that stand for trials, oldest first, past MLflow's page size."""
+    token = None
+    while True:
+        page = client.search_runs([experiment_id], order_by=["start_time"], page_token=token)
+        yield from (run for run in page if "trial" in run.data.tags)
+        if not (token := page.token):
+            return

@@ -1,0 +1,66 @@
+"""The driver's handle on the writer process. MLflow is slower than the workers, so it runs apart."""
+
+import json
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from sweep.store.campaign import Store
+
+_TICK_SECONDS, _STOP_SECONDS = 0.1, 5.0
+
+
+class Mirror:
+    def __init__(self, targets: Sequence[tuple[Store, str]]) -> None:
+        self.mirrored = 0
+        self.complete = False
+        self.error: str | None = None
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "sweep.tracking.writer"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+            # Out of reach of Ctrl-C, so that it never leaves a run half written.
+            start_new_session=True,
+        )
+        self._send(json.dumps([[str(store.root), store.name, uri] for store, uri in targets]))
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
+
+    def finish(self, on_tick: Callable[[], None] = lambda: None) -> None:
+        """Wait until MLflow has all that is stored, or has failed once more."""
+        self._send("finish")
+        while self._listener.is_alive():
+            self._listener.join(_TICK_SECONDS)
+            on_tick()
+        if not self.complete and not self.error:
+            self.error = f"its writer ended with status {self._process.wait()}"
+
+    def close(self) -> None:
+        """Stop after the run in hand."""
+        assert self._process.stdin
+        self._process.stdin.close()
+        try:
+            self._process.wait(_STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        self._listener.join()
+
+    def _send(self, line: str) -> None:
+        assert self._process.stdin
+        with suppress(BrokenPipeError):
+            self._process.stdin.write(f"{line}\n".encode())
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as lines:
+            for line in lines:
+                # MLflow's plug-ins may print too.
+                with suppress(ValueError, KeyError, TypeError):
+                    state = json.loads(line)
+                    self.mirrored, self.error = state["mirrored"], state["error"]
+                    self.complete = state["complete"]
