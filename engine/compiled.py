@@ -63,12 +63,12 @@ pointer = cache(Pointer)
 
 
 @cache
-def with_pointers(function: Function, data_type: type) -> Function:
+def with_pointers(function: Function, data_type: str) -> Function:
     """`function`, compiled for kernels that take `data_type`.
 
     Each type gets its own cache entry: two processes that add to one entry can corrupt it.
     """
-    return compiled(function, f"{data_type.__name__}_")
+    return compiled(function, f"{data_type}_")
 
 
 @contextmanager

@@ -42,6 +42,12 @@ def _broadcast(context: Any, builder: Any, source: Any, target: Any, value: Any)
 
 
 @intrinsic
+def broadcast(typing: Any, value: Any) -> Any:
+    """The same float in every lane. Arithmetic with a float does this by itself."""
+    return LANES(LANES), lambda context, builder, signature, arguments: arguments[0]
+
+
+@intrinsic
 def rows(typing: Any, array: Any, offset: Any) -> Any:
     """View a contiguous array from its `offset`-th float on. The caller must keep it alive."""
 
@@ -55,7 +61,10 @@ def rows(typing: Any, array: Any, offset: Any) -> Any:
 def _instruction(signature: Any, build: Callable[..., Any]) -> Any:
     """An intrinsic of two arguments, whose code is `build(builder, first, second)`."""
     return intrinsic(
-        lambda typing, first, second: (signature, lambda _, builder, __, args: build(builder, *args))
+        lambda typing, first, second: (
+            signature,
+            lambda _, builder, __, args: build(builder, *args),
+        )
     )
 
 

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 
 @contextmanager
 def deferred_interrupt() -> Iterator[threading.Event]:
-    """The first signal sets the event, and is raised after the block. A second is raised at once."""
+    """The first signal sets the event, and is raised after the block. A second raises at once."""
     asked = threading.Event()
 
     def handle(number: int, frame: object) -> None:

@@ -13,7 +13,9 @@ _SET_UP_EVALUATIONS = 500
 
 
 def digest(content: str | bytes) -> str:
-    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()[:16]
+    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()[
+        :16
+    ]
 
 
 def trial_id(cell: str, replicate: int) -> str:

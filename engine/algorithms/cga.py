@@ -8,7 +8,7 @@ from numba import typeof
 from pydantic import Field, model_validator
 
 from engine.algorithms.generational import NEVER
-from engine.algorithms.genetic import Genetic, PopulationSearch, compiled_breed
+from engine.algorithms.genetic import Breeding, Genetic, PopulationSearch, compiled_breed
 from engine.arrays import Floats
 from engine.compiled import MATRIX, compiled, pointer, with_pointers
 from engine.problem import Problem
@@ -18,7 +18,7 @@ from engine.search import Search
 def evolve(
     score: Callable[[Any, Floats], Floats],
     data: Any,
-    breeding: tuple[Any, ...],
+    breeding: Breeding,
     lower: Floats,
     upper: Floats,
     population: Floats,
@@ -88,7 +88,7 @@ class ContinuousGA(Genetic):
         assert isinstance(search, PopulationSearch)
         loop, score, data = evolve, type(problem).score, problem
         if kernel := problem.kernel():
-            loop, data = with_pointers(evolve, type(kernel.data)), kernel.data
+            loop, data = with_pointers(evolve, type(kernel.data).__name__), kernel.data
             score = pointer(kernel.function, MATRIX(typeof(data), MATRIX))
         best, peaks = loop(
             score,

@@ -32,6 +32,10 @@ class Rates(NamedTuple):
     mutation_rate: float
 
 
+# The first four arguments of `breed`.
+Breeding = tuple[Any, Any, Any, Rates]
+
+
 def breed(
     select: Callable[..., Integers],
     cross: Callable[..., None],
@@ -101,13 +105,14 @@ class Genetic(Generational):
         search.done = self.generations_left(search) <= 0
         return search
 
-    def breeding(self) -> tuple[Any, ...]:
-        """The first four arguments of `breed`, with the operators as pointers."""
+    def breeding(self) -> Breeding:
         chosen = {role: known[getattr(self, role)] for role, known in OPERATORS.items()}
-        pointers = [pointer(chosen[role].function, SIGNATURES[role]) for role in chosen]
+        select, cross, mutate = (
+            pointer(chosen[role].function, SIGNATURES[role]) for role in chosen
+        )
         selection, crossover, mutation = (
             float(getattr(self, operator.parameter)) if operator.parameter else 0.0
             for operator in chosen.values()
         )
         rates = Rates(selection, crossover, mutation, self.crossover_rate, self.mutation_rate)
-        return *pointers, rates
+        return select, cross, mutate, rates

@@ -4,27 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Indices, Integers
+from engine.arrays import Floats, Indices
 from engine.inventory.flows import Substitution
 from engine.inventory.network import Network
 from engine.lanes import WIDTH
 
 
-class Links(NamedTuple):
+class Model(NamedTuple):
+    # Links, by supplier. Those of all sources come last, under the number after the last node's;
+    # there is always one, and it ends the scan of the last node's links.
     supplier: Indices
     buyer: Indices
     fraction: Floats
-    preparation: Indices
     transit: Indices
-
-
-class Model(NamedTuple):
-    between_nodes: Links
-    from_sources: Links
+    # By node.
+    preparation: Indices
     holding_cost: Floats
     # Turns gaps into orders: M⁻¹ for NOUT, nothing for OUT.
     ordering: Substitution
-    # Periods × nodes × scenarios. Scenarios wrap round, so any WIDTH in turn are adjacent.
+    # Periods × nodes × scenarios. Several scenarios wrap round, so any WIDTH in turn are adjacent.
     demand: Floats
     scenarios: int
     # Periods of orders and of arrivals to keep: powers of two above the longest delays.
@@ -36,23 +34,18 @@ class Model(NamedTuple):
 
 def build_model(network: Network, ordering: Substitution, demand: Floats) -> Model:
     scenarios, periods, nodes = demand.shape
-    inner = network.supplier < nodes
-    preparation = np.append(network.preparation, 0)[np.minimum(network.supplier, nodes)]
+    order = np.argsort(network.supplier, kind="stable")
+    supplier = np.minimum(network.supplier[order], nodes)
     # What takes the whole horizon never happens, however much longer it takes.
-    transit = np.minimum(network.lead_time - preparation, periods)
-    preparation = np.minimum(preparation, periods)
-
-    def links(chosen: Integers) -> Links:
-        supplier, buyer, *delays = (
-            column[chosen].astype(np.uint32)
-            for column in (network.supplier, network.buyer, preparation, transit)
-        )
-        return Links(supplier, buyer, network.fraction[chosen], *delays)
-
-    wrapped = np.arange(scenarios + WIDTH - 1) % scenarios
+    transit = network.lead_time[order] - np.append(network.preparation, 0)[supplier]
+    transit, preparation = np.minimum(transit, periods), np.minimum(network.preparation, periods)
+    wrapped = np.arange(scenarios + WIDTH - 1 if scenarios > 1 else 1) % scenarios
     return Model(
-        between_nodes=links(np.flatnonzero(inner)),
-        from_sources=links(np.flatnonzero(~inner)),
+        supplier=supplier.astype(np.uint32),
+        buyer=network.buyer[order].astype(np.uint32),
+        fraction=network.fraction[order],
+        transit=transit.astype(np.uint32),
+        preparation=preparation.astype(np.uint32),
         holding_cost=network.holding_cost,
         ordering=ordering,
         demand=demand.transpose(1, 2, 0).take(wrapped, axis=2),

@@ -36,7 +36,7 @@ def weighted_fitness(cost_share: float, fill_rate: float, gamma: float, phi: flo
 @compiled
 def score(scoring: Scoring, candidates: Floats) -> Floats:
     """For each candidate: fitness, mean holding cost, and the share of demand left unmet."""
-    cost, lost = simulate(scoring.model, candidates)
+    cost, lost = simulate(scoring.model, candidates, False)
     demanded = scoring.model.demanded.sum()
     scores = np.empty((len(candidates), 3))
     for index in range(len(candidates)):

@@ -32,7 +32,9 @@ class InventoryProblem(Problem):
     ) -> None:
         self.network, self.objective, self._holdout = network, objective, holdout
         inverse = plan_substitution(network.between_nodes)
-        self.model = build_model(network, inverse if policy == "nout" else no_substitution(), demand)
+        self.model = build_model(
+            network, inverse if policy == "nout" else no_substitution(), demand
+        )
         peak = demand.max(axis=(0, 1))
         flow = solve(inverse, peak)
         # Eq. 13 and 15 of Ignaciuk and Wieczorek (2020).
@@ -41,11 +43,12 @@ class InventoryProblem(Problem):
 
     @cached_property
     def scoring(self) -> Scoring:
-        cost, _ = simulate(self.model, self.ceiling[np.newaxis])
-        # Summed in the kernel's order, so that the ceiling's own fitness is exactly 0.
-        highest = float(np.cumsum(cost)[-1]) / self.model.scenarios
+        cost, _ = simulate(self.model, self.ceiling[np.newaxis], False)
+        highest = float(cost.sum()) / self.model.scenarios
         objective = self.objective
-        return Scoring(self.model, highest, objective.gamma, objective.phi, objective.round_fill_rate)
+        return Scoring(
+            self.model, highest, objective.gamma, objective.phi, objective.round_fill_rate
+        )
 
     def evaluate(self, candidates: Floats) -> Floats:
         return score(self.scoring, np.ascontiguousarray(candidates))
@@ -66,7 +69,7 @@ class InventoryProblem(Problem):
 
     @staticmethod
     def _measure(model: Model, levels: Floats, prefix: str) -> Outcome:
-        (cost,), (lost,) = simulate(model, levels[np.newaxis])
+        (cost,), (lost,) = simulate(model, levels[np.newaxis], True)
         cost /= model.scenarios
         totals = {
             f"{prefix}holding_cost": float(cost.sum()),

@@ -1,37 +1,41 @@
-"""The period loop. Each lane of a vector simulates one candidate under one scenario."""
+"""The period loop. Each lane of a vector simulates one candidate under one scenario.
+
+Stores to memory bound its speed, so it keeps as little state as it can: each node's stock, and its
+gap (level − stock − on order + owed to buyers), which changes only when goods leave or are ordered.
+"""
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.compiled import compiled
 from engine.inventory.model import Model
-from engine.lanes import WIDTH, maximum, minimum, rows
+from engine.lanes import WIDTH, broadcast, maximum, minimum, rows
 
 # The planes of the workspace, each nodes × WIDTH. Rings of orders and arrivals follow them.
-# ROOM is the level, less what is on order, plus what is owed to buyers: the gap is ROOM − STOCK.
-ROOM, STOCK, ASKED, SHARE, HELD, LOST, RINGS = range(7)
+STOCK, GAP, COST, LOST, RINGS = range(5)
 
 
 @compiled
-def simulate(model: Model, candidates: Floats) -> tuple[Floats, Floats]:
-    """Holding cost and lost demand, summed over scenarios: two arrays of candidates × nodes."""
+def simulate(model: Model, candidates: Floats, by_node: bool) -> tuple[Floats, Floats]:
+    """Holding cost and lost demand, summed over scenarios: candidates × (nodes, or else 1)."""
     count, nodes = candidates.shape
-    cost, lost = np.zeros((count, nodes)), np.zeros((count, nodes))
+    columns = nodes if by_node else 1
+    cost, lost = np.zeros((count, columns)), np.zeros((count, columns))
     work = workspace(RINGS + model.order_memory + model.arrival_memory, nodes)
     runs = count * model.scenarios
     for first in range(0, runs, WIDTH):
         lanes = min(WIDTH, runs - first)
-        work[:] = 0.0
+        work.fill(0.0)
         for lane in range(lanes):
             candidate = (first + lane) // model.scenarios
             for node in range(nodes):
-                work[ROOM, node, lane] = work[STOCK, node, lane] = candidates[candidate, node]
-        run_periods(model, first % model.scenarios, work)
+                work[STOCK, node, lane] = candidates[candidate, node]
+        run_periods(model, first % model.scenarios, work, by_node)
         for lane in range(lanes):
             candidate = (first + lane) // model.scenarios
-            for node in range(nodes):
-                cost[candidate, node] += model.holding_cost[node] * work[HELD, node, lane]
-                lost[candidate, node] += work[LOST, node, lane]
+            for column in range(columns):
+                cost[candidate, column] += work[COST, column, lane]
+                lost[candidate, column] += work[LOST, column, lane]
     return cost, lost
 
 
@@ -45,60 +49,80 @@ def workspace(planes: int, nodes: int) -> Floats:
 
 
 @compiled
-def run_periods(model: Model, scenario: int, work: Floats) -> None:
-    """Simulate the levels in `work` on WIDTH scenarios, from `scenario` on."""
+def run_periods(model: Model, scenario: int, work: Floats, by_node: bool) -> None:
+    """Simulate from the levels in the STOCK plane, on WIDTH scenarios from `scenario` on."""
     periods, nodes, stride = model.demand.shape
-    inner, outer, ordering = model.between_nodes, model.from_sources, model.ordering
+    supplier, buyer, fraction, transit = model[:4]
+    ordering, plane = model.ordering, nodes * WIDTH
     order_ring, arrival_ring = model.order_memory - 1, model.arrival_memory - 1
-    plane = nodes * WIDTH
-    room, stock = rows(work, ROOM * plane), rows(work, STOCK * plane)
-    asked, share = rows(work, ASKED * plane), rows(work, SHARE * plane)
-    held, lost = rows(work, HELD * plane), rows(work, LOST * plane)
-    orders = rows(work, RINGS * plane)
+    stock, gap = rows(work, STOCK * plane), rows(work, GAP * plane)
+    cost, lost = rows(work, COST * plane), rows(work, LOST * plane)
     arrivals = rows(work, (RINGS + model.order_memory) * plane)
+    total_cost = total_lost = broadcast(0.0)
 
     for period in range(periods):
         # Order, from the state at the start of the period.
         order = rows(work, (RINGS + (period & order_ring)) * plane)
+        wanted = gap
+        if len(ordering.row):
+            wanted = order
+            for node in range(nodes):
+                order[node] = gap[node]
+            for step in range(len(ordering.row)):
+                total = order[ordering.row[step]]
+                for term in range(ordering.start[step], ordering.start[step + 1]):
+                    total += ordering.weight[term] * order[ordering.column[term]]
+                order[ordering.row[step]] = total * ordering.scale[step]
         for node in range(nodes):
-            order[node] = room[node] - stock[node]
-        for step in range(len(ordering.row)):
-            total = order[ordering.row[step]]
-            for term in range(ordering.start[step], ordering.start[step + 1]):
-                total += ordering.weight[term] * order[ordering.column[term]]
-            order[ordering.row[step]] = total * ordering.scale[step]
-        for node in range(nodes):
-            order[node] = maximum(order[node], 0.0)
+            order[node] = maximum(wanted[node], 0.0)
 
-        # Each supplier is asked for the lots that it has finished preparing.
-        for link in range(len(inner.buyer)):
-            placed = ((period - inner.preparation[link]) & order_ring) * nodes
-            lot = inner.fraction[link] * orders[placed + inner.buyer[link]]
-            asked[inner.supplier[link]] += lot
-            if inner.preparation[link]:
-                room[inner.supplier[link]] += inner.fraction[link] * order[inner.buyer[link]] - lot
-
-        # Receive, sell, and find the share of those lots that the rest of the stock covers.
         due = rows(work, (RINGS + model.order_memory + (period & arrival_ring)) * plane)
+        link = np.uint32(0)
         for node in range(nodes):
-            demand = rows(model.demand, (period * nodes + node) * stride + scenario)[0]
+            # Receive, and sell.
+            if stride == 1:
+                demand = broadcast(model.demand[period, node, 0])
+            else:
+                demand = rows(model.demand, (period * nodes + node) * stride + scenario)[0]
             available = stock[node] + due[node]
-            sold = minimum(available, demand)
-            share[node] = minimum((available - sold) / asked[node], 1.0)
-            stock[node] = maximum(available - sold - asked[node], 0.0)
-            room[node] += due[node] - order[node]
-            lost[node] += demand - sold
-            held[node] += stock[node]
-            due[node] = asked[node] = 0.0
+            due[node] = 0.0
+            outflow = sold = minimum(available, demand)
+            available -= sold
 
-        # Ship. What a supplier could not send is no longer on order.
-        for link in range(len(inner.buyer)):
-            placed = ((period - inner.preparation[link]) & order_ring) * nodes
-            arriving = ((period + inner.transit[link]) & arrival_ring) * nodes
-            lot = inner.fraction[link] * orders[placed + inner.buyer[link]]
-            sent = lot * share[inner.supplier[link]]
-            arrivals[arriving + inner.buyer[link]] += sent
-            room[inner.buyer[link]] += lot - sent
-        for link in range(len(outer.buyer)):
-            arriving = ((period + outer.transit[link]) & arrival_ring) * nodes
-            arrivals[arriving + outer.buyer[link]] += outer.fraction[link] * order[outer.buyer[link]]
+            # Ship the lots that are ready, all cut by one share if stock is short.
+            # The loops test the supplier, because counted ones get unrolled, at a loss.
+            if supplier[link] == node:
+                ready = rows(
+                    work, (RINGS + ((period - model.preparation[node]) & order_ring)) * plane
+                )
+                asked, ahead = broadcast(0.0), link
+                while supplier[ahead] == node:
+                    asked += fraction[ahead] * ready[buyer[ahead]]
+                    if order_ring:
+                        outflow += fraction[ahead] * (order[buyer[ahead]] - ready[buyer[ahead]])
+                    ahead += np.uint32(1)
+                shipped, share = minimum(asked, available), minimum(available / asked, 1.0)
+                available, outflow = available - shipped, outflow + shipped
+                while supplier[link] == node:
+                    lot = fraction[link] * ready[buyer[link]]
+                    arriving = ((period + transit[link]) & arrival_ring) * nodes + buyer[link]
+                    arrivals[arriving] += lot * share
+                    gap[buyer[link]] += lot - lot * share
+                    link += np.uint32(1)
+            stock[node] = available
+            gap[node] += outflow - order[node]
+
+            if by_node:
+                cost[node] += model.holding_cost[node] * available
+                lost[node] += demand - sold
+            else:
+                total_cost += model.holding_cost[node] * available
+                total_lost += demand - sold
+
+        # Sources ship at once, and in full.
+        for outer in range(link, np.uint32(len(buyer))):
+            arriving = ((period + transit[outer]) & arrival_ring) * nodes + buyer[outer]
+            arrivals[arriving] += fraction[outer] * order[buyer[outer]]
+
+    cost[0] += total_cost
+    lost[0] += total_lost

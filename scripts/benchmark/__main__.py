@@ -5,6 +5,7 @@
 Run it while nothing else does. The exit status is 1 if a target is missed.
 """
 
+import os
 import sys
 from importlib import import_module
 
@@ -13,8 +14,12 @@ BENCHMARKS = ["engine", "planning"]
 
 def main(names: list[str]) -> int:
     if unknown := set(names) - set(BENCHMARKS):
-        print(f"No benchmark {min(unknown)}. Choose from: {', '.join(BENCHMARKS)}.", file=sys.stderr)
+        print(
+            f"No benchmark {min(unknown)}. Choose from: {', '.join(BENCHMARKS)}.", file=sys.stderr
+        )
         return 2
+    # Before NumPy loads: a baseline pinned to one core must not run several threads on it.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     missed = False
     for name in names or BENCHMARKS:
         for figure in import_module(f"scripts.benchmark.{name}").measure():

@@ -23,7 +23,9 @@ class Figure:
 
     def __str__(self) -> str:
         bounds = {"≥": self.at_least, "≤": self.at_most}
-        target = " ".join(f"{sign} {bound:g}" for sign, bound in bounds.items() if math.isfinite(bound))
+        target = " ".join(
+            f"{sign} {bound:g}" for sign, bound in bounds.items() if math.isfinite(bound)
+        )
         verdict = f" [target {target}: {'met' if self.met else 'MISSED'}]" if target else ""
         return f"{self.name}: {self.value:.4g}{verdict}  {self.detail}"
 

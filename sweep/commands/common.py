@@ -24,7 +24,9 @@ def options(arguments: Namespace, *allowed: str) -> dict[str, str]:
         key, _, value = word.partition("=")
         if key not in allowed or not value:
             forms = " and ".join(f"{key}=..." for key in allowed)
-            raise InputError(f"'{word}' means nothing to sweep {arguments.command}. It takes {forms}")
+            raise InputError(
+                f"'{word}' means nothing to sweep {arguments.command}. It takes {forms}"
+            )
         given[key] = value[1:-1] if len(value) > 2 and value[0] == value[-1] in "'\"" else value
     return {"root": "sweeps"} | given
 

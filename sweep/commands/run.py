@@ -71,6 +71,7 @@ def list_trials(plans: Sequence[Plan], as_json: bool) -> None:
         )
     else:
         for plan, trial, status in listed:
-            print(f"{trial.id}  {status:8}  {plan.location.name}  {trial.cell.label} #{trial.replicate}")
+            name = f"{trial.cell.label} #{trial.replicate}"
+            print(f"{trial.id}  {status:8}  {plan.location.name}  {name}")
     waiting = sum(status != "finished" for *_, status in listed)
     log.info(f"{len(listed):,} trial(s), of which {waiting:,} would run.")

@@ -112,14 +112,14 @@ class _CampaignFile:
             Given(value, self._origin(item)) for item in items for value in self._scalar(key, item)
         ]
 
-    def _scalar(self, key: str, node: ScalarNode) -> list[Scalar]:
+    def _scalar(self, key: str, node: Node) -> list[Scalar]:
         self._count(node)
         text = node.value.strip()
         if len(self.text.readings(text)) > 1:
             self._fail(node, f"the letters of '{text}' depend on the code page. Save it as UTF-8")
         if not text:
             self._fail(node, f"{key} has no value. Give one, or null")
-        if not node.style and text in ("null", "Null", "NULL", "~"):
+        if not getattr(node, "style", None) and text in ("null", "Null", "NULL", "~"):
             return [None]
         if is_path(key):
             return [os.path.normpath(self.path.parent / os.path.expanduser(text))]  # noqa: PTH111

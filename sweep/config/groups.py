@@ -41,7 +41,7 @@ def groups() -> dict[str, list[str]]:
 
 @cache
 def compose(choices: tuple[tuple[str, str], ...]) -> dict[str, Part]:
-    """The sections of the config with these options. A group that the problem lacks is passed over."""
+    """The config's sections under these options. A group that the problem lacks is passed over."""
     import hydra
     from omegaconf import OmegaConf
 

@@ -23,7 +23,7 @@ def stray_key(key: str, given: Given, in_use: Iterable[str]) -> InputError:
     for group, options in groups().items():
         for option in options if group != "experiment" else ():
             parts = compose(((group, option),))
-            for known in parts[group].keys() if group in parts else ():  # noqa: SIM118
+            for known in parts[group].keys() if group in parts else ():
                 owners.setdefault(known, []).append(f"{group}={option}")
     if key in owners:
         return InputError(

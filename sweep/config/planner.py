@@ -67,10 +67,13 @@ def _plan(grids: list[Grid], binder: Binder) -> Plan:
         for section in _SHARED:
             bound = binder.bind(section, parts, point)
             if shared.setdefault(section, bound).settings != bound.settings:
-                keys = (k for k, v in bound.settings.items() if shared[section].settings.get(k) != v)
+                keys = (
+                    k for k, v in bound.settings.items() if shared[section].settings.get(k) != v
+                )
                 raise InputError(f"{next(keys)} cannot be an axis. Give it one value.")
         problem, algorithm, replication = (
-            binder.bind(section, parts, point) for section in ("problem", "algorithm", "replication")
+            binder.bind(section, parts, point)
+            for section in ("problem", "algorithm", "replication")
         )
         cell = _cell(problem, algorithm, replication.value.seed, axes)
         # An axis that does not apply to a cell gives that cell again.

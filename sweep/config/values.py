@@ -62,7 +62,7 @@ def _parser() -> OverridesParser:
     return OverridesParser.create()
 
 
-def _check_range(sweep: RangeSweep) -> None:
+def _check_range(sweep: Any) -> None:
     if not sweep.step or not (sweep.stop - sweep.start) / sweep.step <= MAX_CELLS:
         raise ValueError(f"the range has over {MAX_CELLS:,} values, the limit. Use a larger step")
 

@@ -60,7 +60,9 @@ class Roster:
         try:
             theirs = ray.get(greeting)
         except RayError as error:
-            if isinstance(error, RuntimeEnvSetupError) or getattr(error, "actor_init_failed", False):
+            if isinstance(error, RuntimeEnvSetupError) or getattr(
+                error, "actor_init_failed", False
+            ):
                 raise InputError(
                     f"a worker could not start: {str(error).strip().splitlines()[-1]}. "
                     "Install this release's dependencies on every node."

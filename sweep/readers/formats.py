@@ -56,7 +56,11 @@ def _rows(path: str, lines: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     rows, count = [], 0
     for line, values in lines:
         cells = [
-            value.strip().strip("\u200b") if isinstance(value, str) else "" if value is None else value
+            value.strip().strip("\u200b")
+            if isinstance(value, str)
+            else ""
+            if value is None
+            else value
             for value in values
         ]
         count += len(cells)

@@ -45,7 +45,7 @@ def parse_number(cell: Any, mark: Mark) -> float | None:
 
 
 def evidence(cells: Iterable[Any]) -> dict[Mark | None, str]:
-    """A cell that only reads with each mark, and under None one that reads differently with each."""
+    """For each mark, a cell that reads only with it. Under None, one that reads with either."""
     examples: dict[Mark | None, str] = {}
     for cell in dict.fromkeys(cells):
         if isinstance(cell, str) and ("." in cell or "," in cell):

@@ -213,7 +213,7 @@ class Table:
             if "," in doubtful:
                 self.note(f"the comma in '{doubtful}' is read as a thousands separator.")
         elif len(examples) > 1 or (doubtful and not examples):
-            cells = list(examples.values()) or [doubtful]
+            cells = list(examples.values()) or [str(doubtful)]
             row = next(row for row in self.rows if cells[-1] in row.cells)
             self.fault(
                 f"the decimal mark is unclear from {' and '.join(map(repr, cells))}. "

@@ -77,7 +77,10 @@ class Dataset:
         others = dict.fromkeys(key for cell in self.cells for key in cell.settings)
         distinct = self._count_distinct(axes)
         for key in sorted(others, key=lambda key: (key.count("."), key.endswith(".digest"))):
-            if distinct < len(self.cells) and (count := self._count_distinct([*axes, key])) > distinct:
+            if (
+                distinct < len(self.cells)
+                and (count := self._count_distinct([*axes, key])) > distinct
+            ):
                 axes, distinct = [*axes, key], count
         return axes
 

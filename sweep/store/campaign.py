@@ -69,7 +69,9 @@ class Store:
     def existing(cls, root: str | os.PathLike[str], name: str) -> Self:
         store = cls(root, name)
         marks = ("campaign.json", "results.parquet", "journal")
-        names = sorted({path.parent.name for mark in marks for path in store.root.glob(f"*/{mark}")})
+        names = sorted(
+            {path.parent.name for mark in marks for path in store.root.glob(f"*/{mark}")}
+        )
         if name not in names:
             hint = suggest(name, names) if names else "Run one first, or give root=DIR."
             raise InputError(f"no campaign '{name}' under {store.root}. {hint}")

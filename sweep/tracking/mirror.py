@@ -1,4 +1,4 @@
-"""The driver's handle on the writer process. MLflow is slower than the workers, so it runs apart."""
+"""The driver's handle on the writer. MLflow is slower than the workers, so it runs apart."""
 
 import json
 import subprocess

@@ -60,8 +60,9 @@ def tags(result: Result) -> dict[str, str]:
 def to_result(run: "Run") -> Result:
     stored = run.data.tags
     record: dict[str, Any] = json.loads(join_tag("record", stored))
+    record["curve"] = [tuple(point) for point in record["curve"]]
     return Result(
-        **record | {"curve": [tuple(point) for point in record["curve"]]},
+        **record,
         trial=stored["trial"],
         replicate=int(run.data.params["replicate"]),
         status="finished" if run.info.status == "FINISHED" else "failed",

@@ -1,0 +1,59 @@
+import os
+import re
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import sweep
+from tests.sweep.helpers import LOCAL, SMALL, SWEEP, mlflow_runs, outcomes, start, wait_for
+
+ISOLATED = ["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "--"]
+
+
+def can_trace():
+    tools = all(map(shutil.which, ["unshare", "ip", "strace"]))
+    return (
+        tools and subprocess.run([*ISOLATED, "strace", "true"], capture_output=True).returncode == 0
+    )
+
+
+@pytest.mark.skipif(not can_trace(), reason="needs strace, ip and network namespaces")
+def test_a_default_campaign_uses_only_loopback():
+    trace = [
+        "strace",
+        "-f",
+        "--seccomp-bpf",
+        "-e",
+        "trace=connect,sendto,sendmsg,bind",
+        "-o",
+        "calls",
+    ]
+    words = [*SMALL, "policy=out,nout", "replicates=2"]
+    subprocess.run([*ISOLATED, *trace, *SWEEP, "run", *words], check=True, capture_output=True)
+    addresses = re.findall(r'(?:inet_addr\(|AF_INET6, )"([^"]+)"', Path("calls").read_text())
+    assert addresses and set(addresses) <= {"127.0.0.1", "::ffff:127.0.0.1", "::1"}
+    assert len(mlflow_runs()) == 4
+    assert outcomes(sweep.load("default")) == outcomes(sweep.run(*words, *LOCAL, "name=serial"))
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_stopped_campaign_resumes_to_the_same_outcome(number):
+    words = ["network.nodes=21", "algorithm.generations=4000", "algorithm.patience=null"]
+    words += ["replicates=80"]
+    driver = start("run", *words)
+    wait_for(lambda: len(list(Path("sweeps/default/journal").glob("*.parquet"))) > 0)
+    # A terminal sends Ctrl-C to the whole group; a scheduler signals the driver.
+    (os.killpg if number == signal.SIGINT else os.kill)(driver.pid, number)
+    _, errors = driver.communicate(timeout=60)
+    assert "Traceback" not in errors
+    assert driver.returncode == (-number if number == signal.SIGKILL else 130)
+    kept = sweep.load("default")
+    assert 0 < kept.num_rows < 80
+
+    resumed = sweep.run(*words, "executor=serial")
+    assert set(kept["started"].to_pylist()) <= set(resumed["started"].to_pylist())
+    assert outcomes(resumed) == outcomes(sweep.run(*words, *LOCAL, "name=undisturbed"))
+    assert [run.info.status for run in mlflow_runs()] == ["FINISHED"] * 80
