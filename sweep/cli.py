@@ -104,9 +104,9 @@ def main(words: Sequence[str] | None = None) -> int:
     arguments = _parse(sys.argv[1:] if words is None else words)
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        from sweep.terminal import show_messages
+        from sweep import terminal
 
-        show_messages()
+        terminal.set_up()
         status: int = import_module(f"sweep.commands.{arguments.command}").main(arguments)
         sys.stdout.flush()
         return status

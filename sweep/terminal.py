@@ -1,6 +1,8 @@
 """The terminal: results go to standard output, and all else to standard error."""
 
+import io
 import logging
+import sys
 from collections.abc import Sequence
 
 from rich import box
@@ -19,7 +21,10 @@ class _Handler(logging.Handler):
         errors.print(record.getMessage(), style="yellow" if record.levelno > logging.INFO else None)
 
 
-def show_messages() -> None:
+def set_up() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A locale that cannot show a name should not lose the table.
+        sys.stdout.reconfigure(errors="backslashreplace")
     log.handlers, log.propagate = [_Handler()], False
     log.setLevel(logging.INFO)
 

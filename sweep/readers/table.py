@@ -147,9 +147,11 @@ class Table:
         for row, name in zip(self.rows, names, strict=True):
             if not name:
                 self.fault(f"'{self.header[column]}' is blank. Fill it in, or remove the row.", row)
+            elif "\n" in name:
+                self.fault(f"{name[:40]!r} spans lines. Check the quotes around it.", row)
             elif len(readings := self._sheet.decoded.readings(name)) > 1:
                 choices = " or ".join(f"{page} for '{text}'" for text, page in readings.items())
-                self.fault(f"not UTF-8. Set {self.group}.encoding to {choices}.", row)
+                self.fault(f"not UTF-8. Save it so, or set {self.group}.encoding: {choices}.", row)
                 break
         self.raise_faults()
         return names

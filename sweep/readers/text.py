@@ -62,16 +62,26 @@ def decode(data: bytes, path: str | Path, encoding: str | None = None) -> Decode
         known = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
         decoded = Decoded(data.decode(known or "utf-8").replace("\ufeff", "").rstrip("\x1a\0"))
-    except UnicodeError as error:
-        pages = [] if known else _fitting_code_pages(data)
+    except UnicodeDecodeError as error:
+        pages = [] if known or _mostly_utf8(data) else _fitting_code_pages(data)
         if not pages:
-            raise InputError(f"{path} is not readable text ({error}). Save it as UTF-8.") from None
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{path}, line {line}: a byte here is not {error.encoding} text. "
+                "Mend that line, or save the file again as UTF-8."
+            ) from None
         decoded = Decoded(data.decode(pages[0]), tuple(pages))
-    except LookupError:
+    except (LookupError, UnicodeError):
         raise InputError(f"{path}: '{known}' is no encoding. Try utf-8 or cp1252.") from None
     if "\0" in decoded.text:
         raise InputError(f"{path} is not a text file. Save it as UTF-8 text.")
     return decoded
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether this is UTF-8 with stray bytes, which any code page would garble."""
+    text = data.decode("utf-8", "replace")
+    return 2 * text.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", text))
 
 
 def _fitting_code_pages(data: bytes) -> list[str]:

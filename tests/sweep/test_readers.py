@@ -38,6 +38,12 @@ def test_encodings(encoding):
     assert links(CLEAN, encoding) == LINKS
 
 
+def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(tmp_path):
+    (tmp_path / "links.csv").write_bytes(CLEAN.encode() + b"Port,Caf\xe9,1,1\n")
+    with pytest.raises(InputError, match="line 5: a byte"):
+        read_network(LinksFile(path="links.csv"))
+
+
 def test_an_ambiguous_code_page_is_asked_for():
     text = HEADER + "Port,São Paulo,1,3\n"
     with pytest.raises(InputError, match=r"row 2.*network\.encoding.*cp1252 for 'São Paulo'"):
