@@ -2,9 +2,10 @@
 
 import hashlib
 import inspect
+import secrets
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -20,6 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 VECTOR = types.float64[::1]
 MATRIX = types.float64[:, ::1]
 GENERATOR = types.NumPyRandomGeneratorType("NumPyRandomGeneratorType")
+_THIS_PROCESS = secrets.token_hex(4)
 
 warnings.filterwarnings(
     "ignore", "First-class function type", category=NumbaExperimentalFeatureWarning
@@ -32,7 +34,7 @@ def _source_digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:8]
 
 
-def compiled(function: Function, variant: str = "") -> Function:
+def compiled(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk.
 
     Numba's cache misses a changed callee in another file, so the cached name carries a digest
@@ -40,8 +42,14 @@ def compiled(function: Function, variant: str = "") -> Function:
     """
     source = cast(FunctionType, function)
     named = FunctionType(source.__code__, source.__globals__, argdefs=source.__defaults__)
-    named.__qualname__ += f"_{variant}{_source_digest(Path(inspect.getfile(function)).parent)}"
-    return cast(Function, numba.njit(cache=True, error_model="numpy", nogil=True)(named))
+    named.__qualname__ += f"_{_source_digest(Path(inspect.getfile(function)).parent)}"
+    dispatcher = numba.njit(cache=True, error_model="numpy", nogil=True)(named)
+    # Workers that save different signatures at once would both pick file number 1, and leave
+    # the index pointing at the wrong code. With names of their own, one merely compiles again.
+    with suppress(AttributeError):
+        files = dispatcher._cache._cache_file
+        files._data_name_pattern = f"{files._index_name}.{_THIS_PROCESS}.{{number:d}}.nbc"
+    return cast(Function, dispatcher)
 
 
 class Pointer(types.WrapperAddressProtocol):  # type: ignore[misc]
@@ -60,15 +68,6 @@ class Pointer(types.WrapperAddressProtocol):  # type: ignore[misc]
 
 
 pointer = cache(Pointer)
-
-
-@cache
-def with_pointers(function: Function, data_type: str) -> Function:
-    """`function`, compiled for kernels that take `data_type`.
-
-    Each type gets its own cache entry: two processes that add to one entry can corrupt it.
-    """
-    return compiled(function, f"{data_type}_")
 
 
 @contextmanager

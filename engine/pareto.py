@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats, Integers
-from engine.problem import Columns, Problem
+from engine.problem import Outcome, Problem
 
 
 def front(points: Floats) -> Integers:
@@ -19,6 +19,19 @@ def front(points: Floats) -> Integers:
     return np.compress(second < np.minimum.accumulate(np.append(np.inf, second))[:-1], kept)
 
 
-def front_table(problem: Problem, solutions: Floats, points: Floats) -> Columns:
-    objectives = dict(zip(problem.objectives, points.T.tolist(), strict=True))
-    return objectives | {"solution": solutions.tolist()}
+def hypervolume(points: Floats, worst: Floats) -> float:
+    """The area that the points dominate, up to `worst`."""
+    inside = points[(points < worst).all(axis=1)]
+    first, second = inside[front(inside)].T
+    return float((np.diff(first, append=worst[0]) * (worst[1] - second)).sum())
+
+
+def describe_front(problem: Problem, solutions: Floats, points: Floats) -> Outcome:
+    """The front as a table, and its hypervolume as a share of the box from 0 to the worst point."""
+    kept = front(points)
+    objectives = dict(zip(problem.objectives, points[kept].T.tolist(), strict=True))
+    outcome = Outcome(tables={"front": objectives | {"solution": solutions[kept].tolist()}})
+    worst = problem.worst_objectives()
+    if worst is not None and worst.all():
+        outcome.metrics["hypervolume"] = hypervolume(points, worst) / worst.prod()
+    return outcome

@@ -60,6 +60,10 @@ class Problem(ABC):
         """Measure the best solution, once the search is over."""
         return Outcome()
 
+    def worst_objectives(self) -> Floats | None:
+        """The point from which a front's hypervolume is measured, if there is a natural one."""
+        return None
+
     def score(self, candidates: Floats) -> Floats:
         """The result of `evaluate`, checked, with a row for each candidate."""
         scores = np.ascontiguousarray(self.evaluate(candidates), dtype=np.float64)

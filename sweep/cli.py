@@ -19,7 +19,7 @@ _KEYS = """
       demand      gamma (.shape .scale), poisson (.mean), normal (.mean .std), history (.path)
       policy      out, nout
       objective   weighted (.gamma .phi)
-      algorithm   cga, monte_carlo, full_search (.delta)
+      algorithm   cga, monte_carlo, full_search (.delta), nsga2
       algorithm.  population selection crossover mutation mutation_rate elites
                   generations evaluations patience
       executor    auto, ray (.address .workers), serial
@@ -30,6 +30,18 @@ _KEYS = """
       sweep run network=n2 policy=out,nout
       sweep run network.nodes=10,21 algorithm.selection=tournament,sus replicates=10
       sweep run network=file network.path=links.csv demand=history demand.path=sales.csv
+    """
+_STUDIES = """
+    studies:
+      table2 table3 table4 table5 table6   tuning the GA (Ignaciuk and Wieczorek, 2020)
+      table7                               Monte Carlo against the GA; Figure 5
+      table8 table9 figure12               OUT against NOUT; Figures 6 to 13
+      assistance2018 nsga2019              the papers of 2018 and 2019
+      survey                               about 5,000 instances; only when named
+
+    examples:
+      sweep paper --quick
+      sweep paper table5 replicates=100 network.nodes=200
     """
 
 
@@ -70,6 +82,12 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     grid = ("[CAMPAIGN.yaml] OVERRIDE", "a campaign file, if any, and then key=value settings")
     runs_trials(command("run", "run one trial or a grid; running it again resumes", _KEYS), *grid)
 
+    paper = command(
+        "paper", "rebuild the papers' tables and figures, and judge their claims", _STUDIES
+    )
+    runs_trials(paper, "[STUDY...] OVERRIDE", "studies (default: all), and then key=value settings")
+    paper.add_argument("--quick", action="store_true", help="three replicates, smaller budgets")
+
     simulate = command(
         "simulate",
         "score given levels; a history is replayed as it stands",
@@ -81,6 +99,8 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     simulate.add_argument("levels", metavar="LEVELS.csv", help="a table of node, level")
     simulate.add_argument("words", nargs="*", metavar="OVERRIDE", help="as for sweep run")
 
+    report = on_campaign(command("report", "write a campaign's report"), ", tracking.uri=URI")
+    report.add_argument("--from-mlflow", action="store_true", help="read MLflow, not the store")
     on_campaign(command("status", "show a campaign's results so far, and what is missing"))
     on_campaign(command("sync", "copy to MLflow what it lacks of a campaign"), ", tracking.uri=URI")
 

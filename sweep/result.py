@@ -1,8 +1,11 @@
 """What came of one trial."""
 
+import math
+from bisect import bisect_right
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+Unit = Literal["steps", "evaluations"]
 Status = Literal["finished", "failed"]
 
 
@@ -34,6 +37,12 @@ class Result:
     @property
     def name(self) -> str:
         return f"{self.label} #{self.replicate}"
+
+    def fitness_by(self, budget: float, unit: Unit) -> float:
+        """The best fitness found within a budget, or NaN if nothing was."""
+        axis = 0 if unit == "steps" else 1
+        reached = bisect_right(self.curve, budget, key=lambda point: point[axis])
+        return self.curve[reached - 1][2] if reached else math.nan
 
     @property
     def reason(self) -> str:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from engine.arrays import Floats
 from engine.compiled import compiled
-from engine.pareto import front, front_table
+from engine.pareto import describe_front, front
 from engine.problem import Outcome, Problem
 from engine.search import Algorithm, Search
 
@@ -68,7 +68,7 @@ class FullSearch(Algorithm):
         if not search.fronts:
             return Outcome()
         points, scores = search.fronts[0]
-        return Outcome(tables={"front": front_table(problem, points, scores[:, 1:])})
+        return describe_front(problem, points, scores[:, 1:])
 
     def _counts(self, problem: Problem) -> Floats:
         return np.floor((problem.upper - problem.lower) / self.delta) + 1

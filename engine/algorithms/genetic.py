@@ -1,17 +1,20 @@
-"""What the genetic algorithms share: a population, and the operators that breed it."""
+"""What the genetic algorithms share: a population, and the settings of their operators."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
+from numba import typeof
 from pydantic import Field, ValidationInfo, field_validator
 
-from engine.algorithms.generational import Generational
-from engine.arrays import Floats, Integers
-from engine.compiled import compiled, pointer
+from engine.algorithms.evolution import SUCCESSION, Rules, Succession, compiled_evolve, evolve
+from engine.algorithms.generational import NEVER, Generational
+from engine.arrays import Floats
+from engine.compiled import MATRIX, pointer
 from engine.naming import suggest
-from engine.operators import OPERATORS, SIGNATURES
+from engine.operators import OPERATORS, SIGNATURES, Operator
 from engine.problem import Problem
 from engine.search import Search
 
@@ -22,52 +25,10 @@ class PopulationSearch(Search):
     scores: Floats
 
 
-class Rates(NamedTuple):
-    """The numbers that the operators take."""
-
-    selection: float
-    crossover: float
-    mutation: float
-    crossover_rate: float
-    mutation_rate: float
-
-
-# The first four arguments of `breed`.
-Breeding = tuple[Any, Any, Any, Rates]
-
-
-def breed(
-    select: Callable[..., Integers],
-    cross: Callable[..., None],
-    mutate: Callable[..., None],
-    rates: Rates,
-    population: Floats,
-    fitness: Floats,
-    count: int,
-    lower: Floats,
-    upper: Floats,
-    rng: np.random.Generator,
-) -> Floats:
-    """`count` children. Runs compiled on pointers, or as it stands on any functions."""
-    parents = select(fitness, count + count % 2, rng, rates.selection)
-    children = np.empty((len(parents), len(lower)))
-    for child, parent in enumerate(parents):
-        for gene in range(len(lower)):
-            children[child, gene] = population[parent, gene]
-    for child in range(0, count, 2):
-        if rng.random() < rates.crossover_rate:
-            cross(children[child], children[child + 1], lower, upper, rng, rates.crossover)
-    for child in range(count):
-        mutate(children[child], lower, upper, rates.mutation_rate, rng, rates.mutation)
-        for gene in range(len(lower)):
-            children[child, gene] = min(max(children[child, gene], lower[gene]), upper[gene])
-    return children[:count]
-
-
-compiled_breed = compiled(breed)
-
-
 class Genetic(Generational):
+    # See `Rules.ranked`.
+    ranked: ClassVar[bool] = False
+
     population: int = Field(10, ge=2, le=100_000)
     selection: str = "tournament"
     tournament_size: int = Field(4, ge=1, le=100_000)
@@ -105,14 +66,43 @@ class Genetic(Generational):
         search.done = self.generations_left(search) <= 0
         return search
 
-    def breeding(self) -> Breeding:
-        chosen = {role: known[getattr(self, role)] for role, known in OPERATORS.items()}
-        select, cross, mutate = (
-            pointer(chosen[role].function, SIGNATURES[role]) for role in chosen
+    def advance(self, problem: Problem, search: Search, steps: int) -> None:
+        assert isinstance(search, PopulationSearch)
+        operators = {role: self.operator(role) for role in OPERATORS}
+        parts: list[Any] = [*(each.function for each in operators.values()), self.succession()]
+        loop: Callable[..., tuple[Floats, Floats]] = evolve
+        score, data = type(problem).score, problem
+        if kernel := problem.kernel():
+            loop, data = compiled_evolve, kernel.data
+            score = pointer(kernel.function, MATRIX(typeof(data), MATRIX))
+            parts = list(map(pointer, parts, [*SIGNATURES.values(), SUCCESSION]))
+        rules = Rules(
+            self.offspring,
+            self.ranked,
+            self.patience or NEVER,
+            self.crossover_rate,
+            self.mutation_rate,
+            *(float(getattr(self, each.parameter or "", 0)) for each in operators.values()),
         )
-        selection, crossover, mutation = (
-            float(getattr(self, operator.parameter)) if operator.parameter else 0.0
-            for operator in chosen.values()
+        best, peaks = loop(
+            score,
+            data,
+            *parts,
+            rules,
+            (problem.lower, problem.upper),
+            search.population,
+            search.scores,
+            search.rng,
+            min(steps, self.generation_limit() + 1 - search.steps),
+            search.fitness,
+            search.stale_steps,
         )
-        rates = Rates(selection, crossover, mutation, self.crossover_rate, self.mutation_rate)
-        return select, cross, mutate, rates
+        search.record_steps(best, peaks, self.offspring)
+        search.done = self.generations_left(search) <= 0
+
+    def operator(self, role: str) -> Operator:
+        return OPERATORS[role][getattr(self, role)]
+
+    @abstractmethod
+    def succession(self) -> Succession:
+        """A compiled function that decides who survives."""

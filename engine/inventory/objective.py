@@ -1,6 +1,6 @@
 """From holding cost and fill rate to fitness."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -28,9 +28,12 @@ class Scoring(NamedTuple):
     round_fill_rate: bool
 
 
-@compiled
-def weighted_fitness(cost_share: float, fill_rate: float, gamma: float, phi: float) -> float:
-    return float(max(0.0, 1.0 - cost_share) ** gamma * fill_rate**phi)
+def weighted_fitness(cost_share: Any, fill_rate: Any, gamma: float, phi: float) -> Any:
+    """For numbers or arrays."""
+    return np.maximum(0.0, 1.0 - cost_share) ** gamma * fill_rate**phi
+
+
+_weighted_fitness = compiled(weighted_fitness)
 
 
 @compiled
@@ -47,7 +50,7 @@ def score(scoring: Scoring, candidates: Floats) -> Floats:
             cost_share = holding_cost / scoring.max_holding_cost
         else:
             cost_share = 1.0 if holding_cost else 0.0
-        scores[index, 0] = weighted_fitness(cost_share, fill_rate, scoring.gamma, scoring.phi)
+        scores[index, 0] = _weighted_fitness(cost_share, fill_rate, scoring.gamma, scoring.phi)
         scores[index, 1] = holding_cost
         scores[index, 2] = unmet
     return scores

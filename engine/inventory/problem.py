@@ -56,6 +56,9 @@ class InventoryProblem(Problem):
     def kernel(self) -> Kernel:
         return Kernel(score, self.scoring)
 
+    def worst_objectives(self) -> Floats:
+        return np.array([self.scoring.max_holding_cost, 1.0])
+
     def describe(self, solution: Floats) -> Outcome:
         outcome = self._measure(self.model, solution, "")
         outcome.metrics["max_holding_cost"] = self.scoring.max_holding_cost

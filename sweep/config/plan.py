@@ -29,7 +29,7 @@ class Location(Settings):
 
     @field_validator("name")
     @classmethod
-    def _is_folder_name(cls, name: str) -> str:
+    def check_name(cls, name: str) -> str:
         reserved = name.lower().startswith((".", "mlflow.")) or name != name.strip()
         if reserved or not 0 < len(name.encode()) <= 200 or re.search(r"[/\\\x00-\x1f]", name):
             raise ValueError(

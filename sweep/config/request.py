@@ -51,7 +51,7 @@ def read_request(
     if experiment := _experiment(grids):
         packaged = read_campaign(CONF / "experiment" / f"{experiment}.yaml", quick)
         grids = [base | grid for base in packaged for grid in grids]
-        name = name or experiment + "-quick" * quick
+        name = name or experiment
     lowest = parse_overrides(defaults)
     if name:
         lowest |= Grid((axis({"name": [Given(name)]}),))

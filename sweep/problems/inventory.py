@@ -24,7 +24,7 @@ MAX_DEMAND_VALUES = 10**8
 
 class Inventory(ProblemSettings):
     prefix = ""
-    headline = ("holding_cost", "fill_rate", "holdout_fill_rate")
+    headline = ("holding_cost", "fill_rate", "holdout_fill_rate", "hypervolume")
 
     network: Mesh | FixedNetwork
     demand: Distribution | History

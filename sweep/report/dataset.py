@@ -1,7 +1,8 @@
 """A campaign's results, grouped into cells."""
 
+import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
@@ -17,6 +18,10 @@ ABSENT = "–"
 _BOOKKEEPING = ("fitness", "evaluations", "steps", "seconds")
 
 
+def is_search_key(key: str) -> bool:
+    return key.partition(".")[0] in ("algorithm", "islands")
+
+
 @dataclass(eq=False)
 class CellResults:
     id: str
@@ -29,12 +34,16 @@ class CellResults:
     def __getitem__(self, key: str) -> Any:
         return self.settings.get(key, ABSENT)
 
-    def values(self, metric: str) -> dict[int, float]:
-        results = sorted(self.results.items())
-        return {n: result.metrics[metric] for n, result in results if metric in result.metrics}
+    def values(self, metric: str = "fitness") -> dict[int, float]:
+        return self.series(lambda result: result.metrics.get(metric, math.nan))
 
-    def estimate(self, metric: str) -> Estimate:
+    def estimate(self, metric: str = "fitness") -> Estimate:
         return estimate(self.values(metric).values())
+
+    def series(self, measure: Callable[[Result], float]) -> dict[int, float]:
+        """Any quantity of each replicate. NaN means that the replicate has none."""
+        measured = {number: measure(result) for number, result in sorted(self.results.items())}
+        return {number: value for number, value in measured.items() if not math.isnan(value)}
 
     def describe(self, keys: Sequence[str]) -> str:
         given = (key for key in keys if key in self.settings)
@@ -90,6 +99,35 @@ class Dataset:
         present = dict.fromkeys(name for result in self.finished() for name in result.metrics)
         wanted = self.manifest.headline or [name for name in present if name not in _BOOKKEEPING]
         return ["fitness", *(name for name in wanted if name in present)]
+
+    @property
+    def setting_axes(self) -> list[str]:
+        """The axes of the search, along which cells compete on the same instances."""
+        return [key for key in self.axes if is_search_key(key)]
+
+    @property
+    def instance_axes(self) -> list[str]:
+        return [key for key in self.axes if not is_search_key(key)]
+
+    def levels(self, key: str) -> list[Any]:
+        return list(dict.fromkeys(cell[key] for cell in self.cells if key in cell.settings))
+
+    def where(self, wanted: Mapping[str, Any]) -> list[CellResults]:
+        return [cell for cell in self.cells if all(cell[k] == v for k, v in wanted.items())]
+
+    def find(self, wanted: Mapping[str, Any]) -> CellResults:
+        """The first cell with these settings, or else an empty one."""
+        return next(iter(self.where(wanted)), CellResults("", "", dict(wanted)))
+
+    def grouped(self, keys: Sequence[str]) -> dict[str, list[CellResults]]:
+        groups: dict[str, list[CellResults]] = {}
+        for cell in self.cells:
+            groups.setdefault(cell.describe(keys), []).append(cell)
+        return groups
+
+    def subset(self, cells: Iterable[CellResults]) -> "Dataset":
+        results = (result for cell in cells for result in [*cell.results.values(), *cell.failed])
+        return Dataset(self.name, self.manifest, results)
 
     def finished(self) -> list[Result]:
         return [result for cell in self.cells for _, result in sorted(cell.results.items())]

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from sweep.report.table import Table
+from sweep.report.table_formats import to_csv
 from sweep.result import Result
 from sweep.store.files import atomically
 
@@ -17,8 +18,6 @@ def export_solutions(results: list[Result], folder: Path) -> list[Path]:
         target = folder if len(results) == 1 else folder / "solutions" / result.trial
         for name, columns in result.tables.items():
             written.append(target / f"{Path(name).name}.csv")
-            text = Table.from_columns(name, name, columns).to_csv()
             with atomically(written[-1]) as file:
-                # Excel needs the mark to see UTF-8.
-                file.write(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+                file.write(to_csv(Table.from_columns(name, name, columns)))
     return written

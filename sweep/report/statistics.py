@@ -1,11 +1,15 @@
 """Estimates and tests on replicates."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
+
+ALPHA = 0.05
+# A value for each replicate.
+Series = Mapping[int, float]
 
 
 class Estimate(NamedTuple):
@@ -22,7 +26,7 @@ class Estimate(NamedTuple):
             return str(self.mean)
         size = max(abs(self.mean), np.nan_to_num(self.margin))
         decimals = 4 if 0 < size < 10 else 1 if 0 < size < 1000 else 0
-        style = ".2e" if 0 < size < 1e-3 else f",.{decimals}f"
+        style = ".1e" if 0 < size < 2e-4 else f",.{decimals}f"
         return f"{self.mean:{style}}" + (f" ± {self.margin:{style}}" if self.n > 1 else "")
 
     def to_json(self) -> dict[str, float | None]:
@@ -37,5 +41,56 @@ def estimate(values: Iterable[float]) -> Estimate:
     if count < 2:
         return Estimate(float(sample[0]) if count else math.nan, math.nan, count)
     spread = 0.0 if sample[0] == sample[-1] else sample.std(ddof=1)
-    margin = stdtrit(count - 1, 0.975) * spread / math.sqrt(count)
+    margin = stdtrit(count - 1, 1 - ALPHA / 2) * spread / math.sqrt(count)
     return Estimate(float(sample.mean()), float(margin), count)
+
+
+class Contrast(NamedTuple):
+    """A paired difference, its effect size (Cohen's d_z), and the p-value of a two-sided t-test."""
+
+    difference: Estimate
+    effect: float
+    p: float
+
+    @property
+    def sign(self) -> int:
+        """1 or -1 where the difference is significant, and 0 elsewhere."""
+        return int(np.sign(self.difference.mean)) if self.p < ALPHA else 0
+
+
+def minus(first: Series, second: Series, factor: float = 1.0) -> Series:
+    """`first − factor · second`, on the replicates that both have."""
+    return {number: first[number] - factor * second[number] for number in first if number in second}
+
+
+def shifted(series: Series, amount: float, factor: float = 1.0) -> Series:
+    """`factor · series + amount`."""
+    return {number: factor * value + amount for number, value in series.items()}
+
+
+def averaged(many: Iterable[Series]) -> Series:
+    """Each replicate's mean. Replicates are independent; instances that share one are not."""
+    values: dict[int, list[float]] = {}
+    for series in many:
+        for number, value in series.items():
+            values.setdefault(number, []).append(value)
+    return {number: math.fsum(each) / len(each) for number, each in values.items()}
+
+
+def contrasts(family: Sequence[Series]) -> list[Contrast]:
+    """Tests each series of differences against zero, with Holm's correction over the family."""
+    tests = [_contrast(estimate(differences.values())) for differences in family]
+    adjusted = 0.0
+    for place, index in enumerate(sorted(range(len(tests)), key=lambda index: tests[index].p)):
+        adjusted = max(adjusted, min(1.0, (len(tests) - place) * tests[index].p))
+        tests[index] = tests[index]._replace(p=adjusted)
+    return tests
+
+
+def _contrast(difference: Estimate) -> Contrast:
+    mean, margin, count = difference
+    if count < 2 or not (mean or margin):
+        return Contrast(difference, math.nan, 1.0)
+    statistic = mean / margin * stdtrit(count - 1, 1 - ALPHA / 2) if margin else mean * math.inf
+    p = 2 * stdtr(count - 1, -abs(statistic))
+    return Contrast(difference, float(statistic / math.sqrt(count)), float(p))

@@ -1,14 +1,22 @@
 """A table of a report, whatever it is then written as."""
 
-import csv
-import io
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from sweep.report.statistics import Estimate
+
+
+class Number(float):
+    """A number that is shown in a style of its own, and exported with every digit."""
+
+    style: str
+
+    def __new__(cls, value: float, style: str) -> Self:
+        number = super().__new__(cls, value)
+        number.style = style
+        return number
 
 
 @dataclass(frozen=True)
@@ -17,7 +25,7 @@ class Table:
     name: str
     title: str
     header: list[str]
-    rows: list[Sequence[Any]]
+    rows: Sequence[Sequence[Any]]
     note: str = ""
 
     @classmethod
@@ -26,36 +34,31 @@ class Table:
     ) -> Self:
         return cls(name, title, list(columns), list(zip(*columns.values(), strict=True)), note)
 
-    def text_rows(self) -> list[list[str]]:
-        return [[text(cell) for cell in row] for row in self.rows]
+    @classmethod
+    def from_rows(
+        cls, name: str, title: str, rows: Sequence[Mapping[str, Any]], note: str = ""
+    ) -> Self:
+        header = list(dict.fromkeys(key for row in rows for key in row))
+        return cls(name, title, header, [[row.get(key) for key in header] for row in rows], note)
 
-    def to_csv(self) -> str:
-        """With every digit, and each interval in a column of its own."""
-        split = [
-            any(isinstance(row[column], Estimate) for row in self.rows)
-            for column in range(len(self.header))
-        ]
-        header = [(name, f"{name}_ci95") for name in self.header]
-        stream = io.StringIO()
-        writer = csv.writer(stream, lineterminator="\n")
-        for row in [header, *([_pair(cell) for cell in row] for row in self.rows)]:
-            pairs = zip(row, split, strict=True)
-            writer.writerow(_inert(value) for pair, two in pairs for value in pair[: 1 + two])
-        return stream.getvalue()
+    def columns(self) -> list[list[Any]]:
+        return [[row[index] for row in self.rows] for index in range(len(self.header))]
+
+    def numeric(self) -> list[bool]:
+        kinds = int | float | Estimate
+        return [any(isinstance(cell, kinds) for cell in column) for column in self.columns()]
+
+    def text_rows(self, most: int | None = None) -> list[list[str]]:
+        return [[text(cell) for cell in row] for row in self.rows[:most]]
 
 
 def text(cell: Any) -> str:
+    if cell is None or (isinstance(cell, float) and math.isnan(cell)):
+        return "–"
+    if isinstance(cell, Number):
+        return format(cell, cell.style)
     if isinstance(cell, float):
-        return str(Estimate(cell, math.nan, 0 if math.isnan(cell) else 1))
-    return "–" if cell is None else f"{cell:,}" if type(cell) is int else str(cell)
-
-
-def _pair(cell: Any) -> tuple[Any, Any]:
-    return (cell.mean, cell.margin) if isinstance(cell, Estimate) else (cell, None)
-
-
-def _inert(value: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
-    if isinstance(value, str) and re.match(r"(?!-?[\d.]+$)[=+\-@\t\r]", value):
-        return f"'{value}"
-    return None if isinstance(value, float) and math.isnan(value) else value
+        return str(Estimate(cell, math.nan, 1))
+    if isinstance(cell, list):
+        return " ".join(map(text, cell))
+    return f"{cell:,}" if type(cell) is int else str(cell)

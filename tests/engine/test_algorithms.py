@@ -10,6 +10,7 @@ from engine import Problem
 from engine.algorithms.cga import ContinuousGA
 from engine.algorithms.full_search import FullSearch
 from engine.algorithms.monte_carlo import MonteCarlo
+from engine.algorithms.nsga2 import NSGA2
 from engine.operators import OPERATORS
 from engine.pareto import front
 from tests.engine.instances import mesh_problem, seeds, solve
@@ -18,6 +19,7 @@ ALGORITHMS = [
     ContinuousGA(generations=60, patience=20),
     ContinuousGA(generations=40, elites=0, population=7, selection="sus", mutation="gaussian"),
     MonteCarlo(generations=60, patience=20),
+    NSGA2(generations=30, population=9),
     FullSearch(delta=15),
 ]
 
@@ -65,7 +67,7 @@ class TestEveryAlgorithm:
         assert ((problem.lower <= search.best) & (search.best <= problem.upper)).all()
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS[:3], ids=lambda each: type(each).__name__)
+@pytest.mark.parametrize("algorithm", ALGORITHMS[:-1], ids=lambda each: type(each).__name__)
 def test_compiled_and_plain_loops_agree_and_count_every_evaluation(algorithm):
     plain = Uncompiled(mesh_problem())
     search, seen = solve(algorithm, plain), np.concatenate(plain.seen)

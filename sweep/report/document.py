@@ -1,0 +1,29 @@
+"""The parts of a report."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sweep.report.table import Table
+
+
+@dataclass(frozen=True)
+class Figure:
+    # Also the stem of its files.
+    name: str
+    title: str
+    # Each draws on one Matplotlib Axes.
+    panels: Sequence[Callable[[Any], object]]
+    note: str = ""
+    # One panel's width and height, in inches. By default it depends on how many there are.
+    size: tuple[float, float] | None = None
+
+
+# A string is a paragraph.
+Block = Table | Figure | str
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]

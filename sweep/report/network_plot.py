@@ -1,0 +1,94 @@
+"""A network, drawn in layers from its sources."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from statistics import fmean
+from typing import Any
+
+from matplotlib.transforms import Affine2D
+
+from sweep.report.plots import COLOURS, Panel
+
+_MOST_LABELLED_LINKS, _MOST_NAMED = 30, 80
+
+
+def network_panel(links: Sequence[tuple[str, str, str]]) -> Panel:
+    """`links` are (from, to, label). Those that nothing supplies are drawn grey."""
+    places = _layout([link[:2] for link in links])
+    supplied = {buyer for _, buyer, _ in links}
+    named = len(places) <= _MOST_NAMED
+
+    def draw(axes: Any) -> None:
+        axes.set_axis_off()
+        axes.set(xlim=(-0.35, max(x for x, _ in places.values()) + 0.35), ylim=(0, 1))
+        if not named:
+            ends = [
+                point for one, other, _ in links for point in (places[one], places[other], None)
+            ]
+            x, y = zip(*(point or (None, None) for point in ends), strict=True)
+            axes.plot(x, y, color="#9aa5b1", lw=0.2, marker="o", ms=1.5, mfc=COLOURS[0], mew=0)
+            return
+        boxes = {}
+        for name, place in places.items():
+            colour = "#dcecf7" if name in supplied else "#d5d8dc"
+            box = {"boxstyle": "round,pad=0.4", "fc": colour, "ec": "#5a6675", "lw": 0.7}
+            boxes[name] = axes.text(*place, name, ha="center", va="center", bbox=box, size=8)
+        for one, other, label in links:
+            _arrow(
+                axes, boxes[one], boxes[other], label if len(links) <= _MOST_LABELLED_LINKS else ""
+            )
+
+    return draw
+
+
+def _arrow(axes: Any, start: Any, end: Any, label: str) -> None:
+    (x0, y0), (x1, y1) = start.get_position(), end.get_position()
+    # A link that does not lead to the next layer bends, to clear the nodes in its way.
+    bend = 0.0 if x1 - x0 == 1 else 0.25
+    line = {
+        "arrowstyle": "-|>",
+        "color": "#7b8794",
+        "lw": 0.8,
+        "connectionstyle": f"arc3,rad={bend}",
+    }
+    ends = {"patchA": start.get_bbox_patch(), "patchB": end.get_bbox_patch()}
+    axes.annotate("", (x1, y1), (x0, y0), arrowprops=line | ends, zorder=1)
+    if not label:
+        return
+
+    def on_curve(renderer: Any) -> Any:
+        """Where the label's origin lies on the page: the bend is made there, not in data."""
+        (a, b), (c, d) = axes.transData.transform([(x0, y0), (x1, y1)])
+        along = 0.4
+        bulge = 2 * along * (1 - along) * bend
+        return Affine2D().translate(
+            a + along * (c - a) + bulge * (d - b), b + along * (d - b) - bulge * (c - a)
+        )
+
+    backing = {"fc": "white", "ec": "none", "pad": 0.6}
+    axes.annotate(
+        label, (0, 0), xycoords=on_curve, ha="center", va="center", size=6.5, bbox=backing
+    )
+
+
+def _layout(pairs: Sequence[tuple[str, str]]) -> dict[str, tuple[int, float]]:
+    """Layers by distance from a source; within one, each node stands near its suppliers."""
+    buyers, suppliers = defaultdict(list), defaultdict(list)
+    for supplier, buyer in pairs:
+        buyers[supplier].append(buyer)
+        suppliers[buyer].append(supplier)
+    places: dict[str, tuple[int, float]] = {}
+    layer, depth = sorted(name for name in buyers if name not in suppliers), 0
+    while layer:
+        places |= {
+            name: (depth, 1 - (index + 0.5) / len(layer)) for index, name in enumerate(layer)
+        }
+        reached = dict.fromkeys(b for name in places for b in buyers[name] if b not in places)
+        # Wait for all of a node's suppliers, unless a cycle makes that impossible.
+        ready = [name for name in reached if all(each in places for each in suppliers[name])]
+        heights = {
+            name: fmean(places[each][1] for each in suppliers[name] if each in places)
+            for name in ready or reached
+        }
+        layer, depth = sorted(heights, key=lambda name: -heights[name]), depth + 1
+    return places

@@ -1,0 +1,82 @@
+"""Writes a report: one self-contained page, with each table and figure as files beside it."""
+
+import io
+import math
+import warnings
+from base64 import b64encode
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure as Canvas
+
+from sweep.report.document import Figure, Section
+from sweep.report.plots import STYLE
+from sweep.report.table import Table
+from sweep.report.table_formats import to_csv, to_latex, to_markdown
+from sweep.store.files import atomically
+from sweep.version import __version__
+
+_TABLE_FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
+# Without dates, so that the same results give the same files.
+_FIGURE_FORMATS = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_MOST_ROWS = 250
+
+
+def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
+    files: dict[str, bytes] = {}
+    sections = [section for section in sections if section.blocks]
+    for block in (block for section in sections for block in section.blocks):
+        if isinstance(block, Table):
+            files |= {
+                f"{block.name}.{kind}": write(block) for kind, write in _TABLE_FORMATS.items()
+            }
+        elif isinstance(block, Figure):
+            files |= _render(block)
+    environment = Environment(
+        loader=PackageLoader("sweep.report", "."), autoescape=True, undefined=StrictUndefined
+    )
+    environment.tests["table"] = lambda block: isinstance(block, Table)
+    page = environment.get_template("page.html").render(
+        title=title,
+        sections=sections,
+        version=__version__,
+        most_rows=_MOST_ROWS,
+        table_formats=_TABLE_FORMATS,
+        figure_formats=_FIGURE_FORMATS,
+        inline=lambda figure: b64encode(files[f"{figure.name}.svg"]).decode(),
+    )
+    _replace_files(files | {"index.html": page.encode()}, folder)
+    return folder / "index.html"
+
+
+def _render(figure: Figure) -> dict[str, bytes]:
+    count = len(figure.panels)
+    columns = 2 if count == 4 else min(count, 3)
+    rows = math.ceil(count / columns)
+    width, height = figure.size or {1: (7.0, 4.0), 2: (4.8, 3.5), 3: (3.5, 3.0)}[columns]
+    files = {}
+    # A browser draws the text, so a glyph that Matplotlib's font lacks is no loss.
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        canvas = Canvas((width * columns, height * rows), layout="constrained")
+        for place, draw in enumerate(figure.panels, 1):
+            draw(canvas.add_subplot(rows, columns, place))
+        for kind, metadata in _FIGURE_FORMATS.items():
+            canvas.savefig(stream := io.BytesIO(), format=kind, metadata=metadata)
+            files[f"{figure.name}.{kind}"] = stream.getvalue()
+            # Laying out is half of the cost, and once is enough.
+            canvas.set_layout_engine("none")
+    return files
+
+
+def _replace_files(files: dict[str, bytes], folder: Path) -> None:
+    """Also removes what the last report wrote and this one lacks, which would now mislead."""
+    listing = folder / ".files"
+    earlier = listing.read_text().split() if listing.exists() else []
+    for name, content in (files | {listing.name: "\n".join(files).encode()}).items():
+        with atomically(folder / name) as file:
+            file.write(content)
+    for name in set(earlier) - set(files):
+        (folder / Path(name).name).unlink(missing_ok=True)

@@ -1,0 +1,80 @@
+"""Which setting is best, on paired replicates."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from sweep.report.dataset import CellResults, Dataset
+from sweep.report.statistics import Contrast, Estimate, Series, averaged, contrasts, estimate, minus
+from sweep.report.table import Number, Table
+from sweep.result import Result, Unit
+
+UNITS: dict[Unit, str] = {"steps": "generations", "evaluations": "evaluations"}
+METHOD = (
+    "Δ is the paired difference from the leader, d its effect size (Cohen's d_z), and p that of a "
+    "two-sided paired t-test with Holm's correction. 'best' means ahead of every other at p < 0.05."
+)
+
+
+class Standing(NamedTuple):
+    setting: str
+    fitness: Estimate
+    # None for the leader.
+    contrast: Contrast | None
+    verdict: str
+
+    @property
+    def contends(self) -> bool:
+        return self.verdict != "worse"
+
+
+def final_fitness(result: Result) -> float:
+    return result.metrics["fitness"]
+
+
+def rank(data: Dataset, measure: Callable[[Result], float] = final_fitness) -> list[Standing]:
+    """The settings, leader first. Over several instances, each replicate counts once, as a mean."""
+    by_setting = {
+        setting: {cell.describe(data.instance_axes): cell.series(measure) for cell in cells}
+        for setting, cells in data.grouped(data.setting_axes).items()
+    }
+    scores = {name: each for name, each in by_setting.items() if any(each.values())}
+    if not scores:
+        return []
+    # Measured from each instance's mean, so that missing an easy instance is no handicap.
+    instances = dict.fromkeys(instance for each in scores.values() for instance in each)
+    middle = {key: averaged(each.get(key, {}) for each in scores.values()) for key in instances}
+    leader, *others = sorted(
+        scores, key=lambda s: -estimate(_lead(scores[s], middle).values()).mean
+    )
+    tests = contrasts([_lead(scores[name], scores[leader]) for name in others])
+    verdicts = ["worse" if test.sign < 0 else "not separable" for test in tests]
+    verdicts.insert(0, "best" if set(verdicts) == {"worse"} else "leads")
+    return [
+        Standing(name, estimate(averaged(scores[name].values()).values()), test, verdict)
+        for name, test, verdict in zip([leader, *others], [None, *tests], verdicts, strict=True)
+    ]
+
+
+def _lead(one: Mapping[str, Series], other: Mapping[str, Series]) -> Series:
+    return averaged(minus(one[instance], other[instance]) for instance in one if instance in other)
+
+
+def contrast_columns(test: Contrast | None) -> dict[str, Any]:
+    if test is None:
+        return dict.fromkeys(["Δ", "d", "p"])
+    return {"Δ": test.difference, "d": Number(test.effect, ".2f"), "p": Number(test.p, ".2g")}
+
+
+def ranking_table(name: str, title: str, standings: Sequence[Standing]) -> Table:
+    rows = [
+        {"setting": each.setting, "n": each.fitness.n, "fitness": each.fitness}
+        | contrast_columns(each.contrast)
+        | {"verdict": each.verdict}
+        for each in standings
+    ]
+    return Table.from_rows(name, title, rows, METHOD)
+
+
+def common_budget(cells: Sequence[CellResults], unit: str) -> int:
+    """The most steps or evaluations that every one of the trials reached."""
+    return int(min((v for cell in cells for v in cell.values(unit).values()), default=0))

@@ -1,0 +1,74 @@
+"""A table as CSV, Markdown and LaTeX. In each, a user's text stays text."""
+
+import csv
+import io
+import math
+import re
+from typing import Any
+
+from sweep.report.statistics import Estimate
+from sweep.report.table import Table
+
+_LATEX = str.maketrans(
+    {sign: f"\\{sign}" for sign in "&%$#_{}"}
+    | {sign: f"{{{sign}}}" for sign in "[]*"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " ", "\r": " "}
+    | {"±": r"$\pm$", "×": r"$\times$", "−": "$-$", "–": "--", "≥": r"$\geq$", "→": r"$\to$"}
+    | {"γ": r"$\gamma$", "φ": r"$\varphi$", "δ": r"$\delta$", "Δ": r"$\Delta$", "η": r"$\eta$"}
+)
+
+
+def to_csv(table: Table) -> bytes:
+    """With every digit, and each interval in a column of its own."""
+    split = [any(isinstance(cell, Estimate) for cell in column) for column in table.columns()]
+    header = [(name, f"{name}_ci95") for name in table.header]
+    stream = io.StringIO()
+    writer = csv.writer(stream, lineterminator="\n")
+    for row in [header, *([_pair(cell) for cell in row] for row in table.rows)]:
+        pairs = zip(row, split, strict=True)
+        writer.writerow(_inert(value) for pair, two in pairs for value in pair[: 1 + two])
+    text = stream.getvalue()
+    # Excel needs the mark to see UTF-8.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def to_markdown(table: Table) -> bytes:
+    def escape(text: str) -> str:
+        return re.sub(r"[\\`*\[\]<>|&~$]|\b_|_\b", r"\\\g<0>", " ".join(text.splitlines()))
+
+    rule = ["---:" if numeric else "---" for numeric in table.numeric()]
+    header, *rows = ([escape(cell) for cell in row] for row in [table.header, *table.text_rows()])
+    body = "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows])
+    return f"**{escape(table.title)}**\n\n{body}\n\n{escape(table.note)}".strip().encode() + b"\n"
+
+
+def to_latex(table: Table) -> bytes:
+    """Needs the booktabs and graphicx packages. A table too wide for the page is scaled down."""
+    header, *rows = (
+        " & ".join(cell.translate(_LATEX) for cell in row) + r" \\"
+        for row in [table.header, *table.text_rows()]
+    )
+    alignment = "".join("r" if numeric else "l" for numeric in table.numeric())
+    lines = [
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{f'{table.title}. {table.note}'.strip().translate(_LATEX)}}}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
+        r"\end{tabular}}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines).encode() + b"\n"
+
+
+def _pair(cell: Any) -> tuple[Any, Any]:
+    return (cell.mean, cell.margin) if isinstance(cell, Estimate) else (cell, None)
+
+
+def _inert(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, str) and re.match(r"(?!-?[\d.]+$)[=+\-@\t\r]", value):
+        return f"'{value}"
+    return None if isinstance(value, float) and math.isnan(value) else value
