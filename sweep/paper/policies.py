@@ -93,7 +93,7 @@ def _trade_off(data: Dataset, name: str, number: int) -> Figure:
     layers = []
     for policy, colour in zip(POLICIES, plots.COLOURS, strict=False):
         cells, label = _searches(data, policy), policy.upper()
-        ours = (
+        x, y = (
             [cell.estimate(metric) for cell in cells] for metric in ("fill_rate", "holding_cost")
         )
         layers.append(plots.crosses(x, y, label, color=colour))
