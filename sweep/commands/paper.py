@@ -41,7 +41,7 @@ def main(arguments: Namespace) -> int:
         # MLflow is still catching up, so the report costs no extra time here.
         datasets = [Dataset.from_store(plan.store(), planned_only=True) for plan in plans]
         sections, claims = paper_sections(datasets, arguments.quick)
-        page = write_report("The papers, reproduced", sections, folder / "report")
+        page = write_report("The papers' studies, run again", sections, folder / "report")
 
     failures = [result for data in datasets for result in data.failures()]
     if arguments.json:

@@ -14,7 +14,7 @@ from sweep.report import plots
 from sweep.report.dataset import CellResults, Dataset
 from sweep.report.document import Figure
 from sweep.report.network_plot import network_panel
-from sweep.report.statistics import Series, averaged, estimate, shifted
+from sweep.report.statistics import Series, estimate, shifted
 from sweep.report.table import Number, Table
 from sweep.trial import show
 
@@ -130,9 +130,8 @@ def _small(data: Dataset) -> Iterator[Finding]:
     yield _weights_table(data, "table8", "Table 8: 25 pairs of weights on N1")
     table, savings = _savings(data, "table8")
     yield from (table, _trade_off(data, "table8", 7))
-    yield judge(
-        "NOUT costs less at equal fill rate on N1", {"mean saving, %": averaged(savings.values())}
-    )
+    margins = {f"saving at {rate}": series for rate, series in savings.items()}
+    yield judge("NOUT costs less at every fill rate on N1", margins)
     yield from convergence_to_optimum(data, [data.find(_SHOWN | {"policy": p}) for p in POLICIES])
 
 

@@ -84,11 +84,14 @@ def _layout(pairs: Sequence[tuple[str, str]]) -> dict[str, tuple[int, float]]:
             name: (depth, 1 - (index + 0.5) / len(layer)) for index, name in enumerate(layer)
         }
         reached = dict.fromkeys(b for name in places for b in buyers[name] if b not in places)
-        # Wait for all of a node's suppliers, unless a cycle makes that impossible.
+        # Wait for all of a node's suppliers. In a cycle, only keep them out of its own layer.
         ready = [name for name in reached if all(each in places for each in suppliers[name])]
+        for name in () if ready else reached:
+            if set(ready).isdisjoint(suppliers[name] + buyers[name]):
+                ready.append(name)
         heights = {
             name: fmean(places[each][1] for each in suppliers[name] if each in places)
-            for name in ready or reached
+            for name in ready
         }
         layer, depth = sorted(heights, key=lambda name: -heights[name]), depth + 1
     return places

@@ -111,7 +111,7 @@ def heat(columns: Sequence[str], rows: Sequence[str], values: ArrayLike, label: 
     def draw(axes: Any) -> None:
         grid = np.ma.masked_invalid(values)
         mesh = axes.pcolormesh(grid, cmap="viridis", edgecolors="white", linewidth=0.5)
-        axes.figure.colorbar(mesh, label=label).solids.set_rasterized(False)
+        axes.figure.colorbar(mesh, label=label)
         for axis, names in (axes.xaxis, columns), (axes.yaxis, rows):
             step = 1 + len(names) // 13
             axis.set_ticks(np.arange(len(names))[::step] + 0.5, names[::step])

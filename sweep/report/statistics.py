@@ -25,7 +25,7 @@ class Estimate(NamedTuple):
         if not math.isfinite(self.mean):
             return str(self.mean)
         size = max(abs(self.mean), np.nan_to_num(self.margin))
-        decimals = 4 if 0 < size < 10 else 1 if 0 < size < 1000 else 0
+        decimals = 0 if not 0 < size < 1000 else 4 if size < 2 else 2 if size < 100 else 1
         style = ".1e" if 0 < size < 2e-4 else f",.{decimals}f"
         return f"{self.mean:{style}}" + (f" ± {self.margin:{style}}" if self.n > 1 else "")
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
     from mlflow.entities import Run
 
+PAGE_SIZE = 1000
 # The user's own values take precedence.
 ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -49,7 +50,9 @@ def all_runs(client: "MlflowClient", experiment_id: str) -> Iterator["Run"]:
     """The runs that stand for trials, oldest first, past MLflow's page size."""
     token = None
     while True:
-        page = client.search_runs([experiment_id], order_by=["start_time"], page_token=token)
+        page = client.search_runs(
+            [experiment_id], max_results=PAGE_SIZE, order_by=["start_time"], page_token=token
+        )
         yield from (run for run in page if "trial" in run.data.tags)
         if not (token := page.token):
             return
