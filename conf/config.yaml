@@ -10,3 +10,5 @@ replication:
   _target_: sweep.config.plan.Replication
 location:
   _target_: sweep.config.plan.Location
+islands:
+  _target_: engine.islands.Islands

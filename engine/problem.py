@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,11 +39,26 @@ class Kernel(NamedTuple):
     data: Any
 
 
+class Team(Protocol):
+    """Workers that each hold the same instance."""
+
+    size: int
+
+    def map(
+        self,
+        problem: "Problem",
+        function: Callable[["Problem", Item], Value],
+        items: Sequence[Item],
+    ) -> list[Value]: ...
+
+
 class Problem(ABC):
     """One instance: a box of candidates, and a fitness to maximise in it."""
 
     # Names of the quantities to minimise that `evaluate` returns after the fitness.
     objectives: tuple[str, ...] = ()
+    # Set on the copy that `shared_with` gives, with the original.
+    _shared: "tuple[Team, Problem] | None" = None
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         self.lower = np.array(lower, dtype=np.float64)
@@ -66,6 +82,9 @@ class Problem(ABC):
 
     def score(self, candidates: Floats) -> Floats:
         """The result of `evaluate`, checked, with a row for each candidate."""
+        if self._shared:
+            shares = np.array_split(candidates, min(self._shared[0].size, len(candidates)))
+            return np.concatenate(self.map(Problem.score, shares))
         scores = np.ascontiguousarray(self.evaluate(candidates), dtype=np.float64)
         columns = 1 + len(self.objectives)
         if scores.size != len(candidates) * columns or not np.isfinite(scores).all():
@@ -87,7 +106,20 @@ class Problem(ABC):
         self, function: Callable[["Problem", Item], Value], items: Sequence[Item]
     ) -> list[Value]:
         """`function(problem, item)` for each item. On a cluster, the items may run in parallel."""
+        if self._shared:
+            team, alone = self._shared
+            return team.map(alone, function, items)
         return [function(self, item) for item in items]
+
+    def shared_with(self, team: Team) -> Self:
+        """The same instance, whose `score` and `map` are spread over a team."""
+        shared = copy(self)
+        shared._shared = team, self
+        return shared
+
+    @property
+    def is_shared(self) -> bool:
+        return self._shared is not None
 
 
 class ProblemSettings(Settings, ABC):
@@ -105,3 +137,7 @@ class ProblemSettings(Settings, ABC):
     def seconds_per_evaluation(self) -> float:
         """A rough figure, used only to schedule work."""
         return 1e-5
+
+    def grain(self) -> int:
+        """How many candidates cost no more to evaluate than one. Also only for scheduling."""
+        return 1

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,6 +48,13 @@ class Search:
         self.evaluations += len(peaks) * evaluations
 
 
+class Division(NamedTuple):
+    """One round of an algorithm's work that could run in parallel."""
+
+    pieces: int
+    evaluations: float
+
+
 class Algorithm(Settings, ABC):
     """Parameters apart from state: a search can be paused, saved and moved between any steps."""
 
@@ -72,3 +80,7 @@ class Algorithm(Settings, ABC):
     def expected_evaluations(self) -> float:
         """A rough figure, used only to schedule work."""
         return 1e4
+
+    def division(self, grain: int) -> Division:
+        """Also only for scheduling. A piece of fewer than `grain` candidates saves no time."""
+        return Division(1, 0)

@@ -1,6 +1,7 @@
 """The base of everything that a config describes."""
 
 from collections.abc import Collection
+from typing import ClassVar
 
 from pydantic import BaseModel, ConfigDict
 
@@ -15,6 +16,9 @@ class Settings(BaseModel):
         coerce_numbers_to_str=True,
         defer_build=True,
     )
+
+    # Fields that hold a whole section of the config, and have its name.
+    sections: ClassVar[tuple[str, ...]] = ()
 
     def unused(self) -> Collection[str]:
         """Fields that have no effect given the others, so that sweeping them repeats nothing."""

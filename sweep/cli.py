@@ -22,6 +22,7 @@ _KEYS = """
       algorithm   cga, monte_carlo, full_search (.delta), nsga2
       algorithm.  population selection crossover mutation mutation_rate elites
                   generations evaluations patience
+      islands.    count topology interval migrants replace
       executor    auto, ray (.address .workers), serial
       tracking    mlflow (.uri), none
       and         horizon scenarios holdout replicates seed root name

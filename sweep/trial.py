@@ -22,6 +22,11 @@ def trial_id(cell: str, replicate: int) -> str:
     return digest(f"{cell}/{replicate}")
 
 
+def is_search_key(key: str) -> bool:
+    """Whether a key sets how an instance is searched, and not what the instance is."""
+    return key.partition(".")[0] in ("algorithm", "islands")
+
+
 def show(value: Scalar) -> str:
     """A setting as it would be typed."""
     if value is None or isinstance(value, bool):
@@ -63,6 +68,11 @@ class Trial:
 
     def build(self) -> Problem:
         return self.cell.problem.build(self.streams)
+
+    def division(self) -> tuple[int, float]:
+        """How many workers could share a round of its work, and that round's expected seconds."""
+        pieces, evaluations = self.cell.algorithm.division(self.cell.problem.grain())
+        return pieces, evaluations * self.cell.problem.seconds_per_evaluation()
 
     def expected_seconds(self) -> float:
         evaluations = _SET_UP_EVALUATIONS + self.cell.algorithm.expected_evaluations()

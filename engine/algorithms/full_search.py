@@ -12,7 +12,7 @@ from engine.arrays import Floats
 from engine.compiled import compiled
 from engine.pareto import describe_front, front
 from engine.problem import Outcome, Problem
-from engine.search import Algorithm, Search
+from engine.search import Algorithm, Division, Search
 
 POINTS_PER_STEP = 2**15
 
@@ -46,7 +46,12 @@ class FullSearch(Algorithm):
                 )
 
     def expected_evaluations(self) -> float:
-        return min(self.max_points, 2e9 / self.delta**3)
+        # About what three nodes have. More are seldom feasible.
+        return min(self.max_points, max(2e9 / min(self.delta, 1e3) ** 3, 1))
+
+    def division(self, grain: int) -> Division:
+        evaluations = self.expected_evaluations()
+        return Division(math.ceil(evaluations / POINTS_PER_STEP), evaluations)
 
     def start(self, problem: Problem, rng: np.random.Generator) -> GridSearch:
         self.check(iter([problem]))

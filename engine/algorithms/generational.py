@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from engine.search import Algorithm, Search
+from engine.search import Algorithm, Division, Search
 
 NEVER = 2**62
 
@@ -47,6 +47,9 @@ class Generational(Algorithm):
         """The generations that will run even if nothing improves."""
         until_stale = (self.patience or NEVER) - search.stale_steps
         return min(self.generation_limit() + 1 - search.steps, until_stale)
+
+    def division(self, grain: int) -> Division:
+        return Division(-(-self.offspring // grain), self.offspring)
 
     def expected_evaluations(self) -> float:
         generations = min(self.generation_limit(), 4 * (self.patience or NEVER))

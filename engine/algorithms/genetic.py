@@ -1,34 +1,26 @@
-"""What the genetic algorithms share: a population, and the settings of their operators."""
+"""Genetic algorithms that are put together from a selection, a crossover and a mutation."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numba import typeof
 from pydantic import Field, ValidationInfo, field_validator
 
 from engine.algorithms.evolution import SUCCESSION, Rules, Succession, compiled_evolve, evolve
-from engine.algorithms.generational import NEVER, Generational
+from engine.algorithms.evolutionary import Evolutionary, PopulationSearch
+from engine.algorithms.generational import NEVER
 from engine.arrays import Floats
 from engine.compiled import MATRIX, pointer
 from engine.naming import suggest
 from engine.operators import OPERATORS, SIGNATURES, Operator
+from engine.operators.custom import load_operator
 from engine.problem import Problem
 from engine.search import Search
 
 
-@dataclass(kw_only=True)
-class PopulationSearch(Search):
-    population: Floats
-    scores: Floats
-
-
-class Genetic(Generational):
-    # See `Rules.ranked`.
-    ranked: ClassVar[bool] = False
-
+class Genetic(Evolutionary):
     population: int = Field(10, ge=2, le=100_000)
     selection: str = "tournament"
     tournament_size: int = Field(4, ge=1, le=100_000)
@@ -47,16 +39,19 @@ class Genetic(Generational):
     @classmethod
     def _known(cls, name: str, info: ValidationInfo) -> str:
         known = OPERATORS[str(info.field_name)]
-        if name not in known:
+        if "." in name:
+            load_operator(str(info.field_name), name)
+        elif name not in known:
             raise ValueError(f"no such {info.field_name}. {suggest(name, known)}")
         return name
 
     def unused(self) -> Collection[str]:
+        members = self.members() if self.islands.count > 1 else [self]
         return {
             operator.parameter
             for role, known in OPERATORS.items()
             for name, operator in known.items()
-            if operator.parameter and name != getattr(self, role)
+            if operator.parameter and all(name != getattr(member, role) for member in members)
         }
 
     def start(self, problem: Problem, rng: np.random.Generator) -> PopulationSearch:
@@ -72,7 +67,8 @@ class Genetic(Generational):
         parts: list[Any] = [*(each.function for each in operators.values()), self.succession()]
         loop: Callable[..., tuple[Floats, Floats]] = evolve
         score, data = type(problem).score, problem
-        if kernel := problem.kernel():
+        built_in = all(getattr(self, role) in known for role, known in OPERATORS.items())
+        if built_in and not problem.is_shared and (kernel := problem.kernel()):
             loop, data = compiled_evolve, kernel.data
             score = pointer(kernel.function, MATRIX(typeof(data), MATRIX))
             parts = list(map(pointer, parts, [*SIGNATURES.values(), SUCCESSION]))
@@ -101,7 +97,8 @@ class Genetic(Generational):
         search.done = self.generations_left(search) <= 0
 
     def operator(self, role: str) -> Operator:
-        return OPERATORS[role][getattr(self, role)]
+        name = getattr(self, role)
+        return OPERATORS[role].get(name) or Operator(load_operator(role, name))
 
     @abstractmethod
     def succession(self) -> Succession:

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from engine.algorithms.evolution import Succession, gather
-from engine.algorithms.genetic import Genetic, PopulationSearch
+from engine.algorithms.evolutionary import PopulationSearch
+from engine.algorithms.genetic import Genetic
 from engine.arrays import Floats, Integers
 from engine.compiled import compiled
 from engine.pareto import describe_front

@@ -6,11 +6,15 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from engine.naming import suggest
+from engine.operators import OPERATORS
 from engine.settings import Settings
+from sweep import plugins
 from sweep.config.grid import Given, Point
 from sweep.config.groups import Part
 from sweep.config.values import is_path
 from sweep.errors import InputError
+from sweep.readers.formats import MAX_BYTES
+from sweep.readers.text import read_bytes
 from sweep.trial import Scalar, digest, show
 
 
@@ -36,20 +40,38 @@ class Binder:
         given, children = {}, {}
         for field in part.settings.model_fields:
             key = part.prefix + field
-            if key in parts:
-                children[field] = self.bind(key, parts, point)
+            if field in part.settings.sections:
+                children[field] = self.bind(field, parts, point)
             elif key in point:
                 given[field] = point[key]
-        values = tuple((field, repr(value)) for field, (value, _) in given.items())
+        values = tuple((field, repr(each.value)) for field, each in given.items())
         known = (section, part.option, part.settings, values, *children.values())
         if known not in self._bound:
-            self._bound[known] = _describe(part, _validate(part, given, children), children)
+            outside = _outside_inputs(part, given)
+            self._bound[known] = _describe(
+                part, _validate(part, given, children), children, outside
+            )
         return self._bound[known]
+
+
+def _outside_inputs(part: Part, given: dict[str, Given]) -> str:
+    """Loads the user's code that the section names. Gives digests of it, and of its own files."""
+    digests = [part.code]
+    for field, each in given.items():
+        key, text = part.prefix + field, show(each.value)
+        for name in filter(plugins.is_reference, text.split("+") if field in OPERATORS else ()):
+            try:
+                digests.append(plugins.load(name, each.folder)[1])
+            except ValueError as error:
+                raise each.error(key, str(error)) from None
+        if part.code and is_path(key) and each.value is not None:
+            digests.append(digest(read_bytes(text, MAX_BYTES)))
+    return "".join(digests)
 
 
 def _validate(part: Part, given: dict[str, Given], children: dict[str, Bound]) -> Settings:
     values = dict(part.presets)
-    for field, (value, _) in given.items():
+    for field, (value, *_) in given.items():
         kind = part.settings.model_fields[field].annotation
         # Otherwise true would pass for the number 1.
         misplaced = isinstance(value, bool) and bool not in (kind, *get_args(kind))
@@ -57,29 +79,30 @@ def _validate(part: Part, given: dict[str, Given], children: dict[str, Bound]) -
     try:
         return part.settings(**values, **{field: child.value for field, child in children.items()})
     except ValidationError as error:
-        raise InputError(_explain(part, given, error.errors()[0])) from None
+        raise _explain(part, given, error.errors()[0]) from None
 
 
-def _explain(part: Part, given: dict[str, Given], error: Any) -> str:
+def _explain(part: Part, given: dict[str, Given], error: Any) -> InputError:
     cause = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if not error["loc"]:
         origin = next((value.origin for value in given.values() if value.origin), "")
-        return f"{origin}{cause.rstrip('.')}."
+        return InputError(origin + cause + ("" if cause.endswith((".", "?")) else "."))
     field = str(error["loc"][0])
     key = part.prefix + field
     if error["type"] == "missing":
-        return f"{part.section}={part.option} needs {key}. Add {key}=..."
-    value, origin = given.get(field, Given(error["input"]))
-    cause = cause.partition(", unable to")[0].rstrip(".")
+        return InputError(f"{part.section}={part.option} needs {key}. Add {key}=...")
+    faulty = given.get(field, Given(error["input"]))
+    value = faulty.value
+    cause = cause.partition(", unable to")[0]
     if error["type"] == "literal_error":
         choices = error["ctx"]["expected"].split("'")[1::2]
-        cause = f"no such {field}. {suggest(show(value), choices).rstrip('.')}"
+        cause = f"no such {field}. {suggest(show(value), choices)}"
     elif show(value).lower() in ("none", "never"):
         cause += ". Write null for none"
-    return f"{origin}{key}={show(value)[:100]}: {cause}{'' if cause.endswith('?') else '.'}"
+    return faulty.error(key, cause)
 
 
-def _describe(part: Part, value: Settings, children: dict[str, Bound]) -> Bound:
+def _describe(part: Part, value: Settings, children: dict[str, Bound], outside: str) -> Bound:
     settings: dict[str, Scalar] = {part.section: part.option} if part.option else {}
     identity: list[Any] = [part.section, part.option]
     notes, unused = list(value.notes()), value.unused()
@@ -93,7 +116,7 @@ def _describe(part: Part, value: Settings, children: dict[str, Bound]) -> Bound:
             settings[key] = setting
             if setting != info.default and not is_path(key):
                 identity.append((key, setting))
-    if contents := value.contents():
+    if contents := value.contents() + outside.encode():
         settings[f"{part.section}.digest"] = digest(contents)
         identity.append(settings[f"{part.section}.digest"])
     return Bound(value, settings, digest("\n".join(sorted(map(repr, identity)))), tuple(notes))

@@ -109,7 +109,9 @@ class _CampaignFile:
         if not items or not all(isinstance(item, ScalarNode) for item in items):
             self._fail(node, f"{key} takes a value, or a list of values")
         return [
-            Given(value, self._origin(item)) for item in items for value in self._scalar(key, item)
+            Given(value, self._origin(item), str(self.path.parent))
+            for item in items
+            for value in self._scalar(key, item)
         ]
 
     def _scalar(self, key: str, node: Node) -> list[Scalar]:

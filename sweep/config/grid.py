@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
-from sweep.trial import Scalar
+from sweep.errors import InputError
+from sweep.trial import Scalar, show
 
 
 class Given(NamedTuple):
@@ -14,6 +15,12 @@ class Given(NamedTuple):
 
     value: Scalar
     origin: str = ""
+    # Where a module that it names is looked for first.
+    folder: str = "."
+
+    def error(self, key: str, cause: str) -> InputError:
+        ending = "" if cause.endswith((".", "?")) else "."
+        return InputError(f"{self.origin}{key}={show(self.value)[:100]}: {cause}{ending}")
 
 
 Point = dict[str, Given]

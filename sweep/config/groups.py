@@ -23,13 +23,16 @@ class Part:
     option: str | None
     settings: type[Settings]
     presets: Mapping[str, Any]
+    # For a user's own class, a digest of its code.
+    code: str = ""
 
     @property
     def prefix(self) -> str:
         return getattr(self.settings, "prefix", f"{self.section}.")
 
     def keys(self) -> list[str]:
-        return [self.prefix + field for field in self.settings.model_fields]
+        fields = (name for name in self.settings.model_fields if name not in self.settings.sections)
+        return [self.section] * bool(self.option) + [self.prefix + field for field in fields]
 
 
 @cache
@@ -40,18 +43,21 @@ def groups() -> dict[str, list[str]]:
 
 
 @cache
-def compose(choices: tuple[tuple[str, str], ...]) -> dict[str, Part]:
-    """The config's sections under these options. A group that the problem lacks is passed over."""
+def compose(choices: tuple[tuple[str, str | None], ...]) -> dict[str, Part]:
+    """The config's sections under these options. None leaves a group out.
+
+    A group that the problem lacks is passed over.
+    """
     import hydra
     from omegaconf import OmegaConf
 
     problem = tuple(choice for choice in choices if choice[0] == "problem")
     if choices != problem:
-        present = tuple(choice for choice in choices if choice[0] in compose(problem))
+        present = tuple(choice for choice in choices if choice[0] in {"problem", *compose(problem)})
         if present != choices:
             return compose(present)
     with _own_hydra():
-        overrides = [f"{group}={option}" for group, option in choices]
+        overrides = [f"{group}={option}" if option else f"~{group}" for group, option in choices]
         config = hydra.compose("config", overrides, return_hydra_config=True)
     parts = {}
     for section in (str(key) for key in config if key != "hydra"):

@@ -1,20 +1,18 @@
-"""Errors for keys and options that do not exist, or that apply to no cell."""
+"""Which keys apply, and errors for those that do not."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 
 from engine.naming import suggest
-from sweep.config.grid import Given, Grid
-from sweep.config.groups import compose, groups
+from sweep.config.grid import Given
+from sweep.config.groups import Part, compose, groups
 from sweep.errors import InputError
-from sweep.trial import show
 
 
-def check_options(grid: Grid) -> None:
-    for group, options in groups().items():
-        for value, origin in grid.values(group) if group != "experiment" else ():
-            if value not in options:
-                hint = suggest(show(value), options)
-                raise InputError(f"{origin}{group}={show(value)}: no such {group}. {hint}")
+def keys_under(section: str, parts: Mapping[str, Part]) -> Iterator[str]:
+    """A section's keys, and those of the sections that it contains."""
+    yield from parts[section].keys()
+    for inner in parts[section].settings.sections:
+        yield from keys_under(inner, parts)
 
 
 def stray_key(key: str, given: Given, in_use: Iterable[str]) -> InputError:
@@ -24,7 +22,9 @@ def stray_key(key: str, given: Given, in_use: Iterable[str]) -> InputError:
         for option in options if group != "experiment" else ():
             parts = compose(((group, option),))
             for known in parts[group].keys() if group in parts else ():
-                owners.setdefault(known, []).append(f"{group}={option}")
+                # An option's own keys, and not those of another group that it brings along.
+                if known.partition(".")[0] not in groups().keys() - {group} or known in groups():
+                    owners.setdefault(known, []).append(f"{group}={option}")
     if key in owners:
         return InputError(
             f"{given.origin}{key} applies to no cell of this grid. "

@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 
 from engine import NUMERICS_VERSION
+from engine.algorithms.archipelago import arrange
 from sweep.config.binding import Binder, Bound
-from sweep.config.grid import Grid, Point
-from sweep.config.groups import Part, compose, groups
-from sweep.config.keys import check_options, stray_key
+from sweep.config.grid import Grid
+from sweep.config.keys import keys_under, stray_key
+from sweep.config.layouts import Layouts
 from sweep.config.plan import Plan
 from sweep.config.request import read_request
 from sweep.config.values import MAX_TRIALS
 from sweep.errors import InputError
-from sweep.trial import Cell, Trial, digest, show
+from sweep.trial import Cell, Trial, digest, is_search_key, show
 
 # Where and how a campaign runs: the same in all cells, and no part of a trial.
 _SHARED = ("location", "executor", "tracking")
+_OF_A_CELL = ("problem", "algorithm", "replication")
 
 
 def plan_campaign(arguments: Sequence[str], defaults: Sequence[str] = ()) -> Plan:
@@ -24,22 +26,23 @@ def plan_campaign(arguments: Sequence[str], defaults: Sequence[str] = ()) -> Pla
 def plan_campaigns(requests: Sequence[list[Grid]]) -> list[Plan]:
     """A plan for each request. Every key must apply to a cell of at least one of them."""
     grids = [grid for request in requests for grid in request]
-    for grid in grids:
-        check_options(grid)
     if (size := sum(grid.size() * _most_replicates(grid) for grid in grids)) > MAX_TRIALS:
         raise InputError(
             f"the grid has {size:,} trials, over the limit of {MAX_TRIALS:,}. "
             "Shorten an axis, lower replicates, or split the campaign."
         )
-    layouts = {id(parts): parts for grid in grids for parts in map(_parts, grid.points())}
+    layouts, binder = Layouts(), Binder()
+    for point in (point for grid in grids for point in grid.points()):
+        layouts.of(point)
     known = {"experiment"}
-    for part in (part for parts in layouts.values() for part in parts.values()):
-        known.update(part.keys(), [part.section] if part.option else [])
+    for parts in layouts.known.values():
+        known.update(
+            key for section in (*_SHARED, *_OF_A_CELL) for key in keys_under(section, parts)
+        )
     for grid in grids:
         for key in (key for key in grid.keys() if key not in known):  # noqa: SIM118
             raise stray_key(key, grid.values(key)[0], sorted(known))
-    binder = Binder()
-    return [_plan(request, binder) for request in requests]
+    return [_plan(request, layouts, binder) for request in requests]
 
 
 def _most_replicates(grid: Grid) -> int:
@@ -51,19 +54,14 @@ def _most_replicates(grid: Grid) -> int:
     return int(float(count)) if count.replace("e+", "").isdecimal() and len(count) < 99 else 1
 
 
-def _parts(point: Point) -> dict[str, Part]:
-    chosen = (group for group in groups() if group in point and group != "experiment")
-    return compose(tuple((group, str(point[group].value)) for group in chosen))
-
-
-def _plan(grids: list[Grid], binder: Binder) -> Plan:
+def _plan(grids: list[Grid], layouts: Layouts, binder: Binder) -> Plan:
     given = list(dict.fromkeys(key for grid in grids for key in grid.keys()))  # noqa: SIM118
     axes = [key for key in given if key != "replicates" and _varies(key, grids)]
     shared: dict[str, Bound] = {}
     cells: dict[str, tuple[Cell, int]] = {}
     notes: dict[str, None] = {}
     for point in (point for grid in grids for point in grid.points()):
-        parts = _parts(point)
+        parts = layouts.of(point)
         for section in _SHARED:
             bound = binder.bind(section, parts, point)
             if shared.setdefault(section, bound).settings != bound.settings:
@@ -72,8 +70,7 @@ def _plan(grids: list[Grid], binder: Binder) -> Plan:
                 )
                 raise InputError(f"{next(keys)} cannot be an axis. Give it one value.")
         problem, algorithm, replication = (
-            binder.bind(section, parts, point)
-            for section in ("problem", "algorithm", "replication")
+            binder.bind(section, parts, point) for section in _OF_A_CELL
         )
         cell = _cell(problem, algorithm, replication.value.seed, axes)
         # An axis that does not apply to a cell gives that cell again.
@@ -83,6 +80,9 @@ def _plan(grids: list[Grid], binder: Binder) -> Plan:
 
     for cell, replicates in cells.values():
         _check(cell, replicates)
+    used = {key for cell, _ in cells.values() for key in cell.settings}
+    for key in (key for key in given if is_search_key(key) and key not in used):
+        notes[f"{key} has no effect on any cell of {shared['location'].value.name}."] = None
     experiment = next((given.value for given in grids[0].values("experiment")), None)
     return Plan(
         trials=[Trial(cell, number) for cell, count in cells.values() for number in range(count)],
@@ -112,7 +112,7 @@ def _cell(problem: Bound, algorithm: Bound, seed: int, axes: list[str]) -> Cell:
         seed=seed,
         problem=problem.value,
         problem_id=problem_id,
-        algorithm=algorithm.value,
+        algorithm=arrange(algorithm.value),
     )
 
 

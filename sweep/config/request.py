@@ -67,7 +67,7 @@ def _experiment(grids: list[Grid]) -> str | None:
     chosen = {given.value: given for grid in grids for given in grid.values("experiment")}
     if len(chosen) > 1:
         raise InputError("experiment cannot be an axis. Run one experiment at a time.")
-    for value, origin in chosen.values():
+    for value, origin, _ in chosen.values():
         if value is not None and value not in (known := groups().get("experiment", [])):
             raise InputError(f"{origin}no experiment '{value}'. {suggest(str(value), known)}")
     return next((str(value) for value in chosen if value is not None), None)

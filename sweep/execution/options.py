@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from typing import Literal
 
 from pydantic import Field
 
@@ -12,6 +13,8 @@ from sweep.execution.serial import SerialExecutor
 
 # Starting Ray takes about this long.
 _SMALL_TRIAL_SECONDS = 5.0
+# A call to another actor costs a millisecond or two.
+_LEAST_SHARE_SECONDS = 0.005
 
 
 class Execution(Settings):
@@ -26,11 +29,18 @@ class Execution(Settings):
 class RayExecution(Execution):
     address: str | None = None
     workers: int | None = Field(None, ge=1, le=100_000)
+    split: Literal["auto", "always", "never"] = "auto"
     retries: int = Field(3, ge=0, le=100)
     timeout: float = Field(60.0, gt=0)
 
     def open(self, jobs: Sequence[Job]) -> AbstractContextManager[Executor]:
         return self._pool()
+
+    def team_size(self, job: Job) -> int:
+        """The most workers that are worth giving to one trial."""
+        pieces, seconds = job.trial.division()
+        worthwhile = max(int(seconds / _LEAST_SHARE_SECONDS), 1)
+        return {"auto": min(pieces, worthwhile), "always": max(pieces, 2), "never": 1}[self.split]
 
     @contextmanager
     def _pool(self) -> Iterator[Executor]:

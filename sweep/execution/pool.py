@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import ray
@@ -15,6 +16,7 @@ from ray.exceptions import RayError
 
 from sweep.execution.jobs import Backlog, Job, Report
 from sweep.execution.options import RayExecution
+from sweep.execution.parcel import parcel
 from sweep.execution.roster import Actor, Roster
 from sweep.execution.runner import SLICE_SECONDS
 
@@ -37,20 +39,42 @@ class Pool:
 
     def execute(self, backlog: Backlog, stopping: Callable[[], bool]) -> Iterator[Report]:
         while self._calls or (backlog and not stopping()):
+            if not stopping():
+                running = (job for call in self._calls.values() for job in call.batch)
+                self._roster.recruit(map(self._options.team_size, chain(running, backlog)))
+                self._dispatch(backlog)
             reports = self._collect(backlog)
             # Workers get their next batch before the driver turns to storing the last.
             if not stopping():
                 self._dispatch(backlog)
             yield from reports or [Report()]
-            if backlog and not stopping():
-                self._roster.recruit(len(backlog) + len(self._calls))
 
     def _dispatch(self, backlog: Backlog) -> None:
         while backlog and self._roster.idle:
             batch = backlog.take(self._roster.size)
-            team = [self._roster.idle.pop()]
-            call = team[0].handle.run.remote(batch)
+            if len(batch) > 1:
+                team = [self._roster.idle.pop()]
+                call = team[0].handle.run.remote(parcel(batch))
+            else:
+                team = self._team(batch[0], len(backlog))
+                call = self._lead(team, batch[0])
             self._calls[call] = _Call(team, batch, self._deadline(batch[0]))
+
+    def _team(self, job: Job, others_waiting: int) -> list[Actor]:
+        """Workers that no waiting job needs help this one. Teams form anew for every slice."""
+        idle, trial = self._roster.idle, job.trial.id
+        size = min(self._options.team_size(job), max(len(idle) // (others_waiting + 1), 1))
+        idle.sort(key=lambda actor: actor.holds == trial)
+        return [idle.pop() for _ in range(size)]
+
+    @staticmethod
+    def _lead(team: list[Actor], job: Job) -> Any:
+        newcomers = [actor for actor in team if actor.holds != job.trial.id]
+        trial = ray.put(parcel(job.trial)) if newcomers else None
+        held = [actor.handle.hold.remote(trial, actor is not team[0]) for actor in newcomers]
+        for actor in newcomers:
+            actor.holds = job.trial.id
+        return team[0].handle.lead.remote(job.progress, [actor.handle for actor in team[1:]], *held)
 
     def _deadline(self, job: Job) -> float:
         """When a worker that has not come back must be stuck in one step."""

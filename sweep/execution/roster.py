@@ -1,12 +1,15 @@
 """The actors of a pool: as many as the cluster has room for, replaced as they are lost."""
 
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import ray
 from ray.exceptions import RayError, RuntimeEnvSetupError
 
+from sweep import plugins
 from sweep.errors import InputError
 from sweep.execution.options import RayExecution
 from sweep.execution.worker import Worker, library_versions
@@ -17,6 +20,8 @@ _RECOUNT_SECONDS = 1.0
 @dataclass(eq=False)
 class Actor:
     handle: Any
+    # The id of the trial that it holds.
+    holds: str | None = None
 
 
 class Roster:
@@ -39,9 +44,12 @@ class Roster:
     def size(self) -> int:
         return len(self._all)
 
-    def recruit(self, useful: int) -> None:
-        for _ in range(min(useful, max(self._capacity(), 1)) - self.size):
-            actor = Actor(self._class.remote(self._options.time_limit))
+    def recruit(self, team_sizes: Iterable[int]) -> None:
+        """Start as many actors as there is room for, and as the jobs that remain could use."""
+        room = max(self._capacity(), 1)
+        useful = sum(islice(team_sizes, room)) if self.size < room else 0
+        for _ in range(min(useful, room) - self.size):
+            actor = Actor(self._class.remote(self._options.time_limit, plugins.installed()))
             self._all.add(actor)
             self._greet(actor)
         if self.size > len(self.greetings):

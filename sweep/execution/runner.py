@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Callable
 
 from engine.compiled import compile_timer
-from engine.problem import Problem
+from engine.problem import Problem, Team
 from engine.search import Search
 from sweep.execution.jobs import Job, Progress, Slice
 from sweep.result import Result
@@ -17,6 +17,10 @@ from sweep.trial import Trial
 # A search is paused this often, which bounds both the work that a fault loses and Ctrl-C's wait.
 SLICE_SECONDS = 2.0
 _CALL_SECONDS = 0.1
+
+
+class Interrupted(Exception):
+    """The slice was lost through no fault of the trial's, and is to be run again."""
 
 
 class Runner:
@@ -31,7 +35,12 @@ class Runner:
             self._instance = trial.instance_id, trial.build()
         return self._instance[1]
 
-    def run(self, jobs: list[Job], stopping: Callable[[], bool] = lambda: False) -> Slice:
+    def run(
+        self,
+        jobs: list[Job],
+        stopping: Callable[[], bool] = lambda: False,
+        team: Team | None = None,
+    ) -> Slice:
         """Finish the first jobs, and perhaps pause the next. The rest are not touched."""
         deadline = time.monotonic() + SLICE_SECONDS
 
@@ -40,7 +49,7 @@ class Runner:
 
         results: list[Result] = []
         for job in jobs:
-            outcome = self._work(job, must_pause)
+            outcome = self._work(job, must_pause, team)
             if isinstance(outcome, Progress):
                 return Slice(results, outcome)
             results.append(outcome)
@@ -49,7 +58,9 @@ class Runner:
                 break
         return Slice(results)
 
-    def _work(self, job: Job, must_pause: Callable[[], bool]) -> Progress | Result:
+    def _work(
+        self, job: Job, must_pause: Callable[[], bool], team: Team | None
+    ) -> Progress | Result:
         started = job.progress.started or int(1000 * time.time())
         begun = time.perf_counter() - job.progress.seconds
         with compile_timer() as compiling:
@@ -59,10 +70,13 @@ class Runner:
 
             try:
                 problem = self.problem(job.trial)
-                search = self._search(job, problem, elapsed, must_pause)
+                shared = problem.shared_with(team) if team else problem
+                search = self._search(job, shared, elapsed, must_pause)
                 if not search.done:
                     return Progress(pickle.dumps(search), started, elapsed(), search.evaluations)
                 result = _finished(job, problem, search)
+            except Interrupted:
+                raise
             except Exception as error:
                 reason = f"{type(error).__name__}: {error}"
                 result = job.result("failed", f"{reason}\n\n{traceback.format_exc()}")

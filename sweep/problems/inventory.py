@@ -12,6 +12,7 @@ from engine.inventory.demand import Distribution
 from engine.inventory.mesh import Mesh
 from engine.inventory.objective import Weighted
 from engine.inventory.problem import InventoryProblem, Policy
+from engine.lanes import WIDTH
 from engine.problem import ProblemSettings
 from engine.streams import Streams
 from sweep.problems.history import History
@@ -24,6 +25,7 @@ MAX_DEMAND_VALUES = 10**8
 
 class Inventory(ProblemSettings):
     prefix = ""
+    sections = ("network", "demand", "objective")
     headline = ("holding_cost", "fill_rate", "holdout_fill_rate", "hypervolume")
 
     network: Mesh | FixedNetwork
@@ -46,8 +48,7 @@ class Inventory(ProblemSettings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        # The simulator keeps at least 16 scenarios side by side.
-        size = max(self.scenarios, self.holdout, 16) * self.horizon * self.size
+        size = max(self.scenarios, self.holdout, WIDTH) * self.horizon * self.size
         if size > MAX_DEMAND_VALUES:
             raise ValueError(
                 f"scenarios × horizon × nodes comes to {size:,}, over the limit of "
@@ -78,6 +79,9 @@ class Inventory(ProblemSettings):
 
     def seconds_per_evaluation(self) -> float:
         return 2e-9 * self.size * (self.horizon * self.scenarios + 10)
+
+    def grain(self) -> int:
+        return -(-WIDTH // self.scenarios)
 
     def contents(self) -> bytes:
         sales = self._sales()

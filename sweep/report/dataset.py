@@ -11,15 +11,11 @@ from sweep.report.statistics import Estimate, estimate
 from sweep.result import Result
 from sweep.store.campaign import Store
 from sweep.store.manifest import Manifest
-from sweep.trial import show
+from sweep.trial import is_search_key, show
 
 # Stands for a setting that does not apply to a cell. None is a value of its own.
 ABSENT = "–"
 _BOOKKEEPING = ("fitness", "evaluations", "steps", "seconds")
-
-
-def is_search_key(key: str) -> bool:
-    return key.partition(".")[0] in ("algorithm", "islands")
 
 
 @dataclass(eq=False)

@@ -9,6 +9,7 @@ import json
 import os
 import sys
 import threading
+import time
 from contextlib import ExitStack
 
 from filelock import FileLock
@@ -68,10 +69,13 @@ class Writer:
             for follower in self._followers:
                 locks.enter_context(FileLock(follower.store.folder / ".mirror.lock"))
             while not self.orphaned.is_set():
-                last = self._ending.is_set()
+                last, begun = self._ending.is_set(), time.monotonic()
                 error = self._round(last)
+                # A quick failure, such as a deleted experiment, may be mended by starting afresh.
+                if error and time.monotonic() - begun < _RETRY_SECONDS:
+                    error = self._round(last)
                 self.tell(error, complete=last and not error and not self.orphaned.is_set())
-                if last:
+                if last or (error and self._ending.is_set()):
                     return
                 self._ending.wait(_RETRY_SECONDS if error else _POLL_SECONDS)
 

@@ -7,10 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import Problem
+from engine.algorithms.archipelago import arrange
 from engine.algorithms.cga import ContinuousGA
 from engine.algorithms.full_search import FullSearch
 from engine.algorithms.monte_carlo import MonteCarlo
 from engine.algorithms.nsga2 import NSGA2
+from engine.islands import Islands
 from engine.operators import OPERATORS
 from engine.pareto import front
 from tests.engine.instances import mesh_problem, seeds, solve
@@ -20,6 +22,15 @@ ALGORITHMS = [
     ContinuousGA(generations=40, elites=0, population=7, selection="sus", mutation="gaussian"),
     MonteCarlo(generations=60, patience=20),
     NSGA2(generations=30, population=9),
+    *(
+        arrange(ContinuousGA(generations=50, patience=15, population=5, islands=islands))
+        for islands in (
+            Islands(count=3, interval=4, mutation="uniform+gaussian"),
+            Islands(count=2, interval=7, topology="random", replace="random", migrants=2),
+            Islands(count=4, interval=1, topology="full", replace="worse"),
+        )
+    ),
+    arrange(NSGA2(generations=12, population=6, islands=Islands(count=2, interval=5))),
     FullSearch(delta=15),
 ]
 

@@ -1,9 +1,14 @@
 import os
+import shutil
+import socket
 import subprocess
 import sys
 import time
+import urllib.request
+from contextlib import suppress
 from pathlib import Path
 
+import sweep
 from sweep.tracking.client import all_runs, open_client
 from sweep.tracking.options import embedded_uri
 
@@ -50,3 +55,25 @@ def wait_for(condition, seconds=120):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
     return value
+
+
+def faulty(fault):
+    """Overrides for a problem that misbehaves until the file `armed` is removed."""
+    shutil.copy(Path(__file__).with_name("faults.py"), "faults.py")
+    Path("armed").touch()
+    return ["problem=faults.Bowl", f"problem.folder='{Path.cwd()}'", f"problem.fault={fault}"]
+
+
+def undisturbed(*words):
+    Path("armed").unlink(missing_ok=True)
+    return outcomes(sweep.run(*words, *LOCAL, "name=undisturbed"))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        return spare.getsockname()[1]
+
+
+def answer(url):
+    with suppress(OSError):
+        return urllib.request.urlopen(url, timeout=5).read()

@@ -1,8 +1,5 @@
-import socket
 import subprocess
 import sys
-import urllib.request
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +9,17 @@ from scipy import stats
 
 import sweep
 from engine.inventory.problem import InventoryProblem
-from tests.sweep.helpers import LOCAL, QUICK, SMALL, mlflow_runs, start, wait_for, write
+from tests.sweep.helpers import (
+    LOCAL,
+    QUICK,
+    SMALL,
+    answer,
+    free_port,
+    mlflow_runs,
+    start,
+    wait_for,
+    write,
+)
 
 LINKS = "supplier,node,fraction,lead_time\nS,W,1,2\n"
 OWN_FILES = ["network=file", "network.path=links.csv", "demand=history", "demand.path=sales.csv"]
@@ -106,17 +113,11 @@ def test_an_unknown_campaign_names_the_nearest(command):
 
 def test_ui_serves_the_embedded_store():
     sweep.run(*SMALL, "name=shown", "root=a b?%")
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        port = spare.getsockname()[1]
-
-    def answer():
-        with suppress(OSError):
-            url = f"http://127.0.0.1:{port}/api/2.0/mlflow/experiments/search?max_results=5"
-            return urllib.request.urlopen(url, timeout=5).read()
-
+    port = free_port()
+    url = f"http://127.0.0.1:{port}/api/2.0/mlflow/experiments/search?max_results=5"
     server = start("ui", "root=a b?%", "--port", str(port))
     try:
-        assert b'"shown"' in wait_for(answer)
+        assert b'"shown"' in wait_for(lambda: answer(url))
     finally:
         server.terminate()
         server.communicate(timeout=60)

@@ -3,13 +3,27 @@ import re
 import shutil
 import signal
 import subprocess
+import textwrap
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
 
 import sweep
-from tests.sweep.helpers import LOCAL, SMALL, SWEEP, mlflow_runs, outcomes, start, wait_for
+from tests.sweep.helpers import (
+    LOCAL,
+    SMALL,
+    SWEEP,
+    faulty,
+    mlflow_runs,
+    outcomes,
+    start,
+    undisturbed,
+    wait_for,
+    write,
+)
 
+FOLDER = Path("sweeps/default")
 ISOLATED = ["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "--"]
 
 
@@ -41,19 +55,26 @@ def test_a_default_campaign_uses_only_loopback():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_campaign_resumes_to_the_same_outcome(number):
-    words = ["network.nodes=21", "algorithm.generations=4000", "algorithm.patience=null"]
-    words += ["replicates=80"]
-    driver = start("run", *words)
-    wait_for(lambda: len(list(Path("sweeps/default/journal").glob("*.parquet"))) > 0)
+    """One worker is in a long island search, and the other in the short trials."""
+    campaign = """
+    algorithm: {generations: 3, patience: null}
+    grids: [{islands.count: 3, algorithm.generations: 900}, {replicates: 60}]
+    """
+    words = [write("default.yaml", textwrap.dedent(campaign)), *faulty("slow")]
+    driver = start("run", *words, "executor.workers=2")
+    wait_for(lambda: all(any(FOLDER.glob(f"{n}/[!.]*")) for n in ("journal", "checkpoints")))
     # A terminal sends Ctrl-C to the whole group; a scheduler signals the driver.
     (os.killpg if number == signal.SIGINT else os.kill)(driver.pid, number)
     _, errors = driver.communicate(timeout=60)
     assert "Traceback" not in errors
     assert driver.returncode == (-number if number == signal.SIGKILL else 130)
-    kept = sweep.load("default")
-    assert 0 < kept.num_rows < 80
+    kept, stopped = sweep.load("default"), datetime.now(UTC)
+    assert 0 < kept.num_rows < 61
 
+    expected = undisturbed(*words)
     resumed = sweep.run(*words, "executor=serial")
+    assert outcomes(resumed) == expected and not any((FOLDER / "checkpoints").iterdir())
+    # Neither the finished trials nor the long one began again.
     assert set(kept["started"].to_pylist()) <= set(resumed["started"].to_pylist())
-    assert outcomes(resumed) == outcomes(sweep.run(*words, *LOCAL, "name=undisturbed"))
-    assert [run.info.status for run in mlflow_runs()] == ["FINISHED"] * 80
+    assert resumed["started"][0].as_py() < stopped
+    assert [run.info.status for run in mlflow_runs()] == ["FINISHED"] * 61

@@ -1,0 +1,34 @@
+"""One trial's work, spread over several actors."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import ray
+from ray.exceptions import RayError, RayTaskError
+
+from engine.problem import Item, Problem, Value
+from sweep.execution.parcel import parcel
+from sweep.execution.runner import Interrupted
+
+
+class Team:
+    """Lives in the leading actor, which takes the first share of the work itself."""
+
+    def __init__(self, helpers: Sequence[Any]) -> None:
+        self._helpers, self.size = helpers, len(helpers) + 1
+
+    def map(
+        self, problem: Problem, function: Callable[[Problem, Item], Value], items: Sequence[Item]
+    ) -> list[Value]:
+        cuts = [-(-len(items) * member // self.size) for member in range(self.size + 1)]
+        own, *shares = (items[start:stop] for start, stop in pairwise(cuts))
+        pairs = zip(self._helpers, shares, strict=True)
+        calls = [helper.apply.remote(function, parcel(share)) for helper, share in pairs if share]
+        values = [function(problem, item) for item in own]
+        try:
+            return values + [value for share in ray.get(calls) for value in share]
+        except RayTaskError as error:
+            raise error.cause from None
+        except RayError as error:
+            raise Interrupted(f"a helper was lost: {error}") from None

@@ -1,0 +1,56 @@
+"""A user's module that misbehaves on request. Tests copy it to their own folder."""
+
+import inspect
+import os
+import signal
+import time
+from pathlib import Path
+
+import numpy as np
+
+import engine
+
+
+class Bowl(engine.ProblemSettings):
+    """Files in `folder` steer the faults, so that a calm run is the very same trial."""
+
+    folder: str
+    fault: str = "none"
+    pause: float = 0.02
+
+    def build(self, streams):
+        return Instance(self, streams)
+
+
+class Instance(engine.Problem):
+    def __init__(self, settings, streams):
+        super().__init__([0] * 4, [1] * 4)
+        self.centre = streams.generator("centre").random(4)
+        self.folder, self.fault, self.pause = Path(settings.folder), settings.fault, settings.pause
+
+    def evaluate(self, candidates):
+        if (self.folder / "armed").exists():
+            self.misbehave()
+        return -np.square(candidates - self.centre).sum(axis=1)
+
+    def misbehave(self):
+        # A worker's parent is its node's raylet.
+        (self.folder / f"node-{os.getppid()}").touch()
+        if self.fault == "raise":
+            raise ArithmeticError("on purpose")
+        if self.fault == "crash" or (self.fault == "crash_once" and self.first()):
+            os.kill(os.getpid(), signal.SIGKILL)
+        if self.fault == "crash_helper" and is_helper() and self.first():
+            os.kill(os.getpid(), signal.SIGKILL)
+        time.sleep({"hang": 600, "slow": self.pause, "crash_helper": self.pause}.get(self.fault, 0))
+
+    def first(self):
+        try:
+            (self.folder / "struck").touch(exist_ok=False)
+        except FileExistsError:
+            return False
+        return True
+
+
+def is_helper():
+    return any(frame.function == "apply" for frame in inspect.stack(0))

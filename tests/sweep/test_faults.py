@@ -1,0 +1,114 @@
+"""Trouble with the disk, with other commands, and with MLflow's server."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+import sweep
+from sweep.tracking.client import open_client
+from tests.sweep.helpers import (
+    QUICK,
+    SMALL,
+    SWEEP,
+    answer,
+    faulty,
+    free_port,
+    mlflow_runs,
+    outcomes,
+    start,
+    undisturbed,
+    wait_for,
+)
+
+KILLED_WHILE_WRITING = """
+import os, sys, sweep.cli
+syncs, sync = iter(range(int(sys.argv[1]))), os.fsync
+os.fsync = lambda file: sync(file) if next(syncs, None) is not None else os.kill(os.getpid(), 9)
+sweep.cli.main(sys.argv[2:])
+"""
+SMALL_DISK = ["unshare", "--mount", "--map-root-user", "sh", "-c"]
+
+
+@pytest.mark.parametrize("writes_before", [0, 2, 3], ids=["manifest", "journal", "results"])
+def test_a_driver_killed_during_a_write(writes_before):
+    words = [*QUICK, "replicates=4"]
+    program = [sys.executable, "-c", KILLED_WHILE_WRITING, str(writes_before), "run", *words]
+    assert subprocess.run(program).returncode == -signal.SIGKILL
+    assert any(Path("sweeps").rglob("*.partial"))
+    sweep.run(*words)
+    assert outcomes(pq.read_table("sweeps/default/results.parquet")) == undisturbed(*words)
+    assert not any(Path("sweeps").rglob("*.partial"))
+
+
+def test_a_full_disk():
+    Path("disk").mkdir()
+    mount = "mount -t tmpfs -o size=1m none disk"
+    if not shutil.which("unshare") or subprocess.run([*SMALL_DISK, mount]).returncode:
+        pytest.skip("needs a mount namespace")
+    script = f"""{mount}; head -c 960k /dev/zero > disk/other
+        "$@" 2> full.txt; echo $? > status; rm disk/other; "$@" --json && cp -r disk sweeps"""
+    words = [*QUICK, "network.nodes=10", "replicates=150"]
+    again = subprocess.check_output([*SMALL_DISK, script, "-", *SWEEP, "run", *words, "root=disk"])
+    complaint = Path("full.txt").read_text()
+    assert "No space left" in complaint and "Traceback" not in complaint
+    assert Path("status").read_text() == "1\n" and 0 < json.loads(again)["ran"] < 150
+    assert outcomes(sweep.load("default")) == undisturbed(*words)
+
+
+def test_commands_at_once_and_a_moved_root(command):
+    words = ["run", *SMALL, "executor=serial", "replicates=5", "--json"]
+    drivers = [start(*words, f"name={name}") for name in ("shared", "shared", "other")]
+    ran = [json.loads(driver.communicate(timeout=120)[0])["ran"] for driver in drivers]
+    assert sorted(ran[:2]) == [0, 5] and ran[2] == 5
+
+    Path("sweeps").rename("moved")
+    assert command(*words, "name=shared", "root=moved", "replicates=6").json()["ran"] == 1
+    Path("moved").rename("sweeps")
+    assert [len(mlflow_runs(name)) for name in ("shared", "other")] == [6, 5]
+
+
+@contextmanager
+def mlflow_server(port):
+    store = f"sqlite:///{Path.cwd()}/server.db"
+    open_client(store)
+    words = ["server", "--backend-store-uri", store, "--port", str(port), "--workers", "1"]
+    server = subprocess.Popen(
+        [sys.executable, "-m", "mlflow", *words, "--host", "127.0.0.1"],
+        env=os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"},
+        start_new_session=True,
+    )
+    try:
+        wait_for(lambda: answer(f"http://127.0.0.1:{port}/health"))
+        yield store
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(server.pid, signal.SIGKILL)
+        server.wait()
+
+
+def test_an_mlflow_server_that_dies_and_comes_back(command):
+    port = free_port()
+    words = [*faulty("slow"), "algorithm=monte_carlo", "algorithm.patience=1", "replicates=60"]
+    words += ["problem.pause=0.3", "executor=serial", f"tracking.uri=http://127.0.0.1:{port}"]
+    with mlflow_server(port) as store:
+        driver = start("run", *words)
+        wait_for(lambda: open_client(store).search_runs(["1"]))
+    Path("armed").unlink()
+    _, errors = driver.communicate(timeout=60)
+    assert driver.returncode == 0 and "MLflow is incomplete" in errors
+    assert sweep.load("default").num_rows == 60 > len(mlflow_runs(uri=store))
+    assert command("sync", "default").status == 2
+
+    with mlflow_server(port):
+        assert command("sync", "default").status == 0
+    runs = mlflow_runs(uri=store)
+    assert len({run.data.tags["trial"] for run in runs}) == 60
+    assert [run.info.status for run in runs] == ["FINISHED"] * 60
