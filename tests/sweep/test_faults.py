@@ -53,13 +53,14 @@ def test_a_full_disk():
     mount = "mount -t tmpfs -o size=1m none disk"
     if not shutil.which("unshare") or subprocess.run([*SMALL_DISK, mount]).returncode:
         pytest.skip("needs a mount namespace")
-    script = f"""{mount}; head -c 960k /dev/zero > disk/other
+    script = f"""{mount}; "$@" replicates=2 > /dev/null
+        head -c 1m /dev/zero > disk/other; truncate -s -16k disk/other
         "$@" 2> full.txt; echo $? > status; rm disk/other; "$@" --json && cp -r disk sweeps"""
     words = [*QUICK, "network.nodes=10", "replicates=150"]
     again = subprocess.check_output([*SMALL_DISK, script, "-", *SWEEP, "run", *words, "root=disk"])
     complaint = Path("full.txt").read_text()
     assert "No space left" in complaint and "Traceback" not in complaint
-    assert Path("status").read_text() == "1\n" and 0 < json.loads(again)["ran"] < 150
+    assert Path("status").read_text() == "1\n" and json.loads(again)["ran"] == 148
     assert outcomes(sweep.load("default")) == undisturbed(*words)
 
 

@@ -1,0 +1,39 @@
+"""Timing a campaign once Ray is up."""
+
+import tempfile
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from scripts.benchmark.measuring import seconds
+from sweep.config.planner import plan_campaign
+from sweep.session import Session
+
+
+def paper_trial(generations: int) -> list[str]:
+    return ["network.nodes=21", f"algorithm.generations={generations}", "algorithm.patience=null"]
+
+
+# About 50 ms each.
+SHORT_TRIALS = [*paper_trial(3500), "replicates=1000"]
+
+
+class Timing(NamedTuple):
+    wall: float
+    # Summed over the trials.
+    in_engine: float
+    trials: int
+
+
+def time_campaign(words: Sequence[str], workers: int, tracking: str = "none") -> Timing:
+    with tempfile.TemporaryDirectory() as root:
+        where = [f"root={root}", f"tracking={tracking}", f"executor.workers={workers}"]
+        plan = plan_campaign([*words, *where])
+        warm_up = plan_campaign(
+            [*paper_trial(50_000), "seed=1", f"replicates={4 * workers}", *where]
+        )
+        with Session([plan]) as session:
+            session.run([warm_up])
+            wall = seconds(lambda: session.run([plan]))
+        table = plan.store().table([trial.id for trial in plan.trials])
+    assert set(table["status"].to_pylist()) == {"finished"}
+    return Timing(wall, sum(table["seconds"].to_pylist()), table.num_rows)

@@ -1,0 +1,59 @@
+"""Very many small trials: the driver's time and memory, and the ceilings that they set."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from scripts.benchmark.campaigns import paper_trial
+from scripts.benchmark.measuring import Figure
+
+SMALL = ["network.nodes=3", "algorithm.generations=20", "holdout=1", "seed=range(100)"]
+# The driver reports on itself, since a parent's figures would include Ray's processes.
+_DRIVER = """
+import resource, sys, sweep.cli
+status = sweep.cli.main(sys.argv[2:])
+own = resource.getrusage(resource.RUSAGE_SELF)
+peak = own.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(own.ru_utime + own.ru_stime, peak, file=open(sys.argv[1], "w"))
+sys.exit(status)
+"""
+
+
+class Usage(NamedTuple):
+    wall: float
+    cpu: float
+    peak_bytes: float
+
+
+def command(root: str, *words: str) -> Usage:
+    record, start = Path(root, "usage"), time.perf_counter()
+    program = [sys.executable, "-c", _DRIVER, record, *words, f"root={root}"]
+    subprocess.run(program, check=True, capture_output=True)
+    return Usage(time.perf_counter() - start, *map(float, record.read_text().split()))
+
+
+def measure() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as root:
+        few, many = (
+            command(root, "run", *SMALL, "tracking=none", f"replicates={count}", f"name=n{count}")
+            for count in (100, 1000)
+        )
+        detail = f"{many.wall:.0f} s against {few.wall:.0f} s"
+        yield Figure(
+            "Time of 100,000 trials, times 10,000", many.wall / few.wall, detail, at_most=10
+        )
+        detail = f"{few.peak_bytes / 1e9:.2f} GB at 10,000"
+        yield Figure("Driver's memory at 100,000, GB", many.peak_bytes / 1e9, detail, at_most=1)
+        rate = 90_000 / (many.cpu - few.cpu)
+        yield Figure("Driver's ceiling, trials a second", rate, "of its own processor time")
+
+        synced = []
+        for count in (1, 100, 600):
+            words = [*paper_trial(1500), f"replicates={count}", f"name=m{count}", "executor=serial"]
+            command(root, "run", *words, "tracking=none")
+            synced.append(command(root, "sync", f"m{count}").wall)
+        yield Figure("MLflow's ceiling, runs a second", 500 / (synced[2] - synced[1]), "on SQLite")
