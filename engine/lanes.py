@@ -101,6 +101,14 @@ maximum = _instruction(_BINARY, _pick(">"))
 
 
 @intrinsic
+def where_less(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments[:2]), *arguments[2:])
+
+    return LANES(LANES, LANES, LANES, LANES), emit
+
+
+@intrinsic
 def _store(typing: Any, base: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], builder.gep(arguments[0], [arguments[1]]), align=8)

@@ -122,6 +122,22 @@ class Problem(ABC):
         return self._shared is not None
 
 
+class Slope(NamedTuple):
+    scores: Floats
+    # For each candidate, the direction in which the problem wants it to move.
+    gradients: Floats
+    # Passed to the next call, for what the problem adapts as the climb goes on.
+    memory: Floats | None
+
+
+class Differentiable(Problem):
+    # How many candidates' slopes cost no more than one's.
+    free_starts = 1
+
+    @abstractmethod
+    def slope(self, candidates: Floats, memory: Floats | None) -> Slope: ...
+
+
 class ProblemSettings(Settings, ABC):
     """A family of instances, one for each replicate."""
 

@@ -18,14 +18,14 @@ _KEYS = """
       network     mesh (.nodes .sources .suppliers .cyclic), n1, n2, file (.path)
       demand      gamma (.shape .scale), poisson (.mean), normal (.mean .std), history (.path)
       policy      out, nout
-      objective   weighted (.gamma .phi)
-      algorithm   cga, monte_carlo, full_search (.delta), nsga2
+      objective   weighted (.gamma .phi), service (.fill_rate .node_fill_rate)
+      algorithm   cga, monte_carlo, full_search (.delta), nsga2, cmaes, gradient
       algorithm.  population selection crossover mutation mutation_rate elites
                   generations evaluations patience
       islands.    count topology interval migrants replace
       executor    auto, ray (.address .workers), serial
       tracking    mlflow (.uri), none
-      and         horizon scenarios holdout replicates seed root name
+      and         horizon warmup scenarios holdout replicates seed root name
 
     examples:
       sweep run network=n2 policy=out,nout

@@ -25,14 +25,16 @@ class Model(NamedTuple):
     # Periods × nodes × scenarios. Several scenarios wrap round, so any WIDTH in turn are adjacent.
     demand: Floats
     scenarios: int
+    # The first periods, which are simulated and not counted.
+    warmup: int
     # Periods of orders and of arrivals to keep: powers of two above the longest delays.
     order_memory: int
     arrival_memory: int
-    # Each node's demand over all periods and scenarios.
+    # Each node's demand over all counted periods and scenarios.
     demanded: Floats
 
 
-def build_model(network: Network, ordering: Substitution, demand: Floats) -> Model:
+def build_model(network: Network, ordering: Substitution, demand: Floats, warmup: int) -> Model:
     scenarios, periods, nodes = demand.shape
     order = np.argsort(network.supplier, kind="stable")
     supplier = np.minimum(network.supplier[order], nodes)
@@ -50,7 +52,8 @@ def build_model(network: Network, ordering: Substitution, demand: Floats) -> Mod
         ordering=ordering,
         demand=demand.transpose(1, 2, 0).take(wrapped, axis=2),
         scenarios=scenarios,
+        warmup=warmup,
         order_memory=1 << int(preparation.max()).bit_length(),
         arrival_memory=1 << int(transit.max()).bit_length(),
-        demanded=demand.sum(axis=(0, 1)),
+        demanded=demand[:, warmup:].sum(axis=(0, 1)),
     )

@@ -32,6 +32,7 @@ class Network:
     preparation: Integers
     holding_cost: Floats
     capacity: Floats
+    min_fill_rate: Floats
 
     @classmethod
     def from_links(cls, links: Sequence[Link], preparation: int = 0) -> Self:
@@ -51,6 +52,7 @@ class Network:
             preparation=np.full(len(nodes), preparation),
             holding_cost=np.ones(len(nodes)),
             capacity=np.full(len(nodes), np.inf),
+            min_fill_rate=np.zeros(len(nodes)),
         )
 
     def links(self) -> list[Link]:

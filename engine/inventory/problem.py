@@ -7,18 +7,23 @@ from typing import Literal
 import numpy as np
 
 from engine.arrays import Floats
+from engine.inventory import ascent, assessment
 from engine.inventory.flows import no_substitution, plan_substitution, solve
-from engine.inventory.model import Model, build_model
-from engine.inventory.network import Network
-from engine.inventory.objective import Scoring, Weighted, score
-from engine.inventory.simulator import simulate
-from engine.problem import Kernel, Outcome, Problem
+from engine.inventory.model import build_model
+from engine.inventory.network import Link, Network
+from engine.inventory.objective import Scoring, Service, Weighted, build_scoring, score
+from engine.inventory.simulator import blank_tape, simulate
+from engine.lanes import WIDTH
+from engine.problem import Differentiable, Kernel, Outcome, Slope
 
 Policy = Literal["out", "nout"]
 
 
-class InventoryProblem(Problem):
-    """A gene is one node's level. `holdout` draws the demand that the search never sees."""
+class InventoryProblem(Differentiable):
+    """A gene is one node's level. `holdout` draws the demand that the search never sees.
+
+    With `detailed`, a solution's description has the tables that a planner's report shows.
+    """
 
     objectives = ("holding_cost", "unmet_demand")
 
@@ -26,15 +31,18 @@ class InventoryProblem(Problem):
         self,
         network: Network,
         policy: Policy,
-        objective: Weighted,
+        objective: Weighted | Service,
         demand: Floats,
         holdout: Callable[[], Floats] | None = None,
+        warmup: int = 0,
+        detailed: bool = False,
     ) -> None:
-        self.network, self.objective, self._holdout = network, objective, holdout
+        self.network, self.objective = network, objective
+        self._holdout, self._detailed = holdout, detailed
         inverse = plan_substitution(network.between_nodes)
-        self.model = build_model(
-            network, inverse if policy == "nout" else no_substitution(), demand
-        )
+        ordering = inverse if policy == "nout" else no_substitution()
+        self.model = build_model(network, ordering, demand, warmup)
+        self.free_starts = max(WIDTH // len(demand), 1)
         peak = demand.max(axis=(0, 1))
         flow = solve(inverse, peak)
         # Eq. 13 and 15 of Ignaciuk and Wieczorek (2020).
@@ -44,11 +52,8 @@ class InventoryProblem(Problem):
     @cached_property
     def scoring(self) -> Scoring:
         cost, _ = simulate(self.model, self.ceiling[np.newaxis], False)
-        highest = float(cost.sum()) / self.model.scenarios
-        objective = self.objective
-        return Scoring(
-            self.model, highest, objective.gamma, objective.phi, objective.round_fill_rate
-        )
+        worst = float(cost.sum()) / self.model.scenarios
+        return build_scoring(self.model, worst, self.objective, self.network.min_fill_rate)
 
     def evaluate(self, candidates: Floats) -> Floats:
         return score(self.scoring, np.ascontiguousarray(candidates))
@@ -56,34 +61,43 @@ class InventoryProblem(Problem):
     def kernel(self) -> Kernel:
         return Kernel(score, self.scoring)
 
+    def slope(self, candidates: Floats, memory: Floats | None) -> Slope:
+        return ascent.slope(self.scoring, candidates, memory, self._tape)
+
+    @cached_property
+    def _tape(self) -> Floats:
+        return blank_tape(self.model)
+
     def worst_objectives(self) -> Floats:
         return np.array([self.scoring.max_holding_cost, 1.0])
 
     def describe(self, solution: Floats) -> Outcome:
-        outcome = self._measure(self.model, solution, "")
-        outcome.metrics["max_holding_cost"] = self.scoring.max_holding_cost
-        levels = {"node": list(self.network.nodes), "level": solution.tolist()}
+        model, scoring, network = self.model, self.scoring, self.network
+        outcome = assessment.measure(model, solution)
+        outcome.metrics["max_holding_cost"] = scoring.max_holding_cost
+        levels = {"node": list(network.nodes), "level": solution.tolist()}
         nodes = levels | {"ceiling": self.ceiling.tolist()} | outcome.tables["nodes"]
+        outcome.tables = {"levels": levels, "nodes": nodes}
+        met = self.evaluate(solution[np.newaxis])[0, 0] >= 0
+        if scoring.target:
+            outcome.metrics["target_met"] = float(met)
+        if not met:
+            outcome.notes.append(assessment.missed_target(scoring, self.upper, outcome))
+
         if self._holdout:
-            model = build_model(self.network, self.model.ordering, self._holdout())
-            outcome |= self._measure(model, solution, "holdout_")
-        outcome.tables = {"levels": levels, "nodes": nodes | outcome.tables["nodes"]}
+            held_out = build_model(network, model.ordering, self._holdout(), model.warmup)
+            measured = assessment.measure(held_out, solution, "holdout_")
+            outcome.metrics |= measured.metrics
+            nodes |= measured.tables["nodes"]
+            fill_rate = measured.metrics["holdout_fill_rate"]
+            if met and fill_rate < scoring.target - assessment.HOLDOUT_TOLERANCE:
+                note = assessment.missed_holdout(scoring.target, fill_rate, model, held_out)
+                outcome.notes.append(note)
+        if self._detailed:
+            columns = map(list, zip(*network.links(), strict=True))
+            outcome.tables |= {
+                "network": dict(zip(Link._fields, columns, strict=True)),
+                "stock": assessment.stock_over_time(model, solution, network.nodes),
+                "service": assessment.price_of_service(scoring, solution, self.upper),
+            }
         return outcome
-
-    @staticmethod
-    def _measure(model: Model, levels: Floats, prefix: str) -> Outcome:
-        (cost,), (lost,) = simulate(model, levels[np.newaxis], True)
-        cost /= model.scenarios
-        totals = {
-            f"{prefix}holding_cost": float(cost.sum()),
-            f"{prefix}fill_rate": float(_fill_rate(lost.sum(), model.demanded.sum())),
-        }
-        by_node = {
-            f"{prefix}holding_cost": cost.tolist(),
-            f"{prefix}fill_rate": _fill_rate(lost, model.demanded).tolist(),
-        }
-        return Outcome(totals, {"nodes": by_node})
-
-
-def _fill_rate(lost: Floats, demanded: Floats) -> Floats:
-    return np.maximum(1 - lost / np.where(demanded > 0, demanded, 1.0), 0.0)

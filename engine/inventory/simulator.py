@@ -13,6 +13,8 @@ from engine.lanes import WIDTH, broadcast, maximum, minimum, rows
 
 # The planes of the workspace, each nodes × WIDTH. Rings of orders and arrivals follow them.
 STOCK, GAP, COST, LOST, RINGS = range(5)
+# The planes that a tape has for each period.
+WANTED, BEFORE_SALES, CLOSING = range(3)
 
 
 @compiled
@@ -21,17 +23,13 @@ def simulate(model: Model, candidates: Floats, by_node: bool) -> tuple[Floats, F
     count, nodes = candidates.shape
     columns = nodes if by_node else 1
     cost, lost = np.zeros((count, columns)), np.zeros((count, columns))
-    work = workspace(RINGS + model.order_memory + model.arrival_memory, nodes)
-    runs = count * model.scenarios
-    for first in range(0, runs, WIDTH):
-        lanes = min(WIDTH, runs - first)
+    work = workspace(model)
+    no_tape = work.reshape(1, *work.shape)[:0]
+    for first in range(0, count * model.scenarios, WIDTH):
         work.fill(0.0)
-        for lane in range(lanes):
-            candidate = (first + lane) // model.scenarios
-            for node in range(nodes):
-                work[STOCK, node, lane] = candidates[candidate, node]
-        run_periods(model, first % model.scenarios, work, by_node)
-        for lane in range(lanes):
+        load_lanes(model, first, candidates, work[STOCK])
+        run_periods(model, first % model.scenarios, work, by_node, no_tape)
+        for lane in range(min(WIDTH, count * model.scenarios - first)):
             candidate = (first + lane) // model.scenarios
             for column in range(columns):
                 cost[candidate, column] += work[COST, column, lane]
@@ -39,18 +37,50 @@ def simulate(model: Model, candidates: Floats, by_node: bool) -> tuple[Floats, F
     return cost, lost
 
 
+def closing_stock(model: Model, levels: Floats) -> Floats:
+    """Periods × nodes, in the first scenario."""
+    work, tape = workspace(model), blank_tape(model)
+    work[:] = 0.0
+    work[STOCK] = levels[:, np.newaxis]
+    run_periods(model, 0, work, False, tape)
+    return tape[:, CLOSING, :, 0].copy()
+
+
 @compiled
-def workspace(planes: int, nodes: int) -> Floats:
-    """An array of planes × nodes × WIDTH whose rows do not straddle cache lines."""
-    size = planes * nodes * WIDTH
+def workspace(model: Model) -> Floats:
+    planes, nodes = RINGS + model.order_memory + model.arrival_memory, model.demand.shape[1]
+    return _aligned(planes * nodes * WIDTH).reshape(planes, nodes, WIDTH)
+
+
+@compiled
+def blank_tape(model: Model) -> Floats:
+    periods, nodes, _ = model.demand.shape
+    return _aligned(periods * (CLOSING + 1) * nodes * WIDTH).reshape(periods, -1, nodes, WIDTH)
+
+
+@compiled
+def _aligned(size: int) -> Floats:
+    """Memory whose rows of lanes do not straddle cache lines."""
     buffer = np.empty(size + WIDTH)
     skip = -(np.int64(buffer.ctypes.data) // buffer.itemsize) % WIDTH
-    return buffer[skip : skip + size].reshape(planes, nodes, WIDTH)
+    return buffer[skip : skip + size]
 
 
 @compiled
-def run_periods(model: Model, scenario: int, work: Floats, by_node: bool) -> None:
-    """Simulate from the levels in the STOCK plane, on WIDTH scenarios from `scenario` on."""
+def load_lanes(model: Model, first: int, by_candidate: Floats, plane: Floats) -> None:
+    """Runs are numbered by candidate, then scenario. Lane 0 gets run `first`."""
+    for lane in range(min(WIDTH, len(by_candidate) * model.scenarios - first)):
+        candidate = (first + lane) // model.scenarios
+        for node in range(len(plane)):
+            plane[node, lane] = by_candidate[candidate, node]
+
+
+@compiled
+def run_periods(model: Model, scenario: int, work: Floats, by_node: bool, tape: Floats) -> None:
+    """Simulate from the levels in the STOCK plane, on WIDTH scenarios from `scenario` on.
+
+    Each period is recorded on `tape`, unless that is empty.
+    """
     periods, nodes, stride = model.demand.shape
     supplier, buyer, fraction, transit = model[:4]
     ordering, plane = model.ordering, nodes * WIDTH
@@ -73,6 +103,9 @@ def run_periods(model: Model, scenario: int, work: Floats, by_node: bool) -> Non
                 for term in range(ordering.start[step], ordering.start[step + 1]):
                     total += ordering.weight[term] * order[ordering.column[term]]
                 order[ordering.row[step]] = total * ordering.scale[step]
+        record = rows(tape, period * tape.shape[1] * plane)
+        for node in range(nodes if len(tape) else 0):
+            record[WANTED * nodes + node] = wanted[node]
         for node in range(nodes):
             order[node] = maximum(wanted[node], 0.0)
 
@@ -84,7 +117,7 @@ def run_periods(model: Model, scenario: int, work: Floats, by_node: bool) -> Non
                 demand = broadcast(model.demand[period, node, 0])
             else:
                 demand = rows(model.demand, (period * nodes + node) * stride + scenario)[0]
-            available = stock[node] + due[node]
+            before_sales = available = stock[node] + due[node]
             due[node] = 0.0
             outflow = sold = minimum(available, demand)
             available -= sold
@@ -112,6 +145,11 @@ def run_periods(model: Model, scenario: int, work: Floats, by_node: bool) -> Non
             stock[node] = available
             gap[node] += outflow - order[node]
 
+            if len(tape):
+                record[BEFORE_SALES * nodes + node] = before_sales
+                record[CLOSING * nodes + node] = available
+            if period < model.warmup:
+                continue
             if by_node:
                 cost[node] += model.holding_cost[node] * available
                 lost[node] += demand - sold

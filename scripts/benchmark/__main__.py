@@ -9,7 +9,7 @@ import os
 import sys
 from importlib import import_module
 
-BENCHMARKS = ["engine", "planning", "workers", "rivals", "volume"]
+BENCHMARKS = ["engine", "planning", "workers", "rivals", "volume", "optimisers"]
 
 
 def main(names: list[str]) -> int:

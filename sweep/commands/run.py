@@ -9,7 +9,7 @@ from sweep.config.planner import plan_campaign
 from sweep.log import log
 from sweep.report.dataset import Dataset
 from sweep.report.solutions import MOST_EXPORTED, export_solutions
-from sweep.report.summary import summary_json, summary_table
+from sweep.report.summary import remarks, summary_json, summary_table
 from sweep.session import Session
 from sweep.store.rows import BULKY
 from sweep.terminal import print_table
@@ -37,6 +37,7 @@ def main(arguments: Namespace) -> int:
                 "ran": session.ran,
                 "failed": len(failures),
                 "missing": data.missing.total(),
+                "notes": remarks(data),
                 "cells": summary_json(data),
             }
         )
@@ -50,6 +51,8 @@ def main(arguments: Namespace) -> int:
     if files:
         where = ", ".join(map(str, files)) if len(finished) == 1 else store.folder / "solutions"
         log.info(f"Solution: {where}")
+    for remark in remarks(data):
+        log.warning(remark)
     warn_of_failures(failures)
     return 1 if failures else 0
 

@@ -35,6 +35,8 @@ def main(arguments: Namespace) -> int:
     for note in plan.notes:
         log.info(note)
     outcome = problem.describe(levels)
+    for note in outcome.notes:
+        log.warning(note)
     metrics = outcome.metrics | {"fitness": float(problem.score(levels[None])[0, 0])}
     nodes = Table.from_columns("nodes", "Nodes", outcome.tables["nodes"])
     if arguments.json:

@@ -1,6 +1,8 @@
 """The settings of `problem=inventory`."""
 
+import math
 from collections.abc import Collection
+from contextlib import suppress
 from functools import partial
 from typing import Any, Self
 
@@ -10,13 +12,13 @@ from pydantic import Field, model_validator
 from engine.arrays import Floats
 from engine.inventory.demand import Distribution
 from engine.inventory.mesh import Mesh
-from engine.inventory.objective import Weighted
+from engine.inventory.objective import Service, Weighted
 from engine.inventory.problem import InventoryProblem, Policy
 from engine.lanes import WIDTH
 from engine.problem import ProblemSettings
 from engine.streams import Streams
 from sweep.problems.history import History
-from sweep.problems.networks import FixedNetwork
+from sweep.problems.networks import FixedNetwork, NetworkFile
 from sweep.readers.demand import Sales
 
 DEFAULT_HORIZON = 30
@@ -26,13 +28,14 @@ MAX_DEMAND_VALUES = 10**8
 class Inventory(ProblemSettings):
     prefix = ""
     sections = ("network", "demand", "objective")
-    headline = ("holding_cost", "fill_rate", "holdout_fill_rate", "hypervolume")
+    headline = ("holding_cost", "fill_rate", "holdout_fill_rate", "hypervolume", "target_met")
 
     network: Mesh | FixedNetwork
     demand: Distribution | History
-    objective: Weighted
+    objective: Weighted | Service
     policy: Policy = "out"
     horizon: int = Field(DEFAULT_HORIZON, ge=1, le=10**6)
+    warmup: int = Field(0, ge=0, le=10**6)
     scenarios: int = Field(1, ge=1, le=10**6)
     holdout: int = Field(100, ge=0, le=10**6)
 
@@ -41,14 +44,21 @@ class Inventory(ProblemSettings):
     def _fill_in(cls, given: dict[str, Any]) -> dict[str, Any]:
         """Work out the defaults that depend on other settings."""
         values = {key: value for key, value in given.items() if value is not None}
-        if isinstance(values["demand"], History):
-            sales = values["demand"].sales(_node_names(values["network"]))
-            values.setdefault("horizon", len(sales.demand))
+        nodes = _node_names(values["network"])
+        # A value that is no count is refused afterwards, under its own key.
+        with suppress(ValueError, ArithmeticError):
+            warmup = int(values.get("warmup", 0))
+            if isinstance(values["demand"], History):
+                values.setdefault("horizon", len(values["demand"].sales(nodes).demand) - warmup)
+            if isinstance(values["objective"], Service):
+                horizon = int(values.get("horizon", DEFAULT_HORIZON))
+                enough = _scenarios_for_service(len(nodes), horizon, warmup)
+                values = {"scenarios": enough, "holdout": enough} | values
         return values
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        size = max(self.scenarios, self.holdout, WIDTH) * self.horizon * self.size
+        size = max(self.scenarios, self.holdout, WIDTH) * self.periods * self.size
         if size > MAX_DEMAND_VALUES:
             raise ValueError(
                 f"scenarios × horizon × nodes comes to {size:,}, over the limit of "
@@ -67,6 +77,10 @@ class Inventory(ProblemSettings):
         return self
 
     @property
+    def periods(self) -> int:
+        return self.warmup + self.horizon
+
+    @property
     def size(self) -> int:
         mesh = self.network
         return mesh.nodes if isinstance(mesh, Mesh) else len(mesh.topology.network.nodes)
@@ -75,10 +89,13 @@ class Inventory(ProblemSettings):
         holdout = partial(self._draw, streams, "holdout") if self.holdout else None
         network = self.network.build(streams.generator("network"))
         demand = self._draw(streams, "demand")
-        return InventoryProblem(network, self.policy, self.objective, demand, holdout)
+        planning = isinstance(self.objective, Service) or isinstance(self.network, NetworkFile)
+        return InventoryProblem(
+            network, self.policy, self.objective, demand, holdout, self.warmup, detailed=planning
+        )
 
     def seconds_per_evaluation(self) -> float:
-        return 2e-9 * self.size * (self.horizon * self.scenarios + 10)
+        return 2e-9 * self.size * (self.periods * self.scenarios + 10)
 
     def grain(self) -> int:
         return -(-WIDTH // self.scenarios)
@@ -98,7 +115,7 @@ class Inventory(ProblemSettings):
 
     def _draw(self, streams: Streams, purpose: str) -> Floats:
         held_out = purpose == "holdout"
-        shape = (self.holdout if held_out else self.scenarios, self.horizon, self.size)
+        shape = (self.holdout if held_out else self.scenarios, self.periods, self.size)
         rng = streams.generator(purpose)
         if isinstance(self.demand, Distribution):
             return self.demand.draw(shape, rng)
@@ -106,6 +123,15 @@ class Inventory(ProblemSettings):
         if self.holdout:
             periods = self.demand.split(periods)[held_out]
         return self.demand.resample(periods, shape, rng)
+
+
+def _scenarios_for_service(nodes: int, horizon: int, warmup: int) -> int:
+    """Enough to keep the hold-out fill rate within 0.3 points of a target.
+
+    Chance falls with all the node-periods simulated, and overfitting with each node's own.
+    """
+    wanted = WIDTH * math.ceil(max(300_000 / nodes, 3_000) / horizon / WIDTH)
+    return max(min(wanted, MAX_DEMAND_VALUES // (nodes * (warmup + horizon))), 1)
 
 
 def _node_names(network: Mesh | FixedNetwork) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """Networks that are the same in every replicate."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,6 +10,8 @@ from engine.inventory.network import Network
 from engine.settings import Settings
 from sweep.config.groups import CONF
 from sweep.readers.network import LinksFile, Topology, read_network
+from sweep.readers.nodes import read_nodes
+from sweep.readers.table import FileSettings
 
 
 class FixedNetwork(Settings):
@@ -23,13 +26,24 @@ class FixedNetwork(Settings):
 
     def contents(self) -> bytes:
         network = self._topology.network
-        by_node = (network.preparation, network.holding_cost, network.capacity)
+        by_node = (
+            network.preparation,
+            network.holding_cost,
+            network.capacity,
+            network.min_fill_rate,
+        )
         return repr((network.links(), [column.tolist() for column in by_node])).encode()
 
 
 class NetworkFile(LinksFile, FixedNetwork):
+    nodes_path: str | None = None
+
     def model_post_init(self, context: Any) -> None:
-        self._topology = read_network(self)
+        self._topology = links = read_network(self)
+        if self.nodes_path:
+            file = FileSettings(path=self.nodes_path, encoding=self.encoding, decimal=self.decimal)
+            network, notes = read_nodes(file, links.network)
+            self._topology = replace(links, network=network, notes=links.notes + notes)
 
     def notes(self) -> Collection[str]:
         return self._topology.notes

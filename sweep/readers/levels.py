@@ -18,10 +18,10 @@ def read_levels(file: FileSettings, nodes: Sequence[str]) -> Floats:
     table = Table(file, "levels", _VOCABULARY)
     node, level = table.required("node", "level")
     levels = np.full(len(nodes), np.nan)
-    rows = zip(table.rows, table.lookup(node, nodes), table.numbers(level)[:, 0], strict=True)
+    places = table.lookup(node, nodes)
+    table.refuse_repeats(places, "this node")
+    rows = zip(table.rows, places, table.numbers(level)[:, 0], strict=True)
     for row, index, value in rows:
-        if not np.isnan(levels[index]):
-            table.fault(f"{nodes[index]} already has a level. Keep one row.", row)
         if not value >= 0:
             table.fault(f"{nodes[index]}'s level is missing or negative. Give 0 or more.", row)
         levels[index] = np.nan_to_num(value)

@@ -52,6 +52,7 @@ def read_network(file: LinksFile) -> Topology:
     _check_ends(table, suppliers, nodes)
     table.raise_faults()
     assert lead_time is not None
+    table.note_unused(*ends, fraction, lead_time)
 
     values = table.numbers(lead_time, *([] if fraction is None else [fraction]))
     shares = [math.nan] * len(nodes) if fraction is None else values[:, 1].tolist()
@@ -71,14 +72,12 @@ def read_network(file: LinksFile) -> Topology:
 
 
 def _check_ends(table: Table, suppliers: list[str], nodes: list[str]) -> None:
-    seen: dict[tuple[str, str], Row] = {}
+    table.refuse_repeats(zip(suppliers, nodes, strict=True), "this link")
     known = list(dict.fromkeys(nodes))
     near = table.positions(suppliers, known)
     for row, supplier, node in zip(table.rows, suppliers, nodes, strict=True):
         if supplier == node:
             table.fault(f"{node} supplies itself. Remove the link.", row)
-        elif (first := seen.setdefault((supplier, node), row)) is not row:
-            table.fault(f"{supplier} → {node} repeats row {first.line}. Merge the two.", row)
         elif supplier in near and (meant := known[near[supplier]]) != supplier:
             table.fault(f"'{supplier}' is almost the node '{meant}'. Spell them alike.", row)
     if set(suppliers) <= set(nodes):

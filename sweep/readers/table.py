@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -98,6 +98,16 @@ class Table:
 
     def note(self, message: str) -> None:
         self.notes.append(f"{self.file.path}: {message}")
+
+    def note_unused(self, *used: int | None) -> None:
+        if unused := [name for at, name in enumerate(self.header) if name and at not in used]:
+            self.note(f"ignored the columns {listing(unused)}.")
+
+    def refuse_repeats(self, keys: Iterable[Hashable], what: str) -> None:
+        seen: dict[Hashable, Row] = {}
+        for row, key in zip(self.rows, keys, strict=True):
+            if (first := seen.setdefault(key, row)) is not row:
+                self.fault(f"{what} repeats row {first.line}. Keep one of the two.", row)
 
     def fault(self, message: str, row: Row | None = None) -> None:
         """Remember what is wrong, so that the user hears of all faults at once."""

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 from sweep.report import comparisons, figures
 from sweep.report.dataset import Dataset
+from sweep.report.details import solution_sections
 from sweep.report.document import Block, Section
-from sweep.report.summary import summary_table
+from sweep.report.summary import remarks, summary_table
 from sweep.report.table import Table
 from sweep.trial import show
 
 
 def campaign_sections(data: Dataset) -> list[Section]:
-    overview = Section("Results", [census(data), *gaps(data), summary_table(data)])
+    overview = Section("Results", [census(data), *remarks(data), *gaps(data), summary_table(data)])
     if not data.finished():
         return [overview]
     shares = comparisons.influence(data)
@@ -20,12 +21,14 @@ def campaign_sections(data: Dataset) -> list[Section]:
         compared.append(comparisons.influence_table(shares))
     drawn = [
         *figures.convergence_figure(data),
+        *(figures.convergence_figure(data, by_time=True) if "algorithm" in data.axes else ()),
         *figures.heat_figure(data, list(shares)),
         *figures.trade_off_figure(data),
         *figures.front_figure(data),
     ]
     return [
         overview,
+        *solution_sections(data),
         Section("Comparisons", compared),
         Section("Figures", drawn),
         Section("Settings", [_settings_table(data)]),

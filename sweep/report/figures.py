@@ -14,8 +14,9 @@ Item = TypeVar("Item")
 _MOST_PANELS, _MOST_LINES, _MOST_LEVELS = 6, len(plots.COLOURS), 100
 
 
-def convergence_figure(data: Dataset) -> Iterator[Figure]:
+def convergence_figure(data: Dataset, by_time: bool = False) -> Iterator[Figure]:
     """A panel for each instance and a line a setting; or, with one setting, a line an instance."""
+    line, x = (plots.against_time, "seconds") if by_time else (plots.convergence, "evaluations")
     groups = data.grouped(data.instance_axes if data.setting_axes else [])
     panels = []
     for title in _spread(list(groups), _MOST_PANELS):
@@ -23,15 +24,15 @@ def convergence_figure(data: Dataset) -> Iterator[Figure]:
         if len(cells) > _MOST_LINES:
             cells = _spread(sorted(cells, key=lambda cell: -cell.estimate().mean), _MOST_LINES)
         labels = data.setting_axes or data.axes
-        lines = (plots.convergence(list(c.results.values()), c.describe(labels)) for c in cells)
-        panels.append(plots.panel("evaluations", "best fitness", *lines, title=title, log_x=True))
+        lines = (line(list(cell.results.values()), cell.describe(labels)) for cell in cells)
+        panels.append(plots.panel(x, "best fitness", *lines, title=title, log_x=True))
     note = "Mean and 95% interval over replicates."
+    if by_time:
+        note += " A trial's evaluations are taken as evenly spread over its time."
     if len(groups) > _MOST_PANELS or max(map(len, groups.values())) > _MOST_LINES:
-        note += (
-            f" At most {_MOST_PANELS} instances and {_MOST_LINES} cells each, from best to worst."
-        )
-    size = (5.2, 4.0) if len(panels) > 1 else None
-    yield Figure("convergence", "Convergence", panels, note, size)
+        note += f" At most {_MOST_PANELS} instances, and {_MOST_LINES} cells from best to worst."
+    name, title = ("time", "Fitness against time") if by_time else ("convergence", "Convergence")
+    yield Figure(name, title, panels, note, (5.2, 4.0) if len(panels) > 1 else None)
 
 
 def heat_figure(data: Dataset, by_influence: Sequence[str]) -> Iterator[Figure]:

@@ -100,11 +100,31 @@ def bars(groups: Sequence[str], series: Mapping[str, Sequence[Estimate]]) -> Pan
             heights, offset = [value.mean for value in values], (index + 0.5) * width - 0.4
             errors = {"yerr": margins, "error_kw": {"elinewidth": 0.8}} if margins.any() else {}
             axes.bar(places + offset, heights, width, label=label, **errors)
-        crowded = sum(map(len, groups)) > 50
-        axes.set_xticks(places, groups, rotation=90 * crowded)
+        categories(groups)(axes)
+
+    return draw
+
+
+def categories(names: Sequence[str]) -> Panel:
+    """Names along the x axis."""
+
+    def draw(axes: Any) -> None:
+        crowded = len(names) * max(map(len, names), default=0) > 50
+        axes.set_xticks(range(len(names)), names, rotation=90 * crowded)
         axes.grid(axis="x", visible=False)
 
     return draw
+
+
+def against_time(results: Sequence[Result], label: str) -> Panel:
+    """Takes each trial's evaluations as evenly spread over its seconds."""
+    shares = np.geomspace(0.005, 1, 60)
+    spent = [
+        [r.fitness_by(share * r.metrics["evaluations"], "evaluations") for r in results]
+        for share in shares
+    ]
+    seconds = estimate(result.metrics["seconds"] for result in results).mean
+    return band(shares * seconds, [estimate(values) for values in spent], label)
 
 
 def heat(columns: Sequence[str], rows: Sequence[str], values: ArrayLike, label: str) -> Panel:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from sweep.config.values import is_path
 from sweep.report.table import Table
 from sweep.report.table_formats import to_csv
 from sweep.result import Result
@@ -16,8 +17,11 @@ def export_solutions(results: list[Result], folder: Path) -> list[Path]:
     written = []
     for result in results:
         target = folder if len(results) == 1 else folder / "solutions" / result.trial
+        inputs = {Path(v).resolve() for key, v in result.settings.items() if v and is_path(key)}
         for name, columns in result.tables.items():
-            written.append(target / f"{Path(name).name}.csv")
+            path = target / f"{Path(name).name}.csv"
+            # The user may keep a nodes.csv of their own in this very folder.
+            written.append(path.with_suffix(".out.csv") if path.resolve() in inputs else path)
             with atomically(written[-1]) as file:
                 file.write(to_csv(Table.from_columns(name, name, columns)))
     return written

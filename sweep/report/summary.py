@@ -24,6 +24,14 @@ def summary_table(data: Dataset) -> Table:
     )
 
 
+def remarks(data: Dataset, most: int = 10) -> list[str]:
+    """What trials had to say about their results, such as a missed target."""
+    results = data.finished()
+    lines = [f"{r.name}: {note}" if results[1:] else note for r in results for note in r.notes]
+    more = [f"{len(lines) - most:,} more such remarks are in the notes column."]
+    return lines[:most] + more * (len(lines) > most)
+
+
 def summary_json(data: Dataset) -> list[dict[str, Any]]:
     return [
         {

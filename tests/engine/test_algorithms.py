@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from engine import Problem
 from engine.algorithms.archipelago import arrange
 from engine.algorithms.cga import ContinuousGA
+from engine.algorithms.cmaes import CMAES
 from engine.algorithms.full_search import FullSearch
+from engine.algorithms.gradient import Gradient
 from engine.algorithms.monte_carlo import MonteCarlo
 from engine.algorithms.nsga2 import NSGA2
 from engine.islands import Islands
@@ -31,6 +33,9 @@ ALGORITHMS = [
         )
     ),
     arrange(NSGA2(generations=12, population=6, islands=Islands(count=2, interval=5))),
+    CMAES(evaluations=300),
+    CMAES(evaluations=300, diagonal=True),
+    Gradient(steps=30),
     FullSearch(delta=15),
 ]
 
@@ -78,7 +83,7 @@ class TestEveryAlgorithm:
         assert ((problem.lower <= search.best) & (search.best <= problem.upper)).all()
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS[:-1], ids=lambda each: type(each).__name__)
+@pytest.mark.parametrize("algorithm", ALGORITHMS[:-2], ids=lambda each: type(each).__name__)
 def test_compiled_and_plain_loops_agree_and_count_every_evaluation(algorithm):
     plain = Uncompiled(mesh_problem())
     search, seen = solve(algorithm, plain), np.concatenate(plain.seen)

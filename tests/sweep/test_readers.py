@@ -106,7 +106,7 @@ def test_thirds_are_accepted_and_sources_are_listed():
         ("S,A,1,", "row 2: the lead time is missing"),
         ("S,A,1,two", "row 2: 'two' under 'lead_time' is not a number"),
         ("S,A,0.5,1\nA,A,0.5,1", "row 3: A supplies itself"),
-        ("S,A,0.5,1\nS,A,0.5,2", "row 3: S → A repeats row 2"),
+        ("S,A,0.5,1\nS,A,0.5,2", "row 3: this link repeats row 2"),
         ("S,A,1,1\nB,C,1,1\nC,B,1,1", "no source reaches C, B"),
         ("S,Hub,1,1\nhub,B,1,1", "row 3: 'hub' is almost the node 'Hub'"),
         ("S,,1,1", "row 2: 'node' is blank"),
@@ -218,7 +218,11 @@ def test_numbers_in_any_locale(value, marks):
 
 @pytest.mark.parametrize(
     ("rows", "message"),
-    [("A,1", "no level for B"), ("A,1\nA,2\nB,1", "row 3: A already"), ("A,-1\nB,1", "row 2")],
+    [
+        ("A,1", "no level for B"),
+        ("A,1\nA,2\nB,1", "row 3: this node repeats"),
+        ("A,-1\nB,1", "row 2"),
+    ],
 )
 def test_faulty_levels(rows, message):
     with pytest.raises(InputError, match=message):

@@ -1,0 +1,2 @@
+# CMA-ES, from pycma.
+_target_: engine.algorithms.cmaes.CMAES

@@ -1,0 +1,2 @@
+# Adam on the simulator's exact gradient.
+_target_: engine.algorithms.gradient.Gradient

@@ -1,0 +1,81 @@
+"""CMA-ES, from Hansen's pycma."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+from threadpoolctl import threadpool_limits
+
+from engine.arrays import Floats
+from engine.problem import Problem
+from engine.search import Algorithm, Division, Search
+
+with warnings.catch_warnings(action="ignore"):
+    import cma
+
+_MOST_GENES_FOR_FULL_COVARIANCE = 50
+
+
+@dataclass(kw_only=True)
+class StrategySearch(Search):
+    strategy: Any
+
+
+@dataclass
+class _Normal:
+    """pycma's source of randomness, in a form that is saved with it."""
+
+    rng: np.random.Generator
+
+    def __call__(self, *shape: int) -> Floats:
+        return self.rng.standard_normal(shape)
+
+
+class CMAES(Algorithm):
+    evaluations: int = Field(15_000, ge=1, le=10**15)
+    population: int | None = Field(None, ge=4, le=100_000)
+    # The first steps' standard deviation, as a share of the box.
+    sigma: float = Field(0.2, gt=0, le=1)
+    diagonal: bool | None = None
+
+    def expected_evaluations(self) -> float:
+        return self.evaluations
+
+    def division(self, grain: int) -> Division:
+        population = self.population or 20
+        return Division(-(-population // grain), population)
+
+    def start(self, problem: Problem, rng: np.random.Generator) -> StrategySearch:
+        # pycma needs two dimensions. A spare one changes nothing.
+        genes = max(len(problem.lower), 2)
+        large = genes > _MOST_GENES_FOR_FULL_COVARIANCE
+        options = {
+            "CMA_diagonal": large if self.diagonal is None else self.diagonal,
+            "randn": _Normal(rng),
+            "seed": np.nan,
+            "verbose": -9,
+            "signals_filename": None,
+        } | ({"popsize": self.population} if self.population else {})
+        with warnings.catch_warnings(action="ignore"):
+            strategy = cma.CMAEvolutionStrategy(np.full(genes, 0.5), self.sigma, options)
+        return StrategySearch(rng=rng, strategy=strategy)
+
+    def advance(self, problem: Problem, search: Search, steps: int) -> None:
+        assert isinstance(search, StrategySearch)
+        strategy, width = search.strategy, problem.upper - problem.lower
+        # The last digits of linear algebra depend on the number of threads.
+        with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+            for _ in range(steps):
+                points = strategy.ask()
+                # Reflected into the unit box, so that the strategy itself needs no bounds.
+                shares = 1 - abs(np.array(points)[:, : len(width)] % 2 - 1)
+                candidates = np.minimum(problem.lower + width * shares, problem.upper)
+                fitness = problem.score(candidates)[:, 0]
+                strategy.tell(points, (-fitness).tolist())
+                search.record(candidates, fitness)
+                spent = search.evaluations + len(points) > self.evaluations
+                if spent or strategy.stds.max() < 1e-10:
+                    search.done = True
+                    return

@@ -1,0 +1,64 @@
+"""Adam on a problem's exact gradient, kept within the box."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+
+from engine.arrays import Floats
+from engine.problem import Differentiable, Problem
+from engine.search import Algorithm, Search
+
+# A short memory of the gradient's size, which changes abruptly at the simulator's kinks.
+_MOMENTUM, _SIZE_MEMORY = 0.8, 0.95
+
+
+@dataclass(kw_only=True)
+class Climb(Search):
+    # A row for each start.
+    positions: Floats
+    velocity: Floats
+    squares: Floats
+    memory: Floats | None = None
+
+
+class Gradient(Algorithm):
+    steps: int = Field(500, ge=1, le=10**9)
+    # The first steps' length, as a share of the box. It falls to nothing by the end.
+    learning_rate: float = Field(0.05, gt=0, le=1)
+    starts: int | None = Field(None, ge=1, le=10_000)
+
+    def check(self, problems: Iterator[Problem]) -> None:
+        if not isinstance(next(problems), Differentiable):
+            raise ValueError("this problem has no gradient. Use algorithm=cmaes or cga")
+
+    def expected_evaluations(self) -> float:
+        return 4 * self.steps * (self.starts or 1)
+
+    def start(self, problem: Problem, rng: np.random.Generator) -> Climb:
+        assert isinstance(problem, Differentiable)
+        count, width = self.starts or problem.free_starts, problem.upper - problem.lower
+        heights = (np.arange(count)[:, None] + 1) / (count + 1)
+        positions = problem.lower + width * (
+            0.2 + 0.5 * heights + rng.uniform(-0.1, 0.1, (count, len(width)))
+        )
+        search = Climb(rng=rng, positions=positions, velocity=0 * positions, squares=0 * positions)
+        # The box's far corner meets a service target if anything does.
+        search.record(problem.upper[None], problem.score(problem.upper[None])[:, 0])
+        return search
+
+    def advance(self, problem: Problem, search: Search, steps: int) -> None:
+        assert isinstance(problem, Differentiable) and isinstance(search, Climb)
+        for step in range(search.steps, min(search.steps + steps, self.steps + 1)):
+            scores, gradients, search.memory = problem.slope(search.positions, search.memory)
+            search.record(search.positions, scores[:, 0])
+            search.velocity += (1 - _MOMENTUM) * (gradients - search.velocity)
+            search.squares += (1 - _SIZE_MEMORY) * (gradients**2 - search.squares)
+            rate = self.learning_rate * (1 - (step - 1) / self.steps) ** 2
+            rate *= math.sqrt(1 - _SIZE_MEMORY**step) / (1 - _MOMENTUM**step)
+            direction = search.velocity / (np.sqrt(search.squares) + 1e-100)
+            search.positions += rate * (problem.upper - problem.lower) * direction
+            search.positions.clip(problem.lower, problem.upper, out=search.positions)
+        search.done = search.steps > self.steps
