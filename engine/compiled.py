@@ -30,7 +30,8 @@ warnings.filterwarnings(
 
 @cache
 def _source_digest(folder: Path) -> str:
-    sources = [*sorted(folder.glob("*.py")), Path(__file__).with_name("lanes.py")]
+    engine = Path(__file__).parent
+    sources = sorted({*folder.glob("*.py"), *engine.glob("operators/*.py"), engine / "lanes.py"})
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:8]
 
 
@@ -38,7 +39,7 @@ def compiled(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk.
 
     Numba's cache misses a changed callee in another file, so the cached name carries a digest
-    of the whole folder. Calls between folders go through pointers: see `Pointer`.
+    of its folder, the operators and the lanes. Any other call must go through a `Pointer`.
     """
     source = cast(FunctionType, function)
     named = FunctionType(source.__code__, source.__globals__, argdefs=source.__defaults__)

@@ -5,17 +5,29 @@ here is the plain IEEE one on each lane, so a lane's result does not depend on i
 the processor's vector width.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.typeconv import Conversion
 from numba.extending import intrinsic, lower_cast, models, overload, register_model
 
+from engine.arrays import Floats
+
 WIDTH = 16
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+def aligned(shape: tuple[int, ...]) -> Floats:
+    """An empty array whose rows of lanes do not straddle cache lines."""
+    size = math.prod(shape)
+    buffer = np.empty(size + WIDTH)
+    skip = -(buffer.ctypes.data // buffer.itemsize) % WIDTH
+    return buffer[skip : skip + size].reshape(shape)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]

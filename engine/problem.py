@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
@@ -15,6 +16,7 @@ from engine.streams import Streams
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+PROOF_SECONDS = 60.0
 Columns = dict[str, list[Any]]
 
 
@@ -25,10 +27,15 @@ class Outcome:
     metrics: dict[str, float] = field(default_factory=dict)
     tables: dict[str, Columns] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # To be stored in place of the best candidate, if that had to be repaired.
+    solution: Floats | None = None
 
     def __or__(self, other: "Outcome") -> "Outcome":
         return Outcome(
-            self.metrics | other.metrics, self.tables | other.tables, self.notes + other.notes
+            self.metrics | other.metrics,
+            self.tables | other.tables,
+            self.notes + other.notes,
+            self.solution,
         )
 
 
@@ -136,6 +143,23 @@ class Differentiable(Problem):
 
     @abstractmethod
     def slope(self, candidates: Floats, memory: Floats | None) -> Slope: ...
+
+
+class Proof(NamedTuple):
+    solution: Floats
+    # No solution costs less.
+    bound: float
+
+
+class Solvable(Problem):
+    """A problem of least `cost` that has an exact solver. Its fitness is minus that cost."""
+
+    @abstractmethod
+    def solve(self, seconds: float) -> Proof: ...
+
+    @cached_property
+    def bound(self) -> float:
+        return self.solve(PROOF_SECONDS).bound
 
 
 class ProblemSettings(Settings, ABC):

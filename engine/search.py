@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.problem import Outcome, Problem
+from engine.problem import Outcome, Problem, Solvable
 from engine.settings import Settings
 
 
@@ -34,7 +34,11 @@ class Search:
     def record(self, candidates: Floats, fitness: Floats) -> None:
         """Count one step, which evaluated `candidates`."""
         winner = int(fitness.argmax())
-        self.record_steps(candidates[winner], fitness[winner : winner + 1], len(candidates))
+        if fitness[winner] > self.fitness:
+            self.record_steps(candidates[winner], fitness[winner : winner + 1], len(candidates))
+        else:
+            self.steps += 1
+            self.evaluations += len(candidates)
 
     def record_steps(self, best: Floats, peaks: Floats, evaluations: int) -> None:
         """Count several steps, each of `evaluations`. `best` scored the highest of `peaks`."""
@@ -84,3 +88,16 @@ class Algorithm(Settings, ABC):
     def division(self, grain: int) -> Division:
         """Also only for scheduling. A piece of fewer than `grain` candidates saves no time."""
         return Division(1, 0)
+
+
+def conclude(problem: Problem, algorithm: Algorithm, search: Search) -> Outcome:
+    """All that a finished search gave. Where a bound can be proven, that includes its gap."""
+    outcome = problem.describe(search.best) | algorithm.describe(problem, search)
+    if isinstance(problem, Solvable):
+        metrics = outcome.metrics
+        if "bound" not in metrics:
+            metrics["bound"] = problem.bound
+        if (bound := metrics["bound"]) or not metrics["cost"]:
+            # Without the noise of summing in another order.
+            metrics["gap"] = round(metrics["cost"] / bound - 1, 9) + 0.0 if bound else 0.0
+    return outcome

@@ -15,6 +15,7 @@ from sweep.version import __version__
 _EXIT_STATUS = "exit status: 0 done, 1 some trial failed, 2 bad input, 130 interrupted"
 _KEYS = """
     keys (default first; a comma or range(start,stop,step) makes an axis):
+      problem     inventory; placement, distribution (.path; with algorithm=exact or their GAs)
       network     mesh (.nodes .sources .suppliers .cyclic), n1, n2, file (.path)
       demand      gamma (.shape .scale), poisson (.mean), normal (.mean .std), history (.path)
       policy      out, nout
@@ -38,6 +39,8 @@ _STUDIES = """
       table7                               Monte Carlo against the GA; Figure 5
       table8 table9 figure12               OUT against NOUT; Figures 6 to 13
       assistance2018 nsga2019              the papers of 2018 and 2019
+      placement distribution               the other two problems
+      placement_chains problem.path=DIR    the chains of Willems (2008); only when named
       survey                               about 5,000 instances; only when named
 
     examples:

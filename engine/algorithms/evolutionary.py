@@ -37,8 +37,16 @@ class Evolutionary(Generational):
             self.members()
         return self
 
-    @abstractmethod
-    def start(self, problem: Problem, rng: np.random.Generator) -> PopulationSearch: ...
+    def start(self, problem: Problem, rng: np.random.Generator) -> PopulationSearch:
+        population = problem.sample(self.population, rng)
+        search = PopulationSearch(rng=rng, population=population, scores=problem.score(population))
+        self.begin(search)
+        return search
+
+    def begin(self, search: PopulationSearch) -> None:
+        """Count the first population."""
+        search.record(search.population, search.scores[:, 0])
+        search.done = self.generations_left(search) <= 0
 
     def members(self) -> list[Self]:
         """Each island's algorithm. They share the evaluations, and leave patience to the whole."""
@@ -59,3 +67,17 @@ class Evolutionary(Generational):
         if self.ranked:
             return np.arange(len(search.population))
         return np.argsort(-search.scores[:, 0], kind="stable")
+
+
+class Stepwise(Evolutionary):
+    """For algorithms whose generations are long enough that a Python loop around them is free."""
+
+    @abstractmethod
+    def generation(self, problem: Problem, search: PopulationSearch) -> None:
+        """Breed, evaluate and record one."""
+
+    def advance(self, problem: Problem, search: Search, steps: int) -> None:
+        assert isinstance(search, PopulationSearch)
+        while steps and not search.done:
+            self.generation(problem, search)
+            steps, search.done = steps - 1, self.generations_left(search) <= 0

@@ -4,7 +4,6 @@ from abc import abstractmethod
 from collections.abc import Callable, Collection
 from typing import Any
 
-import numpy as np
 from numba import typeof
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -53,13 +52,6 @@ class Genetic(Evolutionary):
             for name, operator in known.items()
             if operator.parameter and all(name != getattr(member, role) for member in members)
         }
-
-    def start(self, problem: Problem, rng: np.random.Generator) -> PopulationSearch:
-        population = problem.sample(self.population, rng)
-        search = PopulationSearch(rng=rng, population=population, scores=problem.score(population))
-        search.record(population, search.scores[:, 0])
-        search.done = self.generations_left(search) <= 0
-        return search
 
     def advance(self, problem: Problem, search: Search, steps: int) -> None:
         assert isinstance(search, PopulationSearch)

@@ -7,19 +7,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.compiled import compiled
-from engine.inventory.model import Model
-from engine.inventory.simulator import (
-    BEFORE_SALES,
-    COST,
-    GAP,
-    LOST,
-    RINGS,
-    STOCK,
-    WANTED,
-    load_lanes,
-    run_periods,
-    workspace,
-)
+from engine.inventory.model import COST, GAP, LOST, RINGS, STOCK, Model
+from engine.inventory.simulator import BEFORE_SALES, WANTED, load_lanes, run_periods
 from engine.lanes import WIDTH, broadcast, maximum, minimum, rows, where_less
 
 # An order of exactly nothing, give or take rounding, would grow with the level.
@@ -36,7 +25,7 @@ def differentiate(
     """
     count, nodes = candidates.shape
     gradients = np.zeros((count, nodes))
-    work = workspace(model)
+    work = model.work
     for first in range(0, count * model.scenarios, WIDTH):
         work.fill(0.0)
         load_lanes(model, first, candidates, work[STOCK])

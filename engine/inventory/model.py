@@ -1,5 +1,6 @@
 """A network, a policy and demand, laid out for the simulator."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,10 @@ import numpy as np
 from engine.arrays import Floats, Indices
 from engine.inventory.flows import Substitution
 from engine.inventory.network import Network
-from engine.lanes import WIDTH
+from engine.lanes import WIDTH, aligned
+
+# The planes of the workspace, each nodes × WIDTH. Rings of orders and arrivals follow them.
+STOCK, GAP, COST, LOST, RINGS = range(5)
 
 
 class Model(NamedTuple):
@@ -32,6 +36,8 @@ class Model(NamedTuple):
     arrival_memory: int
     # Each node's demand over all counted periods and scenarios.
     demanded: Floats
+    # Scratch space, which for a large network costs more to allocate than to use.
+    work: Floats
 
 
 def build_model(network: Network, ordering: Substitution, demand: Floats, warmup: int) -> Model:
@@ -41,7 +47,12 @@ def build_model(network: Network, ordering: Substitution, demand: Floats, warmup
     # What takes the whole horizon never happens, however much longer it takes.
     transit = network.lead_time[order] - np.append(network.preparation, 0)[supplier]
     transit, preparation = np.minimum(transit, periods), np.minimum(network.preparation, periods)
-    wrapped = np.arange(scenarios + WIDTH - 1 if scenarios > 1 else 1) % scenarios
+    order_memory, arrival_memory = (1 << int(t.max()).bit_length() for t in (preparation, transit))
+    # A vector of lanes starts at a multiple of the greatest common divisor.
+    width = scenarios + WIDTH - math.gcd(scenarios, WIDTH) if scenarios > 1 else 1
+    wrapped = aligned((periods, nodes, width))
+    for start in range(0, width, scenarios):
+        wrapped[:, :, start : start + scenarios] = demand[: width - start].transpose(1, 2, 0)
     return Model(
         supplier=supplier.astype(np.uint32),
         buyer=network.buyer[order].astype(np.uint32),
@@ -50,10 +61,11 @@ def build_model(network: Network, ordering: Substitution, demand: Floats, warmup
         preparation=preparation.astype(np.uint32),
         holding_cost=network.holding_cost,
         ordering=ordering,
-        demand=demand.transpose(1, 2, 0).take(wrapped, axis=2),
+        demand=wrapped,
         scenarios=scenarios,
         warmup=warmup,
-        order_memory=1 << int(preparation.max()).bit_length(),
-        arrival_memory=1 << int(transit.max()).bit_length(),
+        order_memory=order_memory,
+        arrival_memory=arrival_memory,
         demanded=demand[:, warmup:].sum(axis=(0, 1)),
+        work=aligned((RINGS + order_memory + arrival_memory, nodes, WIDTH)),
     )

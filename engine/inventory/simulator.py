@@ -8,11 +8,9 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.compiled import compiled
-from engine.inventory.model import Model
-from engine.lanes import WIDTH, broadcast, maximum, minimum, rows
+from engine.inventory.model import COST, GAP, LOST, RINGS, STOCK, Model
+from engine.lanes import WIDTH, aligned, broadcast, maximum, minimum, rows
 
-# The planes of the workspace, each nodes × WIDTH. Rings of orders and arrivals follow them.
-STOCK, GAP, COST, LOST, RINGS = range(5)
 # The planes that a tape has for each period.
 WANTED, BEFORE_SALES, CLOSING = range(3)
 
@@ -23,7 +21,7 @@ def simulate(model: Model, candidates: Floats, by_node: bool) -> tuple[Floats, F
     count, nodes = candidates.shape
     columns = nodes if by_node else 1
     cost, lost = np.zeros((count, columns)), np.zeros((count, columns))
-    work = workspace(model)
+    work = model.work
     no_tape = work.reshape(1, *work.shape)[:0]
     for first in range(0, count * model.scenarios, WIDTH):
         work.fill(0.0)
@@ -39,31 +37,16 @@ def simulate(model: Model, candidates: Floats, by_node: bool) -> tuple[Floats, F
 
 def closing_stock(model: Model, levels: Floats) -> Floats:
     """Periods × nodes, in the first scenario."""
-    work, tape = workspace(model), blank_tape(model)
+    work, tape = model.work, blank_tape(model)
     work[:] = 0.0
     work[STOCK] = levels[:, np.newaxis]
     run_periods(model, 0, work, False, tape)
     return tape[:, CLOSING, :, 0].copy()
 
 
-@compiled
-def workspace(model: Model) -> Floats:
-    planes, nodes = RINGS + model.order_memory + model.arrival_memory, model.demand.shape[1]
-    return _aligned(planes * nodes * WIDTH).reshape(planes, nodes, WIDTH)
-
-
-@compiled
 def blank_tape(model: Model) -> Floats:
     periods, nodes, _ = model.demand.shape
-    return _aligned(periods * (CLOSING + 1) * nodes * WIDTH).reshape(periods, -1, nodes, WIDTH)
-
-
-@compiled
-def _aligned(size: int) -> Floats:
-    """Memory whose rows of lanes do not straddle cache lines."""
-    buffer = np.empty(size + WIDTH)
-    skip = -(np.int64(buffer.ctypes.data) // buffer.itemsize) % WIDTH
-    return buffer[skip : skip + size]
+    return aligned((periods, CLOSING + 1, nodes, WIDTH))
 
 
 @compiled

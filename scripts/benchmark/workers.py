@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from scripts.benchmark.campaigns import SHORT_TRIALS, paper_trial, time_campaign
 from scripts.benchmark.measuring import Figure
 
-HEAVY = ["network.nodes=2000", "scenarios=16", "algorithm.elites=2", "algorithm.generations=600"]
+HEAVY = ["algorithm.population=33", "algorithm.generations=120", "holdout=0"]
 CASES = {
     "trials of about a second": ([*paper_trial(80_000), "replicates=16"], 1.8),
-    "one heavy trial": ([*HEAVY, "holdout=0"], 1.6),
+    "one trial of 2,000 nodes": ([*HEAVY, "network.nodes=2000", "scenarios=16"], 1.6),
+    "one trial of 2,048 scenarios": ([*HEAVY, "network.nodes=21", "scenarios=2048"], 1.6),
 }
 
 

@@ -44,7 +44,7 @@ def groups() -> dict[str, list[str]]:
 
 @cache
 def compose(choices: tuple[tuple[str, str | None], ...]) -> dict[str, Part]:
-    """The config's sections under these options. None leaves a group out.
+    """The config's sections under these options. None stands for a user's own.
 
     A group that the problem lacks is passed over.
     """
@@ -57,7 +57,9 @@ def compose(choices: tuple[tuple[str, str | None], ...]) -> dict[str, Part]:
         if present != choices:
             return compose(present)
     with _own_hydra():
-        overrides = [f"{group}={option}" if option else f"~{group}" for group, option in choices]
+        overrides = [f"{group}={option}" for group, option in choices if option]
+        # The default problem would bring its own groups along.
+        overrides += ["~problem"] * (("problem", None) in choices)
         config = hydra.compose("config", overrides, return_hydra_config=True)
     parts = {}
     for section in (str(key) for key in config if key != "hydra"):

@@ -1,6 +1,6 @@
 """Which keys apply, and errors for those that do not."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from engine.naming import suggest
 from sweep.config.grid import Given
@@ -15,20 +15,23 @@ def keys_under(section: str, parts: Mapping[str, Part]) -> Iterator[str]:
         yield from keys_under(inner, parts)
 
 
-def stray_key(key: str, given: Given, in_use: Iterable[str]) -> InputError:
+def stray_key(key: str, given: Given, in_use: Collection[str]) -> InputError:
     """Why no cell takes `key`: it belongs to another option, or to none."""
-    owners: dict[str, list[str]] = {}
+    owners: dict[str, dict[str, list[str]]] = {}
     for group, options in groups().items():
         for option in options if group != "experiment" else ():
-            parts = compose(((group, option),))
-            for known in parts[group].keys() if group in parts else ():
-                # An option's own keys, and not those of another group that it brings along.
-                if known.partition(".")[0] not in groups().keys() - {group} or known in groups():
-                    owners.setdefault(known, []).append(f"{group}={option}")
+            for known in keys_under(group, compose(((group, option),))):
+                owners.setdefault(known, {}).setdefault(group, []).append(f"{group}={option}")
     if key in owners:
+        section = key.partition(".")[0]
+        # A group that the grid lacks altogether comes with another problem or algorithm.
+        choices = owners[key].get(section if section in in_use else "") or next(
+            (owners[key][group] for group in ("problem", "algorithm") if group in owners[key]),
+            ["problem=inventory"],
+        )
         return InputError(
             f"{given.origin}{key} applies to no cell of this grid. "
-            f"Remove it, or add {' or '.join(owners[key])}."
+            f"Remove it, or add {' or '.join(choices)}."
         )
     known_keys = [*in_use, *owners]
     # A key without its section, such as population.

@@ -7,12 +7,12 @@ from engine.algorithms.archipelago import arrange
 from sweep.config.binding import Binder, Bound
 from sweep.config.grid import Grid
 from sweep.config.keys import keys_under, stray_key
-from sweep.config.layouts import Layouts
+from sweep.config.layouts import Layout, Layouts
 from sweep.config.plan import Plan
 from sweep.config.request import read_request
 from sweep.config.values import MAX_TRIALS
 from sweep.errors import InputError
-from sweep.trial import Cell, Trial, digest, is_search_key, show
+from sweep.trial import Cell, Trial, digest, show
 
 # Where and how a campaign runs: the same in all cells, and no part of a trial.
 _SHARED = ("location", "executor", "tracking")
@@ -60,8 +60,10 @@ def _plan(grids: list[Grid], layouts: Layouts, binder: Binder) -> Plan:
     shared: dict[str, Bound] = {}
     cells: dict[str, tuple[Cell, int]] = {}
     notes: dict[str, None] = {}
+    own_layouts: dict[int, Layout] = {}
     for point in (point for grid in grids for point in grid.points()):
         parts = layouts.of(point)
+        own_layouts[id(parts)] = parts
         for section in _SHARED:
             bound = binder.bind(section, parts, point)
             if shared.setdefault(section, bound).settings != bound.settings:
@@ -80,8 +82,11 @@ def _plan(grids: list[Grid], layouts: Layouts, binder: Binder) -> Plan:
 
     for cell, replicates in cells.values():
         _check(cell, replicates)
+    applicable = {
+        key for parts in own_layouts.values() for s in _OF_A_CELL for key in keys_under(s, parts)
+    }
     used = {key for cell, _ in cells.values() for key in cell.settings}
-    for key in (key for key in given if is_search_key(key) and key not in used):
+    for key in (key for key in given if "." in key and key in applicable - used):
         notes[f"{key} has no effect on any cell of {shared['location'].value.name}."] = None
     experiment = next((given.value for given in grids[0].values("experiment")), None)
     return Plan(

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from engine.compiled import compile_timer
 from engine.problem import Problem, Team
-from engine.search import Search
+from engine.search import Search, conclude
 from sweep.execution.jobs import Job, Progress, Slice
 from sweep.result import Result
 from sweep.store.rows import RESERVED
@@ -110,7 +110,7 @@ class Runner:
 
 
 def _finished(job: Job, problem: Problem, search: Search) -> Result:
-    outcome = problem.describe(search.best) | job.trial.cell.algorithm.describe(problem, search)
+    outcome = conclude(problem, job.trial.cell.algorithm, search)
     if taken := outcome.metrics.keys() & (RESERVED.keys() | job.trial.cell.settings.keys()):
         raise ValueError(f"the name '{min(taken)}' is taken: give the metric another")
     result = job.result("finished")
@@ -120,7 +120,8 @@ def _finished(job: Job, problem: Problem, search: Search) -> Result:
         "evaluations": search.evaluations,
         "steps": max(search.steps - 1, 0),
     }
-    result.solution, result.curve = search.best.tolist(), search.curve
+    solution = search.best if outcome.solution is None else outcome.solution
+    result.solution, result.curve = solution.tolist(), search.curve
     # What cannot be stored should fail here, and not in the driver.
     result.tables = json.loads(json.dumps(outcome.tables, default=lambda array: array.tolist()))
     result.notes = [str(note) for note in outcome.notes]

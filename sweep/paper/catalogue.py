@@ -4,9 +4,18 @@ from collections.abc import Sequence
 
 from engine.naming import suggest
 from sweep.errors import InputError
-from sweep.paper import baseline, earlier, policies, suppliers, survey, tuning
+from sweep.paper import (
+    baseline,
+    distribution,
+    earlier,
+    placement,
+    policies,
+    suppliers,
+    survey,
+    tuning,
+)
 
-_MODULES = (tuning, baseline, policies, suppliers, earlier, survey)
+_MODULES = (tuning, baseline, policies, suppliers, earlier, placement, distribution, survey)
 STUDIES = {name: study for module in _MODULES for name, study in module.STUDIES.items()}
 
 

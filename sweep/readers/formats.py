@@ -1,4 +1,4 @@
-"""From CSV, TSV, xlsx and Parquet to rows of cells."""
+"""From CSV, TSV, XML, xlsx and Parquet to rows of cells."""
 
 import csv
 import io
@@ -8,12 +8,14 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
 from engine.naming import suggest
 from sweep.errors import InputError
 from sweep.readers.text import Decoded, decode, read_bytes
+from sweep.readers.xml_sheets import xml_tables
 
 MAX_BYTES = 256 * 2**20
 MAX_CELLS = 20_000_000
@@ -41,7 +43,12 @@ def read_sheets(path: str, encoding: str | None, sheet: str | None) -> list[Shee
     if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(f"{path} is compressed, encrypted or an old .xls. Save it as CSV or xlsx.")
     if not data.startswith((b"PK\x03\x04", b"PAR1")):
-        return [_delimited(path, decode(data, path, encoding))]
+        declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data)
+        decoded = decode(data, path, encoding or (declared[1].decode() if declared else None))
+        if not re.match(r"\s*<[?!\w]", decoded.text):
+            return [_delimited(path, decoded)]
+        tables = xml_tables(path, decoded.text)
+        return [Sheet(_rows(path, lines), name, ",", decoded) for name, lines in tables]
     try:
         return _workbook(path, data, sheet) if data.startswith(b"PK") else [_parquet(path, data)]
     except InputError:
@@ -110,13 +117,19 @@ def _regular_rows(text: str, delimiter: str) -> int:
     return max((count for width, count in widths.items() if width), default=0)
 
 
-def _workbook(path: str, data: bytes, sheet: str | None) -> list[Sheet]:
+@lru_cache(maxsize=1)
+def _open_workbook(data: bytes) -> Any:
+    """Kept, because a grid may read many sheets of one large workbook."""
     import openpyxl
 
+    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+
+
+def _workbook(path: str, data: bytes, sheet: str | None) -> list[Sheet]:
     if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES:
         raise InputError(f"{path} unpacks to over {MAX_BYTES // 2**20} MB. Save it as CSV.")
     with warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        book = _open_workbook(data)
         if sheet is not None and sheet not in book.sheetnames:
             raise InputError(f"{path} has no sheet '{sheet}'. {suggest(sheet, book.sheetnames)}")
         sheets = []

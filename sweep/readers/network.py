@@ -12,9 +12,12 @@ from sweep.readers.formats import Row
 from sweep.readers.table import FileSettings, Table, listing
 
 NODE_HEADERS = "nodeid nodename store storeid location site warehouse facility shop branch"
-_VOCABULARY = {
-    "supplier": "source from origin src vendor upstream fromnode sourcenode supplierid",
-    "node": f"target to destination dest dst buyer downstream tonode targetnode {NODE_HEADERS}",
+ENDS = {
+    "supplier": "source from origin src vendor upstream fromnode sourcenode supplierid sourcestage",
+    "node": f"target to destination dest dst buyer downstream tonode targetnode destinationstage "
+    f"{NODE_HEADERS}",
+}
+_VOCABULARY = ENDS | {
     "fraction": "share supplyshare supplierfraction split proportion percent percentage pct alpha",
     "lead_time": "lead lt delay time transittime leadtimedays leadtimeweeks leadtimeperiods "
     "leaddays days weeks beta",

@@ -45,8 +45,14 @@ class Table:
     """`group` is where the file's options stand in the config, for messages that suggest one."""
 
     def __init__(
-        self, file: FileSettings, group: str, vocabulary: Vocabulary, headers: Iterable[str] = ()
+        self,
+        file: FileSettings,
+        group: str,
+        vocabulary: Vocabulary,
+        headers: Iterable[str] = (),
+        sheet_option: str = "sheet",
     ) -> None:
+        self._sheet_option = sheet_option
         self.file, self.group = file, group
         self.vocabulary = {role: [role, *words.split()] for role, words in vocabulary.items()}
         self.notes: list[str] = []
@@ -92,7 +98,8 @@ class Table:
         if len(best) > 1:
             raise InputError(
                 f"{self.file.path}: the data may be on any of the sheets "
-                f"{listing([sheet.name for _, sheet in best])}. Choose with {self.group}.sheet."
+                f"{listing([sheet.name for _, sheet in best])}. "
+                f"Keep one, or choose with {self.group}.{self._sheet_option}."
             )
         return best[0][1], -best[0][0][2]
 
@@ -215,6 +222,12 @@ class Table:
                 )
         self.raise_faults()
         return np.array(values, dtype=np.float64).reshape(len(self.rows), len(columns))
+
+    def optional_numbers(self, roles: Sequence[str]) -> dict[str, Floats]:
+        """A column of numbers for each role, all NaN if the table lacks it."""
+        found = {role: at for role in roles if (at := self.column(role)) is not None}
+        columns = dict(zip(found, self.numbers(*found.values()).T, strict=True))
+        return {role: columns.get(role, np.full(len(self.rows), np.nan)) for role in roles}
 
     def _decimal_mark(self, columns: Sequence[int]) -> Mark:
         if self.file.decimal:

@@ -1,0 +1,2 @@
+# The GA of Jiang, Li, Yang and Li (2016).
+_target_: engine.placement.ga.PlacementGA

@@ -1,0 +1,39 @@
+"""A problem's own exact solver, as an algorithm."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+
+from engine.problem import PROOF_SECONDS, Outcome, Problem, Solvable
+from engine.search import Algorithm, Search
+
+
+@dataclass(kw_only=True)
+class ExactSearch(Search):
+    bound: float = 0.0
+
+
+class Exact(Algorithm):
+    time_limit: float = Field(PROOF_SECONDS, gt=0)
+
+    def check(self, problems: Iterator[Problem]) -> None:
+        if not isinstance(next(problems), Solvable):
+            raise ValueError("this problem has no exact solver. Use another algorithm")
+
+    def start(self, problem: Problem, rng: np.random.Generator) -> ExactSearch:
+        return ExactSearch(rng=rng)
+
+    def advance(self, problem: Problem, search: Search, steps: int) -> None:
+        assert isinstance(problem, Solvable) and isinstance(search, ExactSearch)
+        solution, search.bound = problem.solve(self.time_limit)
+        search.record(solution[np.newaxis], problem.score(solution[np.newaxis])[:, 0])
+        search.done = True
+
+    def describe(self, problem: Problem, search: Search) -> Outcome:
+        assert isinstance(search, ExactSearch)
+        outcome = Outcome({"bound": search.bound})
+        if -search.fitness > search.bound * (1 + 1e-6):
+            outcome.notes.append("Not proven optimal within algorithm.time_limit: see gap.")
+        return outcome

@@ -1,0 +1,1 @@
+"""Three-level distribution. docs/distribution.md states the model."""

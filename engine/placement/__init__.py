@@ -1,0 +1,1 @@
+"""Safety-stock placement under guaranteed service. docs/placement.md states the model."""
