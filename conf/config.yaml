@@ -12,3 +12,5 @@ location:
   _target_: sweep.config.plan.Location
 islands:
   _target_: engine.islands.Islands
+tune:
+  _target_: sweep.tuning.options.Tuning

@@ -35,7 +35,7 @@ def _source_digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:8]
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, allocates: bool = True) -> Function:
     """Compile on first use, and keep the machine code on disk.
 
     Numba's cache misses a changed callee in another file, so the cached name carries a digest
@@ -44,13 +44,19 @@ def compiled(function: Function) -> Function:
     source = cast(FunctionType, function)
     named = FunctionType(source.__code__, source.__globals__, argdefs=source.__defaults__)
     named.__qualname__ += f"_{_source_digest(Path(inspect.getfile(function)).parent)}"
-    dispatcher = numba.njit(cache=True, error_model="numpy", nogil=True)(named)
+    dispatcher = numba.njit(cache=True, error_model="numpy", nogil=True, _nrt=allocates)(named)
     # Workers that save different signatures at once would both pick file number 1, and leave
     # the index pointing at the wrong code. With names of their own, one merely compiles again.
     with suppress(AttributeError):
         files = dispatcher._cache._cache_file
         files._data_name_pattern = f"{files._index_name}.{_THIS_PROCESS}.{{number:d}}.nbc"
     return cast(Function, dispatcher)
+
+
+def lean(function: Function) -> Function:
+    """`compiled`, for a function that makes no arrays. It then counts no references to any,
+    which for a tuple of arrays can cost more than its work."""
+    return compiled(function, allocates=False)
 
 
 class Pointer(types.WrapperAddressProtocol):  # type: ignore[misc]

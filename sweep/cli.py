@@ -47,6 +47,14 @@ _STUDIES = """
       sweep paper --quick
       sweep paper table5 replicates=100 network.nodes=200
     """
+_TUNE = """
+    It takes the grid of sweep run. Keys under algorithm and islands compete; the other axes are
+    instances. Further keys: tune.budget (a fifth of the grid), tune.confirm (10), replicates (30).
+
+    example:
+      sweep tune network.nodes=10,21 algorithm.mutation=uniform,gaussian \\
+          algorithm.mutation_rate=0.01,0.05,0.15 algorithm.evaluations=5000
+    """
 
 
 def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
@@ -91,6 +99,10 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     )
     runs_trials(paper, "[STUDY...] OVERRIDE", "studies (default: all), and then key=value settings")
     paper.add_argument("--quick", action="store_true", help="three replicates, smaller budgets")
+
+    runs_trials(
+        command("tune", "race a grid, to find its best setting in fewer trials", _TUNE), *grid
+    )
 
     simulate = command(
         "simulate",

@@ -53,11 +53,22 @@ def install(sources: Mapping[str, Source]) -> None:
     """Make these texts what their modules import as, in place of any imported before."""
     if _importer not in sys.meta_path:
         sys.meta_path.insert(0, _importer)
-    if any(_importer.sources.get(name) != source for name, source in sources.items()):
-        _importer.sources.update(sources)
-        # All of them: an unchanged module may hold names from a changed one.
-        for name in _importer.sources:
-            sys.modules.pop(name, None)
+    known = _importer.sources
+    changed = {_top(name) for name, source in sources.items() if known.get(name) != source}
+    known.update(sources)
+    stale: set[str] = set()
+    # A module that imports a changed one may hold names from it.
+    while changed:
+        stale |= changed
+        changed = {
+            _top(name) for name in known if stale.intersection(_imports(known[name]))
+        } - stale
+    for name in [name for name in sys.modules if _top(name) in stale]:
+        del sys.modules[name]
+
+
+def _top(name: str) -> str:
+    return name.partition(".")[0]
 
 
 def is_reference(value: object) -> bool:
@@ -67,7 +78,7 @@ def is_reference(value: object) -> bool:
 
 def load(reference: str, folder: str) -> tuple[Any, str]:
     """What `module.name` refers to, and a digest of the code behind it. Raises ValueError."""
-    top = reference.partition(".")[0]
+    top = _top(reference)
     home = _home(top, [folder, ".", *sys.path])
     if home is None:
         raise ValueError(
@@ -141,6 +152,6 @@ def _imports(source: Source) -> Iterator[str]:
         return  # Importing it says where.
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
+            yield from (_top(alias.name) for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield node.module.partition(".")[0]
+            yield _top(node.module)

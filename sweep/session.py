@@ -28,6 +28,7 @@ class Session:
         self._mirror: Mirror | None = None
         # Trials that this session has run, whether or not they finished.
         self.ran = 0
+        self._failed: set[str] = set()
 
     def __enter__(self) -> Self:
         for note in dict.fromkeys(note for plan in self._plans for note in plan.notes):
@@ -38,7 +39,6 @@ class Session:
             for plan in self._plans:
                 recorder = stack.enter_context(recording(plan.store()))
                 self._recorders[plan.location.name] = recorder
-                plan.manifest().write(recorder.store.manifest_path)
                 if uri := plan.tracking.resolve(recorder.store.root):
                     targets.append((recorder.store, uri))
             if targets:
@@ -57,12 +57,19 @@ class Session:
             if kind is None and self._mirror:
                 self._finish_tracking(self._mirror)
 
+    @property
+    def has_stopped(self) -> bool:
+        return self._fail_fast and bool(self._failed)
+
     def run(self, plans: Sequence[Plan]) -> None:
         """Run what is missing. A trial that several plans share runs once, and all store it."""
         recorders = [self._recorders[plan.location.name] for plan in plans]
         jobs: dict[str, Job] = {}
         for plan, recorder in zip(plans, recorders, strict=True):
+            plan.manifest().write(recorder.store.manifest_path)
             jobs |= recorder.expect(plan)
+        # Failures are tried again by the next command, and not by the next round of this one.
+        jobs = {trial: job for trial, job in jobs.items() if trial not in self._failed}
         if not jobs:
             return
         with closing(ProgressDisplay(list(jobs.values()), self._progress)) as display:
@@ -80,14 +87,13 @@ class Session:
         recorders: list[Recorder],
         display: ProgressDisplay,
     ) -> None:
-        failed = False
         with deferred_interrupt() as interrupted:
 
             def stopping() -> bool:
-                return interrupted.is_set() or (failed and self._fail_fast)
+                return interrupted.is_set() or self.has_stopped
 
             for report in executor.execute(backlog, stopping):
-                failed = failed or not all(result.finished for result in report.results)
+                self._failed.update(each.trial for each in report.results if not each.finished)
                 self.ran += len(report.results)
                 for recorder in recorders:
                     recorder.take(report)

@@ -1,6 +1,7 @@
 """The unit of work, and its identity."""
 
 import hashlib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from engine.problem import Problem, ProblemSettings
@@ -34,6 +35,12 @@ def show(value: Scalar) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
+def describe(settings: Mapping[str, Scalar], keys: Iterable[str]) -> str:
+    """Those of the keys that apply, with their values, as a short label."""
+    given = (key for key in keys if key in settings)
+    return " ".join(f"{key.removeprefix('algorithm.')}={show(settings[key])}" for key in given)
+
+
 @dataclass(frozen=True, eq=False, slots=True)
 class Cell:
     """One point of a grid. It carries all that its trials need, the contents of files included."""
@@ -47,6 +54,7 @@ class Cell:
     # The same in cells whose replicates have the same instances.
     problem_id: str
     algorithm: Algorithm
+    algorithm_id: str
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -1,5 +1,5 @@
 # Wieczorek and Ignaciuk (2018): three sizes by two demands.
-replicates: 20
+replicates: 10
 paired:
   network.nodes: [3, 6, 15]
   network.sources: [2, 3, 5]

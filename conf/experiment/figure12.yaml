@@ -1,6 +1,6 @@
 # Ignaciuk and Wieczorek (2020), Figure 12: cost against the number of suppliers.
 # A front gives the cost at any fill rate.
-replicates: 20
+replicates: 10
 horizon: 50
 network.sources: 5
 network.suppliers: [3, 4, 5]

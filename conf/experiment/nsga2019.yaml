@@ -1,5 +1,5 @@
 # Ignaciuk and Wieczorek (2019): NSGA-II on cost and unmet demand.
-replicates: 20
+replicates: 10
 network: {nodes: 15, sources: 5, max_lead_time: 5}
 policy: nout
 algorithm: nsga2

@@ -1,5 +1,5 @@
 # Ignaciuk and Wieczorek (2020), Table 2: the size of the population.
-replicates: 20
+replicates: 10
 network.nodes: 21
 objective.phi: 10
 algorithm.population: [4, 10, 50, 100]

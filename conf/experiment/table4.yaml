@@ -1,5 +1,5 @@
 # Ignaciuk and Wieczorek (2020), Table 4: crossover.
-replicates: 20
+replicates: 10
 network.nodes: 21
 objective.phi: 10
 algorithm.crossover: [one_point, two_point, k_point, uniform, blend, sbx]

@@ -1,6 +1,6 @@
 # Ignaciuk and Wieczorek (2020), Table 6: the settings of Tables 2 to 5, crossed.
 # Every setting gets the evaluations that the paper's own may use at most.
-replicates: 20
+replicates: 10
 network.nodes: 21
 objective.phi: 10
 algorithm:

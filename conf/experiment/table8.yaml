@@ -1,5 +1,5 @@
 # Ignaciuk and Wieczorek (2020), Table 8 and Figures 6 to 8: OUT against NOUT on the rebuilt N1.
-replicates: 20
+replicates: 10
 network: n1
 horizon: 50
 policy: [out, nout]

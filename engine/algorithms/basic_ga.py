@@ -5,7 +5,7 @@ from pydantic import Field
 from engine.algorithms.evolution import Succession
 from engine.algorithms.genetic import Genetic
 from engine.arrays import Floats
-from engine.compiled import compiled
+from engine.compiled import lean
 
 
 class BasicGA(Genetic):
@@ -20,7 +20,7 @@ class BasicGA(Genetic):
         return keep_fittest
 
 
-@compiled
+@lean
 def keep_fittest(
     population: Floats, scores: Floats, children: Floats, child_scores: Floats
 ) -> None:

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from engine.algorithms.evolution import Succession
 from engine.algorithms.genetic import Genetic
 from engine.arrays import Floats
-from engine.compiled import compiled
+from engine.compiled import lean
 
 
 class ContinuousGA(Genetic):
@@ -30,7 +30,7 @@ class ContinuousGA(Genetic):
         return _keep_elites
 
 
-@compiled
+@lean
 def _keep_elites(
     population: Floats, scores: Floats, children: Floats, child_scores: Floats
 ) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from numba import types
 
 from engine.arrays import Floats, Integers
-from engine.compiled import MATRIX, compiled
+from engine.compiled import MATRIX, compiled, lean
 
 # Forms the next population and its scores, in place, from those two and the children's.
 Succession = Callable[[Floats, Floats, Floats, Floats], None]
@@ -82,20 +82,20 @@ compiled_evolve = compiled(evolve)
 # Plain loops compile, and run, much faster than Numba's versions of the array expressions.
 
 
-@compiled
+@lean
 def gather(source: Floats, chosen: Integers, target: Floats) -> None:
     for row in range(len(chosen)):
         for column in range(source.shape[1]):
             target[row, column] = source[chosen[row], column]
 
 
-@compiled
+@lean
 def copy_column(scores: Floats, fitness: Floats) -> None:
     for row in range(len(scores)):
         fitness[row] = scores[row, 0]
 
 
-@compiled
+@lean
 def clip(children: Floats, lower: Floats, upper: Floats) -> None:
     for row in range(len(children)):
         for gene in range(len(lower)):

@@ -9,7 +9,7 @@ from engine.algorithms.evolution import Succession, gather
 from engine.algorithms.evolutionary import PopulationSearch
 from engine.algorithms.genetic import Genetic
 from engine.arrays import Floats, Integers
-from engine.compiled import compiled
+from engine.compiled import compiled, lean
 from engine.pareto import describe_front
 from engine.problem import Outcome, Problem
 from engine.search import Search
@@ -87,7 +87,7 @@ def _keep_best(population: Floats, scores: Floats, children: Floats, child_score
     gather(merged_scores, chosen[: len(population)], scores)
 
 
-@compiled
+@lean
 def _order_by_room(points: Floats, members: Integers) -> None:
     """Move the most crowded of a sorted front to the back, one at a time, measuring anew.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.compiled import compiled
+from engine.compiled import compiled, lean
 from engine.distribution.system import Figures, Flows, System
 from engine.problem import Kernel, Outcome, Proof, Solvable
 
@@ -100,7 +100,7 @@ def _genes(flows: Flows) -> Floats:
     return np.concatenate([(each / np.maximum(each.sum(axis=0), 1e-300)).ravel() for each in flows])
 
 
-@compiled
+@lean
 def share_out(genes: Floats, prices: Floats, totals: Floats, flows: Floats) -> float:
     """Divide each column's total by its genes, or equally if all are 0. Gives the cost."""
     rows, columns = prices.shape
@@ -119,7 +119,7 @@ def share_out(genes: Floats, prices: Floats, totals: Floats, flows: Floats) -> f
     return cost
 
 
-@compiled
+@lean
 def _mean_excess(flows: Floats, capacities: Floats, accepted: Floats) -> float:
     excess = 0.0
     for row in range(len(capacities)):

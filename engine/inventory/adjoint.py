@@ -6,7 +6,7 @@ A name that ends in `_bar` holds the derivative of the result with respect to th
 import numpy as np
 
 from engine.arrays import Floats
-from engine.compiled import compiled
+from engine.compiled import compiled, lean
 from engine.inventory.model import COST, GAP, LOST, RINGS, STOCK, Model
 from engine.inventory.simulator import BEFORE_SALES, WANTED, load_lanes, run_periods
 from engine.lanes import WIDTH, broadcast, maximum, minimum, rows, where_less
@@ -40,7 +40,7 @@ def differentiate(
     return gradients
 
 
-@compiled
+@lean
 def _rewind(model: Model, scenario: int, work: Floats, tape: Floats) -> None:
     """`run_periods` backwards. Each plane of `work` holds the derivatives of its namesake."""
     periods, nodes, stride = model.demand.shape

@@ -7,7 +7,7 @@ gap (level − stock − on order + owed to buyers), which changes only when goo
 import numpy as np
 
 from engine.arrays import Floats
-from engine.compiled import compiled
+from engine.compiled import compiled, lean
 from engine.inventory.model import COST, GAP, LOST, RINGS, STOCK, Model
 from engine.lanes import WIDTH, aligned, broadcast, maximum, minimum, rows
 
@@ -49,7 +49,7 @@ def blank_tape(model: Model) -> Floats:
     return aligned((periods, CLOSING + 1, nodes, WIDTH))
 
 
-@compiled
+@lean
 def load_lanes(model: Model, first: int, by_candidate: Floats, plane: Floats) -> None:
     """Runs are numbered by candidate, then scenario. Lane 0 gets run `first`."""
     for lane in range(min(WIDTH, len(by_candidate) * model.scenarios - first)):
@@ -58,7 +58,7 @@ def load_lanes(model: Model, first: int, by_candidate: Floats, plane: Floats) ->
             plane[node, lane] = by_candidate[candidate, node]
 
 
-@compiled
+@lean
 def run_periods(model: Model, scenario: int, work: Floats, by_node: bool, tape: Floats) -> None:
     """Simulate from the levels in the STOCK plane, on WIDTH scenarios from `scenario` on.
 

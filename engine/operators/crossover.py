@@ -3,17 +3,17 @@
 from numpy.random import Generator
 
 from engine.arrays import Floats
-from engine.compiled import compiled
+from engine.compiled import lean
 
 
-@compiled
+@lean
 def one_point(
     first: Floats, second: Floats, lower: Floats, upper: Floats, rng: Generator, _: float
 ) -> None:
     k_point(first, second, lower, upper, rng, 1.0)
 
 
-@compiled
+@lean
 def two_point(
     first: Floats, second: Floats, lower: Floats, upper: Floats, rng: Generator, _: float
 ) -> None:
@@ -25,7 +25,7 @@ def two_point(
         first[gene], second[gene] = second[gene], first[gene]
 
 
-@compiled
+@lean
 def k_point(
     first: Floats, second: Floats, lower: Floats, upper: Floats, rng: Generator, points: float
 ) -> None:
@@ -38,7 +38,7 @@ def k_point(
             first[gene], second[gene] = second[gene], first[gene]
 
 
-@compiled
+@lean
 def uniform(
     first: Floats, second: Floats, lower: Floats, upper: Floats, rng: Generator, _: float
 ) -> None:
@@ -47,7 +47,7 @@ def uniform(
             first[gene], second[gene] = second[gene], first[gene]
 
 
-@compiled
+@lean
 def blend(
     first: Floats, second: Floats, lower: Floats, upper: Floats, rng: Generator, alpha: float
 ) -> None:
@@ -58,7 +58,7 @@ def blend(
         second[gene] = start + span * (rng.random() * (1 + 2 * alpha) - alpha)
 
 
-@compiled
+@lean
 def sbx(
     first: Floats, second: Floats, lower: Floats, upper: Floats, rng: Generator, eta: float
 ) -> None:

@@ -3,10 +3,10 @@
 from numpy.random import Generator
 
 from engine.arrays import Floats
-from engine.compiled import compiled
+from engine.compiled import lean
 
 
-@compiled
+@lean
 def uniform(
     genes: Floats, lower: Floats, upper: Floats, rate: float, rng: Generator, _: float
 ) -> None:
@@ -16,7 +16,7 @@ def uniform(
             genes[gene] = lower[gene] + rng.random() * (upper[gene] - lower[gene])
 
 
-@compiled
+@lean
 def gaussian(
     genes: Floats, lower: Floats, upper: Floats, rate: float, rng: Generator, scale: float
 ) -> None:
@@ -26,7 +26,7 @@ def gaussian(
             genes[gene] += rng.standard_normal() * scale * (upper[gene] - lower[gene])
 
 
-@compiled
+@lean
 def polynomial(
     genes: Floats, lower: Floats, upper: Floats, rate: float, rng: Generator, eta: float
 ) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Indices, Integers
-from engine.compiled import compiled
+from engine.compiled import compiled, lean
 
 UNLIMITED = 10**9
 MAX_STAGES, MAX_PATH_TIME = 5_000, 5_000
@@ -35,6 +35,8 @@ class Graph(NamedTuple):
     # Stage j's suppliers are suppliers[first_supplier[j] : first_supplier[j + 1]].
     first_supplier: Indices
     suppliers: Indices
+    first_customer: Indices
+    customers: Indices
     time: Integers
     capacity: Integers
     # The range of each outbound service time. Any value in it is part of a feasible solution.
@@ -74,9 +76,13 @@ def build_chain(stages: Sequence[Stage], arcs: Sequence[tuple[str, str]], rate: 
         weight = rate * value * spread
     if not np.isfinite(weight).all():
         raise ValueError("there are too many paths to count. Use fewer arcs")
+    by_supplier = sorted((each, stage) for stage, group in enumerate(suppliers) for each in group)
+    tails, heads = np.array(by_supplier, dtype=np.uint32).reshape(-1, 2).T.copy()
     graph = Graph(
         first_supplier=np.cumsum([0, *map(len, suppliers)]).astype(np.uint32),
         suppliers=np.array([each for group in suppliers for each in group], dtype=np.uint32),
+        first_customer=np.searchsorted(tails, np.arange(len(ordered) + 1)).astype(np.uint32),
+        customers=heads,
         time=np.array([stage.time for stage in ordered]),
         capacity=np.array([stage.capacity for stage in ordered]),
         earliest=np.array(earliest),
@@ -144,7 +150,7 @@ def _spread(stages: list[Stage], suppliers: list[list[int]]) -> Floats:
     return np.array([math.sqrt(np.square(row).sum()) for row in reach])
 
 
-@compiled
+@lean
 def settle(graph: Graph, outbound: Floats, inbound: Floats) -> float:
     """Move each outbound time to the nearest feasible one, suppliers first, and give the cost.
 

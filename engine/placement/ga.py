@@ -5,18 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 from pydantic import Field
 
 from engine.algorithms.evolutionary import PopulationSearch, Stepwise
 from engine.arrays import Floats
-from engine.compiled import compiled
+from engine.compiled import compiled, lean
 from engine.operators.selection import roulette
 from engine.placement.chain import Graph, settle
 from engine.placement.problem import PlacementProblem, require_placement
 from engine.problem import Problem
 
 _POOL_SIZE = 256
+# Marks for a stage whose inbound time a mutation has not yet worked out.
+_UNREACHED, _REACHED = -np.inf, np.inf
 
 
 @dataclass(kw_only=True)
@@ -103,7 +104,7 @@ def breed(
         chances[row] = 1 / max(-scores[row, 0], 1e-100)
     parents = roulette(chances, count + crossed, rng, 0.0)
     children, fitness = np.empty((count, stages)), np.empty(count)
-    inbound, allowed, reached = np.empty(stages), np.empty(stages), np.empty(stages, np.bool_)
+    inbound, scratch = np.empty(stages), np.empty((2, stages))
     for row in range(count):
         child, parent = children[row], population[parents[row]]
         if row < crossed:
@@ -113,18 +114,16 @@ def breed(
         else:
             for stage in range(stages):
                 child[stage] = parent[stage]
-            _mutate(graph, child, allowed, reached, rng)
+            _mutate(graph, child, scratch, rng)
         fitness[row] = -settle(graph, child, inbound)
     return children, fitness
 
 
-@compiled
-def _mutate(
-    graph: Graph, outbound: Floats, allowed: Floats, reached: NDArray[np.bool_], rng: Generator
-) -> None:
+@lean
+def _mutate(graph: Graph, outbound: Floats, scratch: Floats, rng: Generator) -> None:
     """Redraw one stage's inbound or outbound time, and carry the change upstream.
 
-    `settle` then carries it downstream. `allowed` and `reached` are scratch space.
+    `settle` then carries it downstream.
     """
     chosen = int(rng.random() * len(outbound))
     low, high = _inbound_range(graph, chosen)
@@ -143,22 +142,31 @@ def _mutate(
         wait = needed
 
     # Each supplier that the change reaches promises as late as all of its customers allow.
+    waits, promises = scratch[0], scratch[1]
     for stage in range(len(outbound)):
-        allowed[stage], reached[stage] = graph.latest[stage], False
-    for stage in range(len(outbound) - 1, -1, -1):
-        needed = arrival = _arrival(graph, stage, outbound)
-        if reached[stage]:
-            outbound[stage] = max(allowed[stage], graph.earliest[stage])
-            needed = _needed(graph, stage, outbound, arrival)
-        elif stage == chosen:
-            needed = _needed(graph, stage, outbound, wait)
-        for arc in range(graph.first_supplier[stage], graph.first_supplier[stage + 1]):
-            supplier = graph.suppliers[arc]
-            allowed[supplier] = min(allowed[supplier], needed)
-            reached[supplier] |= needed != arrival
+        waits[stage], promises[stage] = _UNREACHED, outbound[stage]
+    waits[chosen] = _REACHED
+    for stage in range(chosen, -1, -1):
+        if waits[stage] == _UNREACHED:
+            continue
+        arrival = _arrival(graph, stage, outbound)
+        if stage != chosen:
+            allowed = float(graph.latest[stage])
+            for arc in range(graph.first_customer[stage], graph.first_customer[stage + 1]):
+                customer = graph.customers[arc]
+                if waits[customer] == _UNREACHED:
+                    waits[customer] = _arrival(graph, customer, outbound)
+                allowed = min(allowed, waits[customer])
+            promises[stage] = max(allowed, graph.earliest[stage])
+        waits[stage] = _needed(graph, stage, promises, wait if stage == chosen else arrival)
+        if waits[stage] != arrival:
+            for arc in range(graph.first_supplier[stage], graph.first_supplier[stage + 1]):
+                waits[graph.suppliers[arc]] = _REACHED
+    for stage in range(chosen):
+        outbound[stage] = promises[stage]
 
 
-@compiled
+@lean
 def _arrival(graph: Graph, stage: int, outbound: Floats) -> int:
     latest = 0.0
     for arc in range(graph.first_supplier[stage], graph.first_supplier[stage + 1]):
@@ -166,14 +174,14 @@ def _arrival(graph: Graph, stage: int, outbound: Floats) -> int:
     return int(latest)
 
 
-@compiled
+@lean
 def _needed(graph: Graph, stage: int, outbound: Floats, wait: int) -> int:
     """The inbound time nearest to `wait` with which the stage can keep its promise."""
     least = int(outbound[stage]) - graph.time[stage]
     return int(min(max(wait, least), least + graph.capacity[stage]))
 
 
-@compiled
+@lean
 def _inbound_range(graph: Graph, stage: int) -> tuple[int, int]:
     low = high = 0
     for arc in range(graph.first_supplier[stage], graph.first_supplier[stage + 1]):
@@ -182,7 +190,7 @@ def _inbound_range(graph: Graph, stage: int) -> tuple[int, int]:
     return low, high
 
 
-@compiled
+@lean
 def _draw(low: int, high: int, rng: Generator) -> int:
     """Both ends included."""
     return low + int(rng.random() * max(high - low + 1, 0))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Floats, Integers
-from engine.compiled import compiled
+from engine.compiled import compiled, lean
 from engine.placement.chain import Chain, Graph
 
 # An edge that has no stage says that a supplier's outbound time is at most the inbound time.
@@ -138,7 +138,7 @@ def sweep(
     return bound
 
 
-@compiled
+@lean
 def _send(
     graph: Graph,
     stage: int,

@@ -3,12 +3,15 @@
 import json
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sweep.errors import InputError
 from sweep.log import log
 from sweep.result import Result
 from sweep.store.campaign import Store
+
+if TYPE_CHECKING:
+    from sweep.config.plan import Plan
 
 _MOST_FAILURES = 5
 
@@ -44,3 +47,26 @@ def warn_of_failures(failures: Sequence[Result]) -> None:
             f"{len(failures):,} trial(s) failed; the error column has the details. "
             "Running the command again retries them."
         )
+
+
+def list_trials(plans: Sequence["Plan"], as_json: bool) -> None:
+    listed = []
+    for plan in plans:
+        for note in plan.notes:
+            log.info(note)
+        statuses = plan.store().snapshot().statuses
+        listed += [(plan, trial, statuses.get(trial.id, "pending")) for trial in plan.trials]
+    if as_json:
+        print_json(
+            [
+                {"name": plan.location.name, "trial": trial.id, "status": status}
+                | {"replicate": trial.replicate, **trial.cell.settings}
+                for plan, trial, status in listed
+            ]
+        )
+    else:
+        for plan, trial, status in listed:
+            name = f"{trial.cell.label} #{trial.replicate}"
+            print(f"{trial.id}  {status:8}  {plan.location.name}  {name}")
+    waiting = sum(status != "finished" for *_, status in listed)
+    log.info(f"{len(listed):,} trial(s), of which {waiting:,} would run.")

@@ -4,8 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from sweep.commands.common import print_json, warn_of_failures
-from sweep.commands.run import list_trials
+from sweep.commands.common import list_trials, print_json, warn_of_failures
 from sweep.config.plan import Plan
 from sweep.config.planner import plan_campaigns
 from sweep.config.request import is_override, parse_overrides, read_request

@@ -1,10 +1,8 @@
 """sweep run"""
 
 from argparse import Namespace
-from collections.abc import Sequence
 
-from sweep.commands.common import print_json, warn_of_failures
-from sweep.config.plan import Plan
+from sweep.commands.common import list_trials, print_json, warn_of_failures
 from sweep.config.planner import plan_campaign
 from sweep.log import log
 from sweep.report.dataset import Dataset
@@ -55,26 +53,3 @@ def main(arguments: Namespace) -> int:
         log.warning(remark)
     warn_of_failures(failures)
     return 1 if failures else 0
-
-
-def list_trials(plans: Sequence[Plan], as_json: bool) -> None:
-    listed = []
-    for plan in plans:
-        for note in plan.notes:
-            log.info(note)
-        statuses = plan.store().snapshot().statuses
-        listed += [(plan, trial, statuses.get(trial.id, "pending")) for trial in plan.trials]
-    if as_json:
-        print_json(
-            [
-                {"name": plan.location.name, "trial": trial.id, "status": status}
-                | {"replicate": trial.replicate, **trial.cell.settings}
-                for plan, trial, status in listed
-            ]
-        )
-    else:
-        for plan, trial, status in listed:
-            name = f"{trial.cell.label} #{trial.replicate}"
-            print(f"{trial.id}  {status:8}  {plan.location.name}  {name}")
-    waiting = sum(status != "finished" for *_, status in listed)
-    log.info(f"{len(listed):,} trial(s), of which {waiting:,} would run.")

@@ -12,6 +12,7 @@ from sweep.store.campaign import Store
 from sweep.store.manifest import Manifest, PlannedCell
 from sweep.tracking.options import Tracking
 from sweep.trial import Trial
+from sweep.tuning.options import Tuning
 
 
 class Replication(Settings):
@@ -44,9 +45,11 @@ class Plan:
     trials: list[Trial]
     # The keys that the user gave several values, in the order given.
     axes: list[str]
+    given_keys: list[str]
     location: Location
     execution: Execution
     tracking: Tracking
+    tuning: Tuning
     experiment: str | None
     notes: list[str]
 

@@ -12,10 +12,10 @@ from sweep.config.plan import Plan
 from sweep.config.request import read_request
 from sweep.config.values import MAX_TRIALS
 from sweep.errors import InputError
-from sweep.trial import Cell, Trial, digest, show
+from sweep.trial import Cell, Trial, describe, digest, show
 
 # Where and how a campaign runs: the same in all cells, and no part of a trial.
-_SHARED = ("location", "executor", "tracking")
+_SHARED = ("location", "executor", "tracking", "tune")
 _OF_A_CELL = ("problem", "algorithm", "replication")
 
 
@@ -92,9 +92,11 @@ def _plan(grids: list[Grid], layouts: Layouts, binder: Binder) -> Plan:
     return Plan(
         trials=[Trial(cell, number) for cell, count in cells.values() for number in range(count)],
         axes=axes,
+        given_keys=given,
         location=shared["location"].value,
         execution=shared["executor"].value,
         tracking=shared["tracking"].value,
+        tuning=shared["tune"].value,
         experiment=None if experiment is None else str(experiment),
         notes=list(notes),
     )
@@ -109,15 +111,15 @@ def _varies(key: str, grids: list[Grid]) -> bool:
 def _cell(problem: Bound, algorithm: Bound, seed: int, axes: list[str]) -> Cell:
     settings = problem.settings | algorithm.settings | {"seed": seed, "numerics": NUMERICS_VERSION}
     problem_id = digest(f"{NUMERICS_VERSION}/{seed}/{problem.id}")
-    named = [key for key in axes if key in settings] or ["algorithm"]
     return Cell(
         id=digest(f"{problem_id}/{algorithm.id}"),
-        label=" ".join(f"{key.removeprefix('algorithm.')}={show(settings[key])}" for key in named),
+        label=describe(settings, axes) or describe(settings, ["algorithm"]),
         settings=settings,
         seed=seed,
         problem=problem.value,
         problem_id=problem_id,
         algorithm=arrange(algorithm.value),
+        algorithm_id=algorithm.id,
     )
 
 

@@ -11,7 +11,7 @@ from sweep.report.statistics import Estimate, estimate
 from sweep.result import Result
 from sweep.store.campaign import Store
 from sweep.store.manifest import Manifest
-from sweep.trial import is_search_key, show
+from sweep.trial import describe, is_search_key
 
 # Stands for a setting that does not apply to a cell. None is a value of its own.
 ABSENT = "–"
@@ -42,8 +42,7 @@ class CellResults:
         return {number: value for number, value in measured.items() if not math.isnan(value)}
 
     def describe(self, keys: Sequence[str]) -> str:
-        given = (key for key in keys if key in self.settings)
-        return " ".join(f"{key.removeprefix('algorithm.')}={show(self[key])}" for key in given)
+        return describe(self.settings, keys)
 
 
 class Dataset:

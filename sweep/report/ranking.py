@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from sweep.report.dataset import CellResults, Dataset
 from sweep.report.statistics import Contrast, Estimate, Series, averaged, contrasts, estimate, minus
 from sweep.report.table import Number, Table
@@ -40,12 +42,7 @@ def rank(data: Dataset, measure: Callable[[Result], float] = final_fitness) -> l
     scores = {name: each for name, each in by_setting.items() if any(each.values())}
     if not scores:
         return []
-    # Measured from each instance's mean, so that missing an easy instance is no handicap.
-    instances = dict.fromkeys(instance for each in scores.values() for instance in each)
-    middle = {key: averaged(each.get(key, {}) for each in scores.values()) for key in instances}
-    leader, *others = sorted(
-        scores, key=lambda s: -estimate(_lead(scores[s], middle).values()).mean
-    )
+    leader, *others = _by_strength(scores)
     tests = contrasts([_lead(scores[name], scores[leader]) for name in others])
     verdicts = ["worse" if test.sign < 0 else "not separable" for test in tests]
     verdicts.insert(0, "best" if set(verdicts) == {"worse"} else "leads")
@@ -53,6 +50,26 @@ def rank(data: Dataset, measure: Callable[[Result], float] = final_fitness) -> l
         Standing(name, estimate(averaged(scores[name].values()).values()), test, verdict)
         for name, test, verdict in zip([leader, *others], [None, *tests], verdicts, strict=True)
     ]
+
+
+def _by_strength(scores: Mapping[str, Mapping[str, Series]]) -> list[str]:
+    """By an additive fit of settings and blocks.
+
+    Plain means would mislead where settings ran on different replicates, as they do after a race.
+    """
+    blocks: dict[tuple[str, int], int] = {}
+    entries = [
+        (place, blocks.setdefault((instance, replicate), len(blocks)), value)
+        for place, by_instance in enumerate(scores.values())
+        for instance, series in by_instance.items()
+        for replicate, value in series.items()
+    ]
+    setting, block, values = (np.array(column) for column in zip(*entries, strict=True))
+    strength = np.zeros(len(scores))
+    for _ in range(100):
+        ease = np.bincount(block, values - strength[setting]) / np.bincount(block)
+        strength = np.bincount(setting, values - ease[block]) / np.bincount(setting)
+    return [list(scores)[place] for place in np.argsort(-strength, kind="stable")]
 
 
 def _lead(one: Mapping[str, Series], other: Mapping[str, Series]) -> Series:

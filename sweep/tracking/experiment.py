@@ -56,11 +56,14 @@ class Experiment:
         from mlflow.entities import Metric, Param, RunTag
 
         client, known = self._client, self._runs.get(result.trial)
+        parameters, tags = runs.parameters(result), runs.tags(result)
+        # Tags cost less at creation than later.
+        later_tags = {} if known is None else tags
         if known is None:
-            run = client.create_run(self._id, result.started, {"trial": result.trial}, result.name)
+            first_tags = {"trial": result.trial} | tags
+            run = client.create_run(self._id, result.started, first_tags, result.name)
             known = _Known(run.info.run_id, "RUNNING")
         ended = result.started + int(1000 * result.metrics["seconds"])
-        parameters, tags = runs.parameters(result), runs.tags(result)
         for stale in known.tags - tags.keys():
             if stale.startswith(("error", "record")):
                 client.delete_tag(known.run_id, stale)
@@ -68,7 +71,7 @@ class Experiment:
             known.run_id,
             [Metric(name, value, ended, step) for name, value, step in runs.metrics(result)],
             [Param(key, parameters[key]) for key in parameters.keys() - known.parameters],
-            [RunTag(key, value) for key, value in tags.items()],
+            [RunTag(key, value) for key, value in later_tags.items()],
         )
         client.set_terminated(known.run_id, result.status.upper(), ended)
         written = () if result.finished else (frozenset(parameters), frozenset(tags))

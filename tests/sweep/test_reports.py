@@ -110,7 +110,7 @@ def test_every_study_is_an_ordinary_campaign():
         for name in STUDIES
         if name != "placement_chains"
     }
-    assert sizes["survey"] == 5040 and sizes["table8"] == 20 * (2 * 25 + 2)
+    assert sizes["survey"] == 5040 and sizes["table8"] == 10 * (2 * 25 + 2)
 
 
 def test_paper_builds_every_table_and_figure_and_computes_nothing_twice(command):
