@@ -20,7 +20,8 @@ _KEYS = """
       demand      gamma (.shape .scale), poisson (.mean), normal (.mean .std), history (.path)
       policy      out, nout
       objective   weighted (.gamma .phi), service (.fill_rate .node_fill_rate)
-      algorithm   cga, monte_carlo, full_search (.delta), nsga2, cmaes, gradient
+      algorithm   cga (presets cga_small, cga_large), monte_carlo, full_search (.delta),
+                  nsga2, cmaes, gradient
       algorithm.  population selection crossover mutation mutation_rate elites
                   generations evaluations patience
       islands.    count topology interval migrants replace

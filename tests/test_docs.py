@@ -11,7 +11,14 @@ from sweep.config.groups import compose, groups
 from sweep.config.keys import keys_under
 
 ROOT = Path(__file__).parent.parent
-PAGES = ["planning.md"]
+PAGES = [
+    "getting-started.md",
+    "planning.md",
+    "tuning.md",
+    "extending.md",
+    "placement.md",
+    "distribution.md",
+]
 
 
 def blocks(page, language):

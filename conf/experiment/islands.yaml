@@ -12,3 +12,5 @@ grids:
   - islands.count: 4
     islands.interval: 10
     islands.mutation: uniform+gaussian
+  # The control for that: is it the mixture that helps, or just the other mutation?
+  - algorithm.mutation: gaussian

@@ -38,7 +38,7 @@ def main(arguments: Namespace) -> int:
     with Session(plans, arguments.fail_fast, progress=True) as session:
         session.run(plans)
         # MLflow is still catching up, so the report costs no extra time here.
-        datasets = [Dataset.from_store(plan.store(), planned_only=True) for plan in plans]
+        datasets = [Dataset.from_store(plan.store(), plan.manifest()) for plan in plans]
         sections, claims = paper_sections(datasets, arguments.quick)
         page = write_report("The papers' studies, run again", sections, folder / "report")
 

@@ -22,7 +22,7 @@ def main(arguments: Namespace) -> int:
         session.run([plan])
 
     store, few = plan.store(), len(plan.trials) <= MOST_EXPORTED
-    data = Dataset.from_store(store, planned_only=True, without=() if few else BULKY)
+    data = Dataset.from_store(store, plan.manifest(), without=() if few else BULKY)
     finished, failures = data.finished(), data.failures()
     files = export_solutions(finished, store.folder) if few else []
     if arguments.json:

@@ -51,6 +51,6 @@ def main(arguments: Namespace) -> int:
         f"{len(contest.trials):,} trials, of which {session.ran:,} ran now. All settings: "
         f"{store.folder / 'race.csv'}\nUse the winner with: sweep run {winner}"
     )
-    failures = Dataset.from_store(store, planned_only=True, without=BULKY).failures()
+    failures = Dataset.from_store(store, contest.so_far().manifest(), without=BULKY).failures()
     warn_of_failures(failures)
     return 1 if failures else 0

@@ -113,7 +113,8 @@ def _describe(part: Part, value: Settings, children: dict[str, Bound], outside: 
             identity.append(children[field].id)
             notes = [*children[field].notes, *notes]
         elif field not in unused:
-            settings[key] = setting
+            # A user's class may have fields of any type, and a column cannot.
+            settings[key] = setting if isinstance(setting, Scalar) else str(setting)
             if setting != info.default and not is_path(key):
                 identity.append((key, setting))
     if contents := value.contents() + outside.encode():

@@ -18,7 +18,9 @@ _THEIR_GAPS = {20: 0.48, 40: 0.56, 80: 2.03}
 
 
 def _gap(cell: CellResults, pick: Callable[..., float] = min) -> Number:
-    return Number(100 * pick(cell.values("gap").values(), default=math.nan), ".2f")
+    """Of the first five runs, however many there are."""
+    gaps = list(cell.values("gap").values())[:5]
+    return Number(100 * pick(gaps, default=math.nan), ".2f")
 
 
 def _generated(data: Dataset) -> Iterator[Finding]:

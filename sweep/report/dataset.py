@@ -68,11 +68,11 @@ class Dataset:
 
     @classmethod
     def from_store(
-        cls, store: Store, planned_only: bool = False, without: Collection[str] = ()
+        cls, store: Store, planned: Manifest | None = None, without: Collection[str] = ()
     ) -> Self:
-        manifest = store.manifest()
-        only = manifest.trials() if planned_only else None
-        return cls(store.name, manifest, store.snapshot().results(only, without))
+        """Every stored trial, or only the planned ones."""
+        results = store.snapshot().results(planned.trials() if planned else None, without)
+        return cls(store.name, planned or store.manifest(), results)
 
     @cached_property
     def axes(self) -> list[str]:

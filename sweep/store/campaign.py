@@ -92,9 +92,10 @@ class Store:
                 raise InputError(
                     f"cannot write in {self.folder}: {error.strerror}. Choose another root."
                 ) from None
-            for leftover in self.folder.glob(f"*/.*{PARTIAL}"), self.folder.glob(f".*{PARTIAL}"):
-                for path in leftover:
-                    path.unlink(missing_ok=True)
+            # Only what is written under the lock: a report may be in the making right now.
+            for stem in ("journal/.*", "checkpoints/.*", ".results.parquet.*", ".campaign.json.*"):
+                for leftover in self.folder.glob(stem + PARTIAL):
+                    leftover.unlink()
             self._locked = True
             stack.callback(setattr, self, "_locked", False)
             snapshot = self.snapshot()

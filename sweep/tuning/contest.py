@@ -51,6 +51,9 @@ class Contest:
         settings, replicates = range(len(self.cells)), range(self.race.opening)
         return replace(self.plan, trials=self._trials(settings, replicates))
 
+    def so_far(self) -> Plan:
+        return replace(self.plan, trials=self.trials)
+
     def has_equal_budgets(self) -> bool:
         budgets = [cells[0].algorithm.expected_evaluations() for cells in self.cells]
         return max(budgets) <= 1.1 * min(budgets)
@@ -59,7 +62,7 @@ class Contest:
         def measure(settings: Sequence[int], replicates: range) -> Floats:
             trials = self._trials(settings, replicates)
             self.trials += trials
-            session.run([replace(self.plan, trials=self.trials)])
+            session.run([self.so_far()])
             results = self.plan.store().snapshot().results({each.id for each in trials}, BULKY)
             # A failed trial ranks last.
             fitness = {each.trial: each.metrics.get("fitness", -math.inf) for each in results}

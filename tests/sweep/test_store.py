@@ -8,7 +8,7 @@ import pytest
 
 import sweep
 from sweep.store.campaign import Store
-from tests.sweep.helpers import QUICK, outcomes
+from tests.sweep.helpers import LOCAL, QUICK, outcomes
 
 FOLDER = Path("sweeps/default")
 
@@ -79,3 +79,14 @@ def test_a_later_format_is_refused_and_left_alone(command):
     refused = command("run", *QUICK)
     assert refused.status == 2 and "Upgrade" in refused.err
     assert pq.read_table(FOLDER / "results.parquet").equals(table)
+
+
+def test_results_of_format_1_open_whole_and_resume(command):
+    """The folder was written by release 0.1.0. Never regenerate it."""
+    released = Path(__file__).parent.parent / "cases" / "format1"
+    shutil.copytree(released, FOLDER)
+    stored = pq.read_table(released / "results.parquet")
+    assert sweep.load("default").select(stored.column_names).to_pylist() == stored.to_pylist()
+    assert command("report", "default").status == 0
+    words = ["problem=inventory,placement,distribution", "algorithm.generations=3", *LOCAL]
+    assert command("run", *words, "--json").json()["ran"] == 0
