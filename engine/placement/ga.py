@@ -14,6 +14,7 @@ from engine.operators.selection import roulette
 from engine.placement.chain import Graph, settle
 from engine.placement.problem import PlacementProblem, require_placement
 from engine.problem import Problem
+from engine.search import Division
 
 _POOL_SIZE = 256
 # Marks for a stage whose inbound time a mutation has not yet worked out.
@@ -41,6 +42,10 @@ class PlacementGA(Stepwise):
     @property
     def offspring(self) -> int:
         return self.population - 1
+
+    def division(self, grain: int) -> Division:
+        # Children are priced as they are repaired, which leaves nothing to hand out.
+        return Division(1, 0)
 
     def check(self, problems: Iterator[Problem]) -> None:
         require_placement(problems)

@@ -117,7 +117,7 @@ class _CampaignFile:
     def _scalar(self, key: str, node: Node) -> list[Scalar]:
         self._count(node)
         text = node.value.strip()
-        if len(self.text.readings(text)) > 1:
+        if self.text.is_doubtful(text):
             self._fail(node, f"the letters of '{text}' depend on the code page. Save it as UTF-8")
         if not text:
             self._fail(node, f"{key} has no value. Give one, or null")

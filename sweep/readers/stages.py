@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.placement.chain import MAX_STAGES, UNLIMITED, Stage
 from sweep.readers.network import ENDS
-from sweep.readers.table import FileSettings, Table
+from sweep.readers.table import FileSettings, Table, plain
 
 _STAGES = {
     "stage": "stagename name node",
@@ -48,6 +48,9 @@ def read_stages(file: FileSettings) -> tuple[list[Stage], list[str]]:
         table.fault("no stage has a demand_std, so none needs stock. Give one where demand is.")
     table.raise_faults()
 
+    # A mistyped header should be seen, but Willems's files have many columns that we know to skip.
+    if plain(table.header[name]) != "stagename":
+        table.note_unused(*map(table.column, _STAGES))
     if varied := np.count_nonzero(values["time_std"] > 0):
         table.note(f"{varied:,} stage(s) have a random time. Only its mean is modelled.")
     if rounded := np.count_nonzero(values["time"] % 1):

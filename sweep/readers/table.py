@@ -60,19 +60,24 @@ class Table:
         named = [getattr(file, f"{role}_column", None) for role in vocabulary]
         words = [word for words in self.vocabulary.values() for word in words]
         self._sheet, top = self._find_header({plain(word) for word in [*words, *named, *headers]})
+        is_workbook = self._sheet.name and not self._sheet.delimiter
+        self._place = f"{file.path}, sheet {self._sheet.name}" if is_workbook else file.path
         first = self._sheet.rows[top]
         self.header = [self.text(cell) for cell in first.cells]
         self.rows = [
             row
             for row in self._sheet.rows[top + 1 :]
-            if row.cells != first.cells and not _is_comment(row)
+            if row.cells != first.cells
+            and not _is_comment(row)
+            and any(cell != "" for cell in row.cells[: len(self.header)])
         ]
         if not self.rows:
             raise InputError(f"{file.path} has no rows under its header. Add the data.")
         if pages := self._sheet.decoded.code_pages:
             self.note(f"not UTF-8, so read as {pages[0]}. If that is wrong, set {group}.encoding.")
         for row in self.rows:
-            if len(row.cells) > len(self.header):
+            # In a workbook it is a remark in the margin. In a CSV, the values may have shifted.
+            if len(row.cells) > len(self.header) and self._sheet.delimiter:
                 self.fault(
                     f"{len(row.cells)} cells under {len(self.header)} headers. Name every column, "
                     "and quote any value that contains the separator.",
@@ -104,7 +109,7 @@ class Table:
         return best[0][1], -best[0][0][2]
 
     def note(self, message: str) -> None:
-        self.notes.append(f"{self.file.path}: {message}")
+        self.notes.append(f"{self._place}: {message}")
 
     def note_unused(self, *used: int | None) -> None:
         if unused := [name for at, name in enumerate(self.header) if name and at not in used]:
@@ -118,7 +123,7 @@ class Table:
 
     def fault(self, message: str, row: Row | None = None) -> None:
         """Remember what is wrong, so that the user hears of all faults at once."""
-        self._faults.append(f"{self.file.path}{f', row {row.line}' if row else ''}: {message}")
+        self._faults.append(f"{self._place}{f', row {row.line}' if row else ''}: {message}")
 
     def raise_faults(self) -> None:
         if self._faults:
@@ -166,9 +171,12 @@ class Table:
                 self.fault(f"'{self.header[column]}' is blank. Fill it in, or remove the row.", row)
             elif "\n" in name:
                 self.fault(f"{name[:40]!r} spans lines. Check the quotes around it.", row)
-            elif len(readings := self._sheet.decoded.readings(name)) > 1:
+            elif self._sheet.decoded.is_doubtful(name):
+                readings = self._sheet.decoded.readings(name)
                 choices = " or ".join(f"{page} for '{text}'" for text, page in readings.items())
-                self.fault(f"not UTF-8. Save it so, or set {self.group}.encoding: {choices}.", row)
+                self.fault(
+                    f"not UTF-8. Save it so, or set {self.group}.encoding, say to {choices}.", row
+                )
                 break
         self.raise_faults()
         return names

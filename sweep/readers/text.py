@@ -18,6 +18,7 @@ _MARKS = (
 )
 # Windows' Western, Central European, Cyrillic and Greek.
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253")
+_TYPOGRAPHY = "’–—“”„«»\xa0"
 _SAMPLE = 2**20
 
 
@@ -33,6 +34,11 @@ class Decoded:
             return {}
         raw = part.encode(self.code_pages[0], "replace")
         return {raw.decode(page, "replace"): page for page in reversed(self.code_pages)}
+
+    def is_doubtful(self, part: str) -> bool:
+        """Whether the code page matters to it and is unsure, or is none that we know."""
+        readings = self.readings(part)
+        return len(readings) > 1 or (bool(readings) and any(map(_garbled, part.split())))
 
 
 def read_bytes(path: str | Path, limit: int) -> bytes:
@@ -98,6 +104,9 @@ def _garbled(word: str) -> bool:
     """Whether a word mixes scripts or symbols with its letters, or is all accents."""
     if word.isascii():
         return False
-    scripts = {unicodedata.name(letter, "?").split()[0] for letter in word}
+    letters = (
+        sign for sign in word if sign.isalpha() or not (sign.isascii() or sign in _TYPOGRAPHY)
+    )
+    scripts = {unicodedata.name(letter, "?").split()[0] for letter in letters}
     all_accents = scripts == {"LATIN"} and len(word) > 3 and not re.search("[A-Za-z]", word)
     return len(scripts) > 1 or all_accents

@@ -44,6 +44,12 @@ def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(tmp_path):
         read_network(LinksFile(path="links.csv"))
 
 
+def test_an_unknown_code_page_is_not_taken_for_a_known_one():
+    with pytest.raises(InputError, match="row 2: not UTF-8"):
+        links(HEADER + "Port,環巌表グオエカ,1,3\n", "cp932")
+    assert links(HEADER + "Port,Zoë’s Café,1,3\n", "cp1252")[0].node == "Zoë’s Café"
+
+
 def test_an_ambiguous_code_page_is_asked_for():
     text = HEADER + "Port,São Paulo,1,3\n"
     with pytest.raises(InputError, match=r"row 2.*network\.encoding.*cp1252 for 'São Paulo'"):
@@ -83,6 +89,7 @@ def test_workbooks_and_parquet():
     for row in [["Title"], [], HEADER.strip().split(","), *LINKS]:
         sheet.append(list(row))
     sheet["B5"], sheet["B5"].number_format = 7, "000"
+    sheet["G5"] = sheet["G9"] = "a remark in the margin"
     book.save("links.xlsx")
     pq.write_table(pa.Table.from_pylist([link._asdict() for link in LINKS]), "links.parquet")
     for path in ("links.xlsx", "links.parquet"):
