@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from scripts.benchmark.campaigns import SHORT_TRIALS, paper_trial, time_campaign
 from scripts.benchmark.measuring import Figure
 
-HEAVY = ["algorithm.population=33", "algorithm.generations=120", "holdout=0"]
+HEAVY = ["algorithm.population=101", "algorithm.generations=120", "holdout=0"]
+FULL_SEARCH = ["network=n1", "algorithm=full_search", "algorithm.delta=2"]
 CASES = {
     "trials of about a second": ([*paper_trial(80_000), "replicates=16"], 1.8),
     "one trial of 2,000 nodes": ([*HEAVY, "network.nodes=2000", "scenarios=16"], 1.6),
     "one trial of 2,048 scenarios": ([*HEAVY, "network.nodes=21", "scenarios=2048"], 1.6),
+    "one full search": (FULL_SEARCH, 1.6),
 }
 
 

@@ -20,7 +20,7 @@ from sweep.terminal import print_table
 
 def main(arguments: Namespace) -> int:
     overrides = [word for word in arguments.words if is_override(word)]
-    given = parse_overrides(overrides).keys()
+    given = parse_overrides(overrides).given_keys()
     if "experiment" in given:
         raise InputError("sweep paper takes a study's name without experiment=. Remove that.")
     names = choose_studies([word for word in arguments.words if word not in overrides])

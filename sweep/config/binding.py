@@ -27,6 +27,8 @@ class Bound:
     # A hash of what decides results. Defaults are left out, so a new setting changes no old id.
     id: str
     notes: tuple[str, ...]
+    # Keys that the section has, and that make no difference here.
+    unused: frozenset[str]
 
 
 class Binder:
@@ -106,6 +108,7 @@ def _describe(part: Part, value: Settings, children: dict[str, Bound], outside: 
     settings: dict[str, Scalar] = {part.section: part.option} if part.option else {}
     identity: list[Any] = [part.section, part.option]
     notes, unused = list(value.notes()), value.unused()
+    idle = {part.prefix + field for field in unused}.union(*(c.unused for c in children.values()))
     for field, info in part.settings.model_fields.items():
         key, setting = part.prefix + field, getattr(value, field)
         if field in children:
@@ -120,4 +123,10 @@ def _describe(part: Part, value: Settings, children: dict[str, Bound], outside: 
     if contents := value.contents() + outside.encode():
         settings[f"{part.section}.digest"] = digest(contents)
         identity.append(settings[f"{part.section}.digest"])
-    return Bound(value, settings, digest("\n".join(sorted(map(repr, identity)))), tuple(notes))
+    return Bound(
+        value,
+        settings,
+        digest("\n".join(sorted(map(repr, identity)))),
+        tuple(notes),
+        frozenset(idle),
+    )

@@ -81,7 +81,7 @@ class _CampaignFile:
     def _add(self, grid: Grid, node: Node, columns: dict[str, list[Given]]) -> Grid:
         if len({len(values) for values in columns.values()}) != 1:
             self._fail(node, "paired keys need lists of one length")
-        if repeated := set(columns).intersection(grid.keys()):
+        if repeated := set(columns).intersection(grid.given_keys()):
             self._fail(node, f"{min(repeated)} is set twice. Keep one")
         return Grid((*grid.axes, axis(columns)))
 

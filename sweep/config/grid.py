@@ -52,7 +52,7 @@ class Grid:
     def values(self, key: str) -> list[Given]:
         return [point[key] for axis in self.axes if key in axis[0] for point in axis]
 
-    def keys(self) -> list[str]:
+    def given_keys(self) -> list[str]:
         return [key for axis in self.axes for key in axis[0]]
 
 

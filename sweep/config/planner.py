@@ -1,13 +1,14 @@
 """Expands grids into trials, and validates every cell on the way."""
 
 from collections.abc import Sequence
+from itertools import product
 
 from engine import NUMERICS_VERSION
 from engine.algorithms.archipelago import arrange
 from sweep.config.binding import Binder, Bound
 from sweep.config.grid import Grid
 from sweep.config.keys import keys_under, stray_key
-from sweep.config.layouts import Layout, Layouts
+from sweep.config.layouts import Layouts
 from sweep.config.plan import Plan
 from sweep.config.request import read_request
 from sweep.config.values import MAX_TRIALS
@@ -32,17 +33,21 @@ def plan_campaigns(requests: Sequence[list[Grid]]) -> list[Plan]:
             "Shorten an axis, lower replicates, or split the campaign."
         )
     layouts, binder = Layouts(), Binder()
-    for point in (point for grid in grids for point in grid.points()):
-        layouts.of(point)
-    known = {"experiment"}
-    for parts in layouts.known.values():
-        known.update(
-            key for section in (*_SHARED, *_OF_A_CELL) for key in keys_under(section, parts)
-        )
-    for grid in grids:
-        for key in (key for key in grid.keys() if key not in known):  # noqa: SIM118
-            raise stray_key(key, grid.values(key)[0], sorted(known))
+    _check_keys(grids, layouts)
     return [_plan(request, layouts, binder) for request in requests]
+
+
+def _check_keys(grids: list[Grid], layouts: Layouts) -> None:
+    for grid in grids:
+        for point in grid.points():
+            layouts.of(point)
+    known = {"experiment"}
+    for parts, section in product(layouts.known.values(), _SHARED + _OF_A_CELL):
+        known.update(keys_under(section, parts))
+    for grid in grids:
+        for key in grid.given_keys():
+            if key not in known:
+                raise stray_key(key, grid.values(key)[0], sorted(known))
 
 
 def _most_replicates(grid: Grid) -> int:
@@ -55,22 +60,17 @@ def _most_replicates(grid: Grid) -> int:
 
 
 def _plan(grids: list[Grid], layouts: Layouts, binder: Binder) -> Plan:
-    given = list(dict.fromkeys(key for grid in grids for key in grid.keys()))  # noqa: SIM118
+    given = list(dict.fromkeys(key for grid in grids for key in grid.given_keys()))
     axes = [key for key in given if key != "replicates" and _varies(key, grids)]
     shared: dict[str, Bound] = {}
     cells: dict[str, tuple[Cell, int]] = {}
     notes: dict[str, None] = {}
-    own_layouts: dict[int, Layout] = {}
+    unused: set[str] = set()
     for point in (point for grid in grids for point in grid.points()):
         parts = layouts.of(point)
-        own_layouts[id(parts)] = parts
         for section in _SHARED:
             bound = binder.bind(section, parts, point)
-            if shared.setdefault(section, bound).settings != bound.settings:
-                keys = (
-                    k for k, v in bound.settings.items() if shared[section].settings.get(k) != v
-                )
-                raise InputError(f"{next(keys)} cannot be an axis. Give it one value.")
+            _require_same(shared.setdefault(section, bound), bound)
         problem, algorithm, replication = (
             binder.bind(section, parts, point) for section in _OF_A_CELL
         )
@@ -79,15 +79,13 @@ def _plan(grids: list[Grid], layouts: Layouts, binder: Binder) -> Plan:
         cell, replicates = cells.get(cell.id, (cell, 0))
         cells[cell.id] = cell, max(replicates, replication.value.replicates)
         notes.update(dict.fromkeys(problem.notes))
+        unused |= problem.unused | algorithm.unused
 
     for cell, replicates in cells.values():
         _check(cell, replicates)
-    applicable = {
-        key for parts in own_layouts.values() for s in _OF_A_CELL for key in keys_under(s, parts)
-    }
     used = {key for cell, _ in cells.values() for key in cell.settings}
-    for key in (key for key in given if "." in key and key in applicable - used):
-        notes[f"{key} has no effect on any cell of {shared['location'].value.name}."] = None
+    name = shared["location"].value.name
+    notes |= {f"{key} has no effect on {name}.": None for key in given if key in unused - used}
     experiment = next((given.value for given in grids[0].values("experiment")), None)
     return Plan(
         trials=[Trial(cell, number) for cell, count in cells.values() for number in range(count)],
@@ -100,6 +98,12 @@ def _plan(grids: list[Grid], layouts: Layouts, binder: Binder) -> Plan:
         experiment=None if experiment is None else str(experiment),
         notes=list(notes),
     )
+
+
+def _require_same(first: Bound, other: Bound) -> None:
+    for key, value in other.settings.items():
+        if first.settings.get(key) != value:
+            raise InputError(f"{key} cannot be an axis. Give it one value.")
 
 
 def _varies(key: str, grids: list[Grid]) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.placement.chain import MAX_STAGES, UNLIMITED, Stage
+from sweep.readers.header import plain
 from sweep.readers.network import ENDS
-from sweep.readers.table import FileSettings, Table, plain
+from sweep.readers.table import FileSettings, Table
 
 _STAGES = {
     "stage": "stagename name node",

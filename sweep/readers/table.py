@@ -1,4 +1,4 @@
-"""A table in a user's file: finding its header and columns, and reading names and numbers."""
+"""A table in a user's file: its columns, and the names and numbers in them."""
 
 import re
 import unicodedata
@@ -13,11 +13,11 @@ from engine.naming import suggest
 from engine.settings import Settings
 from sweep.errors import InputError
 from sweep.readers.formats import Row, Sheet, read_sheets
+from sweep.readers.header import is_comment, likeliest_headers, plain
 from sweep.readers.numbers import Mark, evidence, is_blank, parse_number
 
 # For each role that a column can have, the headers that mean it, separated by spaces.
 Vocabulary = Mapping[str, str]
-_TITLE_ROWS = 50
 _MOST_FAULTS = 10
 
 
@@ -28,12 +28,6 @@ class FileSettings(Settings):
     encoding: str | None = None
     decimal: Mark | None = None
     sheet: str | None = None
-
-
-def plain(header: Any) -> str:
-    """A header without its case, spacing, punctuation and bracketed unit."""
-    text = unicodedata.normalize("NFC", str(header)).casefold()
-    return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*[)\]]", "", text))
 
 
 def listing(names: Collection[Any], most: int = _MOST_FAULTS) -> str:
@@ -52,14 +46,13 @@ class Table:
         headers: Iterable[str] = (),
         sheet_option: str = "sheet",
     ) -> None:
-        self._sheet_option = sheet_option
         self.file, self.group = file, group
         self.vocabulary = {role: [role, *words.split()] for role, words in vocabulary.items()}
         self.notes: list[str] = []
         self._faults: list[str] = []
         named = [getattr(file, f"{role}_column", None) for role in vocabulary]
         words = [word for words in self.vocabulary.values() for word in words]
-        self._sheet, top = self._find_header({plain(word) for word in [*words, *named, *headers]})
+        self._sheet, top = self._find_header([*words, *filter(None, named), *headers], sheet_option)
         is_workbook = self._sheet.name and not self._sheet.delimiter
         self._place = f"{file.path}, sheet {self._sheet.name}" if is_workbook else file.path
         first = self._sheet.rows[top]
@@ -68,7 +61,7 @@ class Table:
             row
             for row in self._sheet.rows[top + 1 :]
             if row.cells != first.cells
-            and not _is_comment(row)
+            and not is_comment(row)
             and any(cell != "" for cell in row.cells[: len(self.header)])
         ]
         if not self.rows:
@@ -86,27 +79,18 @@ class Table:
             row.cells.extend([""] * (len(self.header) - len(row.cells)))
         self.raise_faults()
 
-    def _find_header(self, known: set[str]) -> tuple[Sheet, int]:
-        """The sheet and row with the most known headers. Titles may stand above it."""
-        found = []
-        for sheet in read_sheets(self.file.path, self.file.encoding, self.file.sheet):
-            marks = [
-                (len(known.intersection(map(plain, row.cells))), len(row.cells), -index)
-                for index, row in enumerate(sheet.rows[:_TITLE_ROWS])
-                if not _is_comment(row)
-            ]
-            if marks:
-                found.append((max(marks), sheet))
+    def _find_header(self, expected: list[Any], sheet_option: str) -> tuple[Sheet, int]:
+        sheets = read_sheets(self.file.path, self.file.encoding, self.file.sheet)
+        found = likeliest_headers(sheets, expected)
         if not found:
             raise InputError(f"{self.file.path} is empty. It needs a header row and data.")
-        best = [(mark, sheet) for mark, sheet in found if mark[0] == max(m[0] for m, _ in found)]
-        if len(best) > 1:
+        if len(found) > 1:
             raise InputError(
                 f"{self.file.path}: the data may be on any of the sheets "
-                f"{listing([sheet.name for _, sheet in best])}. "
-                f"Keep one, or choose with {self.group}.{self._sheet_option}."
+                f"{listing([sheet.name for sheet, _ in found])}. "
+                f"Keep one, or choose with {self.group}.{sheet_option}."
             )
-        return best[0][1], -best[0][0][2]
+        return found[0]
 
     def note(self, message: str) -> None:
         self.notes.append(f"{self._place}: {message}")
@@ -201,11 +185,11 @@ class Table:
         """Where each row's name stands in `known`. It is a fault if it does not."""
         names = [self.text(row.cells[column]) for row in self.rows]
         found = self.positions(names, known)
-        strangers = {
-            name: row for name, row in zip(names[::-1], self.rows[::-1], strict=True)
-            if name not in found
-        }  # fmt: skip
-        for count, (name, row) in enumerate(sorted(strangers.items(), key=lambda s: s[1].line)):
+        strangers: dict[str, Row] = {}
+        for name, row in zip(names, self.rows, strict=True):
+            if name not in found:
+                strangers.setdefault(name, row)
+        for count, (name, row) in enumerate(strangers.items()):
             hint = suggest(name, known) if count < _MOST_FAULTS else ""
             self.fault(f"there is no {kind} '{name}'. {hint}", row)
         self.raise_faults()
@@ -255,11 +239,6 @@ class Table:
             )
             self.raise_faults()
         return "comma" if "comma" in examples else "point"
-
-
-def _is_comment(row: Row) -> bool:
-    first = str(row.cells[0])
-    return first.startswith("# ") or (len(row.cells) == 1 and first.startswith("#"))
 
 
 def _loosely(name: str) -> str:

@@ -88,7 +88,9 @@ def read_manifest(tags: dict[str, str]) -> Manifest:
 def _experiment_id(client: "MlflowClient", name: str) -> str:
     experiment = client.get_experiment_by_name(name)
     if experiment is None:
-        return str(client.create_experiment(name))
+        # Without a kind, MLflow's UI takes it for a language model's, and hides the runs.
+        kind = {"mlflow.experimentKind": "custom_model_development"}
+        return str(client.create_experiment(name, tags=kind))
     # A deleted experiment keeps its name taken.
     if experiment.lifecycle_stage == "deleted":
         client.restore_experiment(experiment.experiment_id)

@@ -201,3 +201,8 @@ def test_planning_inside_a_hydra_application(tmp_path):
     with hydra.initialize_config_dir(str(tmp_path), version_base="1.3"):
         assert len(ids("demand=normal", "network=n1", "executor=ray")) == 1
         assert hydra.compose("own").answer == 42
+
+
+def test_a_key_without_effect_is_pointed_out():
+    words = ["islands.interval=5", "algorithm.sbx_eta=2", "algorithm.crossover=sbx,blend"]
+    assert plan_campaign(words).notes == ["islands.interval has no effect on default."]
