@@ -9,7 +9,7 @@ from pathlib import Path
 from sweep.commands.common import options
 from sweep.errors import InputError
 from sweep.log import log
-from sweep.tracking.client import ENVIRONMENT
+from sweep.tracking.client import server_environment
 from sweep.tracking.options import embedded_uri
 
 _HOST = "127.0.0.1"
@@ -27,6 +27,5 @@ def main(arguments: Namespace) -> int:
     server = ["server", "--backend-store-uri", embedded_uri(root), "--no-serve-artifacts"]
     server += ["--host", _HOST, "--port", str(arguments.port), "--workers", "1"]
     server += ["--default-artifact-root", str(root.resolve() / "mlflow.artifacts")]
-    environment = ENVIRONMENT | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"} | os.environ
     # MLflow takes this process's place, so that signals reach it.
-    os.execve(sys.executable, [sys.executable, "-P", "-m", "mlflow", *server], environment)
+    os.execve(sys.executable, [sys.executable, "-P", "-m", "mlflow", *server], server_environment())

@@ -40,6 +40,14 @@ def open_client(uri: str) -> "MlflowClient":
     return MlflowClient(uri)
 
 
+def server_environment() -> dict[str, str]:
+    """For an MLflow server that does nothing but serve."""
+    # If it finds docker, it connects to the daemon at start-up, to remove containers.
+    folders = (each for each in os.get_exec_path() if not Path(each, "docker").exists())
+    quiet = ENVIRONMENT | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    return quiet | os.environ | {"PATH": os.pathsep.join(folders)}
+
+
 def sqlite_path(uri: str) -> Path | None:
     if not uri.startswith("sqlite:///"):
         return None

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import sweep
-from sweep.tracking.client import open_client
+from sweep.tracking.client import open_client, server_environment
 from tests.sweep.helpers import (
     QUICK,
     SMALL,
@@ -83,7 +83,7 @@ def mlflow_server(port):
     words = ["server", "--backend-store-uri", store, "--port", str(port), "--workers", "1"]
     server = subprocess.Popen(
         [sys.executable, "-m", "mlflow", *words, "--host", "127.0.0.1"],
-        env=os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"},
+        env=server_environment(),
         start_new_session=True,
     )
     try:
