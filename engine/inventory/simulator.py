@@ -23,15 +23,18 @@ def simulate(model: Model, candidates: Floats, by_node: bool) -> tuple[Floats, F
     cost, lost = np.zeros((count, columns)), np.zeros((count, columns))
     work = model.work
     no_tape = work.reshape(1, *work.shape)[:0]
-    for first in range(0, count * model.scenarios, WIDTH):
-        work.fill(0.0)
-        load_lanes(model, first, candidates, work[STOCK])
-        run_periods(model, first % model.scenarios, work, by_node, no_tape)
-        for lane in range(min(WIDTH, count * model.scenarios - first)):
-            candidate = (first + lane) // model.scenarios
-            for column in range(columns):
-                cost[candidate, column] += work[COST, column, lane]
-                lost[candidate, column] += work[LOST, column, lane]
+    # Where scenarios fill whole vectors, every candidate meets one vector while it is in the cache.
+    leap = WIDTH if model.scenarios % WIDTH else model.scenarios
+    for offset in range(0, leap, WIDTH):
+        for first in range(offset, count * model.scenarios, leap):
+            work.fill(0.0)
+            load_lanes(model, first, candidates, work[STOCK])
+            run_periods(model, first % model.scenarios, work, by_node, no_tape)
+            for lane in range(min(WIDTH, count * model.scenarios - first)):
+                candidate = (first + lane) // model.scenarios
+                for column in range(columns):
+                    cost[candidate, column] += work[COST, column, lane]
+                    lost[candidate, column] += work[LOST, column, lane]
     return cost, lost
 
 
