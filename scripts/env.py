@@ -25,7 +25,9 @@ def prepare(folder: Path) -> None:
     print(f"Installing into {folder}. This takes a minute or two, once.", file=sys.stderr)
     venv.create(folder, with_pip=True, symlinks=True)
     install = [folder / "bin" / "python", "-m", "pip", "install", "--quiet", "--no-deps"]
-    for what in (["--no-compile", "-r", pins], ["--no-build-isolation", "--editable", ROOT]):
+    # Compiling on first import is quicker, unless Python may not keep what it compiles.
+    bytecode = "--compile" if sys.dont_write_bytecode else "--no-compile"
+    for what in ([bytecode, "-r", pins], ["--no-build-isolation", "--editable", ROOT]):
         if subprocess.run([*install, *what], stdout=sys.stderr).returncode:
             sys.exit("The installation failed: pip's message is above.")
     stamp.write_text(wanted)
