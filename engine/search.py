@@ -91,8 +91,12 @@ class Algorithm(Settings, ABC):
 
 
 def conclude(problem: Problem, algorithm: Algorithm, search: Search) -> Outcome:
-    """All that a finished search gave. Where a bound can be proven, that includes its gap."""
-    outcome = problem.describe(search.best) | algorithm.describe(problem, search)
+    """All that a finished search gave."""
+    return problem.describe(search.best) | algorithm.describe(problem, search)
+
+
+def add_gap(problem: Problem, outcome: Outcome) -> Outcome:
+    """Where a bound can be proven, say how far above it the cost is."""
     if isinstance(problem, Solvable):
         metrics = outcome.metrics
         if "bound" not in metrics:

@@ -1,6 +1,8 @@
 """Choosing service times, as a problem for the algorithms."""
 
+import hashlib
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +10,9 @@ from engine.arrays import Floats
 from engine.placement.chain import Chain, costs, settle
 from engine.placement.exact import prove
 from engine.problem import Outcome, Problem, Proof, Solvable
+
+# By the graph's digest. A proof takes seconds, and many trials of a campaign meet the same chain.
+_BOUNDS: dict[bytes, float] = {}
 
 
 class PlacementProblem(Solvable):
@@ -22,6 +27,14 @@ class PlacementProblem(Solvable):
 
     def solve(self, seconds: float) -> Proof:
         return prove(self.chain, seconds)
+
+    @cached_property
+    def bound(self) -> float:
+        parts = (hashlib.sha256(array.tobytes()).digest() for array in self.graph)
+        digest = hashlib.sha256(b"".join(parts)).digest()
+        if digest not in _BOUNDS:
+            _BOUNDS[digest] = super().bound
+        return _BOUNDS[digest]
 
     def describe(self, solution: Floats) -> Outcome:
         names, graph = self.chain.names, self.graph

@@ -7,8 +7,8 @@ import traceback
 from collections.abc import Callable
 
 from engine.compiled import compile_timer
-from engine.problem import Problem, Team
-from engine.search import Search, conclude
+from engine.problem import Outcome, Problem, Team
+from engine.search import Search, add_gap, conclude
 from sweep.execution.jobs import Job, Progress, Slice
 from sweep.result import Result
 from sweep.store.rows import RESERVED
@@ -74,13 +74,16 @@ class Runner:
                 search = self._search(job, shared, elapsed, must_pause)
                 if not search.done:
                     return Progress(pickle.dumps(search), started, elapsed(), search.evaluations)
-                result = _finished(job, problem, search)
+                outcome = conclude(problem, job.trial.cell.algorithm, search)
+                # Proving a heuristic's gap is no part of its time.
+                seconds = elapsed()
+                result = _finished(job, search, add_gap(problem, outcome))
             except Interrupted:
                 raise
             except Exception as error:
-                reason = f"{type(error).__name__}: {error}"
+                reason, seconds = f"{type(error).__name__}: {error}", elapsed()
                 result = job.result("failed", f"{reason}\n\n{traceback.format_exc()}")
-            result.started, result.metrics["seconds"] = started, elapsed()
+            result.started, result.metrics["seconds"] = started, seconds
         return result
 
     def _search(
@@ -109,8 +112,7 @@ class Runner:
         return search
 
 
-def _finished(job: Job, problem: Problem, search: Search) -> Result:
-    outcome = conclude(problem, job.trial.cell.algorithm, search)
+def _finished(job: Job, search: Search, outcome: Outcome) -> Result:
     if taken := outcome.metrics.keys() & (RESERVED.keys() | job.trial.cell.settings.keys()):
         raise ValueError(f"the name '{min(taken)}' is taken: give the metric another")
     result = job.result("finished")

@@ -9,7 +9,7 @@ from engine.algorithms.exact import Exact
 from engine.distribution.grouped_ga import GroupedGA, breed
 from engine.distribution.problem import DistributionProblem
 from engine.distribution.system import Figures, System, random_system
-from engine.search import conclude
+from engine.search import add_gap, conclude
 from tests.engine.instances import seeds, solve
 
 # D1 is cheaper, but can pass only 6 of the 10 units.
@@ -23,7 +23,7 @@ TINY = System(
 
 def test_the_optimum_of_a_case_worked_by_hand():
     problem = DistributionProblem(TINY, 10)
-    outcome = conclude(problem, Exact(), solve(Exact(), problem))
+    outcome = add_gap(problem, conclude(problem, Exact(), solve(Exact(), problem)))
     assert outcome.metrics == approx({"cost": 6 * 3 + 4 * 8, "bound": 50, "gap": 0})
     assert outcome.tables["flows"]["quantity"] == approx([6, 4, 6, 4])
 
@@ -82,5 +82,5 @@ def test_only_cheap_parents_cross_at_a_point():
 def test_the_gas_come_near_the_optimum_however_they_are_stepped(algorithm):
     problem = DistributionProblem(random_system((2, 3, 5), 1.5, np.random.default_rng(0)), 10)
     search = solve(algorithm, problem)
-    assert 0 <= conclude(problem, algorithm, search).metrics["gap"] < 0.05
+    assert 0 <= add_gap(problem, conclude(problem, algorithm, search)).metrics["gap"] < 0.05
     assert solve(algorithm, problem, steps=7).curve == search.curve

@@ -20,7 +20,7 @@ from engine.placement.generator import random_chain
 from engine.placement.iterative_lp import IterativeLP
 from engine.placement.messages import build_model
 from engine.placement.problem import PlacementProblem
-from engine.search import conclude
+from engine.search import add_gap, conclude
 from tests.engine.instances import seeds, solve
 
 Z95 = 1.6448536269514722
@@ -128,7 +128,7 @@ def test_the_solver_agrees_with_stockpyl_on_trees(seed):
 def test_at_its_time_limit_the_solver_reports_the_gap_that_remains():
     problem = PlacementProblem(random_chain(300, 700, True, 0.35, np.random.default_rng(0)))
     algorithm = Exact(time_limit=0.02)
-    outcome = conclude(problem, algorithm, solve(algorithm, problem))
+    outcome = add_gap(problem, conclude(problem, algorithm, solve(algorithm, problem)))
     assert outcome.metrics["bound"] < outcome.metrics["cost"] and "Not proven" in outcome.notes[0]
 
 
@@ -161,5 +161,15 @@ def test_every_individual_is_feasible_and_rightly_priced(case, seed):
 def test_heuristics_come_near_the_bound_however_they_are_stepped(algorithm, most):
     problem = PlacementProblem(random_chain(20, 35, True, 0.35, np.random.default_rng(1)))
     search = solve(algorithm, problem)
-    assert 0 <= conclude(problem, algorithm, search).metrics["gap"] < most
+    assert 0 <= add_gap(problem, conclude(problem, algorithm, search)).metrics["gap"] < most
     assert solve(algorithm, problem, steps=7).curve == search.curve
+
+
+def test_a_chains_bound_is_proven_once(monkeypatch):
+    proofs = []
+    monkeypatch.setattr(
+        "engine.placement.problem.prove", lambda *words: proofs.append(prove(*words)) or proofs[-1]
+    )
+    shops = [Stage("A", cost, 4, demand_std=1, max_service_time=0) for cost in (3.5, 7, 3.5)]
+    bounds = [PlacementProblem(build_chain([shop], [], 1)).bound for shop in shops]
+    assert bounds == approx([7 * Z95, 14 * Z95, 7 * Z95]) and len(proofs) == 2
