@@ -1,4 +1,4 @@
-"""Timing a campaign once Ray is up."""
+"""Running the benchmarks' trials: alone, or as a campaign that is timed once Ray is up."""
 
 import tempfile
 from collections.abc import Sequence
@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 from scripts.benchmark.measuring import seconds
 from sweep.config.planner import plan_campaign
+from sweep.execution.jobs import Job
+from sweep.execution.runner import Runner
 from sweep.session import Session
+from sweep.trial import Cell, Trial
 
 
 def paper_trial(generations: int) -> list[str]:
@@ -15,6 +18,14 @@ def paper_trial(generations: int) -> list[str]:
 
 # About 50 ms each.
 SHORT_TRIALS = [*paper_trial(3500), "replicates=1000"]
+
+
+def run_alone(cell: Cell, replicate: int) -> float:
+    """One trial's fitness, computed in this process."""
+    runner, job = Runner(None), Job(Trial(cell, replicate))
+    while (done := runner.run([job])).progress:
+        job.progress = done.progress
+    return done.results[0].metrics["fitness"]
 
 
 class Timing(NamedTuple):

@@ -11,22 +11,18 @@ from functools import cache
 import optuna
 from scipy import stats
 
+from scripts.benchmark.campaigns import run_alone
 from scripts.benchmark.measuring import Figure
 from sweep.config.planner import plan_campaign
-from sweep.execution.jobs import Job
-from sweep.execution.runner import Runner
 from sweep.report.dataset import Dataset
 from sweep.session import Session
-from sweep.trial import Cell, Trial, is_search_key
+from sweep.trial import is_search_key
 from sweep.tuning.contest import Contest
 
 GRID = ["experiment=tuning", "network.nodes=21", "algorithm.evaluations=3000", "replicates=30"]
 REPEATS, TPE_REPLICATES = 10, 5
 
-
-@cache
-def fitness(cell: Cell, replicate: int) -> float:
-    return Runner(None).run([Job(Trial(cell, replicate))]).results[0].metrics["fitness"]
+fitness = cache(run_alone)
 
 
 def tpe(contest: Contest, seed: int) -> int:

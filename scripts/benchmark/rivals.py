@@ -16,18 +16,15 @@ from unittest import mock
 
 import hydra
 
-from scripts.benchmark.campaigns import SHORT_TRIALS, time_campaign
+from scripts.benchmark.campaigns import SHORT_TRIALS, run_alone, time_campaign
 from scripts.benchmark.measuring import Figure, seconds
 from sweep.config.planner import plan_campaign
 from sweep.execution.cluster import connect
-from sweep.execution.jobs import Job
-from sweep.execution.runner import Runner
-from sweep.trial import Cell, Trial
+from sweep.trial import Cell
 
 
 def run_trial(cell: Cell, config: Any) -> dict[str, float]:
-    (result,) = Runner(None).run([Job(Trial(cell, config["replicate"]))]).results
-    return {"fitness": result.metrics["fitness"]}
+    return {"fitness": run_alone(cell, config["replicate"])}
 
 
 def hydra_multirun(cell: Cell, trials: int, folder: str) -> None:
