@@ -13,11 +13,14 @@ from scripts.benchmark.measuring import Figure
 
 SMALL = ["network.nodes=3", "algorithm.generations=20", "holdout=1", "seed=range(100)"]
 # The driver reports on itself, since a parent's figures would include Ray's processes.
+# On Linux ru_maxrss starts at the parent's size, so the peak is read from /proc.
 _DRIVER = """
-import resource, sys, sweep.cli
+import re, resource, sys, sweep.cli
 status = sweep.cli.main(sys.argv[2:])
 own = resource.getrusage(resource.RUSAGE_SELF)
-peak = own.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+peak = own.ru_maxrss
+if sys.platform == "linux":
+    peak = 1024 * int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1])
 print(own.ru_utime + own.ru_stime, peak, file=open(sys.argv[1], "w"))
 sys.exit(status)
 """
