@@ -5,13 +5,15 @@ import tempfile
 import time
 from collections.abc import Iterator
 
+import numpy as np
+
 from engine.search import Search
 from scripts.benchmark.measuring import Figure, one_core
-from scripts.benchmark.volume import command
+from scripts.benchmark.volume import Usage, command
 from sweep.config.planner import plan_campaign
 from sweep.trial import Trial
 
-REPLICATES = 5
+REPLICATES, ROUNDS = 5, 3
 
 
 def trials(nodes: int, *words: str) -> list[Trial]:
@@ -64,13 +66,16 @@ def large_networks() -> Iterator[Figure]:
         "executor=serial",
         "tracking=none",
     ]
-    with tempfile.TemporaryDirectory() as root:
-        base, half, full = (
-            command(root, "run", *words, f"network.nodes={n}") for n in (10, 5000, 10_000)
-        )
+
+    def usage(nodes: int) -> Usage:
+        with tempfile.TemporaryDirectory() as root:
+            return command(root, "run", *words, f"network.nodes={nodes}")
+
+    rounds = [[usage(nodes) for nodes in (10, 5000, 10_000)] for _ in range(ROUNDS)]
+    base, half, full = (Usage(*np.median(size, axis=0)) for size in zip(*rounds, strict=True))
     yield Figure("Memory at 10,000 nodes, GB", full.peak_bytes / 1e9, "both policies", at_most=2)
     for name, field in ("Time", "wall"), ("Memory", "peak_bytes"):
-        small, large = (getattr(usage, field) - getattr(base, field) for usage in (half, full))
+        small, large = (getattr(size, field) - getattr(base, field) for size in (half, full))
         yield Figure(
             f"{name} at 10,000 nodes, times 5,000", large / small, "less start-up", at_most=2.5
         )
