@@ -2,11 +2,16 @@
 
 import math
 import os
-import statistics
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -36,10 +41,17 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def race(*works: Callable[[], object], rounds: int = 5) -> list[float]:
-    """Median seconds of each, after a warm-up. They take turns, so that noise hits all alike."""
-    times = [[seconds(work) for work in works] for _ in range(rounds + 1)]
-    return [statistics.median(column) for column in zip(*times[1:], strict=True)]
+def medians(*measures: Callable[[], ArrayLike], rounds: int = 3) -> Floats:
+    """The median result of each. They take turns, so that noise hits all alike."""
+    results = np.array([[measure() for measure in measures] for _ in range(rounds)])
+    return np.median(results, axis=0)
+
+
+def race(*works: Callable[[], object], rounds: int) -> Floats:
+    """Median seconds of each, after a warm-up."""
+    for work in works:
+        work()
+    return medians(*(partial(seconds, work) for work in works), rounds=rounds)
 
 
 @contextmanager

@@ -4,16 +4,15 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
-
-import numpy as np
+from functools import partial
 
 from engine.search import Search
-from scripts.benchmark.measuring import Figure, one_core
+from scripts.benchmark.measuring import Figure, medians, one_core
 from scripts.benchmark.volume import Usage, command
 from sweep.config.planner import plan_campaign
 from sweep.trial import Trial
 
-REPLICATES, ROUNDS = 5, 3
+REPLICATES = 5
 
 
 def trials(nodes: int, *words: str) -> list[Trial]:
@@ -71,8 +70,8 @@ def large_networks() -> Iterator[Figure]:
         with tempfile.TemporaryDirectory() as root:
             return command(root, "run", *words, f"network.nodes={nodes}")
 
-    rounds = [[usage(nodes) for nodes in (10, 5000, 10_000)] for _ in range(ROUNDS)]
-    base, half, full = (Usage(*np.median(size, axis=0)) for size in zip(*rounds, strict=True))
+    sizes = (partial(usage, nodes) for nodes in (10, 5000, 10_000))
+    base, half, full = map(Usage._make, medians(*sizes))
     yield Figure("Memory at 10,000 nodes, GB", full.peak_bytes / 1e9, "both policies", at_most=2)
     for name, field in ("Time", "wall"), ("Memory", "peak_bytes"):
         small, large = (getattr(size, field) - getattr(base, field) for size in (half, full))

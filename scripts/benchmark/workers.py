@@ -1,13 +1,12 @@
 """Two workers against one, and how busy they are kept."""
 
-import statistics
 from collections.abc import Iterator
+from functools import partial
 
 from scripts.benchmark.campaigns import SHORT_TRIALS, paper_trial, time_campaign
-from scripts.benchmark.measuring import Figure
+from scripts.benchmark.measuring import Figure, medians
 from sweep.execution.cluster import connect
 
-ROUNDS = 3
 GA = ["algorithm.population=101", "algorithm.generations=60", "holdout=0"]
 HEAVY_TRIALS = {
     "one trial of 2,000 nodes": [*GA, "network.nodes=2000", "scenarios=16"],
@@ -16,21 +15,20 @@ HEAVY_TRIALS = {
 }
 
 
-def median_seconds(*campaigns: tuple[list[str], int]) -> list[float]:
-    """For each campaign and its workers. They take turns, so that noise hits all alike."""
-    rounds = [[time_campaign(*each).wall for each in campaigns] for _ in range(ROUNDS)]
-    return [statistics.median(column) for column in zip(*rounds, strict=True)]
+def wall_time(words: list[str], workers: int) -> float:
+    return time_campaign(words, workers).wall
 
 
 def speed_ups() -> Iterator[Figure]:
     words = [*paper_trial(80_000), "replicates=16"]
-    one, two = median_seconds((words, 1), (words, 2))
+    one, two = medians(partial(wall_time, words, 1), partial(wall_time, words, 2))
     detail = f"{two:.1f} s against {one:.1f} s"
     yield Figure("Two workers, times one, on 16 trials", one / two, detail, at_least=1.8)
     for name, words in HEAVY_TRIALS.items():
         # Two cores may share a cache or a physical core. Unsplit trials side by side show how much.
         apart = [*words, "objective.phi=1,2", "executor.split=never"]
-        one, two, both = median_seconds((words, 1), (words, 2), (apart, 2))
+        campaigns = (words, 1), (words, 2), (apart, 2)
+        one, two, both = medians(*(partial(wall_time, *each) for each in campaigns))
         detail = f"{two:.1f} s against {one:.1f} s; unsplit trials gain {2 * one / both:.2f}"
         yield Figure(f"Two workers, times one, on {name}", one / two, detail, at_least=1.6)
 
