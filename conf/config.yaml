@@ -7,10 +7,10 @@ defaults:
   - _self_
 
 replication:
-  _target_: sweep.config.plan.Replication
+  _target_: sweep.core.options.Replication
 location:
-  _target_: sweep.config.plan.Location
+  _target_: sweep.core.options.Location
 islands:
-  _target_: engine.islands.Islands
+  _target_: engine.algorithms.ga.islands.Islands
 tune:
-  _target_: sweep.tuning.options.Tuning
+  _target_: sweep.core.options.Tuning

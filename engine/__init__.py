@@ -3,9 +3,9 @@
 The names listed here are public, for users' own problems and algorithms. Submodules are not.
 """
 
-from engine.problem import Outcome, Problem, ProblemSettings
-from engine.search import Algorithm, Search
-from engine.streams import Streams
+from engine.core.problem import Outcome, Problem, ProblemSettings
+from engine.core.search import Algorithm, Search
+from engine.core.streams import Streams
 
 __all__ = ["Algorithm", "Outcome", "Problem", "ProblemSettings", "Search", "Streams"]
 

@@ -14,5 +14,7 @@ class PackageData(BuildHookInterface):
             return
         self._scratch = tempfile.TemporaryDirectory()
         stamp = Path(self._scratch.name, "COMMIT")
-        stamp.write_text(runpy.run_path(str(Path(self.root, "sweep", "version.py")))["commit"]())
+        stamp.write_text(
+            runpy.run_path(str(Path(self.root, "sweep", "core", "version.py")))["commit"]()
+        )
         build_data["force_include"].update({"conf": "sweep/conf", str(stamp): "sweep/COMMIT"})

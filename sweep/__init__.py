@@ -4,7 +4,7 @@ The names listed here are public. Submodules are not.
 """
 
 from sweep.api import load, run
-from sweep.errors import InputError, StocksweepError
-from sweep.version import __version__
+from sweep.core.errors import InputError, StocksweepError
+from sweep.core.version import __version__
 
 __all__ = ["InputError", "StocksweepError", "__version__", "load", "run"]

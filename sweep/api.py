@@ -17,13 +17,14 @@ def run(
 
         table = sweep.run("network.nodes=3,10", "algorithm.selection=tournament,sus")
     """
+    from sweep.campaigns.session import Session
     from sweep.config.planner import plan_campaign
-    from sweep.session import Session
+    from sweep.store.campaign import Store
 
     plan = plan_campaign([os.fspath(argument) for argument in arguments])
     with Session([plan], fail_fast=fail_fast, progress=progress) as session:
         session.run([plan])
-    return plan.store().table([trial.id for trial in plan.trials])
+    return Store.of(plan).table([trial.id for trial in plan.trials])
 
 
 def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from sweep import cli
+from sweep.cli import parser
 from sweep.tracking.client import ENVIRONMENT
 
 os.environ.update(ENVIRONMENT)
@@ -30,7 +30,7 @@ def in_scratch_folder(tmp_path, monkeypatch):
 
 
 @dataclass
-class Outcome:
+class Ended:
     status: int
     out: str
     err: str
@@ -45,8 +45,8 @@ def command(capsys):
 
     def run(*words):
         capsys.readouterr()
-        status = cli.main([str(word) for word in words])
-        return Outcome(status, *capsys.readouterr())
+        status = parser.main([str(word) for word in words])
+        return Ended(status, *capsys.readouterr())
 
     return run
 

@@ -1,2 +1,2 @@
 # Parents and children are merged, and the best kept.
-_target_: engine.algorithms.basic_ga.BasicGA
+_target_: engine.algorithms.ga.basic.BasicGA

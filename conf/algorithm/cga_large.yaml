@@ -1,5 +1,5 @@
 # The winner of sweep tune experiment=tuning network.nodes=50,100.
-_target_: engine.algorithms.cga.ContinuousGA
+_target_: engine.algorithms.ga.continuous.ContinuousGA
 population: 4
 selection: tournament
 crossover: uniform

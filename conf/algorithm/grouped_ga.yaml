@@ -1,2 +1,2 @@
 # The basic GA, with a crossover chosen by the parents' costs.
-_target_: engine.distribution.grouped_ga.GroupedGA
+_target_: engine.problems.distribution.grouped_ga.GroupedGA

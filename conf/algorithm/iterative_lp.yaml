@@ -1,2 +1,2 @@
 # Linear programmes on the tangents of the placement cost.
-_target_: engine.placement.iterative_lp.IterativeLP
+_target_: engine.problems.placement.iterative_lp.IterativeLP

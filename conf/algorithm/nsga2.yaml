@@ -1,2 +1,2 @@
 # NSGA-II on holding cost and unmet demand. The whole front is stored.
-_target_: engine.algorithms.nsga2.NSGA2
+_target_: engine.algorithms.ga.nsga2.NSGA2

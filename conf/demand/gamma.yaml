@@ -1,2 +1,2 @@
 # Gamma demand, rounded to whole units.
-_target_: engine.inventory.demand.Gamma
+_target_: engine.problems.inventory.demand.Gamma

@@ -1,2 +1,2 @@
 # Your own sales.
-_target_: sweep.problems.history.History
+_target_: sweep.problems.inventory.history.History

@@ -1,2 +1,2 @@
 # Normal demand, rounded to whole units and never negative.
-_target_: engine.inventory.demand.Normal
+_target_: engine.problems.inventory.demand.Normal

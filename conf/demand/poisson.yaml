@@ -1,2 +1,2 @@
 # Poisson demand.
-_target_: engine.inventory.demand.Poisson
+_target_: engine.problems.inventory.demand.Poisson

@@ -1,2 +1,2 @@
 # Ray, but one small trial runs in this process.
-_target_: sweep.execution.options.AutoExecution
+_target_: sweep.core.options.AutoExecution

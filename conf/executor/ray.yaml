@@ -1,2 +1,2 @@
 # Ray actors, on this machine or at executor.address.
-_target_: sweep.execution.options.RayExecution
+_target_: sweep.core.options.RayExecution

@@ -1,2 +1,2 @@
 # Everything in this process.
-_target_: sweep.execution.options.Execution
+_target_: sweep.core.options.Execution

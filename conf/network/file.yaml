@@ -1,2 +1,2 @@
 # Your own links: supplier, node, fraction, lead_time.
-_target_: sweep.problems.networks.NetworkFile
+_target_: sweep.problems.inventory.networks.NetworkFile

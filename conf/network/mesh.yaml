@@ -1,2 +1,2 @@
 # A random mesh for each replicate.
-_target_: engine.inventory.mesh.Mesh
+_target_: engine.problems.inventory.mesh.Mesh

@@ -1,2 +1,2 @@
 # The least holding cost that meets a fill rate.
-_target_: engine.inventory.objective.Service
+_target_: engine.problems.inventory.objective.Service

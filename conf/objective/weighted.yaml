@@ -1,2 +1,2 @@
 # (1 - cost / worst cost)^gamma * fill rate^phi.
-_target_: engine.inventory.objective.Weighted
+_target_: engine.problems.inventory.objective.Weighted

@@ -3,4 +3,4 @@ defaults:
   - override /algorithm: grouped_ga
 
 problem:
-  _target_: sweep.problems.distribution.Distribution
+  _target_: sweep.problems.distribution.settings.DistributionSettings

@@ -6,4 +6,4 @@ defaults:
   - _self_
 
 problem:
-  _target_: sweep.problems.inventory.Inventory
+  _target_: sweep.problems.inventory.settings.InventorySettings

@@ -3,4 +3,4 @@ defaults:
   - override /algorithm: placement_ga
 
 problem:
-  _target_: sweep.problems.placement.Placement
+  _target_: sweep.problems.placement.settings.PlacementSettings

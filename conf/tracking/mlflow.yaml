@@ -1,2 +1,2 @@
 # One MLflow run for each trial.
-_target_: sweep.tracking.options.MlflowTracking
+_target_: sweep.core.tracking_options.MlflowTracking

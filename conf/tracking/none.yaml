@@ -1,2 +1,2 @@
 # The Parquet store only. sweep sync can fill MLflow later.
-_target_: sweep.tracking.options.Tracking
+_target_: sweep.core.tracking_options.Tracking

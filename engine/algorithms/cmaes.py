@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 from threadpoolctl import threadpool_limits
 
-from engine.arrays import Floats
-from engine.problem import Problem
-from engine.search import Algorithm, Division, Search
+from engine.core.arrays import Floats
+from engine.core.problem import Problem
+from engine.core.search import Algorithm, Division, Search
 
 with warnings.catch_warnings(action="ignore"):
     import cma

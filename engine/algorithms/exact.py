@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from engine.problem import PROOF_SECONDS, Outcome, Problem, Solvable
-from engine.search import Algorithm, Search
+from engine.core.problem import PROOF_SECONDS, Outcome, Problem, Solvable
+from engine.core.search import Algorithm, Search
 
 
 @dataclass(kw_only=True)

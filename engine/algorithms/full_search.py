@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from engine.arrays import Floats
-from engine.compiled import compiled
-from engine.pareto import describe_front, front
-from engine.problem import Outcome, Problem
-from engine.search import Algorithm, Division, Search
+from engine.core.arrays import Floats
+from engine.core.pareto import describe_front, front
+from engine.core.problem import Outcome, Problem
+from engine.core.search import Algorithm, Division, Search
+from engine.jit.compilation import compiled
 
 POINTS_PER_STEP = 2**15
 

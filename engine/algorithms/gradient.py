@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from engine.arrays import Floats
-from engine.problem import Differentiable, Problem
-from engine.search import Algorithm, Search
+from engine.core.arrays import Floats
+from engine.core.problem import Differentiable, Problem
+from engine.core.search import Algorithm, Search
 
 # A short memory of the gradient's size, which changes abruptly at the simulator's kinks.
 _MOMENTUM, _SIZE_MEMORY = 0.8, 0.95

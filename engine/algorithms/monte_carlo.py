@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.algorithms.generational import Generational
-from engine.problem import Problem
-from engine.search import Search
+from engine.algorithms.stop_rules import Generational
+from engine.core.problem import Problem
+from engine.core.search import Search
 
 _GENES_AT_ONCE = 2**17
 

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from scripts.benchmark.measuring import seconds
+from sweep.campaigns.session import Session
 from sweep.config.planner import plan_campaign
-from sweep.execution.jobs import Job
+from sweep.core.job import Job
+from sweep.core.trial import Cell, Trial
 from sweep.execution.runner import Runner
-from sweep.session import Session
-from sweep.trial import Cell, Trial
+from sweep.store.campaign import Store
 
 
 def paper_trial(generations: int) -> list[str]:
@@ -45,6 +46,6 @@ def time_campaign(words: Sequence[str], workers: int, tracking: str = "none") ->
         with Session([plan]) as session:
             session.run([warm_up])
             wall = seconds(lambda: session.run([plan]))
-        table = plan.store().table([trial.id for trial in plan.trials])
+        table = Store.of(plan).table([trial.id for trial in plan.trials])
     assert set(table["status"].to_pylist()) == {"finished"}
     return Timing(wall, sum(table["seconds"].to_pylist()), table.num_rows)

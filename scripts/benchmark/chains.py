@@ -5,10 +5,10 @@ import tempfile
 from collections.abc import Iterator
 
 import sweep
-from scripts.benchmark.measuring import Figure, one_core
+from scripts.benchmark.measuring import Measurement, one_core
 
 
-def measure() -> Iterator[Figure]:
+def measure() -> Iterator[Measurement]:
     if not (data := os.environ.get("STOCKSWEEP_DATA")):
         print("Skipped the chains: STOCKSWEEP_DATA names no folder.")
         return
@@ -16,5 +16,9 @@ def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as root, one_core():
         table = sweep.run(*words, "executor=serial", "tracking=none", f"root={root}")
     seconds = table["seconds"].to_pylist()
-    yield Figure("Chains proven optimal", table["gap"].to_pylist().count(0), "of 38", at_least=38)
-    yield Figure("Seconds for all", sum(seconds), f"the longest {max(seconds):.1f}", at_most=60)
+    yield Measurement(
+        "Chains proven optimal", table["gap"].to_pylist().count(0), "of 38", at_least=38
+    )
+    yield Measurement(
+        "Seconds for all", sum(seconds), f"the longest {max(seconds):.1f}", at_most=60
+    )

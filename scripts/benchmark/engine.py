@@ -9,13 +9,13 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
-from engine.algorithms.cga import ContinuousGA
-from engine.arrays import Floats
-from engine.inventory.demand import Gamma
-from engine.inventory.mesh import Mesh
-from engine.inventory.objective import Weighted
-from engine.inventory.problem import InventoryProblem
-from scripts.benchmark.measuring import Figure, one_core, race
+from engine.algorithms.ga.continuous import ContinuousGA
+from engine.core.arrays import Floats
+from engine.problems.inventory.demand import Gamma
+from engine.problems.inventory.mesh import Mesh
+from engine.problems.inventory.objective import Weighted
+from engine.problems.inventory.problem import InventoryProblem
+from scripts.benchmark.measuring import Measurement, one_core, race
 from scripts.benchmark.numpy_simulators import DenseSimulator, SparseSimulator
 
 NODES, PERIODS, CANDIDATES, GENERATIONS = 21, 30, 1024, 1500
@@ -30,7 +30,7 @@ class PymooProblem(Problem):
         out["F"] = -self.simulator.fitness(x)
 
 
-def measure() -> Iterator[Figure]:
+def measure() -> Iterator[Measurement]:
     rng = np.random.default_rng(0)
     network, demand = Mesh(nodes=NODES).build(rng), Gamma().draw((1, PERIODS, NODES), rng)
     problem = InventoryProblem(network, "out", Weighted(phi=10), demand)
@@ -49,9 +49,9 @@ def measure() -> Iterator[Figure]:
             ours, theirs = race(*batches, rounds=30)
             step = ours / (CANDIDATES * NODES * PERIODS) * 1e9
             detail = f"{ours * 1e3:.2f} ms ({step:.2f} ns a step) against {theirs * 1e3:.1f} ms"
-            yield Figure(f"Simulator, times {name} NumPy", theirs / ours, detail, at_least=40)
+            yield Measurement(f"Simulator, times {name} NumPy", theirs / ours, detail, at_least=40)
             ours, theirs = race(evolve, pymoo, rounds=3)
             detail = f"{ours * 1e3:.1f} ms against {theirs:.2f} s"
-            yield Figure(
+            yield Measurement(
                 f"GA run, times pymoo on {name} NumPy", theirs / ours, detail, at_least=100
             )

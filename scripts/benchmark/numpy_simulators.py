@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.inventory.problem import InventoryProblem
+from engine.core.arrays import Floats
+from engine.problems.inventory.problem import InventoryProblem
 
 
 class SparseSimulator:

@@ -6,11 +6,11 @@ import time
 from collections.abc import Iterator
 from functools import partial
 
-from engine.search import Search
-from scripts.benchmark.measuring import Figure, medians, one_core
+from engine.core.search import Search
+from scripts.benchmark.measuring import Measurement, medians, one_core
 from scripts.benchmark.volume import Usage, command
 from sweep.config.planner import plan_campaign
-from sweep.trial import Trial
+from sweep.core.trial import Trial
 
 REPLICATES = 5
 
@@ -29,7 +29,7 @@ def solve(trial: Trial, enough: float = float("inf")) -> tuple[float, float]:
     return search.fitness, time.perf_counter() - start
 
 
-def measure() -> Iterator[Figure]:
+def measure() -> Iterator[Measurement]:
     rivals = (["algorithm=cmaes"], ["algorithm.evaluations=15000", "algorithm.patience=null"])
     gaps = []
     for ours, *others in zip(
@@ -38,7 +38,9 @@ def measure() -> Iterator[Figure]:
         fitness = [solve(trial)[0] for trial in (ours, *others)]
         gaps.append(100 * (1 - fitness[0] / max(fitness)))
     detail = f"the worst of {REPLICATES} instances"
-    yield Figure("Gradient's gap to the best method at 21 nodes, %", max(gaps), detail, at_most=0.5)
+    yield Measurement(
+        "Gradient's gap to the best method at 21 nodes, %", max(gaps), detail, at_most=0.5
+    )
 
     shares, fitness = [], []
     with one_core():
@@ -50,13 +52,13 @@ def measure() -> Iterator[Figure]:
             shares.append(seconds / their_seconds if reached >= theirs else float("inf"))
             fitness.append(theirs)
     detail = f"{detail}; CMA-ES reached {statistics.mean(fitness):.3f} in {their_seconds:.1f} s"
-    yield Figure(
+    yield Measurement(
         "Gradient's time to CMA-ES's fitness at 1,000 nodes", max(shares), detail, at_most=0.2
     )
     yield from large_networks()
 
 
-def large_networks() -> Iterator[Figure]:
+def large_networks() -> Iterator[Measurement]:
     words = ["policy=out,nout", "network.cyclic=true", "objective=service", "algorithm=gradient"]
     words += [
         "algorithm.steps=10",
@@ -72,9 +74,11 @@ def large_networks() -> Iterator[Figure]:
 
     sizes = (partial(usage, nodes) for nodes in (10, 5000, 10_000))
     base, half, full = map(Usage._make, medians(*sizes))
-    yield Figure("Memory at 10,000 nodes, GB", full.peak_bytes / 1e9, "both policies", at_most=2)
+    yield Measurement(
+        "Memory at 10,000 nodes, GB", full.peak_bytes / 1e9, "both policies", at_most=2
+    )
     for name, field in ("Time", "wall"), ("Memory", "peak_bytes"):
         small, large = (getattr(size, field) - getattr(base, field) for size in (half, full))
-        yield Figure(
+        yield Measurement(
             f"{name} at 10,000 nodes, times 5,000", large / small, "less start-up", at_most=2.5
         )

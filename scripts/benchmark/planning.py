@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import hydra
 
-from scripts.benchmark.measuring import Figure, one_core, seconds
+from scripts.benchmark.measuring import Measurement, one_core, seconds
 from sweep.config import groups
 from sweep.config.planner import plan_campaign
 
@@ -19,7 +19,7 @@ GRID = [
 SAMPLE = 50
 
 
-def measure() -> Iterator[Figure]:
+def measure() -> Iterator[Measurement]:
     def compose_sample() -> None:
         with hydra.initialize_config_dir(str(groups.CONF), version_base="1.3"):
             for nodes in range(SAMPLE):
@@ -31,4 +31,4 @@ def measure() -> Iterator[Figure]:
         ours = seconds(lambda: [trial.id for trial in plan_campaign(GRID).trials])
         theirs = seconds(compose_sample) / SAMPLE * trials
     detail = f"{trials:,} trials in {ours:.2f} s against {theirs:.0f} s, scaled from {SAMPLE}"
-    yield Figure("Planning, share of Hydra's time", ours / theirs, detail, at_most=1 / 20)
+    yield Measurement("Planning, share of Hydra's time", ours / theirs, detail, at_most=1 / 20)

@@ -12,12 +12,13 @@ import optuna
 from scipy import stats
 
 from scripts.benchmark.campaigns import run_alone
-from scripts.benchmark.measuring import Figure
+from scripts.benchmark.measuring import Measurement
+from sweep.campaigns.datasets import load_dataset
+from sweep.campaigns.session import Session
+from sweep.campaigns.tuning.grid_race import GridRace
 from sweep.config.planner import plan_campaign
-from sweep.report.dataset import Dataset
-from sweep.session import Session
-from sweep.trial import is_search_key
-from sweep.tuning.contest import Contest
+from sweep.core.keys import is_search_key
+from sweep.store.campaign import Store
 
 GRID = ["experiment=tuning", "network.nodes=21", "algorithm.evaluations=3000", "replicates=30"]
 REPEATS, TPE_REPLICATES = 10, 5
@@ -25,9 +26,12 @@ REPEATS, TPE_REPLICATES = 10, 5
 fitness = cache(run_alone)
 
 
-def tpe(contest: Contest, seed: int) -> int:
+def tpe(grid_race: GridRace, seed: int) -> int:
     """Each suggestion is scored on the same few replicates, and is charged for them."""
-    keys, cells = list(filter(is_search_key, contest.plan.axes)), [row[0] for row in contest.cells]
+    keys, cells = (
+        list(filter(is_search_key, grid_race.plan.axes)),
+        [row[0] for row in grid_race.cells],
+    )
     number = {tuple(cell.settings[key] for key in keys): n for n, cell in enumerate(cells)}
     choices = {key: list(dict.fromkeys(cell.settings[key] for cell in cells)) for key in keys}
 
@@ -37,14 +41,14 @@ def tpe(contest: Contest, seed: int) -> int:
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     study = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=seed))
-    study.optimize(objective, contest.race.budget // TPE_REPLICATES)
+    study.optimize(objective, grid_race.race.budget // TPE_REPLICATES)
     return number[tuple(study.best_params[key] for key in keys)]
 
 
-def measure() -> Iterator[Figure]:
+def measure() -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as root:
         full, judge, *repeats = (
-            Contest(
+            GridRace(
                 plan_campaign(
                     [*GRID, f"seed={seed}", f"root={root}", f"name={seed}", "tracking=none"]
                 )
@@ -53,23 +57,25 @@ def measure() -> Iterator[Figure]:
         )
         with Session([each.plan for each in (full, *repeats)]) as session:
             session.run([full.plan])
-            raced = [contest.run(session)[0].setting for contest in repeats]
-        means = {
-            cell.id: cell.estimate().mean for cell in Dataset.from_store(full.plan.store()).cells
-        }
+            raced = [grid_race.run(session)[0].setting for grid_race in repeats]
+        means = {cell.id: cell.estimate().mean for cell in load_dataset(Store.of(full.plan)).cells}
     best = max(range(len(full.cells)), key=lambda setting: means[full.cells[setting][0].id])
 
     def fresh(setting: int) -> list[float]:
         return [fitness(judge.cells[setting][0], replicate) for replicate in range(30)]
 
-    def figure(name: str, winners: list[int], at_least: float) -> Figure:
+    def figure(name: str, winners: list[int], at_least: float) -> Measurement:
         tests = [stats.ttest_rel(fresh(each), fresh(best)) for each in winners if each != best]
         behind = sum(test.statistic < 0 and test.pvalue < 0.05 for test in tests)
         loss = statistics.mean(fresh(best)) - statistics.mean(v for w in winners for v in fresh(w))
         detail = f"of {REPEATS}; {winners.count(best)} the very same; mean loss {loss:.4f}"
-        return Figure(f"{name} level with the full grid's best", REPEATS - behind, detail, at_least)
+        return Measurement(
+            f"{name} level with the full grid's best", REPEATS - behind, detail, at_least
+        )
 
-    share = max(len(contest.trials) for contest in repeats) / full.race.full_size
-    yield Figure("A race's share of the trials", share, f"{len(full.cells)} settings", at_most=0.2)
+    share = max(len(grid_race.trials) for grid_race in repeats) / full.race.full_size
+    yield Measurement(
+        "A race's share of the trials", share, f"{len(full.cells)} settings", at_most=0.2
+    )
     yield figure("Races", raced, 9)
     yield figure("TPE runs", [tpe(each, seed) for seed, each in enumerate(repeats)], float("-inf"))

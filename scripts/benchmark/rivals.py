@@ -17,10 +17,10 @@ from unittest import mock
 import hydra
 
 from scripts.benchmark.campaigns import SHORT_TRIALS, run_alone, time_campaign
-from scripts.benchmark.measuring import Figure, seconds
+from scripts.benchmark.measuring import Measurement, seconds
 from sweep.config.planner import plan_campaign
+from sweep.core.trial import Cell
 from sweep.execution.cluster import connect
-from sweep.trial import Cell
 
 
 def run_trial(cell: Cell, config: Any) -> dict[str, float]:
@@ -52,7 +52,7 @@ def ray_tune(cell: Cell, trials: int, folder: str) -> None:
     assert not results.errors
 
 
-def measure() -> Iterator[Figure]:
+def measure() -> Iterator[Measurement]:
     if not find_spec("hydra_plugins"):
         print("Skipped the rivals: pip install '.[rivals]' first.")
         return
@@ -64,4 +64,4 @@ def measure() -> Iterator[Figure]:
                 run = functools.partial(rival, trials[0].cell, len(trials), folder)
                 theirs[rival.__name__] = seconds(run)
     detail = f"{ours:.1f} s against " + ", ".join(f"{n} {s:.0f} s" for n, s in theirs.items())
-    yield Figure("Throughput, times the faster rival", min(theirs.values()) / ours, detail, 5)
+    yield Measurement("Throughput, times the faster rival", min(theirs.values()) / ours, detail, 5)

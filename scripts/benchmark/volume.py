@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scripts.benchmark.campaigns import paper_trial
-from scripts.benchmark.measuring import Figure
+from scripts.benchmark.measuring import Measurement
 
 SMALL = ["network.nodes=3", "algorithm.generations=20", "holdout=1", "seed=range(100)"]
 # The driver reports on itself, since a parent's figures would include Ray's processes.
@@ -39,24 +39,28 @@ def command(root: str, *words: str) -> Usage:
     return Usage(time.perf_counter() - start, *map(float, record.read_text().split()))
 
 
-def measure() -> Iterator[Figure]:
+def measure() -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as root:
         few, many = (
             command(root, "run", *SMALL, "tracking=none", f"replicates={count}", f"name=n{count}")
             for count in (100, 1000)
         )
         detail = f"{many.wall:.0f} s against {few.wall:.0f} s"
-        yield Figure(
+        yield Measurement(
             "Time of 100,000 trials, times 10,000", many.wall / few.wall, detail, at_most=10
         )
         detail = f"{few.peak_bytes / 1e9:.2f} GB at 10,000"
-        yield Figure("Driver's memory at 100,000, GB", many.peak_bytes / 1e9, detail, at_most=1)
+        yield Measurement(
+            "Driver's memory at 100,000, GB", many.peak_bytes / 1e9, detail, at_most=1
+        )
         rate = 90_000 / (many.cpu - few.cpu)
-        yield Figure("Driver's ceiling, trials a second", rate, "of its own processor time")
+        yield Measurement("Driver's ceiling, trials a second", rate, "of its own processor time")
 
         synced = []
         for count in (1, 100, 600):
             words = [*paper_trial(1500), f"replicates={count}", f"name=m{count}", "executor=serial"]
             command(root, "run", *words, "tracking=none")
             synced.append(command(root, "sync", f"m{count}").wall)
-        yield Figure("MLflow's ceiling, runs a second", 500 / (synced[2] - synced[1]), "on SQLite")
+        yield Measurement(
+            "MLflow's ceiling, runs a second", 500 / (synced[2] - synced[1]), "on SQLite"
+        )

@@ -5,17 +5,17 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from engine.naming import suggest
-from engine.operators import OPERATORS
-from engine.settings import Settings
-from sweep import plugins
+from engine.algorithms.ga.operators.registry import OPERATORS
+from engine.core.settings import Settings
+from engine.core.spelling import suggest
 from sweep.config.grid import Given, Point
 from sweep.config.groups import Part
-from sweep.config.values import is_path
-from sweep.errors import InputError
-from sweep.readers.formats import MAX_BYTES
-from sweep.readers.text import read_bytes
-from sweep.trial import Scalar, digest, show
+from sweep.core import user_code
+from sweep.core.errors import InputError
+from sweep.core.keys import is_path
+from sweep.core.trial import Scalar, digest, show
+from sweep.tables.formats import MAX_BYTES
+from sweep.tables.text import read_bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +61,9 @@ def _outside_inputs(part: Part, given: dict[str, Given]) -> str:
     digests = [part.code]
     for field, each in given.items():
         key, text = part.prefix + field, show(each.value)
-        for name in filter(plugins.is_reference, text.split("+") if field in OPERATORS else ()):
+        for name in filter(user_code.is_reference, text.split("+") if field in OPERATORS else ()):
             try:
-                digests.append(plugins.load(name, each.folder)[1])
+                digests.append(user_code.load(name, each.folder)[1])
             except ValueError as error:
                 raise each.error(key, str(error)) from None
         if part.code and is_path(key) and each.value is not None:

@@ -9,10 +9,11 @@ import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from sweep.config.grid import Given, Grid, axis
-from sweep.config.values import is_path, is_text, parse_values
-from sweep.errors import InputError
-from sweep.readers.text import decode, read_bytes
-from sweep.trial import Scalar
+from sweep.config.values import parse_values
+from sweep.core.errors import InputError
+from sweep.core.keys import is_path, is_text
+from sweep.core.trial import Scalar
+from sweep.tables.text import decode, read_bytes
 
 _MAX_BYTES, _MAX_NESTING, _MAX_NODES = 2**20, 12, 200_000
 # Hydra keeps a sweep's axes here.

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
-from engine.naming import suggest
+from engine.core.spelling import suggest
 from sweep.config.grid import Given
 from sweep.config.groups import Part, compose, groups
-from sweep.errors import InputError
+from sweep.core.errors import InputError
 
 
 def keys_under(section: str, parts: Mapping[str, Part]) -> Iterator[str]:

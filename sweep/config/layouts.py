@@ -1,11 +1,11 @@
 """The sections that a grid point has, given the options that it chooses."""
 
 from engine import Algorithm, ProblemSettings
-from engine.naming import suggest
-from sweep import plugins
+from engine.core.spelling import suggest
 from sweep.config.grid import Given, Point
 from sweep.config.groups import Part, compose, groups
-from sweep.trial import show
+from sweep.core import user_code
+from sweep.core.trial import show
 
 # The groups that also take a user's own class.
 _EXTENSIBLE = {"problem": ProblemSettings, "algorithm": Algorithm}
@@ -34,9 +34,9 @@ def _own_part(group: str, given: Given) -> Part | None:
     try:
         if option in groups()[group]:
             return None
-        if base is None or not plugins.is_reference(option):
+        if base is None or not user_code.is_reference(option):
             raise ValueError(f"no such {group}. {suggest(option, groups()[group])}")
-        settings, code = plugins.load(option, given.folder)
+        settings, code = user_code.load(option, given.folder)
         if not (isinstance(settings, type) and issubclass(settings, base)):
             raise ValueError(f"it must be a subclass of engine.{base.__name__}")
         if missing := getattr(settings, "__abstractmethods__", None):

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from itertools import product
 
 from engine import NUMERICS_VERSION
-from engine.algorithms.archipelago import arrange
+from engine.algorithms.ga.island_model import arrange
 from sweep.config.binding import Binder, Bound
 from sweep.config.grid import Grid
 from sweep.config.keys import keys_under, stray_key
 from sweep.config.layouts import Layouts
-from sweep.config.plan import Plan
 from sweep.config.request import read_request
 from sweep.config.values import MAX_TRIALS
-from sweep.errors import InputError
-from sweep.trial import Cell, Trial, describe, digest, show
+from sweep.core.errors import InputError
+from sweep.core.plan import Plan
+from sweep.core.trial import Cell, Trial, describe, digest, show
 
 # Where and how a campaign runs: the same in all cells, and no part of a trial.
 _SHARED = ("location", "executor", "tracking", "tune")

@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from engine.naming import suggest
+from engine.core.spelling import suggest
 from sweep.config.campaign_file import read_campaign
 from sweep.config.grid import Given, Grid, axis
 from sweep.config.groups import CONF, groups
 from sweep.config.values import MAX_CELLS, parse_values
-from sweep.errors import InputError
+from sweep.core.errors import InputError
 
 _OVERRIDE = re.compile(r"\+{0,2}([\w.-]+)=(.*)", re.DOTALL)
 

@@ -11,20 +11,12 @@ from hydra.core.override_parser.types import Glob, QuotedString, RangeSweep
 from hydra.errors import HydraException
 
 from sweep.config.groups import groups
-from sweep.trial import Scalar
+from sweep.core.keys import is_path, is_text
+from sweep.core.trial import Scalar
 
 MAX_TRIALS = 1_000_000
 MAX_CELLS = 100_000
 _MAX_LENGTH, _MAX_NESTING = 100_000, 8
-
-
-def is_path(key: str) -> bool:
-    return bool(re.fullmatch(r"root|.*[._]path", key))
-
-
-def is_text(key: str) -> bool:
-    """Whether a key's value is the user's own text, which no grammar should reinterpret."""
-    return is_path(key) or bool(re.fullmatch(r"name|.*(_columns?|\.(uri|address|sheet))", key))
 
 
 def parse_values(key: str, text: str) -> list[Scalar]:

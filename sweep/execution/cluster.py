@@ -5,17 +5,15 @@ import logging
 import os
 import signal
 import socket
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import Any
 from unittest import mock
 
-import engine
-import sweep
-from sweep.errors import InputError
+from sweep.core.errors import InputError
 
 _ENVIRONMENT = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -83,7 +81,7 @@ def _embedded(cpus: int | None) -> Iterator[None]:
 def _joined(address: str, timeout: float) -> Iterator[None]:
     import ray
 
-    packages = [str(Path(module.__file__ or "").parent) for module in (engine, sweep)]
+    packages = [sys.modules[name].__path__[0] for name in ("engine", "sweep")]
     options = _QUIET | {"runtime_env": {"py_modules": packages, "excludes": ["__pycache__"]}}
     with ExitStack() as stack:
         if address != "auto" and ipaddress.ip_address(_probe(address)).is_loopback:

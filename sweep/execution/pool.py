@@ -14,15 +14,18 @@ from typing import Any
 import ray
 from ray.exceptions import RayError
 
-from sweep.execution.jobs import Backlog, Job, Report
-from sweep.execution.options import RayExecution
-from sweep.execution.parcel import parcel
-from sweep.execution.roster import Actor, Roster
+from sweep.core.job import Job
+from sweep.core.options import RayExecution
+from sweep.execution.actors import Actor, ActorSet
+from sweep.execution.backlog import Backlog, BatchReport
 from sweep.execution.runner import SLICE_SECONDS
+from sweep.execution.transfer import by_value
 
 _TICK_SECONDS = 0.1
 # Compiling does not count against a time limit, and only the worker can tell the two apart.
 _GRACE_SECONDS = 10.0
+# A call to another actor costs a millisecond or two.
+_LEAST_SHARE_SECONDS = 0.005
 
 
 @dataclass
@@ -33,44 +36,54 @@ class _Call:
 
 
 class Pool:
-    def __init__(self, options: RayExecution, roster: Roster) -> None:
-        self._options, self._roster = options, roster
+    def __init__(self, options: RayExecution, actors: ActorSet) -> None:
+        self._options, self._actors = options, actors
         self._calls: dict[Any, _Call] = {}
 
-    def execute(self, backlog: Backlog, stopping: Callable[[], bool]) -> Iterator[Report]:
+    def execute(self, backlog: Backlog, stopping: Callable[[], bool]) -> Iterator[BatchReport]:
         while self._calls or (backlog and not stopping()):
             if not stopping():
                 running = (job for call in self._calls.values() for job in call.batch)
-                self._roster.recruit(map(self._options.team_size, chain(running, backlog)))
+                self._actors.recruit(map(self._team_size, chain(running, backlog)))
                 self._dispatch(backlog)
             reports = self._collect(backlog)
             # Workers get their next batch before the driver turns to storing the last.
             if not stopping():
                 self._dispatch(backlog)
-            yield from reports or [Report()]
+            yield from reports or [BatchReport()]
 
     def _dispatch(self, backlog: Backlog) -> None:
-        while backlog and self._roster.idle:
-            batch = backlog.take(self._roster.size)
+        while backlog and self._actors.idle:
+            batch = backlog.take(self._actors.size)
             if len(batch) > 1:
-                team = [self._roster.idle.pop()]
-                call = team[0].handle.run.remote(parcel(batch))
+                team = [self._actors.idle.pop()]
+                call = team[0].handle.run.remote(by_value(batch))
             else:
                 team = self._team(batch[0], len(backlog))
                 call = self._lead(team, batch[0])
             self._calls[call] = _Call(team, batch, self._deadline(batch[0]))
 
+    def _team_size(self, job: Job) -> int:
+        """The most workers that are worth giving to one trial."""
+        if self._options.split == "never":
+            return 1
+        pieces, seconds = job.trial.division()
+        if self._options.split == "always":
+            return max(pieces, 2)
+        worthwhile = max(int(seconds / _LEAST_SHARE_SECONDS), 1)
+        return min(pieces, worthwhile)
+
     def _team(self, job: Job, others_waiting: int) -> list[Actor]:
         """Workers that no waiting job needs help this one. Teams form anew for every slice."""
-        idle, trial = self._roster.idle, job.trial.id
-        size = min(self._options.team_size(job), max(len(idle) // (others_waiting + 1), 1))
+        idle, trial = self._actors.idle, job.trial.id
+        size = min(self._team_size(job), max(len(idle) // (others_waiting + 1), 1))
         idle.sort(key=lambda actor: actor.holds == trial)
         return [idle.pop() for _ in range(size)]
 
     @staticmethod
     def _lead(team: list[Actor], job: Job) -> Any:
         newcomers = [actor for actor in team if actor.holds != job.trial.id]
-        trial = ray.put(parcel(job.trial)) if newcomers else None
+        trial = ray.put(by_value(job.trial)) if newcomers else None
         held = [actor.handle.hold.remote(trial, actor is not team[0]) for actor in newcomers]
         for actor in newcomers:
             actor.holds = job.trial.id
@@ -81,15 +94,15 @@ class Pool:
         left = (self._options.time_limit or math.inf) - job.progress.seconds
         return time.monotonic() + max(left, 0) + SLICE_SECONDS + _GRACE_SECONDS
 
-    def _collect(self, backlog: Backlog) -> list[Report]:
-        awaited = [*self._calls, *self._roster.greetings]
+    def _collect(self, backlog: Backlog) -> list[BatchReport]:
+        awaited = [*self._calls, *self._actors.greetings]
         if not awaited:
             return []
         ray.wait(awaited, timeout=_TICK_SECONDS)
         reports = []
         for ready in ray.wait(awaited, num_returns=len(awaited), timeout=0)[0]:
             if ready not in self._calls:
-                self._roster.admit(ready)
+                self._actors.admit(ready)
                 continue
             call = self._calls.pop(ready)
             try:
@@ -98,20 +111,20 @@ class Pool:
                 cause = f"WorkerCrashed: its worker process died or was lost\n\n{error}"
                 reports.append(self._lose(call, backlog, cause))
             else:
-                self._roster.idle += reversed(call.team)
+                self._actors.idle += reversed(call.team)
                 reports.append(backlog.settle(call.batch, done))
         for stuck in [key for key, call in self._calls.items() if time.monotonic() > call.deadline]:
             cause = f"TimeoutError: passed executor.time_limit={self._options.time_limit:g} s"
             reports.append(self._lose(self._calls.pop(stuck), backlog, cause))
         return reports
 
-    def _lose(self, call: _Call, backlog: Backlog, cause: str) -> Report:
+    def _lose(self, call: _Call, backlog: Backlog, cause: str) -> BatchReport:
         """Only a job that ran alone is blamed, so that no trial fails for another's crash."""
-        self._roster.dismiss(call.team)
+        self._actors.dismiss(call.team)
         for job in call.batch:
             job.suspect = True
             job.crashes += len(call.batch) == 1
         if call.batch[0].crashes > self._options.retries:
-            return Report([call.batch[0].result("failed", cause)])
+            return BatchReport([call.batch[0].result("failed", cause)])
         backlog.put_back(call.batch)
-        return Report()
+        return BatchReport()

@@ -1,18 +1,18 @@
 """Runs trials for a short slice of time. Every executor ends up here."""
 
 import json
-import pickle
 import time
 import traceback
 from collections.abc import Callable
 
-from engine.compiled import compile_timer
-from engine.problem import Outcome, Problem, Team
-from engine.search import Search, add_gap, conclude
-from sweep.execution.jobs import Job, Progress, Slice
-from sweep.result import Result
-from sweep.store.rows import RESERVED
-from sweep.trial import Trial
+from engine.core.problem import Outcome, Problem, Team
+from engine.core.search import Search, add_gap, conclude
+from engine.jit.compilation import compile_timer
+from sweep.core.job import Job, Progress
+from sweep.core.result import RESERVED_NAMES, Result
+from sweep.core.trial import Trial
+from sweep.execution.backlog import Slice
+from sweep.execution.state import load_search, save_search
 
 # A search is paused this often, which bounds both the work that a fault loses and Ctrl-C's wait.
 SLICE_SECONDS = 2.0
@@ -73,7 +73,7 @@ class Runner:
                 shared = problem.shared_with(team) if team else problem
                 search = self._search(job, shared, elapsed, must_pause)
                 if not search.done:
-                    return Progress(pickle.dumps(search), started, elapsed(), search.evaluations)
+                    return Progress(save_search(search), started, elapsed(), search.evaluations)
                 outcome = conclude(problem, job.trial.cell.algorithm, search)
                 # Proving a heuristic's gap is no part of its time.
                 seconds = elapsed()
@@ -95,7 +95,7 @@ class Runner:
     ) -> Search:
         algorithm = job.trial.cell.algorithm
         if job.progress.state:
-            search: Search = pickle.loads(job.progress.state)
+            search = load_search(job.progress.state)
         else:
             search = algorithm.start(problem, job.trial.streams.generator("search"))
         steps = 1
@@ -113,7 +113,7 @@ class Runner:
 
 
 def _finished(job: Job, search: Search, outcome: Outcome) -> Result:
-    if taken := outcome.metrics.keys() & (RESERVED.keys() | job.trial.cell.settings.keys()):
+    if taken := outcome.metrics.keys() & (RESERVED_NAMES | job.trial.cell.settings.keys()):
         raise ValueError(f"the name '{min(taken)}' is taken: give the metric another")
     result = job.result("finished")
     result.metrics = {

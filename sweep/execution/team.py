@@ -7,12 +7,12 @@ from typing import Any
 import ray
 from ray.exceptions import RayError, RayTaskError
 
-from engine.problem import Item, Problem, Value
-from sweep.execution.parcel import parcel
+from engine.core.problem import Item, Problem, Value
 from sweep.execution.runner import Interrupted
+from sweep.execution.transfer import by_value
 
 
-class Team:
+class RayTeam:
     """Lives in the leading actor, which takes the first share of the work itself."""
 
     def __init__(self, helpers: Sequence[Any]) -> None:
@@ -24,7 +24,7 @@ class Team:
         cuts = [-(-len(items) * member // self.size) for member in range(self.size + 1)]
         own, *shares = (items[start:stop] for start, stop in pairwise(cuts))
         pairs = zip(self._helpers, shares, strict=True)
-        calls = [helper.apply.remote(function, parcel(share)) for helper, share in pairs if share]
+        calls = [helper.apply.remote(function, by_value(share)) for helper, share in pairs if share]
         values = [function(problem, item) for item in own]
         try:
             return values + [value for share in ray.get(calls) for value in share]

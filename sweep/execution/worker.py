@@ -9,13 +9,14 @@ import numba
 import numpy
 import scipy
 
-from engine.problem import Item, Problem, Value
-from sweep import plugins
-from sweep.execution.jobs import Job, Progress, Slice
-from sweep.execution.parcel import parcel
+from engine.core.problem import Item, Problem, Value
+from sweep.core import user_code
+from sweep.core.job import Job, Progress
+from sweep.core.trial import Trial
+from sweep.execution.backlog import Slice
 from sweep.execution.runner import Runner
-from sweep.execution.team import Team
-from sweep.trial import Trial
+from sweep.execution.team import RayTeam
+from sweep.execution.transfer import by_value
 
 
 def library_versions() -> dict[str, str]:
@@ -24,8 +25,8 @@ def library_versions() -> dict[str, str]:
 
 
 class Worker:
-    def __init__(self, time_limit: float | None, code: Mapping[str, plugins.Source]) -> None:
-        plugins.install(code)
+    def __init__(self, time_limit: float | None, code: Mapping[str, user_code.Source]) -> None:
+        user_code.install(code)
         self._runner = Runner(time_limit)
 
     def versions(self) -> dict[str, str]:
@@ -44,10 +45,10 @@ class Worker:
 
     def lead(self, progress: Progress, helpers: list[Any], *awaited: None) -> Slice:
         """Go on with the held trial. Ray starts this once the helpers' `hold` calls are done."""
-        team = Team(helpers) if helpers else None
+        team = RayTeam(helpers) if helpers else None
         return self._runner.run([Job(self._held, progress)], team=team)
 
     def apply(
         self, function: Callable[[Problem, Item], Value], items: Sequence[Item]
     ) -> list[Value]:
-        return parcel(self._runner.problem(self._held).map(function, items))
+        return by_value(self._runner.problem(self._held).map(function, items))

@@ -1,21 +1,22 @@
 """The report of any campaign."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+from sweep.analysis.dataset import Dataset
+from sweep.analysis.influence import influence
+from sweep.core.trial import show
 from sweep.report import comparisons, figures
-from sweep.report.dataset import Dataset
-from sweep.report.details import solution_sections
+from sweep.report.details import TableView, solution_sections
 from sweep.report.document import Block, Section
 from sweep.report.summary import remarks, summary_table
 from sweep.report.table import Table
-from sweep.trial import show
 
 
-def campaign_sections(data: Dataset) -> list[Section]:
+def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Section]:
     overview = Section("Results", [census(data), *remarks(data), *gaps(data), summary_table(data)])
     if not data.finished():
         return [overview]
-    shares = comparisons.influence(data)
+    shares = influence(data)
     compared: list[Block] = [*comparisons.ranking_tables(data), *comparisons.instance_effects(data)]
     if len(shares) > 1:
         compared.append(comparisons.influence_table(shares))
@@ -28,7 +29,7 @@ def campaign_sections(data: Dataset) -> list[Section]:
     ]
     return [
         overview,
-        *solution_sections(data),
+        *solution_sections(data, views),
         Section("Comparisons", compared),
         Section("Figures", drawn),
         Section("Settings", [_settings_table(data)]),

@@ -1,18 +1,16 @@
 """Tables that compare a campaign's cells."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from engine.arrays import Floats
-from sweep.report.dataset import Dataset
-from sweep.report.ranking import UNITS, common_budget, contrast_columns, rank, ranking_table
-from sweep.report.statistics import Series, averaged, contrasts, minus
+from sweep.analysis.dataset import Dataset
+from sweep.analysis.ranking import UNITS, common_budget, rank
+from sweep.analysis.statistics import Series, averaged, contrasts, minus
+from sweep.core.result import Result
+from sweep.core.trial import show
+from sweep.report.rankings import contrast_columns, ranking_table
 from sweep.report.table import Number, Table
-from sweep.result import Result
-from sweep.trial import show
 
 
 def ranking_tables(data: Dataset) -> Iterator[Table]:
@@ -70,25 +68,6 @@ def instance_effects(data: Dataset) -> Iterator[Table]:
         )
 
 
-def influence(data: Dataset) -> dict[str, tuple[float, float]]:
-    """For each axis, most important first, its share of the variance in fitness (η²).
-
-    The second share is of the variance among settings on the same instance and replicate.
-    """
-    trials = [(cell, n, value) for cell in data.cells for n, value in cell.values().items()]
-    if not trials:
-        return {}
-    fitness = np.array([value for *_, value in trials])
-    blocks = [(cell.describe(data.instance_axes), replicate) for cell, replicate, _ in trials]
-    within = fitness - _group_means(fitness, blocks)
-    shares = {}
-    for key in data.axes:
-        levels = [cell[key] for cell, *_ in trials]
-        contested = _share(within, levels) if key in data.setting_axes else np.nan
-        shares[key] = _share(fitness, levels), contested
-    return dict(sorted(shares.items(), key=lambda item: -np.nan_to_num(item[1][0])))
-
-
 def influence_table(shares: dict[str, tuple[float, float]]) -> Table:
     return Table(
         "influence",
@@ -98,13 +77,3 @@ def influence_table(shares: dict[str, tuple[float, float]]) -> Table:
         "The variance in fitness that each axis explains alone (η²). The last column first removes "
         "what is due to the instance and the replicate. Paired axes share their credit.",
     )
-
-
-def _group_means(values: Floats, groups: Sequence[Hashable]) -> Floats:
-    numbers: dict[Hashable, int] = {}
-    codes = np.array([numbers.setdefault(group, len(numbers)) for group in groups])
-    return np.take(np.bincount(codes, values) / np.bincount(codes), codes)
-
-
-def _share(values: Floats, groups: Sequence[Hashable]) -> float:
-    return float(_group_means(values, groups).var() / values.var()) if values.var() else np.nan

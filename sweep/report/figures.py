@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
+from sweep.analysis.dataset import CellResults, Dataset
+from sweep.analysis.statistics import estimate
+from sweep.core.trial import show
 from sweep.report import plots
-from sweep.report.dataset import CellResults, Dataset
 from sweep.report.document import Figure
-from sweep.report.statistics import estimate
-from sweep.trial import show
 
 Item = TypeVar("Item")
 

@@ -11,12 +11,12 @@ import matplotlib
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure as Canvas
 
+from sweep.core.files import atomically
+from sweep.core.version import __version__
 from sweep.report.document import Figure, Section
 from sweep.report.plots import STYLE
 from sweep.report.table import Table
 from sweep.report.table_formats import to_csv, to_latex, to_markdown
-from sweep.store.files import atomically
-from sweep.version import __version__
 
 _TABLE_FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
 # Without dates, so that the same results give the same files.

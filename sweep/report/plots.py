@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from numpy.typing import ArrayLike
 
-from sweep.report.statistics import Estimate, estimate
-from sweep.result import Result, Unit
+from sweep.analysis.statistics import Estimate, estimate
+from sweep.core.result import Result, Unit
 
 Panel = Callable[[Any], None]
 

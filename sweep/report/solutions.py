@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from sweep.config.values import is_path
+from sweep.core.files import atomically
+from sweep.core.keys import is_path
+from sweep.core.result import Result
 from sweep.report.table import Table
 from sweep.report.table_formats import to_csv
-from sweep.result import Result
-from sweep.store.files import atomically
 
 # Beyond this, solutions are in results.parquet only.
 MOST_EXPORTED = 100

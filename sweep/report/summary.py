@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from sweep.report.dataset import Dataset
+from sweep.analysis.dataset import Dataset
+from sweep.core.trial import show
 from sweep.report.table import Table
-from sweep.trial import show
 
 
 def summary_table(data: Dataset) -> Table:

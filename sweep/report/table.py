@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from sweep.report.statistics import Estimate
+from sweep.analysis.statistics import Estimate
 
 
 class Number(float):

@@ -6,7 +6,7 @@ import math
 import re
 from typing import Any
 
-from sweep.report.statistics import Estimate
+from sweep.analysis.statistics import Estimate
 from sweep.report.table import Table
 
 _LATEX = str.maketrans(

@@ -1,3 +1,1 @@
 """The record of what has run. docs/results.md states the format."""
-
-FORMAT_VERSION = 1

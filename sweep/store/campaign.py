@@ -10,13 +10,14 @@ from typing import Self
 import pyarrow as pa
 from filelock import FileLock, Timeout
 
-from engine.naming import suggest
-from sweep.errors import InputError
-from sweep.log import log
-from sweep.result import Result
+from engine.core.spelling import suggest
+from sweep.core.errors import InputError
+from sweep.core.files import PARTIAL
+from sweep.core.log import log
+from sweep.core.manifest import Manifest
+from sweep.core.plan import Plan
+from sweep.core.result import Result
 from sweep.store import rows
-from sweep.store.files import PARTIAL
-from sweep.store.manifest import Manifest
 from sweep.store.segments import DAMAGE, Segment, write_segment
 
 
@@ -64,6 +65,10 @@ class Store:
         self._journal = self.folder / "journal"
         self._locked = False
         self._last_entry = 0
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        return cls(plan.location.root, plan.location.name)
 
     @classmethod
     def existing(cls, root: str | os.PathLike[str], name: str) -> Self:

@@ -4,10 +4,10 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from sweep.execution.jobs import Job, Progress
-from sweep.store.files import atomically
-from sweep.trial import Trial, digest
-from sweep.version import __version__
+from sweep.core.files import atomically
+from sweep.core.job import Job, Progress
+from sweep.core.trial import Trial, digest
+from sweep.core.version import __version__
 
 
 class Checkpoints:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from sweep.result import Result
+from sweep.core.result import Result
 
 _FIRST = {"trial": pa.string(), "status": pa.string(), "replicate": pa.int64()}
 _COMMON_METRICS = {
@@ -33,7 +33,6 @@ _LAST = BULKY | {
     "version": pa.string(),
     "commit": pa.string(),
 }
-RESERVED = _FIRST | _COMMON_METRICS | _LAST
 _CURVE = ("curve_step", "curve_evaluations", "curve_fitness")
 _AS_THEY_ARE = (
     *("trial", "status", "replicate", "cell", "label"),

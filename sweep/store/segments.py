@@ -6,8 +6,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sweep.store import FORMAT_VERSION
-from sweep.store.files import atomically, check_format
+from sweep.core.files import FORMAT_VERSION, atomically, check_format
 
 _FORMAT, _THROUGH = b"stocksweep.format", b"stocksweep.through"
 _ROWS_AT_ONCE, _BYTES_IN_GROUP = 512, 32 * 2**20

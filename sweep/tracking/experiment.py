@@ -5,8 +5,8 @@ from base64 import b64decode, b64encode
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from sweep.result import Result
-from sweep.store.manifest import Manifest
+from sweep.core.manifest import Manifest
+from sweep.core.result import Result
 from sweep.tracking import runs
 from sweep.tracking.client import all_runs
 

@@ -1,11 +1,11 @@
 """A campaign, read back from MLflow alone."""
 
-from engine.naming import suggest
-from sweep.errors import InputError, StocksweepError
-from sweep.report.dataset import Dataset
+from engine.core.spelling import suggest
+from sweep.analysis.dataset import Dataset
+from sweep.core.errors import InputError, StocksweepError
+from sweep.core.tracking_options import redacted
 from sweep.tracking.client import all_runs, open_client, sqlite_path
 from sweep.tracking.experiment import read_manifest
-from sweep.tracking.options import redacted
 from sweep.tracking.runs import to_result
 
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sweep.result import Result
-from sweep.trial import show
+from sweep.core.result import Result
+from sweep.core.trial import show
 
 if TYPE_CHECKING:
     from mlflow.entities import Run

@@ -14,11 +14,11 @@ from contextlib import ExitStack
 
 from filelock import FileLock
 
+from sweep.core.manifest import Manifest
+from sweep.core.tracking_options import redacted
 from sweep.store.campaign import Store
-from sweep.store.manifest import Manifest
 from sweep.tracking.client import open_client
 from sweep.tracking.experiment import Experiment
-from sweep.tracking.options import redacted
 
 _POLL_SECONDS, _RETRY_SECONDS = 0.2, 3.0
 

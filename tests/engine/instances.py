@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from hypothesis import strategies as st
 
-from engine.inventory.demand import Gamma
-from engine.inventory.mesh import Mesh
-from engine.inventory.objective import Weighted
-from engine.inventory.problem import InventoryProblem
+from engine.problems.inventory.demand import Gamma
+from engine.problems.inventory.mesh import Mesh
+from engine.problems.inventory.objective import Weighted
+from engine.problems.inventory.problem import InventoryProblem
 
 seeds = st.integers(0, 2**32 - 1)
 policies = st.sampled_from(["out", "nout"])

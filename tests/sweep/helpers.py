@@ -1,3 +1,4 @@
+import csv
 import os
 import shutil
 import socket
@@ -9,8 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import sweep
+from sweep.core.tracking_options import embedded_uri
 from sweep.tracking.client import all_runs, open_client
-from sweep.tracking.options import embedded_uri
 
 SWEEP = [sys.executable, "-m", "sweep"]
 SMALL = ["network.nodes=3", "algorithm.generations=20", "holdout=4"]
@@ -23,6 +24,10 @@ def write(name, content, encoding="utf-8"):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content.encode(encoding))
     return str(path)
+
+
+def rows(path):
+    return list(csv.DictReader(Path(path).read_text(encoding="utf-8-sig").splitlines()))
 
 
 def outcomes(table):

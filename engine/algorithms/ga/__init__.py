@@ -1,0 +1,1 @@
+"""Genetic algorithms: one loop, its variants, its operators, and islands."""

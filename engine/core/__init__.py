@@ -1,0 +1,1 @@
+"""What problems and algorithms are, and the tools that all of them use."""

@@ -1,0 +1,37 @@
+"""Fronts of two objectives, both minimised. A point is a row."""
+
+import numpy as np
+
+from engine.core.arrays import Floats, Integers
+from engine.core.problem import Outcome, Problem
+
+
+def front(points: Floats) -> Integers:
+    """Indices of the non-dominated points, by rising first objective. Of equals, the first."""
+    kept = np.arange(len(points))
+    if len(points) > 1024:
+        # A sample's front rules out most points, for less than sorting them would cost.
+        sample = points[::32][front(points[::32])]
+        cheaper = np.searchsorted(sample[:, 0], points[:, 0])
+        kept = np.flatnonzero(points[:, 1] < np.append(np.inf, sample[:, 1])[cheaper])
+    kept = kept[np.lexsort((points[kept, 1], points[kept, 0]))]
+    second = points[kept, 1]
+    return np.compress(second < np.minimum.accumulate(np.append(np.inf, second))[:-1], kept)
+
+
+def hypervolume(points: Floats, worst: Floats) -> float:
+    """The area that the points dominate, up to `worst`."""
+    inside = points[(points < worst).all(axis=1)]
+    first, second = inside[front(inside)].T
+    return float((np.diff(first, append=worst[0]) * (worst[1] - second)).sum())
+
+
+def describe_front(problem: Problem, solutions: Floats, points: Floats) -> Outcome:
+    """The front as a table, and its hypervolume as a share of the box from 0 to the worst point."""
+    kept = front(points)
+    objectives = dict(zip(problem.objectives, points[kept].T.tolist(), strict=True))
+    outcome = Outcome(tables={"front": objectives | {"solution": solutions[kept].tolist()}})
+    worst = problem.worst_objectives()
+    if worst is not None and worst.all():
+        outcome.metrics["hypervolume"] = hypervolume(points, worst) / worst.prod()
+    return outcome

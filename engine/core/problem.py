@@ -1,0 +1,183 @@
+"""What an algorithm needs to know about a problem."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.arrays import Floats
+from engine.core.settings import Settings
+from engine.core.streams import Streams
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+PROOF_SECONDS = 60.0
+Columns = dict[str, list[Any]]
+
+
+@dataclass
+class Outcome:
+    """What is worth keeping about a solution: numbers, tables by column, and remarks."""
+
+    metrics: dict[str, float] = field(default_factory=dict)
+    tables: dict[str, Columns] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    # To be stored in place of the best candidate, if that had to be repaired.
+    solution: Floats | None = None
+
+    def __or__(self, other: "Outcome") -> "Outcome":
+        return Outcome(
+            self.metrics | other.metrics,
+            self.tables | other.tables,
+            self.notes + other.notes,
+            self.solution,
+        )
+
+
+class Kernel(NamedTuple):
+    """`function(data, candidates)` returns scores, and can be called from compiled code."""
+
+    function: Callable[[Any, Floats], Floats]
+    data: Any
+
+
+class Team(Protocol):
+    """Workers that each hold the same instance."""
+
+    size: int
+
+    def map(
+        self,
+        problem: "Problem",
+        function: Callable[["Problem", Item], Value],
+        items: Sequence[Item],
+    ) -> list[Value]: ...
+
+
+class Problem(ABC):
+    """One instance: a box of candidates, and a fitness to maximise in it."""
+
+    # Names of the quantities to minimise that `evaluate` returns after the fitness.
+    objectives: tuple[str, ...] = ()
+    # Set on the copy that `shared_with` gives, with the original.
+    _shared: "tuple[Team, Problem] | None" = None
+
+    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        self.lower = np.array(lower, dtype=np.float64)
+        self.upper = np.array(upper, dtype=np.float64)
+        if self.lower.ndim != 1 or self.lower.shape != self.upper.shape or not self.lower.size:
+            raise ValueError("lower and upper must be vectors of one length, a value a gene")
+        if not (np.isfinite(self.upper - self.lower) & (self.lower <= self.upper)).all():
+            raise ValueError("bounds must be finite, and lower must not exceed upper")
+
+    @abstractmethod
+    def evaluate(self, candidates: Floats) -> Floats:
+        """A fitness for each row; or, with `objectives`, a row of fitness and objectives."""
+
+    def describe(self, solution: Floats) -> Outcome:
+        """Measure the best solution, once the search is over."""
+        return Outcome()
+
+    def worst_objectives(self) -> Floats | None:
+        """The point from which a front's hypervolume is measured, if there is a natural one."""
+        return None
+
+    def score(self, candidates: Floats) -> Floats:
+        """The result of `evaluate`, checked, with a row for each candidate."""
+        if self._shared:
+            shares = np.array_split(candidates, min(self._shared[0].size, len(candidates)))
+            return np.concatenate(self.map(Problem.score, shares))
+        scores = np.ascontiguousarray(self.evaluate(candidates), dtype=np.float64)
+        columns = 1 + len(self.objectives)
+        if scores.size != len(candidates) * columns or not np.isfinite(scores).all():
+            raise ValueError(
+                f"{type(self).__name__}.evaluate must return {columns} finite value(s) "
+                "for each candidate"
+            )
+        return scores.reshape(len(candidates), columns)
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        """Candidates drawn uniformly from the box."""
+        return self.lower + (self.upper - self.lower) * rng.random((count, len(self.lower)))
+
+    def kernel(self) -> Kernel | None:
+        """A compiled `score`, with which a whole search can stay in compiled code."""
+        return None
+
+    def map(
+        self, function: Callable[["Problem", Item], Value], items: Sequence[Item]
+    ) -> list[Value]:
+        """`function(problem, item)` for each item. On a cluster, the items may run in parallel."""
+        if self._shared:
+            team, alone = self._shared
+            return team.map(alone, function, items)
+        return [function(self, item) for item in items]
+
+    def shared_with(self, team: Team) -> Self:
+        """The same instance, whose `score` and `map` are spread over a team."""
+        shared = copy(self)
+        shared._shared = team, self
+        return shared
+
+    @property
+    def is_shared(self) -> bool:
+        return self._shared is not None
+
+
+class Slope(NamedTuple):
+    scores: Floats
+    # For each candidate, the direction in which the problem wants it to move.
+    gradients: Floats
+    # Passed to the next call, for what the problem adapts as the climb goes on.
+    memory: Floats | None
+
+
+class Differentiable(Problem):
+    # How many candidates' slopes cost no more than one's.
+    free_starts = 1
+
+    @abstractmethod
+    def slope(self, candidates: Floats, memory: Floats | None) -> Slope: ...
+
+
+class Proof(NamedTuple):
+    solution: Floats
+    # No solution costs less.
+    bound: float
+
+
+class Solvable(Problem):
+    """A problem of least `cost` that has an exact solver. Its fitness is minus that cost."""
+
+    @abstractmethod
+    def solve(self, seconds: float) -> Proof: ...
+
+    @cached_property
+    def bound(self) -> float:
+        return self.solve(PROOF_SECONDS).bound
+
+
+class ProblemSettings(Settings, ABC):
+    """A family of instances, one for each replicate."""
+
+    # What stands before a field's name in its config key.
+    prefix: ClassVar[str] = "problem."
+    # The metrics that summaries show beside the fitness. Empty means all of them.
+    headline: ClassVar[tuple[str, ...]] = ()
+
+    @abstractmethod
+    def build(self, streams: Streams) -> Problem:
+        """The instance of one replicate. All of its randomness must come from `streams`."""
+
+    def seconds_per_evaluation(self) -> float:
+        """A rough figure, used only to schedule work."""
+        return 1e-5
+
+    def grain(self) -> int:
+        """How many candidates cost no more to evaluate than one. Also only for scheduling."""
+        return 1

@@ -1,0 +1,1 @@
+"""Compilation by Numba, and vectors of lanes."""

@@ -1,0 +1,1 @@
+"""A folder for each problem, with the algorithms that only it has."""

@@ -1,0 +1,112 @@
+"""Exact derivatives of the simulator, in reverse mode.
+
+A name that ends in `_bar` holds the derivative of the result with respect to that quantity.
+"""
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.jit.compilation import compiled, lean
+from engine.jit.lanes import WIDTH, broadcast, maximum, minimum, rows, where_less
+from engine.problems.inventory.model import COST, GAP, LOST, RINGS, STOCK, Model
+from engine.problems.inventory.simulator import BEFORE_SALES, WANTED, load_lanes, run_periods
+
+# An order of exactly nothing, give or take rounding, would grow with the level.
+_NO_ORDER = -1e-9
+
+
+@compiled
+def differentiate(
+    model: Model, candidates: Floats, cost_bar: Floats, lost_bar: Floats, tape: Floats
+) -> Floats:
+    """The gradient of `Σ cost_bar·cost + lost_bar·lost` over nodes, for `simulate`'s results.
+
+    The arrays are candidates × nodes. `tape` is scratch space, too large to allocate each time.
+    """
+    count, nodes = candidates.shape
+    gradients = np.zeros((count, nodes))
+    work = model.work
+    for first in range(0, count * model.scenarios, WIDTH):
+        work.fill(0.0)
+        load_lanes(model, first, candidates, work[STOCK])
+        run_periods(model, first % model.scenarios, work, False, tape)
+        work.fill(0.0)
+        load_lanes(model, first, cost_bar, work[COST])
+        load_lanes(model, first, lost_bar, work[LOST])
+        _rewind(model, first % model.scenarios, work, tape)
+        for lane in range(min(WIDTH, count * model.scenarios - first)):
+            for node in range(nodes):
+                gradients[(first + lane) // model.scenarios, node] += work[STOCK, node, lane]
+    return gradients
+
+
+@lean
+def _rewind(model: Model, scenario: int, work: Floats, tape: Floats) -> None:
+    """`run_periods` backwards. Each plane of `work` holds the derivatives of its namesake."""
+    periods, nodes, stride = model.demand.shape
+    supplier, buyer, fraction, transit = model[:4]
+    ordering, plane = model.ordering, nodes * WIDTH
+    order_ring, arrival_ring = model.order_memory - 1, model.arrival_memory - 1
+    stock_bar, gap_bar = rows(work, STOCK * plane), rows(work, GAP * plane)
+    cost_bar, lost_bar = rows(work, COST * plane), rows(work, LOST * plane)
+    arrivals_bar = rows(work, (RINGS + model.order_memory) * plane)
+    frame = tape.shape[1] * plane
+
+    for period in range(periods - 1, -1, -1):
+        counted = 1.0 if period >= model.warmup else 0.0
+        wanted = rows(tape, period * frame + WANTED * plane)
+        before_sales = rows(tape, period * frame + BEFORE_SALES * plane)
+        order_bar = rows(work, (RINGS + (period & order_ring)) * plane)
+        link = np.uint32(0)
+        for node in range(nodes):
+            if stride == 1:
+                demand = broadcast(model.demand[period, node, 0])
+            else:
+                demand = rows(model.demand, (period * nodes + node) * stride + scenario)[0]
+            available = maximum(before_sales[node] - demand, 0.0)
+            available_bar = stock_bar[node] + cost_bar[node] * (counted * model.holding_cost[node])
+            outflow_bar = gap_bar[node]
+            order_bar[node] -= outflow_bar
+
+            start, placed = link, period - model.preparation[node]
+            while supplier[link] == node:
+                order_bar[buyer[link]] += fraction[link] * outflow_bar
+                link += np.uint32(1)
+            if link > start and placed >= 0:
+                ready = rows(tape, placed * frame + WANTED * plane)
+                ready_bar = rows(work, (RINGS + (placed & order_ring)) * plane)
+                asked = share_bar = broadcast(0.0)
+                for each in range(start, link):
+                    arriving = ((period + transit[each]) & arrival_ring) * nodes + buyer[each]
+                    lot = fraction[each] * maximum(ready[buyer[each]], 0.0)
+                    asked += lot
+                    share_bar += lot * (arrivals_bar[arriving] - gap_bar[buyer[each]])
+                share, shipped_bar = minimum(available / asked, 1.0), outflow_bar - available_bar
+                available_bar += where_less(available, asked, shipped_bar + share_bar / asked, 0.0)
+                asked_bar = where_less(
+                    available, asked, 0.0 - share_bar * share / asked, shipped_bar
+                )
+                for each in range(start, link):
+                    arriving = ((period + transit[each]) & arrival_ring) * nodes + buyer[each]
+                    lot_bar = share * arrivals_bar[arriving] + (1.0 - share) * gap_bar[buyer[each]]
+                    ready_bar[buyer[each]] += fraction[each] * (lot_bar + asked_bar - outflow_bar)
+
+            # One more unit is sold if demand is left, and stays available if not.
+            sold_bar = outflow_bar - lost_bar[node] * counted
+            stock_bar[node] = where_less(before_sales[node], demand, sold_bar, available_bar)
+            arrivals_bar[(period & arrival_ring) * nodes + node] = stock_bar[node]
+
+        for outer in range(link, np.uint32(len(buyer))):
+            arriving = ((period + transit[outer]) & arrival_ring) * nodes + buyer[outer]
+            order_bar[buyer[outer]] += fraction[outer] * arrivals_bar[arriving]
+
+        for node in range(nodes):
+            order_bar[node] = where_less(_NO_ORDER, wanted[node], order_bar[node], 0.0)
+        for step in range(len(ordering.row) - 1, -1, -1):
+            total_bar = order_bar[ordering.row[step]] * ordering.scale[step]
+            order_bar[ordering.row[step]] = total_bar
+            for term in range(ordering.start[step], ordering.start[step + 1]):
+                order_bar[ordering.column[term]] += ordering.weight[term] * total_bar
+        for node in range(nodes):
+            gap_bar[node] += order_bar[node]
+            order_bar[node] = 0.0

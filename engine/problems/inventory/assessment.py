@@ -1,0 +1,88 @@
+"""What a planner wants to know about a set of levels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.core.problem import Columns, Outcome
+from engine.problems.inventory.model import Model
+from engine.problems.inventory.objective import Scoring, score
+from engine.problems.inventory.simulator import closing_stock, simulate
+
+# How far below its target a hold-out fill rate may fall by chance.
+HOLDOUT_TOLERANCE = 0.003
+_MOST_TRACED = 7
+
+
+def measure(model: Model, levels: Floats, prefix: str = "") -> Outcome:
+    """Cost and fill rate: in all as metrics, and by node as the table `nodes`."""
+    (cost,), (lost,) = simulate(model, levels[np.newaxis], True)
+    cost /= model.scenarios
+    totals = {"holding_cost": cost.sum(), "fill_rate": _fill_rate(lost.sum(), model.demanded.sum())}
+    by_node = {"holding_cost": cost, "fill_rate": _fill_rate(lost, model.demanded)}
+    return Outcome(
+        {prefix + name: float(value) for name, value in totals.items()},
+        {"nodes": {prefix + name: values.tolist() for name, values in by_node.items()}},
+    )
+
+
+def _fill_rate(lost: Floats, demanded: Floats) -> Floats:
+    return np.maximum(1 - lost / np.where(demanded > 0, demanded, 1.0), 0.0)
+
+
+def stock_over_time(model: Model, levels: Floats, names: Sequence[str]) -> Columns:
+    """In the first scenario: in all, and at the nodes that hold the most. Warm-up is negative."""
+    stock = closing_stock(model, levels)
+    largest = np.argsort(-stock.sum(axis=0), kind="stable")[:_MOST_TRACED]
+    periods = list(range(-model.warmup, len(stock) - model.warmup))
+    by_node = {f"at {names[node]}": stock[:, node].tolist() for node in largest}
+    return {"period": periods, "in all": stock.sum(axis=1).tolist(), **by_node}
+
+
+def price_of_service(scoring: Scoring, levels: Floats, upper: Floats) -> Columns:
+    """Cost at the fill rates around the levels' own, reached by scaling all of them alike.
+
+    At an optimum, every direction has the same marginal cost. Further off, this overstates it.
+    """
+    spread = np.geomspace(0.004, 1, 16)
+    factors = np.concatenate([1 - 0.5 * spread[::-2], [1], 1 + 1.5 * spread])
+    _, cost, unmet = score(scoring, np.minimum(factors[:, None] * levels, upper)).T
+    fill, own = np.maximum.accumulate(1 - unmet), round(100 * (1 - unmet[factors == 1][0]))
+    points = [*range(max(own - 3, 1), min(own + 6, 100)), *([99.5, 99.9] if own > 93 else [])]
+    rates = np.array([point / 100 for point in points if fill[0] <= point / 100 <= fill[-1]])
+    # Cost is close to linear in the logarithm of unmet demand.
+    costs = np.interp(-np.log(1 - rates), -np.log(np.maximum(1 - fill, 1e-9)), cost)
+    per_point = [None, *(np.diff(costs) / np.diff(100 * rates)).tolist()][: len(rates)]
+    return {
+        "fill_rate": rates.tolist(),
+        "holding_cost": costs.tolist(),
+        "cost_per_point": per_point,
+    }
+
+
+def missed_target(scoring: Scoring, upper: Floats, measured: Outcome) -> str:
+    """Why levels do not meet the service objective."""
+    (fitness, _, unmet), nodes = score(scoring, upper[np.newaxis])[0], measured.tables["nodes"]
+    reached = f"These levels give {measured.metrics['fill_rate']:.2%}"
+    short = np.flatnonzero(np.array(nodes["fill_rate"][: len(scoring.floors)]) < scoring.floors)
+    if len(short):
+        names = ", ".join(nodes["node"][node] for node in short[:10])
+        reached += f", and leave {len(short)} node(s) below their floor ({names})"
+    if fitness >= 0:
+        return f"The target is not met, though higher levels would meet it. {reached}."
+    return (
+        f"The target is unreachable: it is missed even with every level at its limit, where the "
+        f"fill rate is {1 - unmet:.2%}. {reached}. Raise capacities, or lower the target."
+    )
+
+
+def missed_holdout(target: float, fill_rate: float, searched: Model, held_out: Model) -> str:
+    """Why levels that meet the target may miss it on other demand."""
+    before, after = (model.demanded.sum() / model.scenarios for model in (searched, held_out))
+    change = f"{after / before - 1:+.1%}" if before else "new"
+    return (
+        f"The hold-out misses the target: {fill_rate:.2%} against {target:.2%}. Its mean demand is "
+        f"{change} on what the search saw. A trend, a season or a shift between nodes can do this, "
+        "and so can chance, if the history is short or the scenarios few. Consider a higher target."
+    )

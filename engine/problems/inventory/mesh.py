@@ -1,0 +1,70 @@
+"""Random mesh networks."""
+
+import math
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from engine.core.settings import Settings
+from engine.problems.inventory.network import Link, Network
+
+# Cycles stay within runs of this many nodes, as lateral shipments stay within a region.
+REGION = 16
+
+
+class Mesh(Settings):
+    """Each node buys from random sources and earlier nodes."""
+
+    nodes: int = Field(10, ge=1, le=100_000)
+    sources: int | None = Field(None, ge=1, le=100_000)
+    suppliers: int | None = Field(None, ge=1, le=100)
+    cyclic: bool = False
+    max_lead_time: int = Field(7, ge=1, le=10_000)
+    preparation: int = Field(0, ge=0)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.preparation >= self.max_lead_time:
+            raise ValueError(
+                "network.preparation is part of a lead time: set it below network.max_lead_time"
+            )
+        if self.cyclic and (self.nodes < 2 or self.suppliers == 1):
+            raise ValueError(
+                "a cycle needs at least 2 nodes and 2 suppliers: raise network.nodes and "
+                "network.suppliers, or set network.cyclic=false"
+            )
+        return self
+
+    def node_names(self) -> tuple[str, ...]:
+        return tuple(f"W{number + 1}" for number in range(self.nodes))
+
+    def build(self, rng: np.random.Generator) -> Network:
+        # Gives the papers' 2, 4, 5 and 6 sources for 3, 10, 15 and 21 nodes.
+        sources = self.sources or round(1.3 * math.sqrt(self.nodes))
+        names = [*(f"S{number + 1}" for number in range(sources)), *self.node_names()]
+        links = []
+        for node in range(self.nodes):
+            for supplier in self._suppliers(node, sources, rng):
+                shortest = 1 + (self.preparation if supplier >= sources else 0)
+                lead_time = shortest + int(rng.random() * (self.max_lead_time - shortest + 1))
+                weight = 0.1 + 0.9 * rng.random()
+                links.append(Link(names[supplier], names[sources + node], weight, lead_time))
+        return Network.from_links(links, self.preparation)
+
+    def _suppliers(self, node: int, sources: int, rng: np.random.Generator) -> list[int]:
+        """Suppliers, numbered sources first. The first is upstream, so goods reach every node."""
+        count = self.suppliers or 2 + int(rng.random() < 0.5)
+        upstream = sources + node
+        chosen: list[int] = rng.choice(upstream, min(count, upstream), replace=False).tolist()
+        if not self.cyclic:
+            return chosen
+        place = node % REGION
+        later = min(REGION - 1 - place, self.nodes - 1 - node)
+        # A region's first two nodes supply each other, so that a cycle is certain.
+        if place == 1 and upstream - 1 not in chosen:
+            chosen[0] = upstream - 1
+        if later and (place == 0 or (place > 1 and rng.random() < 0.5)):
+            lateral = upstream + 1 + (int(rng.random() * later) if place else 0)
+            chosen[count - 1 :] = [lateral]
+        return chosen

@@ -1,0 +1,71 @@
+"""A network, a policy and demand, laid out for the simulator."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.core.arrays import Floats, Indices
+from engine.jit.lanes import WIDTH, aligned
+from engine.problems.inventory.flows import Substitution
+from engine.problems.inventory.network import Network
+
+# The planes of the workspace, each nodes × WIDTH. Rings of orders and arrivals follow them.
+STOCK, GAP, COST, LOST, RINGS = range(5)
+
+
+class Model(NamedTuple):
+    # Links, by supplier. Those of all sources come last, under the number after the last node's;
+    # there is always one, and it ends the scan of the last node's links.
+    supplier: Indices
+    buyer: Indices
+    fraction: Floats
+    transit: Indices
+    # By node.
+    preparation: Indices
+    holding_cost: Floats
+    # Turns gaps into orders: M⁻¹ for NOUT, nothing for OUT.
+    ordering: Substitution
+    # Periods × nodes × scenarios. Several scenarios wrap round, so any WIDTH in turn are adjacent.
+    demand: Floats
+    scenarios: int
+    # The first periods, which are simulated and not counted.
+    warmup: int
+    # Periods of orders and of arrivals to keep: powers of two above the longest delays.
+    order_memory: int
+    arrival_memory: int
+    # Each node's demand over all counted periods and scenarios.
+    demanded: Floats
+    # Scratch space, which for a large network costs more to allocate than to use.
+    work: Floats
+
+
+def build_model(network: Network, ordering: Substitution, demand: Floats, warmup: int) -> Model:
+    scenarios, periods, nodes = demand.shape
+    order = np.argsort(network.supplier, kind="stable")
+    supplier = np.minimum(network.supplier[order], nodes)
+    # What takes the whole horizon never happens, however much longer it takes.
+    transit = network.lead_time[order] - np.append(network.preparation, 0)[supplier]
+    transit, preparation = np.minimum(transit, periods), np.minimum(network.preparation, periods)
+    order_memory, arrival_memory = (1 << int(t.max()).bit_length() for t in (preparation, transit))
+    # A vector of lanes starts at a multiple of the greatest common divisor.
+    width = scenarios + WIDTH - math.gcd(scenarios, WIDTH) if scenarios > 1 else 1
+    wrapped = aligned((periods, nodes, width))
+    for start in range(0, width, scenarios):
+        wrapped[:, :, start : start + scenarios] = demand[: width - start].transpose(1, 2, 0)
+    return Model(
+        supplier=supplier.astype(np.uint32),
+        buyer=network.buyer[order].astype(np.uint32),
+        fraction=network.fraction[order],
+        transit=transit.astype(np.uint32),
+        preparation=preparation.astype(np.uint32),
+        holding_cost=network.holding_cost,
+        ordering=ordering,
+        demand=wrapped,
+        scenarios=scenarios,
+        warmup=warmup,
+        order_memory=order_memory,
+        arrival_memory=arrival_memory,
+        demanded=demand[:, warmup:].sum(axis=(0, 1)),
+        work=aligned((RINGS + order_memory + arrival_memory, nodes, WIDTH)),
+    )

@@ -1,0 +1,87 @@
+"""Nodes, external sources and the links between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+
+from engine.core.arrays import Floats, Integers
+
+
+class Link(NamedTuple):
+    supplier: str
+    node: str
+    fraction: float
+    lead_time: int
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    nodes: tuple[str, ...]
+    sources: tuple[str, ...]
+    # A value for each link. Suppliers are numbered nodes first, then sources.
+    supplier: Integers
+    buyer: Integers
+    fraction: Floats
+    lead_time: Integers
+    # A value for each node.
+    preparation: Integers
+    holding_cost: Floats
+    capacity: Floats
+    min_fill_rate: Floats
+
+    @classmethod
+    def from_links(cls, links: Sequence[Link], preparation: int = 0) -> Self:
+        """A supplier that is never a buyer is a source. Fractions are scaled to sum to 1."""
+        nodes = dict.fromkeys(link.node for link in links)
+        sources = dict.fromkeys(link.supplier for link in links if link.supplier not in nodes)
+        number = {name: index for index, name in enumerate([*nodes, *sources])}
+        buyer = np.array([number[link.node] for link in links])
+        fraction = np.array([link.fraction for link in links], dtype=np.float64)
+        return cls(
+            nodes=tuple(nodes),
+            sources=tuple(sources),
+            supplier=np.array([number[link.supplier] for link in links]),
+            buyer=buyer,
+            fraction=fraction / np.bincount(buyer, fraction)[buyer],
+            lead_time=np.array([link.lead_time for link in links]),
+            preparation=np.full(len(nodes), preparation),
+            holding_cost=np.ones(len(nodes)),
+            capacity=np.full(len(nodes), np.inf),
+            min_fill_rate=np.zeros(len(nodes)),
+        )
+
+    def links(self) -> list[Link]:
+        names = self.nodes + self.sources
+        columns = (self.supplier, self.buyer, self.fraction, self.lead_time)
+        return [
+            Link(names[supplier], names[buyer], fraction, lead_time)
+            for supplier, buyer, fraction, lead_time in zip(
+                *(column.tolist() for column in columns), strict=True
+            )
+        ]
+
+    @cached_property
+    def between_nodes(self) -> sparse.csr_array:
+        """The matrix A: entry (i, j) is the fraction of node j's orders that node i supplies."""
+        size = len(self.nodes)
+        inner = (self.supplier < size) & (self.fraction > 0)
+        positions = (self.supplier[inner], self.buyer[inner])
+        return sparse.csr_array((self.fraction[inner], positions), shape=(size, size))
+
+    def mean_lead_time(self) -> Floats:
+        return np.bincount(self.buyer, self.fraction * self.lead_time).astype(np.float64)
+
+    def unreachable(self) -> list[str]:
+        """The nodes that goods from a source cannot reach."""
+        size = len(self.nodes)
+        used = self.fraction > 0
+        # All sources act as one, numbered `size`.
+        positions = (np.minimum(self.supplier[used], size), self.buyer[used])
+        graph = sparse.csr_array((self.fraction[used], positions), shape=(size + 1, size + 1))
+        reached = set(breadth_first_order(graph, size, return_predecessors=False).tolist())
+        return [name for index, name in enumerate(self.nodes) if index not in reached]

@@ -1,0 +1,97 @@
+"""From holding cost and lost demand to fitness."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from engine.core.arrays import Floats
+from engine.core.settings import Settings
+from engine.jit.compilation import compiled
+from engine.problems.inventory.model import Model
+from engine.problems.inventory.simulator import simulate
+
+
+class Weighted(Settings):
+    """Eq. 17 of Ignaciuk and Wieczorek (2020)."""
+
+    gamma: float = Field(1.0, ge=0, le=1e4)
+    phi: float = Field(1.0, ge=0, le=1e4)
+    round_fill_rate: bool = False
+
+
+class Service(Settings):
+    """The least holding cost that meets a fill rate, and perhaps a floor at each node.
+
+    Fitness is the share of the worst cost saved if all is met, and minus the shortfall if not.
+    """
+
+    fill_rate: float = Field(0.98, gt=0, lt=1)
+    node_fill_rate: float | None = Field(None, ge=0, lt=1)
+
+
+class Scoring(NamedTuple):
+    """Either objective, in one type, so that one compiled search serves both."""
+
+    model: Model
+    max_holding_cost: float
+    gamma: float
+    phi: float
+    round_fill_rate: bool
+    # For a service objective, the fill rate to meet. Otherwise 0.
+    target: float
+    # Each node's least fill rate, or empty.
+    floors: Floats
+
+
+def build_scoring(
+    model: Model, worst: float, objective: Weighted | Service, floors: Floats
+) -> Scoring:
+    if isinstance(objective, Weighted):
+        weights = (objective.gamma, objective.phi, objective.round_fill_rate)
+        return Scoring(model, worst, *weights, 0.0, np.empty(0))
+    floors = np.maximum(floors, objective.node_fill_rate or 0.0)
+    floors = floors if floors.any() else np.empty(0)
+    return Scoring(model, worst, 1.0, 0.0, False, objective.fill_rate, floors)
+
+
+def weighted_fitness(cost_share: Any, fill_rate: Any, gamma: float, phi: float) -> Any:
+    """For numbers or arrays."""
+    return np.maximum(0.0, 1.0 - cost_share) ** gamma * fill_rate**phi
+
+
+_weighted_fitness = compiled(weighted_fitness)
+
+
+@compiled
+def score(scoring: Scoring, candidates: Floats) -> Floats:
+    """For each candidate: fitness, mean holding cost, and the share of demand left unmet."""
+    cost, lost = simulate(scoring.model, candidates, len(scoring.floors) > 0)
+    return judge(scoring, cost, lost)
+
+
+@compiled
+def judge(scoring: Scoring, cost: Floats, lost: Floats) -> Floats:
+    """`score`, from what `simulate` gave."""
+    by_node, floors = scoring.model.demanded, scoring.floors
+    demanded = by_node.sum()
+    scores = np.empty((len(cost), 3))
+    for index in range(len(cost)):
+        holding_cost = cost[index].sum() / scoring.model.scenarios
+        unmet = min(lost[index].sum() / demanded, 1.0) if demanded else 0.0
+        fill_rate = np.rint(100 * (1 - unmet)) / 100 if scoring.round_fill_rate else 1 - unmet
+        shortfall = max(scoring.target - fill_rate, 0.0)
+        for node in range(len(floors)):
+            if by_node[node]:
+                shortfall += max(floors[node] - 1 + lost[index, node] / by_node[node], 0) / len(
+                    floors
+                )
+        if scoring.max_holding_cost:
+            cost_share = holding_cost / scoring.max_holding_cost
+        else:
+            cost_share = 1.0 if holding_cost else 0.0
+        fitness = _weighted_fitness(cost_share, fill_rate, scoring.gamma, scoring.phi)
+        scores[index, 0] = -shortfall if shortfall else fitness
+        scores[index, 1] = holding_cost
+        scores[index, 2] = unmet
+    return scores

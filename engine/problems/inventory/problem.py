@@ -1,0 +1,103 @@
+"""Choosing order-up-to levels, as a problem for the algorithms."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.core.problem import Differentiable, Kernel, Outcome, Slope
+from engine.jit.lanes import WIDTH
+from engine.problems.inventory import ascent, assessment
+from engine.problems.inventory.flows import no_substitution, plan_substitution, solve
+from engine.problems.inventory.model import build_model
+from engine.problems.inventory.network import Link, Network
+from engine.problems.inventory.objective import Scoring, Service, Weighted, build_scoring, score
+from engine.problems.inventory.simulator import blank_tape, simulate
+
+Policy = Literal["out", "nout"]
+
+
+class InventoryProblem(Differentiable):
+    """A gene is one node's level. `holdout` draws the demand that the search never sees.
+
+    With `detailed`, a solution's description has the tables that a planner's report shows.
+    """
+
+    objectives = ("holding_cost", "unmet_demand")
+
+    def __init__(
+        self,
+        network: Network,
+        policy: Policy,
+        objective: Weighted | Service,
+        demand: Floats,
+        holdout: Callable[[], Floats] | None = None,
+        warmup: int = 0,
+        detailed: bool = False,
+    ) -> None:
+        self.network, self.objective = network, objective
+        self._holdout, self._detailed = holdout, detailed
+        inverse = plan_substitution(network.between_nodes)
+        ordering = inverse if policy == "nout" else no_substitution()
+        self.model = build_model(network, ordering, demand, warmup)
+        self.free_starts = max(WIDTH // len(demand), 1)
+        peak = demand.max(axis=(0, 1))
+        flow = solve(inverse, peak)
+        # Eq. 13 and 15 of Ignaciuk and Wieczorek (2020).
+        self.ceiling = (flow if policy == "out" else peak) + network.mean_lead_time() * flow
+        super().__init__(np.zeros_like(peak), np.minimum(self.ceiling, network.capacity))
+
+    @cached_property
+    def scoring(self) -> Scoring:
+        cost, _ = simulate(self.model, self.ceiling[np.newaxis], False)
+        worst = float(cost.sum()) / self.model.scenarios
+        return build_scoring(self.model, worst, self.objective, self.network.min_fill_rate)
+
+    def evaluate(self, candidates: Floats) -> Floats:
+        return score(self.scoring, np.ascontiguousarray(candidates))
+
+    def kernel(self) -> Kernel:
+        return Kernel(score, self.scoring)
+
+    def slope(self, candidates: Floats, memory: Floats | None) -> Slope:
+        return ascent.slope(self.scoring, candidates, memory, self._tape)
+
+    @cached_property
+    def _tape(self) -> Floats:
+        return blank_tape(self.model)
+
+    def worst_objectives(self) -> Floats:
+        return np.array([self.scoring.max_holding_cost, 1.0])
+
+    def describe(self, solution: Floats) -> Outcome:
+        model, scoring, network = self.model, self.scoring, self.network
+        outcome = assessment.measure(model, solution)
+        outcome.metrics["max_holding_cost"] = scoring.max_holding_cost
+        levels = {"node": list(network.nodes), "level": solution.tolist()}
+        nodes = levels | {"ceiling": self.ceiling.tolist()} | outcome.tables["nodes"]
+        outcome.tables = {"levels": levels, "nodes": nodes}
+        met = self.evaluate(solution[np.newaxis])[0, 0] >= 0
+        if scoring.target:
+            outcome.metrics["target_met"] = float(met)
+        if not met:
+            outcome.notes.append(assessment.missed_target(scoring, self.upper, outcome))
+
+        if self._holdout:
+            held_out = build_model(network, model.ordering, self._holdout(), model.warmup)
+            measured = assessment.measure(held_out, solution, "holdout_")
+            outcome.metrics |= measured.metrics
+            nodes |= measured.tables["nodes"]
+            fill_rate = measured.metrics["holdout_fill_rate"]
+            if met and fill_rate < scoring.target - assessment.HOLDOUT_TOLERANCE:
+                note = assessment.missed_holdout(scoring.target, fill_rate, model, held_out)
+                outcome.notes.append(note)
+        if self._detailed:
+            columns = map(list, zip(*network.links(), strict=True))
+            outcome.tables |= {
+                "network": dict(zip(Link._fields, columns, strict=True)),
+                "stock": assessment.stock_over_time(model, solution, network.nodes),
+                "service": assessment.price_of_service(scoring, solution, self.upper),
+            }
+        return outcome

@@ -1,0 +1,1 @@
+"""Datasets, statistics and rankings. Nothing here draws."""

@@ -1,0 +1,127 @@
+"""A campaign's results, grouped into cells."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from sweep.analysis.statistics import Estimate, estimate
+from sweep.core.keys import is_search_key
+from sweep.core.manifest import Manifest
+from sweep.core.result import Result
+from sweep.core.trial import describe
+
+# Stands for a setting that does not apply to a cell. None is a value of its own.
+ABSENT = "–"
+_BOOKKEEPING = ("fitness", "evaluations", "steps", "seconds")
+
+
+@dataclass(eq=False)
+class CellResults:
+    id: str
+    label: str
+    settings: dict[str, Any]
+    # Finished trials, by replicate.
+    results: dict[int, Result] = field(default_factory=dict)
+    failed: list[Result] = field(default_factory=list)
+
+    def __getitem__(self, key: str) -> Any:
+        return self.settings.get(key, ABSENT)
+
+    def values(self, metric: str = "fitness") -> dict[int, float]:
+        return self.series(lambda result: result.metrics.get(metric, math.nan))
+
+    def estimate(self, metric: str = "fitness") -> Estimate:
+        return estimate(self.values(metric).values())
+
+    def series(self, measure: Callable[[Result], float]) -> dict[int, float]:
+        """Any quantity of each replicate. NaN means that the replicate has none."""
+        measured = {number: measure(result) for number, result in sorted(self.results.items())}
+        return {number: value for number, value in measured.items() if not math.isnan(value)}
+
+    def describe(self, keys: Sequence[str]) -> str:
+        return describe(self.settings, keys)
+
+
+class Dataset:
+    def __init__(self, name: str, manifest: Manifest, results: Iterable[Result]) -> None:
+        self.name, self.manifest = name, manifest
+        cells: dict[str, CellResults] = {}
+        planned = manifest.trials()
+        for result in results:
+            planned.pop(result.trial, None)
+            if result.cell not in cells:
+                cells[result.cell] = CellResults(result.cell, result.label, result.settings)
+            if result.finished:
+                cells[result.cell].results[result.replicate] = result
+            else:
+                cells[result.cell].failed.append(result)
+        # Planned cells in their order, and then those of earlier commands.
+        place = {cell.id: index for index, cell in enumerate(manifest.cells)}
+        self.cells = sorted(
+            cells.values(), key=lambda cell: (place.get(cell.id, len(place)), cell.label, cell.id)
+        )
+        # Planned trials without a row, counted by cell.
+        self.missing = Counter(cell.id for cell in planned.values())
+
+    @cached_property
+    def axes(self) -> list[str]:
+        """The swept keys, and any others that are needed to tell the cells apart."""
+        axes = [key for key in self.manifest.axes if self._count_distinct([key]) > 1]
+        others = dict.fromkeys(key for cell in self.cells for key in cell.settings)
+        distinct = self._count_distinct(axes)
+        for key in sorted(others, key=lambda key: (key.count("."), key.endswith(".digest"))):
+            if (
+                distinct < len(self.cells)
+                and (count := self._count_distinct([*axes, key])) > distinct
+            ):
+                axes, distinct = [*axes, key], count
+        return axes
+
+    @cached_property
+    def metrics(self) -> list[str]:
+        """The fitness, and the problem's headline metrics."""
+        present = dict.fromkeys(name for result in self.finished() for name in result.metrics)
+        wanted = self.manifest.headline or [name for name in present if name not in _BOOKKEEPING]
+        return ["fitness", *(name for name in wanted if name in present)]
+
+    @property
+    def setting_axes(self) -> list[str]:
+        """The axes of the search, along which cells compete on the same instances."""
+        return [key for key in self.axes if is_search_key(key)]
+
+    @property
+    def instance_axes(self) -> list[str]:
+        return [key for key in self.axes if not is_search_key(key)]
+
+    def levels(self, key: str) -> list[Any]:
+        return list(dict.fromkeys(cell[key] for cell in self.cells if key in cell.settings))
+
+    def where(self, wanted: Mapping[str, Any]) -> list[CellResults]:
+        return [cell for cell in self.cells if all(cell[k] == v for k, v in wanted.items())]
+
+    def find(self, wanted: Mapping[str, Any]) -> CellResults:
+        """The first cell with these settings, or else an empty one."""
+        return next(iter(self.where(wanted)), CellResults("", "", dict(wanted)))
+
+    def grouped(self, keys: Sequence[str]) -> dict[str, list[CellResults]]:
+        groups: dict[str, list[CellResults]] = {}
+        for cell in self.cells:
+            groups.setdefault(cell.describe(keys), []).append(cell)
+        return groups
+
+    def subset(self, cells: Iterable[CellResults]) -> "Dataset":
+        results = (result for cell in cells for result in [*cell.results.values(), *cell.failed])
+        return Dataset(self.name, self.manifest, results)
+
+    def finished(self) -> list[Result]:
+        return [result for cell in self.cells for _, result in sorted(cell.results.items())]
+
+    def failures(self) -> list[Result]:
+        by_cell = (sorted(cell.failed, key=lambda result: result.replicate) for cell in self.cells)
+        return [result for results in by_cell for result in results]
+
+    def _count_distinct(self, keys: Sequence[str]) -> int:
+        return len({tuple(cell[key] for key in keys) for cell in self.cells})

@@ -1,0 +1,1 @@
+"""Running and tuning a campaign: what joins config, executors, the store and MLflow."""

@@ -1,0 +1,66 @@
+"""Takes executors' reports into one campaign's store."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sweep.core.job import Job
+from sweep.core.plan import Plan
+from sweep.core.result import Result
+from sweep.core.version import __version__, commit
+from sweep.execution.backlog import BatchReport
+from sweep.store.campaign import Store
+from sweep.store.checkpoints import Checkpoints
+
+# What a killed driver can lose. Writing more often would only make more, smaller files.
+_FLUSH_SECONDS = 1.0
+
+
+class Recorder:
+    def __init__(self, store: Store, statuses: dict[str, str]) -> None:
+        self.store, self.statuses = store, statuses
+        self._checkpoints = Checkpoints(store.folder)
+        self._awaited: set[str] = set()
+        self._buffer: list[Result] = []
+        self._flushed = 0.0
+
+    def expect(self, plan: Plan) -> dict[str, Job]:
+        """The jobs for those of the plan's trials that have not finished, by trial."""
+        jobs = {
+            name: self._checkpoints.resume(trial)
+            for trial in plan.trials
+            if self.statuses.get(name := trial.id) != "finished"
+        }
+        self._awaited = set(jobs)
+        return jobs
+
+    def take(self, report: BatchReport) -> None:
+        self._buffer += [result for result in report.results if result.trial in self._awaited]
+        if report.paused and report.paused.trial.id in self._awaited:
+            self._checkpoints.save(report.paused)
+        if time.monotonic() - self._flushed > _FLUSH_SECONDS:
+            self.flush()
+
+    def flush(self) -> None:
+        results, self._buffer = self._buffer, []
+        if not results:
+            return
+        for result in results:
+            result.version, result.commit = __version__, commit()
+        self.store.append(results)
+        for result in results:
+            self.statuses[result.trial] = result.status
+            self._checkpoints.discard(result.trial)
+        self._flushed = time.monotonic()
+
+
+@contextmanager
+def recording(store: Store) -> Iterator[Recorder]:
+    with store.lock() as snapshot:
+        recorder = Recorder(store, snapshot.statuses)
+        del snapshot
+        try:
+            yield recorder
+        finally:
+            recorder.flush()
+            store.compact()

@@ -1,0 +1,83 @@
+"""A grid as a contest: search settings compete, on the instances that the other axes define."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from sweep.campaigns.session import Session
+from sweep.campaigns.tuning.race import Entrant, Race
+from sweep.core.errors import InputError, StocksweepError
+from sweep.core.keys import is_search_key
+from sweep.core.plan import Plan
+from sweep.core.trial import Cell, Trial, describe
+from sweep.store.campaign import Store
+from sweep.store.rows import BULKY
+
+# The full grid's replicates, unless the user gives a count.
+DEFAULTS = ["replicates=30"]
+
+
+class GridRace:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        by_setting: dict[str, dict[str, Cell]] = {}
+        for cell in dict.fromkeys(trial.cell for trial in plan.trials):
+            by_setting.setdefault(cell.algorithm_id, {})[cell.problem_id] = cell
+        instances = list(dict.fromkeys(key for cells in by_setting.values() for key in cells))
+        if len(by_setting) < 2:
+            raise InputError(
+                "there is nothing to race. Give an algorithm or islands key several values, "
+                "such as algorithm.mutation_rate=0.01,0.05,0.15."
+            )
+        if any(len(cells) < len(instances) for cells in by_setting.values()):
+            raise InputError("a race needs every setting on every instance. Use one plain grid.")
+        # Settings × instances.
+        self.cells = [[cells[key] for key in instances] for cells in by_setting.values()]
+        replicates = 1 + max(trial.replicate for trial in plan.trials)
+        self.race = Race(len(self.cells), len(instances), replicates, plan.tuning)
+        if self.race.budget < self.race.least_budget:
+            raise InputError(
+                f"tune.budget={self.race.budget} does not cover the first test and the "
+                f"confirmation. Raise it to {self.race.least_budget:,}, or race fewer settings."
+            )
+        self.trials: list[Trial] = []
+
+    def label(self, setting: int) -> str:
+        return describe(self.cells[setting][0].settings, filter(is_search_key, self.plan.axes))
+
+    def opening(self) -> Plan:
+        """The trials that are certain to run."""
+        settings, replicates = range(len(self.cells)), range(self.race.opening)
+        return replace(self.plan, trials=self._trials(settings, replicates))
+
+    def so_far(self) -> Plan:
+        return replace(self.plan, trials=self.trials)
+
+    def has_equal_budgets(self) -> bool:
+        budgets = [cells[0].algorithm.expected_evaluations() for cells in self.cells]
+        return max(budgets) <= 1.1 * min(budgets)
+
+    def run(self, session: Session) -> list[Entrant]:
+        def measure(settings: Sequence[int], replicates: range) -> Floats:
+            trials = self._trials(settings, replicates)
+            self.trials += trials
+            session.run([self.so_far()])
+            results = Store.of(self.plan).snapshot().results({each.id for each in trials}, BULKY)
+            # A failed trial ranks last.
+            fitness = {each.trial: each.metrics.get("fitness", -math.inf) for each in results}
+            if session.has_stopped or max(fitness.values()) == -math.inf:
+                raise StocksweepError(f"trials failed. See sweep status {self.plan.location.name}.")
+            return np.reshape([fitness[trial.id] for trial in trials], (-1, len(settings)))
+
+        return self.race.run(measure)
+
+    def _trials(self, settings: Sequence[int], replicates: range) -> list[Trial]:
+        return [
+            Trial(self.cells[setting][instance], replicate)
+            for replicate in replicates
+            for instance in range(self.race.instances)
+            for setting in settings
+        ]

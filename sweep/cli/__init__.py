@@ -1,0 +1,34 @@
+"""The command line. A command's module, with all that it needs, is imported only to run it."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from sweep.cli.parser import parse_arguments
+from sweep.core.errors import InputError, StocksweepError
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    arguments = parse_arguments(sys.argv[1:] if words is None else words)
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        from sweep.cli import terminal
+
+        terminal.set_up()
+        status: int = import_module(f"sweep.cli.commands.{arguments.command}").main(arguments)
+        sys.stdout.flush()
+        return status
+    except StocksweepError as error:
+        print(f"sweep: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("Interrupted. Finished trials are stored; the same command resumes.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader, such as head, has had enough. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,72 @@
+"""What several commands do alike."""
+
+import json
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from sweep.core.errors import InputError
+from sweep.core.log import log
+from sweep.core.result import Result
+from sweep.store.campaign import Store
+
+if TYPE_CHECKING:
+    from sweep.core.plan import Plan
+
+_MOST_FAILURES = 5
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2))
+
+
+def options(arguments: Namespace, *allowed: str) -> dict[str, str]:
+    """The `key=value` words of a command that runs no trials."""
+    given = {}
+    for word in arguments.words:
+        key, _, value = word.partition("=")
+        if key not in allowed or not value:
+            forms = " and ".join(f"{key}=..." for key in allowed)
+            raise InputError(
+                f"'{word}' means nothing to sweep {arguments.command}. It takes {forms}"
+            )
+        given[key] = value[1:-1] if len(value) > 2 and value[0] == value[-1] in "'\"" else value
+    return {"root": "sweeps"} | given
+
+
+def named_store(arguments: Namespace, *allowed: str) -> tuple[Store, dict[str, str]]:
+    given = options(arguments, "root", *allowed)
+    return Store.existing(given["root"], arguments.name), given
+
+
+def warn_of_failures(failures: Sequence[Result]) -> None:
+    for result in failures[:_MOST_FAILURES]:
+        log.warning(f"Failed: {result.name}: {result.reason}")
+    if failures:
+        log.warning(
+            f"{len(failures):,} trial(s) failed; the error column has the details. "
+            "Running the command again retries them."
+        )
+
+
+def list_trials(plans: Sequence["Plan"], as_json: bool) -> None:
+    listed = []
+    for plan in plans:
+        for note in plan.notes:
+            log.info(note)
+        statuses = Store.of(plan).snapshot().statuses
+        listed += [(plan, trial, statuses.get(trial.id, "pending")) for trial in plan.trials]
+    if as_json:
+        print_json(
+            [
+                {"name": plan.location.name, "trial": trial.id, "status": status}
+                | {"replicate": trial.replicate, **trial.cell.settings}
+                for plan, trial, status in listed
+            ]
+        )
+    else:
+        for plan, trial, status in listed:
+            name = f"{trial.cell.label} #{trial.replicate}"
+            print(f"{trial.id}  {status:8}  {plan.location.name}  {name}")
+    waiting = sum(status != "finished" for *_, status in listed)
+    log.info(f"{len(listed):,} trial(s), of which {waiting:,} would run.")

@@ -1,0 +1,38 @@
+"""sweep report"""
+
+from argparse import Namespace
+
+from sweep.campaigns.datasets import load_dataset
+from sweep.campaigns.views import table_views
+from sweep.cli.commands.common import named_store, options, print_json
+from sweep.core.errors import InputError
+from sweep.core.log import log
+from sweep.core.options import Location
+from sweep.core.tracking_options import tracking_uri
+from sweep.report.campaign import campaign_sections, census
+from sweep.report.page import write_report
+from sweep.store.campaign import Store
+from sweep.studies.report import study_sections
+from sweep.tracking.reader import read_experiment
+
+
+def main(arguments: Namespace) -> int:
+    if arguments.from_mlflow:
+        given = options(arguments, "root", "tracking.uri")
+        try:
+            store = Store(given["root"], Location.check_name(arguments.name))
+        except ValueError as error:
+            raise InputError(f"'{arguments.name}': {error}.") from None
+        uri = tracking_uri(store.root, given.get("tracking.uri"), store.manifest().tracking_uri)
+        data = read_experiment(uri, store.name)
+    else:
+        store, _ = named_store(arguments)
+        data = load_dataset(store)
+    sections = study_sections(data) + campaign_sections(data, table_views())
+    page = write_report(f"Campaign: {store.name}", sections, store.folder / "report")
+    log.info(census(data))
+    if arguments.json:
+        print_json({"name": store.name, "report": str(page)})
+    else:
+        print(page)
+    return 0

@@ -1,0 +1,56 @@
+"""sweep run"""
+
+from argparse import Namespace
+
+from sweep.campaigns.datasets import load_dataset
+from sweep.campaigns.session import Session
+from sweep.cli.commands.common import list_trials, print_json, warn_of_failures
+from sweep.cli.terminal import print_table
+from sweep.config.planner import plan_campaign
+from sweep.core.log import log
+from sweep.report.solutions import MOST_EXPORTED, export_solutions
+from sweep.report.summary import remarks, summary_json, summary_table
+from sweep.store.campaign import Store
+from sweep.store.rows import BULKY
+
+
+def main(arguments: Namespace) -> int:
+    plan = plan_campaign(arguments.words)
+    if arguments.dry_run:
+        list_trials([plan], arguments.json)
+        return 0
+    with Session([plan], arguments.fail_fast, progress=True) as session:
+        session.run([plan])
+
+    store, few = Store.of(plan), len(plan.trials) <= MOST_EXPORTED
+    data = load_dataset(store, plan.manifest(), without=() if few else BULKY)
+    finished, failures = data.finished(), data.failures()
+    files = export_solutions(finished, store.folder) if few else []
+    if arguments.json:
+        print_json(
+            {
+                "name": store.name,
+                "results": str(store.results_path),
+                "files": [str(file) for file in files],
+                "trials": len(plan.trials),
+                "ran": session.ran,
+                "failed": len(failures),
+                "missing": data.missing.total(),
+                "notes": remarks(data),
+                "cells": summary_json(data),
+            }
+        )
+    else:
+        table = summary_table(data)
+        print_table(table.header, table.text_rows())
+    log.info(
+        f"Mean ± 95% interval. {len(plan.trials):,} trial(s), of which {session.ran:,} ran now. "
+        f"Results: {store.results_path}"
+    )
+    if files:
+        where = ", ".join(map(str, files)) if len(finished) == 1 else store.folder / "solutions"
+        log.info(f"Solution: {where}")
+    for remark in remarks(data):
+        log.warning(remark)
+    warn_of_failures(failures)
+    return 1 if failures else 0

@@ -1,0 +1,27 @@
+"""sweep sync"""
+
+from argparse import Namespace
+from contextlib import closing
+
+from sweep.campaigns.progress import ProgressDisplay
+from sweep.cli.commands.common import named_store, print_json
+from sweep.core.errors import InputError
+from sweep.core.tracking_options import redacted, tracking_uri
+from sweep.tracking.mirror import Mirror
+
+
+def main(arguments: Namespace) -> int:
+    store, given = named_store(arguments, "tracking.uri")
+    uri = tracking_uri(store.root, given.get("tracking.uri"), store.manifest().tracking_uri)
+    with closing(Mirror([(store, uri)])) as mirror, closing(ProgressDisplay([], True)) as display:
+        mirror.finish(lambda: display.refresh(f"MLflow has {mirror.mirrored:,} runs"))
+    if not mirror.complete:
+        raise InputError(
+            f"MLflow at {redacted(uri)} is incomplete: {mirror.error}\n"
+            "Check that it is up, or name another with tracking.uri."
+        )
+    if arguments.json:
+        print_json({"name": store.name, "runs": mirror.mirrored})
+    else:
+        print(f"MLflow has all {mirror.mirrored:,} trial(s) of {store.name}.")
+    return 0

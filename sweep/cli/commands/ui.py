@@ -1,0 +1,31 @@
+"""sweep ui"""
+
+import os
+import socket
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from sweep.cli.commands.common import options
+from sweep.core.errors import InputError
+from sweep.core.log import log
+from sweep.core.tracking_options import embedded_uri
+from sweep.tracking.client import server_environment
+
+_HOST = "127.0.0.1"
+
+
+def main(arguments: Namespace) -> int:
+    root = Path(options(arguments, "root")["root"]).expanduser()
+    if not (root / "mlflow.db").exists():
+        raise InputError(f"no mlflow.db under {root}. Run a campaign first, or give root=DIR.")
+    try:
+        socket.create_server((_HOST, arguments.port)).close()
+    except (OSError, OverflowError) as error:
+        raise InputError(f"port {arguments.port}: {error}. Choose another with --port.") from None
+    log.info(f"MLflow's UI is starting at http://{_HOST}:{arguments.port}. Ctrl-C stops it.")
+    server = ["server", "--backend-store-uri", embedded_uri(root), "--no-serve-artifacts"]
+    server += ["--host", _HOST, "--port", str(arguments.port), "--workers", "1"]
+    server += ["--default-artifact-root", str(root.resolve() / "mlflow.artifacts")]
+    # MLflow takes this process's place, so that signals reach it.
+    os.execve(sys.executable, [sys.executable, "-P", "-m", "mlflow", *server], server_environment())

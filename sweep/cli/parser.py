@@ -1,0 +1,125 @@
+"""The commands, their flags and their help."""
+
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Sequence
+from difflib import get_close_matches
+from textwrap import dedent
+
+from sweep.core.version import __version__
+from sweep.studies.registry import PAPERS
+
+_EXIT_STATUS = "exit status: 0 done, 1 some trial failed, 2 bad input, 130 interrupted"
+_KEYS = """
+    keys (default first; a comma or range(start,stop,step) makes an axis):
+      problem     inventory; placement, distribution (.path; with algorithm=exact or their GAs)
+      network     mesh (.nodes .sources .suppliers .cyclic), n1, n2, file (.path)
+      demand      gamma (.shape .scale), poisson (.mean), normal (.mean .std), history (.path)
+      policy      out, nout
+      objective   weighted (.gamma .phi), service (.fill_rate .node_fill_rate)
+      algorithm   cga (presets cga_small, cga_large), monte_carlo, full_search (.delta),
+                  nsga2, cmaes, gradient
+      algorithm.  population selection crossover mutation mutation_rate elites
+                  generations evaluations patience
+      islands.    count topology interval migrants replace
+      executor    auto, ray (.address .workers), serial
+      tracking    mlflow (.uri), none
+      and         horizon warmup scenarios holdout replicates seed root name
+
+    examples:
+      sweep run network=n2 policy=out,nout
+      sweep run network.nodes=10,21 algorithm.selection=tournament,sus replicates=10
+      sweep run network=file network.path=links.csv demand=history demand.path=sales.csv
+    """
+_TUNE = """
+    It takes the grid of sweep run. Keys under algorithm and islands compete; the other axes are
+    instances. Further keys: tune.budget (a fifth of the grid), tune.confirm (10), replicates (30).
+
+    example:
+      sweep tune network.nodes=10,21 algorithm.mutation=uniform,gaussian \\
+          algorithm.mutation_rate=0.01,0.05,0.15 algorithm.evaluations=5000
+    """
+
+
+def _studies_help() -> str:
+    lines = [f"  {names:36} {summary}" for paper in PAPERS for names, summary in paper.contents]
+    examples = ["  sweep paper --quick", "  sweep paper table5 replicates=100 network.nodes=200"]
+    return "\n".join(["", "studies:", *lines, "", "examples:", *examples, ""])
+
+
+def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
+    parser = ArgumentParser(
+        prog="sweep",
+        description="Sweeps of genetic algorithms on supply networks, on Ray, tracked in MLflow.",
+        epilog=f"sweep COMMAND --help says more. {_EXIT_STATUS}",
+    )
+    parser.add_argument("--version", action="version", version=f"stocksweep {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, epilog: str = "", json: bool = True) -> ArgumentParser:
+        sub = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=f"{dedent(epilog)}\n{_EXIT_STATUS}",
+            formatter_class=RawDescriptionHelpFormatter,
+        )
+        sub.set_defaults(command=name)
+        if json:
+            sub.add_argument("--json", action="store_true", help="print only JSON")
+        return sub
+
+    def runs_trials(sub: ArgumentParser, words: str, meaning: str) -> ArgumentParser:
+        sub.add_argument("words", nargs="*", metavar=words, help=meaning)
+        sub.add_argument("--dry-run", action="store_true", help="list the trials, and run none")
+        sub.add_argument("--fail-fast", action="store_true", help="stop when a trial fails")
+        sub.add_argument("-m", "--multirun", action="store_true", help="accepted, and not needed")
+        return sub
+
+    def on_campaign(sub: ArgumentParser, keys: str = "") -> ArgumentParser:
+        sub.add_argument("name", metavar="NAME", help="the campaign; unnamed runs go to 'default'")
+        sub.add_argument("words", nargs="*", metavar="KEY=VALUE", help=f"root=DIR{keys}")
+        return sub
+
+    grid = ("[CAMPAIGN.yaml] OVERRIDE", "a campaign file, if any, and then key=value settings")
+    runs_trials(command("run", "run one trial or a grid; running it again resumes", _KEYS), *grid)
+
+    paper = command(
+        "paper", "rebuild the papers' tables and figures, and judge their claims", _studies_help()
+    )
+    runs_trials(paper, "[STUDY...] OVERRIDE", "studies (default: all), and then key=value settings")
+    paper.add_argument("--quick", action="store_true", help="three replicates, smaller budgets")
+
+    runs_trials(
+        command("tune", "race a grid, to find its best setting in fewer trials", _TUNE), *grid
+    )
+
+    simulate = command(
+        "simulate",
+        "score given levels; a history is replayed as it stands",
+        """
+        example:
+          sweep simulate sweeps/default/levels.csv network=n2 policy=nout holdout=100
+        """,
+    )
+    simulate.add_argument("levels", metavar="LEVELS.csv", help="a table of node, level")
+    simulate.add_argument("words", nargs="*", metavar="OVERRIDE", help="as for sweep run")
+
+    report = on_campaign(command("report", "write a campaign's report"), ", tracking.uri=URI")
+    report.add_argument("--from-mlflow", action="store_true", help="read MLflow, not the store")
+    on_campaign(command("status", "show a campaign's results so far, and what is missing"))
+    on_campaign(command("sync", "copy to MLflow what it lacks of a campaign"), ", tracking.uri=URI")
+
+    ui = command("ui", "open MLflow's UI on the embedded store", json=False)
+    ui.add_argument("words", nargs="*", metavar="KEY=VALUE", help="root=DIR")
+    ui.add_argument("--port", type=int, default=5000, help="on 127.0.0.1 (default: 5000)")
+    return parser, commands.choices
+
+
+def parse_arguments(words: Sequence[str]) -> Namespace:
+    parser, commands = _parsers()
+    if words and words[0] in commands:
+        # Flags may stand between overrides.
+        return commands[words[0]].parse_intermixed_args(words[1:])
+    if words and (nearest := get_close_matches(words[0], commands, n=1)):
+        parser.error(f"no command '{words[0]}'. Did you mean '{nearest[0]}'?")
+    return parser.parse_args(words)

@@ -1,0 +1,40 @@
+"""The terminal: results go to standard output, and all else to standard error."""
+
+import io
+import logging
+import sys
+from collections.abc import Sequence
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+
+from sweep.campaigns.progress import error_console
+from sweep.core.log import log
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        error_console.print(
+            record.getMessage(), style="yellow" if record.levelno > logging.INFO else None
+        )
+
+
+def set_up() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A locale that cannot show a name should not lose the table.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    log.handlers, log.propagate = [_Handler()], False
+    log.setLevel(logging.INFO)
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    table = Table(
+        *header, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1)
+    )
+    for row in rows:
+        table.add_row(*row)
+    # Wide enough for every row: a number is never cut short or wrapped.
+    width = sum(max(map(cell_len, column)) + 2 for column in zip(header, *rows, strict=True))
+    Console(width=width, markup=False, emoji=False, highlight=False).print(table)

@@ -1,0 +1,18 @@
+"""What kind of value a config key holds, as its name tells."""
+
+import re
+
+
+def is_path(key: str) -> bool:
+    """Whether a key names a file or a folder."""
+    return bool(re.fullmatch(r"root|.*[._]path", key))
+
+
+def is_text(key: str) -> bool:
+    """Whether a key's value is the user's own text, which no grammar should reinterpret."""
+    return is_path(key) or bool(re.fullmatch(r"name|.*(_columns?|\.(uri|address|sheet))", key))
+
+
+def is_search_key(key: str) -> bool:
+    """Whether a key sets how an instance is searched, and not what the instance is."""
+    return key.partition(".")[0] in ("algorithm", "islands")

@@ -1,0 +1,51 @@
+"""campaign.json: what the latest command planned, so that missing trials can be told."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from sweep.core.files import FORMAT_VERSION, atomically, check_format
+from sweep.core.log import log
+from sweep.core.trial import trial_id
+
+
+class PlannedCell(NamedTuple):
+    id: str
+    label: str
+    replicates: list[int]
+
+
+@dataclass(frozen=True)
+class Manifest:
+    axes: list[str] = field(default_factory=list)
+    headline: list[str] = field(default_factory=list)
+    experiment: str | None = None
+    tracking_uri: str | None = None
+    cells: list[PlannedCell] = field(default_factory=list)
+
+    def trials(self) -> dict[str, PlannedCell]:
+        return {trial_id(cell.id, n): cell for cell in self.cells for n in cell.replicates}
+
+    def to_json(self) -> str:
+        return json.dumps({"format": FORMAT_VERSION, **vars(self)})
+
+    @classmethod
+    def from_json(cls, text: str, source: Path) -> Self:
+        values = json.loads(text)
+        check_format(values.pop("format"), source)
+        return cls(**{**values, "cells": [PlannedCell(*cell) for cell in values["cells"]]})
+
+    def write(self, path: Path) -> None:
+        with atomically(path) as file:
+            file.write(self.to_json().encode())
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        try:
+            return cls.from_json(path.read_text(), path)
+        except FileNotFoundError:
+            return cls()
+        except (ValueError, KeyError, TypeError, AttributeError):
+            log.warning(f"{path} is damaged. Running the campaign writes it again.")
+            return cls()

@@ -1,0 +1,36 @@
+"""A campaign that is ready to run."""
+
+from dataclasses import dataclass
+
+from sweep.core.manifest import Manifest, PlannedCell
+from sweep.core.options import Execution, Location, Tuning
+from sweep.core.tracking_options import Tracking
+from sweep.core.trial import Trial
+
+
+@dataclass(frozen=True)
+class Plan:
+    trials: list[Trial]
+    # The keys that the user gave several values, in the order given.
+    axes: list[str]
+    given_keys: list[str]
+    location: Location
+    execution: Execution
+    tracking: Tracking
+    tuning: Tuning
+    experiment: str | None
+    notes: list[str]
+
+    def manifest(self) -> Manifest:
+        cells: dict[str, PlannedCell] = {}
+        for trial in self.trials:
+            cell = cells.setdefault(trial.cell.id, PlannedCell(trial.cell.id, trial.cell.label, []))
+            cell.replicates.append(trial.replicate)
+        headline = (name for trial in self.trials for name in trial.cell.problem.headline)
+        return Manifest(
+            axes=self.axes,
+            headline=list(dict.fromkeys(headline)),
+            experiment=self.experiment,
+            tracking_uri=self.tracking.storable_uri(),
+            cells=list(cells.values()),
+        )

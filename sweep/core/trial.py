@@ -1,0 +1,82 @@
+"""The unit of work, and its identity."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from engine.core.problem import Problem, ProblemSettings
+from engine.core.search import Algorithm
+from engine.core.streams import Streams
+
+Scalar = bool | int | float | str | None
+# Building an instance and scoring it on hold-out demand cost about this many evaluations.
+_SET_UP_EVALUATIONS = 500
+
+
+def digest(content: str | bytes) -> str:
+    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()[
+        :16
+    ]
+
+
+def trial_id(cell: str, replicate: int) -> str:
+    return digest(f"{cell}/{replicate}")
+
+
+def show(value: Scalar) -> str:
+    """A setting as it would be typed."""
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def describe(settings: Mapping[str, Scalar], keys: Iterable[str]) -> str:
+    """Those of the keys that apply, with their values, as a short label."""
+    given = (key for key in keys if key in settings)
+    return " ".join(f"{key.removeprefix('algorithm.')}={show(settings[key])}" for key in given)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Cell:
+    """One point of a grid. It carries all that its trials need, the contents of files included."""
+
+    id: str
+    label: str
+    # Every setting that applies, by its dotted key.
+    settings: dict[str, Scalar]
+    seed: int
+    problem: ProblemSettings
+    # The same in cells whose replicates have the same instances.
+    problem_id: str
+    algorithm: Algorithm
+    algorithm_id: str
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Trial:
+    cell: Cell
+    replicate: int
+
+    @property
+    def id(self) -> str:
+        return trial_id(self.cell.id, self.replicate)
+
+    @property
+    def instance_id(self) -> str:
+        return f"{self.cell.problem_id}/{self.replicate}"
+
+    @property
+    def streams(self) -> Streams:
+        return Streams(self.cell.seed, self.replicate)
+
+    def build(self) -> Problem:
+        return self.cell.problem.build(self.streams)
+
+    def division(self) -> tuple[int, float]:
+        """How many workers could share a round of its work, and that round's expected seconds."""
+        pieces, evaluations = self.cell.algorithm.division(self.cell.problem.grain())
+        return pieces, evaluations * self.cell.problem.seconds_per_evaluation()
+
+    def expected_seconds(self) -> float:
+        evaluations = _SET_UP_EVALUATIONS + self.cell.algorithm.expected_evaluations()
+        return 0.002 + evaluations * self.cell.problem.seconds_per_evaluation()

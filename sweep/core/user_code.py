@@ -1,0 +1,157 @@
+"""Users' own modules. Each is read once, and that text is hashed, run here and sent to workers.
+
+So an edit during a campaign cannot mix two versions, and workers need no shared files.
+"""
+
+import ast
+import importlib.util
+import sys
+import sysconfig
+import traceback
+from collections.abc import Iterator, Mapping
+from importlib.abc import MetaPathFinder, SourceLoader
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
+
+from engine.core.spelling import suggest
+from sweep.core.trial import digest
+
+_MAX_BYTES = 16 * 2**20
+_NEVER_REPLACED = {"engine", "sweep", "__main__", *sys.stdlib_module_names}
+
+
+class Source(NamedTuple):
+    path: str
+    text: bytes
+
+
+class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
+    def __init__(self) -> None:
+        self.sources: dict[str, Source] = {}
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        return importlib.util.spec_from_loader(name, self) if name in self.sources else None
+
+    def get_filename(self, name: str) -> str:
+        return self.sources[name].path
+
+    def get_data(self, path: str) -> bytes:
+        texts = (source.text for source in self.sources.values() if source.path == path)
+        return next(texts, None) or b""
+
+
+_importer = _Importer()
+
+
+def installed() -> dict[str, Source]:
+    return dict(_importer.sources)
+
+
+def install(sources: Mapping[str, Source]) -> None:
+    """Make these texts what their modules import as, in place of any imported before."""
+    if _importer not in sys.meta_path:
+        sys.meta_path.insert(0, _importer)
+    known = _importer.sources
+    changed = {_top(name) for name, source in sources.items() if known.get(name) != source}
+    known.update(sources)
+    stale: set[str] = set()
+    # A module that imports a changed one may hold names from it.
+    while changed:
+        stale |= changed
+        changed = {
+            _top(name) for name in known if stale.intersection(_imports(known[name]))
+        } - stale
+    for name in [name for name in sys.modules if _top(name) in stale]:
+        del sys.modules[name]
+
+
+def _top(name: str) -> str:
+    return name.partition(".")[0]
+
+
+def is_reference(value: object) -> bool:
+    """Whether a setting has the form `module.name`."""
+    return isinstance(value, str) and "." in value and all(map(str.isidentifier, value.split(".")))
+
+
+def load(reference: str, folder: str) -> tuple[Any, str]:
+    """What `module.name` refers to, and a digest of the code behind it. Raises ValueError."""
+    top = _top(reference)
+    home = _home(top, [folder, ".", *sys.path])
+    if home is None:
+        raise ValueError(
+            f"no module '{top}' of your own. Put {top}.py beside the campaign file, or in the "
+            "current folder"
+        )
+    # An installed package is only hashed. It may have compiled parts, so workers need their own.
+    is_installed = any(home.is_relative_to(sysconfig.get_path(k)) for k in ("purelib", "platlib"))
+    sources = _gather(top, home, follow_imports=not is_installed)
+    if not is_installed:
+        install(sources)
+    module, _, name = reference.rpartition(".")
+    try:
+        owner = resolve_name(module)
+    except (Exception, SystemExit) as error:
+        paths = {source.path for source in sources.values()}
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in paths]
+        place = f" at {frames[-1].filename}, line {frames[-1].lineno}" if frames else ""
+        raise ValueError(f"importing it failed{place}: {error!r}. Mend the module") from None
+    if not hasattr(owner, name):
+        raise ValueError(f"{module} has no '{name}'. {suggest(name, vars(owner))}")
+    return getattr(owner, name), digest(repr(sorted((n, s.text) for n, s in sources.items())))
+
+
+def _home(top: str, folders: list[str]) -> Path | None:
+    importlib.invalidate_caches()
+    for folder in () if top in _NEVER_REPLACED else folders:
+        if PathFinder.find_spec(top, [home := str(Path(folder).resolve())]):
+            return Path(home)
+    return None
+
+
+def _gather(top: str, home: Path, follow_imports: bool) -> dict[str, Source]:
+    """A module or package, and those beside it that it imports."""
+    sources: dict[str, Source] = {}
+    waiting, size = [top], 0
+    while waiting:
+        for name, path in _files(waiting.pop(), home):
+            if name in sources:
+                break
+            sources[name] = Source(str(path), path.read_bytes() if path.exists() else b"")
+            if (size := size + len(sources[name].text)) > _MAX_BYTES:
+                raise ValueError("its code is over 16 MB. Move what the sweep needs to a module")
+            if follow_imports:
+                waiting += [each for each in _imports(sources[name]) if _is_own(each, home)]
+    return sources
+
+
+def _is_own(top: str, home: Path) -> bool:
+    # A bare folder, such as data/, loses to any installed package of its name.
+    regular = (home / f"{top}.py").exists() or (home / top / "__init__.py").exists()
+    bare = (home / top).is_dir() and not getattr(PathFinder.find_spec(top), "origin", None)
+    return top not in _NEVER_REPLACED and (regular or bare)
+
+
+def _files(top: str, home: Path) -> Iterator[tuple[str, Path]]:
+    if (home / f"{top}.py").exists() and not (home / top / "__init__.py").exists():
+        yield top, home / f"{top}.py"
+        return
+    files = set((home / top).rglob("*.py"))
+    folders = {folder for file in files for folder in file.parents if home in folder.parents}
+    for path in sorted(files | {folder / "__init__.py" for folder in folders}):
+        parts = path.relative_to(home).with_suffix("").parts
+        yield ".".join(parts).removesuffix(".__init__"), path
+
+
+def _imports(source: Source) -> Iterator[str]:
+    try:
+        tree = ast.parse(source.text, source.path)
+    except (SyntaxError, ValueError):
+        return  # Importing it says where.
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (_top(alias.name) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            yield _top(node.module)

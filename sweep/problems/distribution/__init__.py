@@ -1,0 +1,1 @@
+"""Three-level distribution: its settings and its tables."""

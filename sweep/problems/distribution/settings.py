@@ -1,0 +1,66 @@
+"""The settings of `problem=distribution`."""
+
+from typing import Any
+
+from pydantic import Field
+
+from engine.core.streams import Streams
+from engine.problems.distribution.problem import DistributionProblem
+from engine.problems.distribution.system import System, random_system
+from sweep.core.errors import InputError
+from sweep.problems.distribution.tables import MAX_GENES, read_system
+from sweep.problems.instance_files import FileOrRandomProblem
+
+
+class DistributionSettings(FileOrRandomProblem):
+    generator_fields = ("manufacturers", "distributors", "consumers", "slack")
+
+    penalty: float = Field(10.0, ge=0, le=1e9)
+    manufacturers: int = Field(2, ge=1)
+    distributors: int = Field(5, ge=1)
+    consumers: int = Field(10, ge=1)
+    # Each level's total capacity, as a multiple of the demand.
+    slack: float = Field(1.5, gt=0, le=1e6)
+
+    _system: System | None = None
+
+    def model_post_init(self, context: Any) -> None:
+        if self.path:
+            self._system = read_system(self.file(self.path), self.file(self.arcs_path or self.path))
+            _check_capacity(self.path, self._system)
+        elif self.slack < 1:
+            raise ValueError("too little capacity to meet the demand: raise problem.slack to 1")
+        elif self.distributors * (self.manufacturers + self.consumers) > MAX_GENES:
+            raise ValueError(f"over {MAX_GENES:,} routes, the limit. Use fewer sites")
+
+    def build(self, streams: Streams) -> DistributionProblem:
+        sizes = (self.manufacturers, self.distributors, self.consumers)
+        system = self._system or random_system(sizes, self.slack, self.generator(streams))
+        return DistributionProblem(system, self.penalty)
+
+    def seconds_per_evaluation(self) -> float:
+        system = self._system
+        return 2e-8 * (
+            system.figures.outbound.size if system else self.distributors * self.consumers
+        )
+
+    def contents(self) -> bytes:
+        if not (system := self._system):
+            return b""
+        names = (system.manufacturers, system.distributors, system.consumers)
+        return repr((names, [each.tolist() for each in system.figures])).encode()
+
+
+def _check_capacity(path: str, system: System) -> None:
+    production, throughput, demand, *_ = system.figures
+    for level, capacity in ("manufacturers", production), ("distributors", throughput):
+        if capacity.sum() < demand.sum():
+            raise InputError(
+                f"{path}: too little capacity: the {level} can handle {capacity.sum():,g}, and "
+                f"the demand is {demand.sum():,g}. Raise theirs."
+            )
+    if (load := system.roomiest()[1]) > 1 + 1e-9:
+        raise InputError(
+            f"{path}: too little capacity along the given routes: some site would need "
+            f"{load:.0%} of its own. Raise capacities, or add routes."
+        )

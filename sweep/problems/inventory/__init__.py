@@ -1,0 +1,1 @@
+"""Inventory control in a mesh network: its settings, its tables and its figures."""

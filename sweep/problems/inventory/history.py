@@ -1,0 +1,35 @@
+"""Demand from a user's sales."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from engine.core.arrays import Floats
+from engine.problems.inventory.demand import Shape, bootstrap
+from sweep.problems.inventory.demand_table import DemandFile, Sales, read_demand
+
+
+class History(DemandFile):
+    holdout_share: float = Field(0.25, gt=0, lt=1)
+    block: int | None = Field(None, ge=1, le=100_000)
+    _sales: dict[tuple[str, ...], Sales]
+
+    def model_post_init(self, context: Any) -> None:
+        self._sales = {}
+
+    def sales(self, nodes: tuple[str, ...]) -> Sales:
+        """Read once for each set of nodes, and kept: workers never open the file."""
+        if nodes not in self._sales:
+            self._sales[nodes] = read_demand(self, nodes)
+        return self._sales[nodes]
+
+    def split(self, demand: Floats) -> tuple[Floats, Floats]:
+        """The earlier periods, and the latest ones, which are held out."""
+        held_out = min(max(round(self.holdout_share * len(demand)), 1), len(demand) - 1)
+        return demand[:-held_out], demand[-held_out:]
+
+    def resample(self, demand: Floats, shape: Shape, rng: np.random.Generator) -> Floats:
+        # Whole weeks, so that daily sales keep their weekly pattern within a block.
+        block = self.block or 7 * max(1, round(len(demand) ** 0.5 / 7))
+        return bootstrap(demand, shape[0], shape[1], block, rng)

@@ -1,0 +1,31 @@
+"""Order-up-to levels: node, level."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from sweep.problems.headers import NODE_HEADERS
+from sweep.tables.table import FileSettings, InputTable, listing
+
+_VOCABULARY = {
+    "node": f"name {NODE_HEADERS}",
+    "level": "levels stocklevel orderupto orderuptolevel basestock target targetlevel rsl",
+}
+
+
+def read_levels(file: FileSettings, nodes: Sequence[str]) -> Floats:
+    table = InputTable(file, "levels", _VOCABULARY)
+    node, level = table.required("node", "level")
+    levels = np.full(len(nodes), np.nan)
+    places = table.lookup(node, nodes)
+    table.refuse_repeats(places, "this node")
+    rows = zip(table.rows, places, table.numbers(level)[:, 0], strict=True)
+    for row, index, value in rows:
+        if not value >= 0:
+            table.fault(f"{nodes[index]}'s level is missing or negative. Give 0 or more.", row)
+        levels[index] = np.nan_to_num(value)
+    if missing := [name for name, value in zip(nodes, levels, strict=True) if np.isnan(value)]:
+        table.fault(f"no level for {listing(missing)}. Add a row for each node.")
+    table.raise_faults()
+    return levels

@@ -1,0 +1,70 @@
+"""Networks that are the same in every replicate."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from engine.core.settings import Settings
+from engine.problems.inventory.network import Network
+from sweep.config.groups import CONF
+from sweep.problems.inventory.links_table import LinksFile, Topology, read_network
+from sweep.problems.inventory.nodes_table import read_nodes
+from sweep.tables.table import FileSettings
+
+
+class FixedNetwork(Settings):
+    _topology: Topology
+
+    def build(self, rng: np.random.Generator) -> Network:
+        return self._topology.network
+
+    @property
+    def topology(self) -> Topology:
+        return self._topology
+
+    def contents(self) -> bytes:
+        network = self._topology.network
+        by_node = (
+            network.preparation,
+            network.holding_cost,
+            network.capacity,
+            network.min_fill_rate,
+        )
+        return repr((network.links(), [column.tolist() for column in by_node])).encode()
+
+
+class NetworkFile(LinksFile, FixedNetwork):
+    nodes_path: str | None = None
+
+    def model_post_init(self, context: Any) -> None:
+        self._topology = links = read_network(self)
+        if self.nodes_path:
+            file = FileSettings(path=self.nodes_path, encoding=self.encoding, decimal=self.decimal)
+            network, notes = read_nodes(file, links.network)
+            self._topology = replace(links, network=network, notes=links.notes + notes)
+
+    def notes(self) -> Collection[str]:
+        return self._topology.notes
+
+
+class _Packaged(FixedNetwork):
+    name: ClassVar[str]
+
+    def model_post_init(self, context: Any) -> None:
+        self._topology = read_network(LinksFile(path=str(CONF / "network" / f"{self.name}.csv")))
+
+    def notes(self) -> Collection[str]:
+        return [
+            f"{self.name.upper()} is rebuilt from the text of Ignaciuk and Wieczorek (2020), and "
+            "not fitted to their results."
+        ]
+
+
+class N1(_Packaged):
+    name = "n1"
+
+
+class N2(_Packaged):
+    name = "n2"

@@ -1,0 +1,138 @@
+"""The settings of `problem=inventory`."""
+
+import math
+from collections.abc import Collection
+from contextlib import suppress
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from engine.core.arrays import Floats
+from engine.core.problem import ProblemSettings
+from engine.core.streams import Streams
+from engine.jit.lanes import WIDTH
+from engine.problems.inventory.demand import DemandDistribution
+from engine.problems.inventory.mesh import Mesh
+from engine.problems.inventory.objective import Service, Weighted
+from engine.problems.inventory.problem import InventoryProblem, Policy
+from sweep.problems.inventory.demand_table import Sales
+from sweep.problems.inventory.history import History
+from sweep.problems.inventory.networks import FixedNetwork, NetworkFile
+
+DEFAULT_HORIZON = 30
+MAX_DEMAND_VALUES = 10**8
+
+
+class InventorySettings(ProblemSettings):
+    prefix = ""
+    sections = ("network", "demand", "objective")
+    headline = ("holding_cost", "fill_rate", "holdout_fill_rate", "hypervolume", "target_met")
+
+    network: Mesh | FixedNetwork
+    demand: DemandDistribution | History
+    objective: Weighted | Service
+    policy: Policy = "out"
+    horizon: int = Field(DEFAULT_HORIZON, ge=1, le=10**6)
+    warmup: int = Field(0, ge=0, le=10**6)
+    scenarios: int = Field(1, ge=1, le=10**6)
+    holdout: int = Field(100, ge=0, le=10**6)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """Work out the defaults that depend on other settings."""
+        values = {key: value for key, value in given.items() if value is not None}
+        nodes = _node_names(values["network"])
+        # A value that is no count is refused afterwards, under its own key.
+        with suppress(ValueError, ArithmeticError):
+            warmup = int(values.get("warmup", 0))
+            if isinstance(values["demand"], History):
+                values.setdefault("horizon", len(values["demand"].sales(nodes).demand) - warmup)
+            if isinstance(values["objective"], Service):
+                horizon = int(values.get("horizon", DEFAULT_HORIZON))
+                enough = _scenarios_for_service(len(nodes), horizon, warmup)
+                values = {"scenarios": enough, "holdout": enough} | values
+        return values
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        size = max(self.scenarios, self.holdout, WIDTH) * self.periods * self.size
+        if size > MAX_DEMAND_VALUES:
+            raise ValueError(
+                f"scenarios × horizon × nodes comes to {size:,}, over the limit of "
+                f"{MAX_DEMAND_VALUES:,}. Lower scenarios, holdout or horizon"
+            )
+        if sales := self._sales():
+            if self.holdout and len(sales.demand) < 2:
+                raise ValueError("one period of demand cannot be split: add more, or set holdout=0")
+            fixed = isinstance(self.network, FixedNetwork) and self.network.topology
+            unit = fixed.lead_time_unit if fixed else None
+            if unit and sales.period_length not in (f"1 {unit}", "1 period"):
+                raise ValueError(
+                    f"the lead times are headed as {unit}s, but a period of demand is "
+                    f"{sales.period_length}. Give them in periods, under the header lead_time"
+                )
+        return self
+
+    @property
+    def periods(self) -> int:
+        return self.warmup + self.horizon
+
+    @property
+    def size(self) -> int:
+        mesh = self.network
+        return mesh.nodes if isinstance(mesh, Mesh) else len(mesh.topology.network.nodes)
+
+    def build(self, streams: Streams) -> InventoryProblem:
+        holdout = partial(self._draw, streams, "holdout") if self.holdout else None
+        network = self.network.build(streams.generator("network"))
+        demand = self._draw(streams, "demand")
+        planning = isinstance(self.objective, Service) or isinstance(self.network, NetworkFile)
+        return InventoryProblem(
+            network, self.policy, self.objective, demand, holdout, self.warmup, detailed=planning
+        )
+
+    def seconds_per_evaluation(self) -> float:
+        return 2e-9 * self.size * (self.periods * self.scenarios + 10)
+
+    def grain(self) -> int:
+        return -(-WIDTH // self.scenarios)
+
+    def contents(self) -> bytes:
+        sales = self._sales()
+        return np.ascontiguousarray(sales.demand).tobytes() if sales else b""
+
+    def notes(self) -> Collection[str]:
+        sales = self._sales()
+        return sales.notes if sales else ()
+
+    def _sales(self) -> Sales | None:
+        if isinstance(self.demand, History):
+            return self.demand.sales(_node_names(self.network))
+        return None
+
+    def _draw(self, streams: Streams, purpose: str) -> Floats:
+        held_out = purpose == "holdout"
+        shape = (self.holdout if held_out else self.scenarios, self.periods, self.size)
+        rng = streams.generator(purpose)
+        if isinstance(self.demand, DemandDistribution):
+            return self.demand.draw(shape, rng)
+        periods = self.demand.sales(_node_names(self.network)).demand
+        if self.holdout:
+            periods = self.demand.split(periods)[held_out]
+        return self.demand.resample(periods, shape, rng)
+
+
+def _scenarios_for_service(nodes: int, horizon: int, warmup: int) -> int:
+    """Enough to keep the hold-out fill rate within 0.3 points of a target.
+
+    Chance falls with all the node-periods simulated, and overfitting with each node's own.
+    """
+    wanted = WIDTH * math.ceil(max(300_000 / nodes, 3_000) / horizon / WIDTH)
+    return max(min(wanted, MAX_DEMAND_VALUES // (nodes * (warmup + horizon))), 1)
+
+
+def _node_names(network: Mesh | FixedNetwork) -> tuple[str, ...]:
+    return network.node_names() if isinstance(network, Mesh) else network.topology.network.nodes

@@ -1,0 +1,1 @@
+"""Safety-stock placement: its settings and its tables."""

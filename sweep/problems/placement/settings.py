@@ -1,0 +1,71 @@
+"""The settings of `problem=placement`."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from engine.core.streams import Streams
+from engine.problems.placement.chain import MAX_STAGES, Chain, build_chain
+from engine.problems.placement.generator import random_chain
+from engine.problems.placement.problem import PlacementProblem
+from sweep.core.errors import InputError
+from sweep.problems.instance_files import FileOrRandomProblem
+from sweep.problems.placement.tables import read_arcs, read_stages
+
+
+class PlacementSettings(FileOrRandomProblem):
+    generator_fields = ("stages", "arcs", "capacities")
+    file_fields = ("chain",)
+
+    rate: float = Field(0.35, gt=0, le=1e6)
+    # One of the chains of Willems (2008), in their workbook or in a folder of their XML files.
+    chain: int | None = Field(None, ge=0, le=99)
+    stages: int = Field(20, ge=1, le=MAX_STAGES)
+    arcs: int | None = Field(None, ge=0, le=100_000)
+    capacities: bool = False
+
+    _chain: Chain | None = None
+    _contents: bytes = b""
+    _notes: tuple[str, ...] = ()
+
+    def model_post_init(self, context: Any) -> None:
+        if not self.path:
+            least, most = self.stages - 1, self.stages * (self.stages - 1) // 2
+            if self.arcs is not None and not least <= self.arcs <= most:
+                raise ValueError(f"{self.stages} stages need problem.arcs from {least} to {most}")
+            return
+        path = self.path
+        sheets: list[str | None] = [None, None]
+        if self.chain is not None and Path(path).expanduser().is_dir():
+            path = str(Path(path, f"{self.chain:02}.xml"))
+        elif self.chain is not None:
+            sheets = [f"{self.chain:02}_SD", f"{self.chain:02}_LL"]
+        stages, notes = read_stages(self.file(path, sheets[0]))
+        names = [stage.name for stage in stages]
+        arcs = read_arcs(self.file(self.arcs_path or path, sheets[1]), names)
+        try:
+            self._chain = build_chain(stages, arcs, self.rate)
+        except ValueError as error:
+            raise InputError(f"{path}: {error}.") from None
+        self._contents, self._notes = (
+            repr((sorted(map(repr, stages)), sorted(arcs))).encode(),
+            tuple(notes),
+        )
+
+    def build(self, streams: Streams) -> PlacementProblem:
+        if self._chain:
+            return PlacementProblem(self._chain)
+        size, rng = self.stages, self.generator(streams)
+        arcs = min(7 * size // 4, size * (size - 1) // 2) if self.arcs is None else self.arcs
+        return PlacementProblem(random_chain(size, arcs, self.capacities, self.rate, rng))
+
+    def seconds_per_evaluation(self) -> float:
+        return 1e-8 * (len(self._chain.graph.suppliers) if self._chain else self.stages)
+
+    def contents(self) -> bytes:
+        return self._contents
+
+    def notes(self) -> Collection[str]:
+        return self._notes

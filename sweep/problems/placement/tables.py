@@ -1,0 +1,94 @@
+"""A chain's stages and arcs, in the spellings of Willems (2008) or in plain ones."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.problems.placement.chain import MAX_STAGES, UNLIMITED, Stage
+from sweep.problems.headers import ENDS
+from sweep.tables.header import plain
+from sweep.tables.table import FileSettings, InputTable
+
+_STAGES = {
+    "stage": "stagename name node",
+    "cost": "stagecost unitcost addedcost",
+    "time": "stagetime leadtime processingtime",
+    "capacity": "maxnetreplenishmenttime maxcoverage",
+    "demand_mean": "avgdemand meandemand demand",
+    "demand_std": "stdevdemand stddevdemand stddemand std sigma",
+    "service_level": "service",
+    "max_service_time": "deadline",
+    "time_std": "stdevstagetime stddevstagetime",
+}
+_RULES = {
+    "cost": "0 or more",
+    "time": "0 or more",
+    "capacity": "a whole number of periods",
+    "demand_std": "0 or more",
+    "service_level": "a share from 0.5 to below 1, such as 0.95 or 95%",
+    "max_service_time": "a whole number of periods",
+}
+
+
+def read_stages(file: FileSettings) -> tuple[list[Stage], list[str]]:
+    table = InputTable(file, "problem", _STAGES, sheet_option="chain")
+    name, *_ = table.required("stage", "cost", "time", "demand_std")
+    if len(table.rows) > MAX_STAGES:
+        table.fault(f"over {MAX_STAGES:,} stages, the limit. Split the chain.")
+    names = table.names(name)
+    table.refuse_repeats(names, "this stage")
+    values = table.optional_numbers([role for role in _STAGES if role != "stage"])
+    for role, rule in _RULES.items():
+        for index in np.flatnonzero(_faulty(role, values)):
+            shown = "missing" if math.isnan(values[role][index]) else f"{values[role][index]:g}"
+            table.fault(f"{names[index]}'s {role} is {shown}. Give {rule}.", table.rows[index])
+    has_demand = ~np.isnan(values["demand_std"])
+    if not has_demand.any():
+        table.fault("no stage has a demand_std, so none needs stock. Give one where demand is.")
+    table.raise_faults()
+
+    # A mistyped header should be seen, but Willems's files have many columns that we know to skip.
+    if plain(table.header[name]) != "stagename":
+        table.note_unused(*map(table.column, _STAGES))
+    if varied := np.count_nonzero(values["time_std"] > 0):
+        table.note(f"{varied:,} stage(s) have a random time. Only its mean is modelled.")
+    if rounded := np.count_nonzero(values["time"] % 1):
+        table.note(f"{rounded:,} stage time(s) are rounded up to whole periods.")
+    defaults: dict[str, Any] = {
+        "capacity": UNLIMITED,
+        "demand_std": 0.0,
+        "service_level": 0.95,
+        "max_service_time": np.where(has_demand, 0, UNLIMITED),
+    }
+    values |= {
+        key: np.where(np.isnan(values[key]), by, values[key]) for key, by in defaults.items()
+    }
+    for role in ("time", "capacity", "max_service_time"):
+        values[role] = np.ceil(values[role]).clip(max=UNLIMITED).astype(int)
+    columns = {role: values[role].tolist() for role in _RULES}
+    stages = [
+        Stage(n, **{role: each[i] for role, each in columns.items()}) for i, n in enumerate(names)
+    ]
+    return stages, table.notes
+
+
+def _faulty(role: str, values: dict[str, Floats]) -> Any:
+    column = values[role]
+    needed = role in ("cost", "time") or (role == "demand_std" and values["demand_mean"] > 0)
+    wrong = column < 0
+    if role in ("capacity", "max_service_time"):
+        wrong |= column % 1 > 0
+    elif role == "service_level":
+        wrong |= (column < 0.5) | (column >= 1)
+    return wrong | (np.isnan(column) & needed)
+
+
+def read_arcs(file: FileSettings, names: list[str]) -> list[tuple[str, str]]:
+    table = InputTable(file, "problem", ENDS)
+    suppliers, customers = (table.lookup(end, names, "stage") for end in table.required(*ENDS))
+    arcs = [(names[one], names[other]) for one, other in zip(suppliers, customers, strict=True)]
+    table.refuse_repeats(arcs, "this arc")
+    table.raise_faults()
+    return arcs

@@ -1,0 +1,161 @@
+"""From CSV, TSV, XML, xlsx and Parquet to rows of cells."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import islice
+from typing import Any, NamedTuple
+
+from engine.core.spelling import suggest
+from sweep.core.errors import InputError
+from sweep.tables.text import Decoded, decode, read_bytes
+from sweep.tables.xml_sheets import xml_tables
+
+MAX_BYTES = 256 * 2**20
+MAX_CELLS = 20_000_000
+# In order of preference: commas also occur within numbers.
+_DELIMITERS = "\t;|,"
+
+
+class Row(NamedTuple):
+    line: int
+    # Text, trimmed; or the numbers and dates of a typed format. A blank cell is "".
+    cells: list[Any]
+
+
+@dataclass
+class Sheet:
+    rows: list[Row]
+    name: str = ""
+    delimiter: str = ""
+    decoded: Decoded = field(default_factory=lambda: Decoded(""))
+
+
+def read_sheets(path: str, encoding: str | None, sheet: str | None) -> list[Sheet]:
+    """The file's sheets, or the one named, without blank rows. The contents tell the format."""
+    data = read_bytes(path, MAX_BYTES)
+    if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise InputError(f"{path} is compressed, encrypted or an old .xls. Save it as CSV or xlsx.")
+    if not data.startswith((b"PK\x03\x04", b"PAR1")):
+        declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data)
+        decoded = decode(data, path, encoding or (declared[1].decode() if declared else None))
+        if not re.match(r"\s*<[?!\w]", decoded.text):
+            return [_delimited(path, decoded)]
+        tables = xml_tables(path, decoded.text)
+        return [Sheet(_rows(path, lines), name, ",", decoded) for name, lines in tables]
+    try:
+        return _workbook(path, data, sheet) if data.startswith(b"PK") else [_parquet(path, data)]
+    except InputError:
+        raise
+    except Exception as error:  # Both libraries raise all sorts on a damaged file.
+        raise InputError(
+            f"{path} is damaged, or is not xlsx or Parquet ({error}). Save it again, or as CSV."
+        ) from None
+
+
+def _rows(path: str, lines: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
+    rows, count = [], 0
+    for line, values in lines:
+        cells = [
+            value.strip().strip("\u200b")
+            if isinstance(value, str)
+            else ""
+            if value is None
+            else value
+            for value in values
+        ]
+        count += len(cells)
+        _check_size(path, count)
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            rows.append(Row(line, cells))
+    return rows
+
+
+def _check_size(path: str, cells: int) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(f"{path} has over {MAX_CELLS:,} cells, the limit. Use a smaller file.")
+
+
+def _delimited(path: str, decoded: Decoded) -> Sheet:
+    text = decoded.text
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda candidate: _regular_rows(text, candidate))
+    _check_size(path, text.count(delimiter))
+    # Spaces after a closing quote would fail the strict reading that catches an unclosed one.
+    text = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)
+    return Sheet(_rows(path, _records(path, text, delimiter)), "", delimiter, decoded)
+
+
+def _records(path: str, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    stream = io.StringIO(text, newline=None)
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for record in reader:
+            yield line, record
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"{path}, row {line}: {error}. Check that each opening quote has a closing one."
+        ) from None
+
+
+def _regular_rows(text: str, delimiter: str) -> int:
+    """How many of the first lines the delimiter splits into the same number of cells."""
+    lines = islice(io.StringIO(text[: 2**22], newline=None), 200)
+    widths = Counter(re.sub(r'"[^"]*"', "", line).count(delimiter) for line in lines)
+    return max((count for width, count in widths.items() if width), default=0)
+
+
+@lru_cache(maxsize=1)
+def _open_workbook(data: bytes) -> Any:
+    """Kept, because a grid may read many sheets of one large workbook."""
+    import openpyxl
+
+    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+
+
+def _workbook(path: str, data: bytes, sheet: str | None) -> list[Sheet]:
+    if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES:
+        raise InputError(f"{path} unpacks to over {MAX_BYTES // 2**20} MB. Save it as CSV.")
+    with warnings.catch_warnings(action="ignore"):
+        book = _open_workbook(data)
+        if sheet is not None and sheet not in book.sheetnames:
+            raise InputError(f"{path} has no sheet '{sheet}'. {suggest(sheet, book.sheetnames)}")
+        sheets = []
+        for page in book.worksheets:
+            if page.title == sheet or (sheet is None and page.sheet_state == "visible"):
+                # Some writers state a wrong size, which would cut the rows short.
+                page.reset_dimensions()
+                values = ([_shown(cell) for cell in row] for row in page.iter_rows())
+                sheets.append(Sheet(_rows(path, enumerate(values, 1)), page.title))
+    return sheets
+
+
+def _shown(cell: Any) -> Any:
+    """A cell's value. A number that is formatted as 007 is a name."""
+    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
+        return str(cell.value).zfill(len(cell.number_format))
+    return cell.value
+
+
+def _parquet(path: str, data: bytes) -> Sheet:
+    import pyarrow.parquet as pq
+
+    file = pq.ParquetFile(io.BytesIO(data))
+    _check_size(path, file.metadata.num_rows * file.metadata.num_columns)
+    table = file.read()
+    # pandas stores an index that has no name under such a one.
+    header = [re.sub(r"__index_level_\d+__", "", name) for name in table.column_names]
+    records = zip(*(column.to_pylist() for column in table.columns), strict=True)
+    return Sheet(_rows(path, enumerate([header, *records])))

@@ -1,0 +1,101 @@
+"""The contract that both executors keep, and the faults that only Ray's can meet."""
+
+from pathlib import Path
+
+import pytest
+
+import sweep
+from sweep.execution import actors, pool
+from sweep.execution.cluster import connect
+from tests.sweep.helpers import SMALL, faulty, outcomes, undisturbed
+
+RAY = ["executor=ray", "tracking=none"]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def ray_with_three_cpus():
+    with connect(None, 3, 60):
+        yield
+
+
+def statuses(table):
+    return table["status"].to_pylist()
+
+
+@pytest.mark.parametrize("executor", ["serial", "ray"])
+class TestContract:
+    def test_errors_and_time_limits_fail_only_their_trials_until_run_again(self, executor):
+        words = [*faulty("raise,slow,none"), "algorithm.generations=200", "algorithm.patience=null"]
+        running = [*words, f"executor={executor}", "tracking=none", "executor.time_limit=1.5"]
+        errors = [
+            error and error.partition(":")[0] for error in sweep.run(*running)["error"].to_pylist()
+        ]
+        assert errors == ["ArithmeticError", "TimeoutError", None]
+        expected = undisturbed(*words)
+        assert outcomes(sweep.run(*running)) == expected
+
+    def test_fail_fast_leaves_the_rest(self, executor):
+        words = [*faulty("raise"), "replicates=30", f"executor={executor}", "tracking=none"]
+        assert 1 <= sweep.run(*words, fail_fast=True).num_rows <= 3
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_results_do_not_depend_on_the_workers(workers):
+    words = [*SMALL, "algorithm=cga,nsga2,monte_carlo", "islands.count=1,5", "islands.interval=6"]
+    words += ["policy=out,nout", "replicates=2"]
+    assert outcomes(sweep.run(*words, *RAY, f"executor.workers={workers}")) == undisturbed(*words)
+
+
+def test_split_trials_are_bit_identical(monkeypatch):
+    teams = []
+
+    def dispatch_when_all_are_up(self, backlog):
+        if not self._actors.greetings and not self._calls:
+            # As if no other job waited, so that each gets the whole pool.
+            team = self._team
+            self._team = lambda job, _: teams.append(team(job, 0)) or teams[-1]
+            dispatch(self, backlog)
+            del self._team
+
+    dispatch = pool.Pool._dispatch
+    monkeypatch.setattr(pool.Pool, "_dispatch", dispatch_when_all_are_up)
+    words = [*SMALL, "scenarios=19", "algorithm=cga,monte_carlo,full_search", "algorithm.delta=20"]
+    words += ["islands.count=1,5", "islands.interval=6"]
+    assert outcomes(sweep.run(*words, *RAY, "executor.split=always")) == undisturbed(*words)
+    assert max(map(len, teams)) == 3 and len(teams) >= 4
+
+
+def test_a_killed_actor_costs_no_result():
+    words = [*faulty("crash_once"), "algorithm.generations=5", "replicates=3"]
+    table = sweep.run(*words, *RAY)
+    assert Path("struck").exists() and outcomes(table) == undisturbed(*words)
+
+
+def test_a_killed_helper_costs_no_result():
+    words = [*faulty("crash_helper"), "algorithm.generations=250", "algorithm.patience=null"]
+    table = sweep.run(*words, *RAY, "executor.split=always", "executor.workers=2")
+    assert Path("struck").exists() and outcomes(table) == undisturbed(*words)
+
+
+def test_a_trial_that_always_crashes_fails_alone():
+    Path("some.yaml").write_text(
+        "paired: {seed: [0, 1, 2, 3, 4], problem.fault: [a, b, crash, c, d]}"
+    )
+    words = ["some.yaml", *faulty("")[:2], "algorithm.generations=5"]
+    table = sweep.run(*words, *RAY, "executor.retries=1", "executor.workers=1")
+    assert statuses(table) == ["finished", "finished", "failed", "finished", "finished"]
+    assert table["error"][2].as_py().startswith("WorkerCrashed")
+
+
+def test_a_step_that_never_returns_is_stopped(monkeypatch):
+    monkeypatch.setattr(pool, "_GRACE_SECONDS", 3.0)
+    words = [*faulty("hang,none"), "algorithm=monte_carlo", "algorithm.generations=5"]
+    table = sweep.run(*words, *RAY, "executor.time_limit=0.5", "executor.retries=0")
+    assert statuses(table) == ["failed", "finished"]
+    assert "time_limit=0.5" in table["error"][0].as_py()
+
+
+def test_other_library_versions_are_refused(monkeypatch):
+    monkeypatch.setattr(actors, "library_versions", lambda: {"numpy": "1.0"})
+    with pytest.raises(sweep.InputError, match=r"a worker has numpy 2.* this machine has 1\.0"):
+        sweep.run(*SMALL, *RAY)

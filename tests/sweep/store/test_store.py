@@ -1,0 +1,93 @@
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import sweep
+from sweep.store.campaign import Store
+from tests.paths import CASES
+from tests.sweep.helpers import LOCAL, QUICK, outcomes
+
+FOLDER = Path("sweeps/default")
+
+
+def flip_bytes(path):
+    data = bytearray(path.read_bytes())
+    data[40:48] = bytes(255 - byte for byte in data[40:48])
+    path.write_bytes(data)
+
+
+def test_results_parquet_has_typed_columns():
+    sweep.run(*QUICK, "algorithm=cga,monte_carlo", "algorithm.patience=null,5")
+    table = pq.read_table(FOLDER / "results.parquet")
+    kinds = {
+        pa.string(): ["trial", "status", "demand", "algorithm.selection"],
+        pa.int64(): ["replicate", "network.nodes", "algorithm.patience", "evaluations"],
+        pa.float64(): ["objective.phi", "fitness", "holdout_holding_cost", "seconds"],
+        pa.bool_(): ["network.cyclic"],
+    }
+    assert all(table.schema.field(name).type == kind for kind in kinds for name in kinds[kind])
+    assert [len(solution) for solution in table["solution"].to_pylist()] == [3] * 4
+    assert table.schema.metadata[b"stocksweep.format"] == b"1"
+
+
+def test_a_larger_campaign_runs_only_what_is_missing(command):
+    first = sweep.run(*QUICK, "replicates=2")
+    larger = ["run", *QUICK, "replicates=3", "demand=gamma,poisson", "--json"]
+    assert [command(*larger).json()["ran"] for _ in range(2)] == [4, 0]
+    assert sweep.run(*QUICK, "replicates=2").select(first.column_names).equals(first)
+    assert sweep.load("default").num_rows == 6
+
+
+def test_results_come_back_as_stored_and_the_latest_row_wins():
+    sweep.run(*QUICK)
+    (result,) = Store("sweeps", "default").snapshot().results()
+    store = Store("sweeps", "copy")
+    with store.lock():
+        store.append([replace(result, status="failed", error="no")])
+        store.compact()
+        store.append([result])
+        assert list(store.snapshot().results()) == [result]
+        store.compact()
+    assert pq.read_table(store.results_path)["status"].to_pylist() == ["finished"]
+
+
+@pytest.mark.parametrize("damage", [flip_bytes, lambda path: path.write_bytes(b"PAR1")])
+@pytest.mark.parametrize("journal_too", [False, True])
+def test_a_damaged_file_is_set_aside_and_made_up_for(command, damage, journal_too):
+    expected = outcomes(sweep.run(*QUICK, "replicates=3"))
+    damage(FOLDER / "results.parquet")
+    if journal_too:
+        damage(FOLDER / "journal" / "00000001.parquet")
+    again = command("run", *QUICK, "replicates=3", "--json")
+    assert "is damaged" in again.err and bool(again.json()["ran"]) == journal_too
+    assert outcomes(pq.read_table(FOLDER / "results.parquet")) == expected
+    assert len(list(FOLDER.rglob("*.damaged-*"))) == 1 + journal_too
+
+
+def test_the_journal_may_be_deleted():
+    sweep.run(*QUICK)
+    shutil.rmtree(FOLDER / "journal")
+    assert sweep.run(*QUICK, "replicates=2").num_rows == sweep.load("default").num_rows == 2
+
+
+def test_a_later_format_is_refused_and_left_alone(command):
+    table = sweep.run(*QUICK).replace_schema_metadata({"stocksweep.format": "2"})
+    pq.write_table(table, FOLDER / "results.parquet")
+    refused = command("run", *QUICK)
+    assert refused.status == 2 and "Upgrade" in refused.err
+    assert pq.read_table(FOLDER / "results.parquet").equals(table)
+
+
+def test_results_of_format_1_open_whole_and_resume(command):
+    """The folder was written by release 0.1.0. Never regenerate it."""
+    released = CASES / "format1"
+    shutil.copytree(released, FOLDER)
+    stored = pq.read_table(released / "results.parquet")
+    assert sweep.load("default").select(stored.column_names).to_pylist() == stored.to_pylist()
+    assert command("report", "default").status == 0
+    words = ["problem=inventory,placement,distribution", "algorithm.generations=3", *LOCAL]
+    assert command("run", *words, "--json").json()["ran"] == 0
