@@ -55,6 +55,25 @@ def test_every_key_and_option_is_documented():
 
 
 def test_links_between_pages_lead_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+@pytest.mark.slow
+def test_the_site_shows_every_public_name_and_loads_nothing_from_other_hosts(tmp_path):
+    from mkdocs.commands.build import build
+    from mkdocs.config import load_config
+
+    import engine
+    import sweep
+
+    site = tmp_path / "site"
+    build(load_config(str(ROOT / "mkdocs.yml"), site_dir=str(site)))
+    api = (site / "api.html").read_text()
+    for package in (sweep, engine):
+        for name in set(package.__all__) - {"__version__"}:
+            assert f'id="{package.__name__}.{name}"' in api
+    for page in site.glob("*.html"):
+        remote = re.findall(r'<(?:link|script|img)\b[^>]*"(?:https?:)?//[^>]*>', page.read_text())
+        assert not remote, page.name
