@@ -13,16 +13,25 @@ from sweep.tables.table import FileSettings
 
 
 class FileOrRandomProblem(ProblemSettings):
+    """What the settings of such problems share.
+
+    Args:
+        path: The first table. Without one, instances are generated.
+        arcs_path: The table of arcs. By default it is another sheet of the same file.
+        encoding: The file's code page, where it is not Unicode and cannot be told.
+        decimal: The decimal mark, `point` or `comma`, where it cannot be told.
+        instance: The number of one generated instance for all replicates to share.
+    """
+
     headline = ("cost", "gap", "bound")
+    # The fields that apply only to generated instances, and only to files.
     generator_fields: ClassVar[tuple[str, ...]]
     file_fields: ClassVar[tuple[str, ...]] = ()
 
     path: str | None = None
-    # By default in the same file, as another sheet.
     arcs_path: str | None = None
     encoding: str | None = None
     decimal: Mark | None = None
-    # One generated instance for all replicates, by its number. By default, each has its own.
     instance: int | None = Field(None, ge=0)
 
     def unused(self) -> Collection[str]:

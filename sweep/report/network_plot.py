@@ -1,12 +1,12 @@
 """A network, drawn in layers from its sources."""
 
-from collections import defaultdict
+import math
 from collections.abc import Sequence
-from statistics import fmean
 from typing import Any
 
 from matplotlib.transforms import Affine2D
 
+from sweep.report.network_layout import Places, layered_layout
 from sweep.report.plots import COLOURS, Panel
 
 _MOST_LABELLED_LINKS, _MOST_NAMED = 30, 80
@@ -14,7 +14,8 @@ _MOST_LABELLED_LINKS, _MOST_NAMED = 30, 80
 
 def network_panel(links: Sequence[tuple[str, str, str]]) -> Panel:
     """`links` are (from, to, label). Those that nothing supplies are drawn grey."""
-    places = _layout([link[:2] for link in links])
+    pairs = [(supplier, buyer) for supplier, buyer, _ in links]
+    places = layered_layout(pairs)
     supplied = {buyer for _, buyer, _ in links}
     named = len(places) <= _MOST_NAMED
 
@@ -22,11 +23,7 @@ def network_panel(links: Sequence[tuple[str, str, str]]) -> Panel:
         axes.set_axis_off()
         axes.set(xlim=(-0.35, max(x for x, _ in places.values()) + 0.35), ylim=(0, 1))
         if not named:
-            ends = [
-                point for one, other, _ in links for point in (places[one], places[other], None)
-            ]
-            x, y = zip(*(point or (None, None) for point in ends), strict=True)
-            axes.plot(x, y, color="#9aa5b1", lw=0.2, marker="o", ms=1.5, mfc=COLOURS[0], mew=0)
+            _lines(axes, pairs, places)
             return
         boxes = {}
         for name, place in places.items():
@@ -71,27 +68,10 @@ def _arrow(axes: Any, start: Any, end: Any, label: str) -> None:
     )
 
 
-def _layout(pairs: Sequence[tuple[str, str]]) -> dict[str, tuple[int, float]]:
-    """Layers by distance from a source; within one, each node stands near its suppliers."""
-    buyers, suppliers = defaultdict(list), defaultdict(list)
+def _lines(axes: Any, pairs: Sequence[tuple[str, str]], places: Places) -> None:
+    """All links as one thin line, for a network that is too large to label."""
+    points: list[tuple[float, float]] = []
     for supplier, buyer in pairs:
-        buyers[supplier].append(buyer)
-        suppliers[buyer].append(supplier)
-    places: dict[str, tuple[int, float]] = {}
-    layer, depth = sorted(name for name in buyers if name not in suppliers), 0
-    while layer:
-        places |= {
-            name: (depth, 1 - (index + 0.5) / len(layer)) for index, name in enumerate(layer)
-        }
-        reached = dict.fromkeys(b for name in places for b in buyers[name] if b not in places)
-        # Wait for all of a node's suppliers. In a cycle, only keep them out of its own layer.
-        ready = [name for name in reached if all(each in places for each in suppliers[name])]
-        for name in () if ready else reached:
-            if set(ready).isdisjoint(suppliers[name] + buyers[name]):
-                ready.append(name)
-        heights = {
-            name: fmean(places[each][1] for each in suppliers[name] if each in places)
-            for name in ready
-        }
-        layer, depth = sorted(heights, key=lambda name: -heights[name]), depth + 1
-    return places
+        points += [places[supplier], places[buyer], (math.nan, math.nan)]
+    x, y = zip(*points, strict=True)
+    axes.plot(x, y, color="#9aa5b1", lw=0.2, marker="o", ms=1.5, mfc=COLOURS[0], mew=0)

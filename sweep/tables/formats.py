@@ -31,6 +31,8 @@ class Row(NamedTuple):
 
 @dataclass
 class Sheet:
+    """One table of a file. Only text files have a delimiter."""
+
     rows: list[Row]
     name: str = ""
     delimiter: str = ""
@@ -62,14 +64,7 @@ def read_sheets(path: str, encoding: str | None, sheet: str | None) -> list[Shee
 def _rows(path: str, lines: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     rows, count = [], 0
     for line, values in lines:
-        cells = [
-            value.strip().strip("\u200b")
-            if isinstance(value, str)
-            else ""
-            if value is None
-            else value
-            for value in values
-        ]
+        cells = [_trimmed(value) for value in values]
         count += len(cells)
         _check_size(path, count)
         while cells and cells[-1] == "":
@@ -77,6 +72,12 @@ def _rows(path: str, lines: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
         if cells:
             rows.append(Row(line, cells))
     return rows
+
+
+def _trimmed(value: Any) -> Any:
+    if value is None:
+        return ""
+    return value.strip().strip("\u200b") if isinstance(value, str) else value
 
 
 def _check_size(path: str, cells: int) -> None:

@@ -3,11 +3,20 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from sweep.tables.formats import Row, Sheet
 
 _TITLE_ROWS = 50
+
+
+class _Candidate(NamedTuple):
+    """A row that may be the header."""
+
+    sheet: Sheet
+    position: int
+    matches: int
+    width: int
 
 
 def plain(header: Any) -> str:
@@ -23,15 +32,16 @@ def is_comment(row: Row) -> bool:
 
 def likeliest_headers(sheets: Iterable[Sheet], expected: Iterable[Any]) -> list[tuple[Sheet, int]]:
     """The sheets that have the most expected headers in one row, each with that row's index."""
-    known, found = set(map(plain, expected)), []
+    known = {plain(header) for header in expected}
+    best_rows = []
     for sheet in sheets:
-        marks = [
-            (len(known.intersection(map(plain, row.cells))), len(row.cells), -index)
-            for index, row in enumerate(sheet.rows[:_TITLE_ROWS])
-            if not is_comment(row)
-        ]
-        if marks:
-            matches, _, negated = max(marks)
-            found.append((matches, sheet, -negated))
-    most = max((matches for matches, *_ in found), default=0)
-    return [(sheet, index) for matches, sheet, index in found if matches == most]
+        candidates = []
+        for index, row in enumerate(sheet.rows[:_TITLE_ROWS]):
+            if not is_comment(row):
+                matches = len(known.intersection(map(plain, row.cells)))
+                candidates.append(_Candidate(sheet, index, matches, len(row.cells)))
+        if candidates:
+            # Of rows with equally many matches, the widest; of those, the first.
+            best_rows.append(max(candidates, key=lambda row: (row.matches, row.width)))
+    most = max((row.matches for row in best_rows), default=0)
+    return [(row.sheet, row.position) for row in best_rows if row.matches == most]

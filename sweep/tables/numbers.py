@@ -31,12 +31,15 @@ def is_blank(cell: Any) -> bool:
 def parse_number(cell: Any, mark: Mark) -> float | None:
     """The cell's value, or None if it is no number of a workable size."""
     if isinstance(cell, str) and not cell.isdecimal():
+        # Ledgers write minus 5 as (5) or as 5-.
         text = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", cell.replace("−", "-").lstrip("'"))
         found = _PATTERNS[mark].fullmatch(text)
         if not found:
             return None
         whole = re.sub(r"\D", "", found["whole"])
-        power = int((found["power"] or "e0")[1:6]) - 2 * bool(found["percent"])
+        power = int((found["power"] or "e0")[1:6])
+        if found["percent"]:
+            power -= 2
         cell = f"{found['sign']}0{whole}.{found['part'] or 0}e{power}"
     elif isinstance(cell, bool) or not isinstance(cell, str | int | float | Decimal):
         return None

@@ -36,7 +36,15 @@ def listing(names: Collection[Any], most: int = _MOST_FAULTS) -> str:
 
 
 class InputTable:
-    """`group` is where the file's options stand in the config, for messages that suggest one."""
+    """The rows under a file's header, with ways to read its columns and to report its faults.
+
+    Args:
+        file: The file, and how to read it.
+        group: Where the file's options stand in the config, for messages that suggest one.
+        vocabulary: The usual headers of each column that the caller wants.
+        headers: Further headers to expect, such as the names of nodes.
+        sheet_option: The option that chooses among a workbook's sheets.
+    """
 
     def __init__(
         self,

@@ -1,4 +1,9 @@
-"""From a file's bytes to its text."""
+"""From a file's bytes to its text.
+
+The code page is worked out here, because a table has too few accented letters for a statistical
+guess: charset-normalizer and chardet each misread about a third of the short tables that we tried,
+without a sign of doubt. We keep every reading that makes sense, and ask when there are several.
+"""
 
 import codecs
 import re
@@ -104,9 +109,11 @@ def _garbled(word: str) -> bool:
     """Whether a word mixes scripts or symbols with its letters, or is all accents."""
     if word.isascii():
         return False
-    letters = (
-        sign for sign in word if sign.isalpha() or not (sign.isascii() or sign in _TYPOGRAPHY)
-    )
-    scripts = {unicodedata.name(letter, "?").split()[0] for letter in letters}
+    scripts = set()
+    for sign in word:
+        is_punctuation = not sign.isalpha() and (sign.isascii() or sign in _TYPOGRAPHY)
+        if not is_punctuation:
+            # A character's name starts with its script, as in LATIN SMALL LETTER A.
+            scripts.add(unicodedata.name(sign, "?").split()[0])
     all_accents = scripts == {"LATIN"} and len(word) > 3 and not re.search("[A-Za-z]", word)
     return len(scripts) > 1 or all_accents

@@ -13,13 +13,28 @@ from sweep.problems.instance_files import FileOrRandomProblem
 
 
 class DistributionSettings(FileOrRandomProblem):
+    """The cheapest flows from manufacturers through distributors to consumers.
+
+    Args:
+        penalty: How much a GA's cost is raised for passing a capacity.
+        manufacturers: The manufacturers of a generated instance.
+        distributors: Its distributors.
+        consumers: Its consumers.
+        slack: Each level's total capacity, as a multiple of the demand.
+
+    Example:
+        `sweep run problem=distribution problem.consumers=20 algorithm=grouped_ga,exact`
+
+    References:
+        A paper on three-level distribution, whose title and authors our copy lacks.
+    """
+
     generator_fields = ("manufacturers", "distributors", "consumers", "slack")
 
     penalty: float = Field(10.0, ge=0, le=1e9)
     manufacturers: int = Field(2, ge=1)
     distributors: int = Field(5, ge=1)
     consumers: int = Field(10, ge=1)
-    # Each level's total capacity, as a multiple of the demand.
     slack: float = Field(1.5, gt=0, le=1e6)
 
     _system: System | None = None
@@ -39,10 +54,9 @@ class DistributionSettings(FileOrRandomProblem):
         return DistributionProblem(system, self.penalty)
 
     def seconds_per_evaluation(self) -> float:
-        system = self._system
-        return 2e-8 * (
-            system.figures.outbound.size if system else self.distributors * self.consumers
-        )
+        if self._system:
+            return 2e-8 * self._system.figures.outbound.size
+        return 2e-8 * self.distributors * self.consumers
 
     def contents(self) -> bytes:
         if not (system := self._system):

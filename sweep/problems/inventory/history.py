@@ -11,6 +11,18 @@ from sweep.problems.inventory.demand_table import DemandFile, Sales, read_demand
 
 
 class History(DemandFile):
+    """Scenarios drawn from a history of sales by a block bootstrap.
+
+    It also takes the options of a demand table, which docs/files.md lists.
+
+    Args:
+        holdout_share: The latest part of the history, which the search does not see.
+        block: The periods that are drawn together. By default, whole weeks near √periods.
+
+    Example:
+        `sweep run network=file network.path=links.csv demand=history demand.path=sales.csv`
+    """
+
     holdout_share: float = Field(0.25, gt=0, lt=1)
     block: int | None = Field(None, ge=1, le=100_000)
     _sales: dict[tuple[str, ...], Sales]

@@ -15,6 +15,8 @@ from sweep.tables.table import FileSettings
 
 
 class FixedNetwork(Settings):
+    """A network that is read once, and is the same in every replicate."""
+
     _topology: Topology
 
     def build(self, rng: np.random.Generator) -> Network:
@@ -36,6 +38,15 @@ class FixedNetwork(Settings):
 
 
 class NetworkFile(LinksFile, FixedNetwork):
+    """A network from a table of links, with that table's options, which docs/files.md lists.
+
+    Args:
+        nodes_path: A table of values by node, such as the holding cost.
+
+    Example:
+        `sweep run network=file network.path=links.csv network.nodes_path=nodes.csv`
+    """
+
     nodes_path: str | None = None
 
     def model_post_init(self, context: Any) -> None:
@@ -63,8 +74,26 @@ class _Packaged(FixedNetwork):
 
 
 class N1(_Packaged):
+    """The network N1 of 3 nodes, rebuilt from the paper's text. It has no parameters.
+
+    Example:
+        `sweep run network=n1`
+
+    References:
+        Ignaciuk and Wieczorek (2020).
+    """
+
     name = "n1"
 
 
 class N2(_Packaged):
+    """The network N2 of 10 nodes, rebuilt from the paper's text. It has no parameters.
+
+    Example:
+        `sweep run network=n2`
+
+    References:
+        Ignaciuk and Wieczorek (2020).
+    """
+
     name = "n2"

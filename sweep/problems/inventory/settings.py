@@ -26,6 +26,26 @@ MAX_DEMAND_VALUES = 10**8
 
 
 class InventorySettings(ProblemSettings):
+    """Order-up-to levels for the nodes of a network.
+
+    Args:
+        network: The nodes and their links.
+        demand: What customers ask for at each node.
+        objective: What makes levels good.
+        policy: How gaps become orders: `out` or `nout`.
+        horizon: The periods that are counted. For a history, its length less the warm-up.
+        warmup: The periods that run first, and are not counted.
+        scenarios: The traces of demand that the search sees.
+        holdout: The traces on which the solution is scored afterwards.
+
+    Example:
+        `sweep run network.nodes=21 policy=out,nout horizon=50`
+
+    References:
+        Ignaciuk and Wieczorek (2020), Continuous Genetic Algorithms in the Optimization of
+        Logistic Networks: Applicability Assessment and Tuning.
+    """
+
     prefix = ""
     sections = ("network", "demand", "objective")
     headline = ("holding_cost", "fill_rate", "holdout_fill_rate", "hypervolume", "target_met")
@@ -98,7 +118,7 @@ class InventorySettings(ProblemSettings):
         return 2e-9 * self.size * (self.periods * self.scenarios + 10)
 
     def grain(self) -> int:
-        return -(-WIDTH // self.scenarios)
+        return math.ceil(WIDTH / self.scenarios)
 
     def contents(self) -> bytes:
         sales = self._sales()
@@ -121,7 +141,8 @@ class InventorySettings(ProblemSettings):
             return self.demand.draw(shape, rng)
         periods = self.demand.sales(_node_names(self.network)).demand
         if self.holdout:
-            periods = self.demand.split(periods)[held_out]
+            earlier, latest = self.demand.split(periods)
+            periods = latest if held_out else earlier
         return self.demand.resample(periods, shape, rng)
 
 

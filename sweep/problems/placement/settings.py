@@ -16,11 +16,27 @@ from sweep.problems.placement.tables import read_arcs, read_stages
 
 
 class PlacementSettings(FileOrRandomProblem):
+    """Where to hold safety stock in an acyclic chain, under guaranteed service.
+
+    Args:
+        rate: The holding cost, as a share of a stage's value.
+        chain: One of the chains of Willems (2008), in his workbook or a folder of his XML files.
+        stages: The stages of a generated chain.
+        arcs: Its arcs. By default, 1.75 for each stage.
+        capacities: Whether its stages have capacities.
+
+    Example:
+        `sweep run problem=placement problem.stages=40 algorithm=placement_ga,exact`
+
+    References:
+        Jiang, Li, Yang and Li (2016), Genetic algorithm for inventory positioning problem with
+        general acyclic supply chain networks.
+    """
+
     generator_fields = ("stages", "arcs", "capacities")
     file_fields = ("chain",)
 
     rate: float = Field(0.35, gt=0, le=1e6)
-    # One of the chains of Willems (2008), in their workbook or in a folder of their XML files.
     chain: int | None = Field(None, ge=0, le=99)
     stages: int = Field(20, ge=1, le=MAX_STAGES)
     arcs: int | None = Field(None, ge=0, le=100_000)
@@ -49,10 +65,8 @@ class PlacementSettings(FileOrRandomProblem):
             self._chain = build_chain(stages, arcs, self.rate)
         except ValueError as error:
             raise InputError(f"{path}: {error}.") from None
-        self._contents, self._notes = (
-            repr((sorted(map(repr, stages)), sorted(arcs))).encode(),
-            tuple(notes),
-        )
+        self._contents = repr((sorted(map(repr, stages)), sorted(arcs))).encode()
+        self._notes = tuple(notes)
 
     def build(self, streams: Streams) -> PlacementProblem:
         if self._chain:
