@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from sweep.cli import parser
+from sweep import cli
 from sweep.tracking.client import ENVIRONMENT
 
 os.environ.update(ENVIRONMENT)
@@ -45,7 +45,7 @@ def command(capsys):
 
     def run(*words):
         capsys.readouterr()
-        status = parser.main([str(word) for word in words])
+        status = cli.main([str(word) for word in words])
         return Ended(status, *capsys.readouterr())
 
     return run
