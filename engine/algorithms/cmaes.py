@@ -1,5 +1,6 @@
 """CMA-ES, from Hansen's pycma."""
 
+import math
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -19,7 +20,7 @@ _MOST_GENES_FOR_FULL_COVARIANCE = 50
 
 
 @dataclass(kw_only=True)
-class StrategySearch(Search):
+class CMASearch(Search):
     strategy: Any
 
 
@@ -33,10 +34,24 @@ class _Normal:
         return self.rng.standard_normal(shape)
 
 
-class CMAES(Algorithm):
+class CMAES(Algorithm[Problem, CMASearch]):
+    """The evolution strategy that adapts its covariance matrix.
+
+    Args:
+        evaluations: Stop before scoring more candidates than this.
+        population: The candidates in a generation. By default, 4 + 3 ln(genes).
+        sigma: The first steps' standard deviation, as a share of the box.
+        diagonal: Whether to adapt only the variances. By default, above 50 genes.
+
+    Examples:
+        `sweep run algorithm=cmaes algorithm.evaluations=5000`
+
+    References:
+        Hansen's pycma, which implements it.
+    """
+
     evaluations: int = Field(15_000, ge=1, le=10**15)
     population: int | None = Field(None, ge=4, le=100_000)
-    # The first steps' standard deviation, as a share of the box.
     sigma: float = Field(0.2, gt=0, le=1)
     diagonal: bool | None = None
 
@@ -45,25 +60,26 @@ class CMAES(Algorithm):
 
     def division(self, grain: int) -> Division:
         population = self.population or 20
-        return Division(-(-population // grain), population)
+        return Division(math.ceil(population / grain), population)
 
-    def start(self, problem: Problem, rng: np.random.Generator) -> StrategySearch:
+    def start(self, problem: Problem, rng: np.random.Generator) -> CMASearch:
         # pycma needs two dimensions. A spare one changes nothing.
         genes = max(len(problem.lower), 2)
         large = genes > _MOST_GENES_FOR_FULL_COVARIANCE
-        options = {
+        options: dict[str, Any] = {
             "CMA_diagonal": large if self.diagonal is None else self.diagonal,
             "randn": _Normal(rng),
             "seed": np.nan,
             "verbose": -9,
             "signals_filename": None,
-        } | ({"popsize": self.population} if self.population else {})
+        }
+        if self.population:
+            options["popsize"] = self.population
         with warnings.catch_warnings(action="ignore"):
             strategy = cma.CMAEvolutionStrategy(np.full(genes, 0.5), self.sigma, options)
-        return StrategySearch(rng=rng, strategy=strategy)
+        return CMASearch(rng=rng, strategy=strategy)
 
-    def advance(self, problem: Problem, search: Search, steps: int) -> None:
-        assert isinstance(search, StrategySearch)
+    def advance(self, problem: Problem, search: CMASearch, steps: int) -> None:
         strategy, width = search.strategy, problem.upper - problem.lower
         # The last digits of linear algebra depend on the number of threads.
         with threadpool_limits(1), warnings.catch_warnings(action="ignore"):

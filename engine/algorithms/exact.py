@@ -15,24 +15,31 @@ class ExactSearch(Search):
     bound: float = 0.0
 
 
-class Exact(Algorithm):
+class Exact(Algorithm[Solvable, ExactSearch]):
+    """Solves the problem with its own exact solver, and proves a lower bound on the cost.
+
+    Args:
+        time_limit: The seconds after which it reports the gap that is left.
+
+    Examples:
+        `sweep run problem=placement algorithm=exact`
+    """
+
     time_limit: float = Field(PROOF_SECONDS, gt=0)
 
     def check(self, problems: Iterator[Problem]) -> None:
         if not isinstance(next(problems), Solvable):
             raise ValueError("this problem has no exact solver. Use another algorithm")
 
-    def start(self, problem: Problem, rng: np.random.Generator) -> ExactSearch:
+    def start(self, problem: Solvable, rng: np.random.Generator) -> ExactSearch:
         return ExactSearch(rng=rng)
 
-    def advance(self, problem: Problem, search: Search, steps: int) -> None:
-        assert isinstance(problem, Solvable) and isinstance(search, ExactSearch)
+    def advance(self, problem: Solvable, search: ExactSearch, steps: int) -> None:
         solution, search.bound = problem.solve(self.time_limit)
         search.record(solution[np.newaxis], problem.score(solution[np.newaxis])[:, 0])
         search.done = True
 
-    def describe(self, problem: Problem, search: Search) -> Outcome:
-        assert isinstance(search, ExactSearch)
+    def describe(self, problem: Solvable, search: ExactSearch) -> Outcome:
         outcome = Outcome({"bound": search.bound})
         if -search.fitness > search.bound * (1 + 1e-6):
             outcome.notes.append("Not proven optimal within algorithm.time_limit: see gap.")

@@ -29,8 +29,22 @@ class GridSearch(Search):
     fronts: list[Survivors] = field(default_factory=list)
 
 
-class FullSearch(Algorithm):
-    """With two objectives it keeps their front too, on which every weighting's optimum lies."""
+class FullSearch(Algorithm[Problem, GridSearch]):
+    """Scores every point of a grid over the box.
+
+    With two objectives it keeps their front too, on which every weighting's optimum lies.
+
+    Args:
+        delta: The spacing of the grid.
+        max_points: A grid with more points than this is refused.
+
+    Examples:
+        `sweep run network=n1 algorithm=full_search algorithm.delta=20`
+
+    References:
+        Ignaciuk and Wieczorek (2020), Continuous Genetic Algorithms in the Optimization of
+        Logistic Networks: Applicability Assessment and Tuning.
+    """
 
     delta: float = Field(10.0, ge=1e-9)
     max_points: int = Field(10**10, ge=1, le=10**15)
@@ -57,8 +71,7 @@ class FullSearch(Algorithm):
         self.check(iter([problem]))
         return GridSearch(rng=rng)
 
-    def advance(self, problem: Problem, search: Search, steps: int) -> None:
-        assert isinstance(search, GridSearch)
+    def advance(self, problem: Problem, search: GridSearch, steps: int) -> None:
         size = self._size(problem)
         starts = range(search.evaluations, size, POINTS_PER_STEP)[:steps]
         blocks = [range(start, min(start + POINTS_PER_STEP, size)) for start in starts]
@@ -68,8 +81,7 @@ class FullSearch(Algorithm):
         search.fronts = [_merged(search.fronts)] if len(problem.objectives) == 2 else []
         search.done = search.evaluations == size
 
-    def describe(self, problem: Problem, search: Search) -> Outcome:
-        assert isinstance(search, GridSearch)
+    def describe(self, problem: Problem, search: GridSearch) -> Outcome:
         if not search.fronts:
             return Outcome()
         points, scores = search.fronts[0]
@@ -92,7 +104,8 @@ class FullSearch(Algorithm):
 
 
 def _merged(fronts: list[Survivors]) -> Survivors:
-    points, scores = (np.concatenate(parts) for parts in zip(*fronts, strict=True))
+    points = np.concatenate([each.points for each in fronts])
+    scores = np.concatenate([each.scores for each in fronts])
     # Ties go to the lowest point, however the blocks were grouped.
     order = np.lexsort(points.T[::-1])
     kept = order[front(scores[order, 1:])]

@@ -16,17 +16,32 @@ _MOMENTUM, _SIZE_MEMORY = 0.8, 0.95
 
 
 @dataclass(kw_only=True)
-class Climb(Search):
+class AdamSearch(Search):
     # A row for each start.
     positions: Floats
+    # Running means of the gradient, and of its square.
     velocity: Floats
     squares: Floats
     memory: Floats | None = None
 
 
-class Gradient(Algorithm):
+class Gradient(Algorithm[Differentiable, AdamSearch]):
+    """Climbs the problem's exact gradient with Adam, from one or several starts.
+
+    Args:
+        steps: The steps that it takes.
+        learning_rate: The first steps' length, as a share of the box. It falls to nothing by the
+            end.
+        starts: The climbs that run side by side. By default, as many as cost no extra time.
+
+    Examples:
+        `sweep run algorithm=gradient objective=service network.nodes=200`
+
+    References:
+        Kingma and Ba (2015), Adam: A Method for Stochastic Optimization.
+    """
+
     steps: int = Field(500, ge=1, le=10**9)
-    # The first steps' length, as a share of the box. It falls to nothing by the end.
     learning_rate: float = Field(0.05, gt=0, le=1)
     starts: int | None = Field(None, ge=1, le=10_000)
 
@@ -37,20 +52,23 @@ class Gradient(Algorithm):
     def expected_evaluations(self) -> float:
         return 4 * self.steps * (self.starts or 1)
 
-    def start(self, problem: Problem, rng: np.random.Generator) -> Climb:
-        assert isinstance(problem, Differentiable)
+    def start(self, problem: Differentiable, rng: np.random.Generator) -> AdamSearch:
         count, width = self.starts or problem.free_starts, problem.upper - problem.lower
+        # The starts are spread along the box's diagonal, each with some noise.
         heights = (np.arange(count)[:, None] + 1) / (count + 1)
-        positions = problem.lower + width * (
-            0.2 + 0.5 * heights + rng.uniform(-0.1, 0.1, (count, len(width)))
+        shares = 0.2 + 0.5 * heights + rng.uniform(-0.1, 0.1, (count, len(width)))
+        positions = problem.lower + width * shares
+        search = AdamSearch(
+            rng=rng,
+            positions=positions,
+            velocity=np.zeros_like(positions),
+            squares=np.zeros_like(positions),
         )
-        search = Climb(rng=rng, positions=positions, velocity=0 * positions, squares=0 * positions)
         # The box's far corner meets a service target if anything does.
         search.record(problem.upper[None], problem.score(problem.upper[None])[:, 0])
         return search
 
-    def advance(self, problem: Problem, search: Search, steps: int) -> None:
-        assert isinstance(problem, Differentiable) and isinstance(search, Climb)
+    def advance(self, problem: Differentiable, search: AdamSearch, steps: int) -> None:
         for step in range(search.steps, min(search.steps + steps, self.steps + 1)):
             scores, gradients, search.memory = problem.slope(search.positions, search.memory)
             search.record(search.positions, scores[:, 0])

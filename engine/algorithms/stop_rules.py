@@ -1,16 +1,26 @@
 """Population size and stop rules, for algorithms that work in generations."""
 
+import math
 from typing import Self
 
 from pydantic import Field, model_validator
 
-from engine.core.search import Algorithm, Division, Search
+from engine.core.search import Algorithm, Division, ProblemT, Search, SearchT
 
 NEVER = 2**62
 
 
-class Generational(Algorithm):
-    """The defaults are Table 6 of Ignaciuk and Wieczorek (2020)."""
+class GenerationalAlgorithm(Algorithm[ProblemT, SearchT]):
+    """An algorithm that works in generations, until the first of its stop rules applies.
+
+    The defaults are Table 6 of Ignaciuk and Wieczorek (2020). Each stop rule may be None.
+
+    Args:
+        population: The candidates in a generation.
+        generations: Stop after this many.
+        patience: Stop after this many generations without improvement.
+        evaluations: Stop before scoring more candidates than this.
+    """
 
     population: int = Field(10, ge=1, le=100_000)
     generations: int | None = Field(10_000, ge=0, le=10**12)
@@ -49,7 +59,7 @@ class Generational(Algorithm):
         return min(self.generation_limit() + 1 - search.steps, until_stale)
 
     def division(self, grain: int) -> Division:
-        return Division(-(-self.offspring // grain), self.offspring)
+        return Division(math.ceil(self.offspring / grain), self.offspring)
 
     def expected_evaluations(self) -> float:
         generations = min(self.generation_limit(), 4 * (self.patience or NEVER))

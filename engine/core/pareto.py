@@ -16,7 +16,8 @@ def front(points: Floats) -> Integers:
         kept = np.flatnonzero(points[:, 1] < np.append(np.inf, sample[:, 1])[cheaper])
     kept = kept[np.lexsort((points[kept, 1], points[kept, 0]))]
     second = points[kept, 1]
-    return np.compress(second < np.minimum.accumulate(np.append(np.inf, second))[:-1], kept)
+    least_before = np.minimum.accumulate(np.append(np.inf, second))[:-1]
+    return np.compress(second < least_before, kept)
 
 
 def hypervolume(points: Floats, worst: Floats) -> float:

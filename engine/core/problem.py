@@ -22,12 +22,23 @@ Columns = dict[str, list[Any]]
 
 @dataclass
 class Outcome:
-    """What is worth keeping about a solution: numbers, tables by column, and remarks."""
+    """What is worth keeping about a solution.
+
+    Args:
+        metrics: Numbers, each of which becomes a column of the results.
+        tables: Tables by name, each a dictionary of columns.
+        notes: Remarks for the user, such as a missed target.
+        solution: What to store in place of the best candidate, if that had to be repaired.
+
+    Examples:
+        >>> outcome = Outcome({"cost": 12.0}, {"orders": {"product": ["A"], "quantity": [3]}})
+        >>> (outcome | Outcome({"fill_rate": 0.9})).metrics
+        {'cost': 12.0, 'fill_rate': 0.9}
+    """
 
     metrics: dict[str, float] = field(default_factory=dict)
     tables: dict[str, Columns] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    # To be stored in place of the best candidate, if that had to be repaired.
     solution: Floats | None = None
 
     def __or__(self, other: "Outcome") -> "Outcome":
@@ -60,7 +71,19 @@ class Team(Protocol):
 
 
 class Problem(ABC):
-    """One instance: a box of candidates, and a fitness to maximise in it."""
+    """One instance: a box of candidates, and a fitness to maximise in it.
+
+    Args:
+        lower: The least value of each gene.
+        upper: The greatest value of each gene.
+
+    Examples:
+        >>> class Bowl(Problem):
+        ...     def evaluate(self, candidates):
+        ...         return -np.square(candidates).sum(axis=1)
+        >>> Bowl(lower=[-5, -5], upper=[5, 5]).score(np.array([[1.0, 2.0]]))
+        array([[-5.]])
+    """
 
     # Names of the quantities to minimise that `evaluate` returns after the fitness.
     objectives: tuple[str, ...] = ()
@@ -90,7 +113,8 @@ class Problem(ABC):
     def score(self, candidates: Floats) -> Floats:
         """The result of `evaluate`, checked, with a row for each candidate."""
         if self._shared:
-            shares = np.array_split(candidates, min(self._shared[0].size, len(candidates)))
+            team, _ = self._shared
+            shares = np.array_split(candidates, min(team.size, len(candidates)))
             return np.concatenate(self.map(Problem.score, shares))
         scores = np.ascontiguousarray(self.evaluate(candidates), dtype=np.float64)
         columns = 1 + len(self.objectives)
@@ -130,6 +154,8 @@ class Problem(ABC):
 
 
 class Slope(NamedTuple):
+    """Candidates' scores, and the way up from each."""
+
     scores: Floats
     # For each candidate, the direction in which the problem wants it to move.
     gradients: Floats
@@ -138,6 +164,8 @@ class Slope(NamedTuple):
 
 
 class Differentiable(Problem):
+    """A problem that can tell in which direction a candidate improves."""
+
     # How many candidates' slopes cost no more than one's.
     free_starts = 1
 
@@ -146,6 +174,8 @@ class Differentiable(Problem):
 
 
 class Proof(NamedTuple):
+    """The best solution that an exact solver found, and how good any can be."""
+
     solution: Floats
     # No solution costs less.
     bound: float
@@ -163,7 +193,21 @@ class Solvable(Problem):
 
 
 class ProblemSettings(Settings, ABC):
-    """A family of instances, one for each replicate."""
+    """A family of instances, one for each replicate. Its fields become the keys `problem.<field>`.
+
+    Examples:
+        >>> class Bowl(Problem):
+        ...     def evaluate(self, candidates):
+        ...         return -np.square(candidates).sum(axis=1)
+        >>> class Bowls(ProblemSettings):
+        ...     genes: int = 2
+        ...
+        ...     def build(self, streams):
+        ...         width = streams.generator("width").uniform(1, 5, self.genes)
+        ...         return Bowl(lower=-width, upper=width)
+        >>> len(Bowls(genes=3).build(Streams(seed=0, replicate=0)).lower)
+        3
+    """
 
     # What stands before a field's name in its config key.
     prefix: ClassVar[str] = "problem."

@@ -3,9 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from engine.core.arrays import Floats
 from engine.core.problem import Outcome, Problem, Solvable
@@ -14,15 +15,29 @@ from engine.core.settings import Settings
 
 @dataclass(kw_only=True)
 class Search:
-    """All that a search needs in order to go on. Subclass it to keep more; it must pickle."""
+    """All that a search needs in order to go on. Subclass it to keep more; it must pickle.
+
+    Args:
+        rng: The source of all of the search's randomness.
+        best: The fittest candidate so far.
+        fitness: Its fitness.
+        steps: The steps recorded so far. The first population is step 0.
+        evaluations: The candidates scored so far.
+        curve: The step, the evaluations and the fitness at each improvement.
+        done: Whether the search has ended. The algorithm sets this.
+
+    Examples:
+        >>> search = Search(rng=np.random.default_rng(0))
+        >>> search.record(np.array([[1.0], [2.0]]), fitness=np.array([0.3, 0.7]))
+        >>> search.best, search.fitness, search.evaluations
+        (array([2.]), 0.7, 2)
+    """
 
     rng: np.random.Generator
     best: Floats = field(default_factory=lambda: np.empty(0))
     fitness: float = -np.inf
-    # Steps recorded so far. The first population is step 0.
     steps: int = 0
     evaluations: int = 0
-    # (step, evaluations, fitness) at each improvement.
     curve: list[tuple[int, int, float]] = field(default_factory=list)
     done: bool = False
 
@@ -41,7 +56,13 @@ class Search:
             self.evaluations += len(candidates)
 
     def record_steps(self, best: Floats, peaks: Floats, evaluations: int) -> None:
-        """Count several steps, each of `evaluations`. `best` scored the highest of `peaks`."""
+        """Count several steps at once.
+
+        Args:
+            best: The candidate that scored the highest of `peaks`.
+            peaks: The highest fitness of each step.
+            evaluations: The candidates that each step scored.
+        """
         before = np.maximum.accumulate(np.concatenate(([self.fitness], peaks)))[:-1]
         for step in np.flatnonzero(peaks > before).tolist():
             spent = self.evaluations + (step + 1) * evaluations
@@ -59,21 +80,44 @@ class Division(NamedTuple):
     evaluations: float
 
 
-class Algorithm(Settings, ABC):
-    """Parameters apart from state: a search can be paused, saved and moved between any steps."""
+# The kind of problem that an algorithm needs, and the kind of state that it keeps.
+ProblemT = TypeVar("ProblemT", bound=Problem, default=Any)
+SearchT = TypeVar("SearchT", bound=Search, default=Any)
+
+
+class Algorithm(Settings, ABC, Generic[ProblemT, SearchT]):
+    """A way of searching. Its fields are its parameters, and become the keys `algorithm.<field>`.
+
+    It is immutable, and all that changes is in its `Search`. So a search can be paused, saved and
+    moved between any two steps. For a type checker, subclass `Algorithm[MyProblem, MySearch]`.
+
+    Examples:
+        >>> class RandomSearch(Algorithm[Problem, Search]):
+        ...     tries: int = 100
+        ...
+        ...     def start(self, problem, rng):
+        ...         return Search(rng=rng)
+        ...
+        ...     def advance(self, problem, search, steps):
+        ...         candidates = problem.sample(1, search.rng)
+        ...         search.record(candidates, problem.score(candidates)[:, 0])
+        ...         search.done = search.steps == self.tries
+        >>> RandomSearch(tries=5).tries
+        5
+    """
 
     @abstractmethod
-    def start(self, problem: Problem, rng: np.random.Generator) -> Search:
+    def start(self, problem: ProblemT, rng: np.random.Generator) -> SearchT:
         """Begin a search that draws only from `rng`."""
 
     @abstractmethod
-    def advance(self, problem: Problem, search: Search, steps: int) -> None:
+    def advance(self, problem: ProblemT, search: SearchT, steps: int) -> None:
         """Take at most `steps` steps, and set `search.done` at the end.
 
         The result must not depend on how the steps are divided between calls.
         """
 
-    def describe(self, problem: Problem, search: Search) -> Outcome:
+    def describe(self, problem: ProblemT, search: SearchT) -> Outcome:
         """What a finished search found besides its best solution."""
         return Outcome()
 
@@ -97,11 +141,14 @@ def conclude(problem: Problem, algorithm: Algorithm, search: Search) -> Outcome:
 
 def add_gap(problem: Problem, outcome: Outcome) -> Outcome:
     """Where a bound can be proven, say how far above it the cost is."""
-    if isinstance(problem, Solvable):
-        metrics = outcome.metrics
-        if "bound" not in metrics:
-            metrics["bound"] = problem.bound
-        if (bound := metrics["bound"]) or not metrics["cost"]:
-            # Without the noise of summing in another order.
-            metrics["gap"] = round(metrics["cost"] / bound - 1, 9) + 0.0 if bound else 0.0
+    if not isinstance(problem, Solvable):
+        return outcome
+    metrics = outcome.metrics
+    if "bound" not in metrics:
+        metrics["bound"] = problem.bound
+    if metrics["bound"]:
+        # Rounding removes the noise of summing in another order, and adding 0 turns -0 into 0.
+        metrics["gap"] = round(metrics["cost"] / metrics["bound"] - 1, 9) + 0.0
+    elif not metrics["cost"]:
+        metrics["gap"] = 0.0
     return outcome

@@ -12,7 +12,7 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     nearest = get_close_matches(name.lower(), choices, n=1, cutoff=0.0)
     if not nearest:
         return "There is none to choose from."
-    listing = f" Choose from: {', '.join(choices.values())}."
-    return f"Did you mean '{choices[nearest[0]]}'?" + (
-        listing if 1 < len(choices) <= _MOST_LISTED else ""
-    )
+    question = f"Did you mean '{choices[nearest[0]]}'?"
+    if 1 < len(choices) <= _MOST_LISTED:
+        return f"{question} Choose from: {', '.join(choices.values())}."
+    return question

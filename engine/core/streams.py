@@ -7,7 +7,20 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Streams:
-    """Streams depend on nothing but seed, replicate and purpose, which pairs all comparisons."""
+    """The random numbers of one replicate.
+
+    They depend on nothing but the seed, the replicate and their purpose. So every setting of an
+    algorithm meets the same instances, and settings can be compared in pairs.
+
+    Args:
+        seed: The campaign's seed.
+        replicate: The replicate's number, from 0.
+
+    Examples:
+        >>> streams = Streams(seed=0, replicate=3)
+        >>> streams.generator("demand").random() == streams.generator("demand").random()
+        True
+    """
 
     seed: int
     replicate: int

@@ -75,7 +75,10 @@ class Pointer(types.WrapperAddressProtocol):  # type: ignore[misc]
         return self._numba_type_.signature
 
 
-pointer = cache(Pointer)
+@cache
+def pointer(function: Any, signature: Any) -> Any:
+    """The function's `Pointer`, which compiled code calls as it would the function."""
+    return Pointer(function, signature)
 
 
 @contextmanager

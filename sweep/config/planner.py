@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 
 from engine import NUMERICS_VERSION
-from engine.algorithms.ga.island_model import arrange
+from engine.algorithms.ga.island_model import with_islands
 from sweep.config.binding import Binder, Bound
 from sweep.config.grid import Grid
 from sweep.config.keys import keys_under, stray_key
@@ -122,7 +122,7 @@ def _cell(problem: Bound, algorithm: Bound, seed: int, axes: list[str]) -> Cell:
         seed=seed,
         problem=problem.value,
         problem_id=problem_id,
-        algorithm=arrange(algorithm.value),
+        algorithm=with_islands(algorithm.value),
         algorithm_id=algorithm.id,
     )
 

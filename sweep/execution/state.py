@@ -15,7 +15,10 @@ _MODULES = {
     "engine.algorithms.evolutionary": "engine.algorithms.ga.population",
     "engine.placement.ga": "engine.problems.placement.ga",
 }
-_CLASSES: dict[tuple[str, str], str] = {}
+_CLASSES = {
+    ("engine.algorithms.cmaes", "StrategySearch"): "CMASearch",
+    ("engine.algorithms.gradient", "Climb"): "AdamSearch",
+}
 
 
 class _Unpickler(pickle.Unpickler):

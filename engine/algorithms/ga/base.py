@@ -4,22 +4,46 @@ from abc import abstractmethod
 from collections.abc import Callable, Collection
 from typing import Any
 
+import numpy as np
 from numba import typeof
 from pydantic import Field, ValidationInfo, field_validator
 
-from engine.algorithms.ga.loop import SUCCESSION, Rules, Succession, compiled_evolve, evolve
+from engine.algorithms.ga.loop import (
+    REPLACEMENT,
+    Landscape,
+    Operators,
+    Replacement,
+    StopRule,
+    compiled_evolve,
+    evolve,
+)
 from engine.algorithms.ga.operators.custom import load_operator
-from engine.algorithms.ga.operators.registry import OPERATORS, SIGNATURES, Operator
-from engine.algorithms.ga.population import Evolutionary, PopulationSearch
+from engine.algorithms.ga.operators.registry import OPERATORS, SIGNATURES
+from engine.algorithms.ga.population import PopulationAlgorithm, PopulationSearch
 from engine.algorithms.stop_rules import NEVER
-from engine.core.arrays import Floats
-from engine.core.problem import Problem
-from engine.core.search import Search
+from engine.core.problem import Kernel, Problem
 from engine.core.spelling import suggest
 from engine.jit.compilation import MATRIX, pointer
 
 
-class Genetic(Evolutionary):
+class GeneticAlgorithm(PopulationAlgorithm[Problem, PopulationSearch]):
+    """What the GAs with interchangeable operators share. They differ in who survives.
+
+    Args:
+        selection: `tournament`, `roulette`, `sus`, `rank`, or a user's `module.function`.
+        tournament_size: The rivals in a tournament.
+        rank_pressure: Under `rank`, how much likelier the fittest is than the average.
+        crossover: `one_point`, `two_point`, `k_point`, `uniform`, `blend`, `sbx`, or a user's.
+        crossover_rate: The chance that a pair crosses.
+        crossover_points: The cuts of `k_point`.
+        blend_alpha: How far `blend` reaches beyond the parents.
+        sbx_eta: How near `sbx` stays to the parents.
+        mutation: `uniform`, `gaussian`, `polynomial`, or a user's.
+        mutation_rate: The chance that a gene mutates.
+        mutation_scale: The deviation of `gaussian`, as a share of the box.
+        mutation_eta: How small the steps of `polynomial` are.
+    """
+
     population: int = Field(10, ge=2, le=100_000)
     selection: str = "tournament"
     tournament_size: int = Field(4, ge=1, le=100_000)
@@ -36,62 +60,88 @@ class Genetic(Evolutionary):
 
     @field_validator(*OPERATORS)
     @classmethod
-    def _known(cls, name: str, info: ValidationInfo) -> str:
-        known = OPERATORS[str(info.field_name)]
+    def _check_operator(cls, name: str, info: ValidationInfo) -> str:
+        role = str(info.field_name)
         if "." in name:
-            load_operator(str(info.field_name), name)
-        elif name not in known:
-            raise ValueError(f"no such {info.field_name}. {suggest(name, known)}")
+            load_operator(role, name)
+        elif name not in OPERATORS[role]:
+            raise ValueError(f"no such {role}. {suggest(name, OPERATORS[role])}")
         return name
 
-    def unused(self) -> Collection[str]:
-        members = self.members() if self.islands.count > 1 else [self]
-        return {
-            operator.parameter
-            for role, known in OPERATORS.items()
-            for name, operator in known.items()
-            if operator.parameter and all(name != getattr(member, role) for member in members)
-        }
+    def start(self, problem: Problem, rng: np.random.Generator) -> PopulationSearch:
+        return self.random_start(problem, rng)
 
-    def advance(self, problem: Problem, search: Search, steps: int) -> None:
-        assert isinstance(search, PopulationSearch)
-        operators = {role: self.operator(role) for role in OPERATORS}
-        parts: list[Any] = [*(each.function for each in operators.values()), self.succession()]
-        loop: Callable[..., tuple[Floats, Floats]] = evolve
-        score, data = type(problem).score, problem
-        built_in = all(getattr(self, role) in known for role, known in OPERATORS.items())
-        if built_in and not problem.is_shared and (kernel := problem.kernel()):
-            loop, data = compiled_evolve, kernel.data
-            score = pointer(kernel.function, MATRIX(typeof(data), MATRIX))
-            parts = list(map(pointer, parts, [*SIGNATURES.values(), SUCCESSION]))
-        rules = Rules(
-            self.offspring,
-            self.ranked,
-            self.patience or NEVER,
-            self.crossover_rate,
-            self.mutation_rate,
-            *(float(getattr(self, each.parameter or "", 0)) for each in operators.values()),
+    def unused(self) -> Collection[str]:
+        """The parameters of operators that no island uses."""
+        members = self.members() if self.islands.count > 1 else [self]
+        unused = set()
+        for role, known in OPERATORS.items():
+            chosen = {getattr(member, role) for member in members}
+            unused |= {known[name].parameter for name in known.keys() - chosen}
+        return {parameter for parameter in unused if parameter}
+
+    def advance(self, problem: Problem, search: PopulationSearch, steps: int) -> None:
+        operators = self._operators()
+        stop = StopRule(
+            generations=min(steps, self.generation_limit() + 1 - search.steps),
+            patience=self.patience or NEVER,
+            best_fitness=search.fitness,
+            stale_generations=search.stale_steps,
         )
-        best, peaks = loop(
-            score,
-            data,
-            *parts,
-            rules,
-            (problem.lower, problem.upper),
-            search.population,
-            search.scores,
-            search.rng,
-            min(steps, self.generation_limit() + 1 - search.steps),
-            search.fitness,
-            search.stale_steps,
+        if kernel := self._usable_kernel(problem):
+            score = pointer(kernel.function, MATRIX(typeof(kernel.data), MATRIX))
+            landscape = Landscape(score, kernel.data, problem.lower, problem.upper)
+            loop, operators = compiled_evolve, _as_pointers(operators)
+        else:
+            landscape = Landscape(type(problem).score, problem, problem.lower, problem.upper)
+            loop = evolve
+        best, top_fitness = loop(
+            search.population, search.scores, landscape, operators, stop, search.rng
         )
-        search.record_steps(best, peaks, self.offspring)
+        search.record_steps(best, top_fitness, self.offspring)
         search.done = self.generations_left(search) <= 0
 
-    def operator(self, role: str) -> Operator:
+    def _operators(self) -> Operators:
+        select, selection_parameter = self._operator("selection")
+        cross, crossover_parameter = self._operator("crossover")
+        mutate, mutation_parameter = self._operator("mutation")
+        return Operators(
+            select=select,
+            cross=cross,
+            mutate=mutate,
+            replace=self.replacement(),
+            offspring=self.offspring,
+            ranked=self.ranked,
+            crossover_rate=self.crossover_rate,
+            mutation_rate=self.mutation_rate,
+            selection_parameter=selection_parameter,
+            crossover_parameter=crossover_parameter,
+            mutation_parameter=mutation_parameter,
+        )
+
+    def _operator(self, role: str) -> tuple[Callable[..., Any], float]:
+        """The function for this role, and the value of its parameter."""
         name = getattr(self, role)
-        return OPERATORS[role].get(name) or Operator(load_operator(role, name))
+        if name not in OPERATORS[role]:
+            return load_operator(role, name), 0.0
+        function, parameter = OPERATORS[role][name]
+        return function, float(getattr(self, parameter)) if parameter else 0.0
+
+    def _usable_kernel(self, problem: Problem) -> Kernel | None:
+        """The problem's compiled score, unless a user's operator or a team needs Python."""
+        built_in = all(getattr(self, role) in known for role, known in OPERATORS.items())
+        return problem.kernel() if built_in and not problem.is_shared else None
 
     @abstractmethod
-    def succession(self) -> Succession:
+    def replacement(self) -> Replacement:
         """A compiled function that decides who survives."""
+
+
+def _as_pointers(operators: Operators) -> Operators:
+    """In this form, one compiled loop serves every choice of operators."""
+    return operators._replace(
+        select=pointer(operators.select, SIGNATURES["selection"]),
+        cross=pointer(operators.cross, SIGNATURES["crossover"]),
+        mutate=pointer(operators.mutate, SIGNATURES["mutation"]),
+        replace=pointer(operators.replace, REPLACEMENT),
+    )

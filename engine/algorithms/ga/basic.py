@@ -2,13 +2,25 @@
 
 from pydantic import Field
 
-from engine.algorithms.ga.base import Genetic
-from engine.algorithms.ga.loop import Succession
+from engine.algorithms.ga.base import GeneticAlgorithm
+from engine.algorithms.ga.loop import Replacement
 from engine.core.arrays import Floats
 from engine.jit.compilation import lean
 
 
-class BasicGA(Genetic):
+class BasicGA(GeneticAlgorithm):
+    """Keeps the fittest of parents and children together.
+
+    It takes the parameters of `GeneticAlgorithm` and the stop rules. By default, 50 individuals
+    evolve for 1,000 generations by roulette, one-point crossover and 2% mutation.
+
+    Examples:
+        `sweep run problem=distribution algorithm=basic_ga algorithm.crossover=one_point,blend`
+
+    References:
+        A paper on three-level distribution, whose title and authors our copy lacks.
+    """
+
     population: int = Field(50, ge=2, le=100_000)
     generations: int | None = Field(1000, ge=0, le=10**12)
     patience: int | None = Field(None, ge=1, le=10**12)
@@ -16,7 +28,7 @@ class BasicGA(Genetic):
     crossover: str = "one_point"
     mutation_rate: float = Field(0.02, ge=0, le=1)
 
-    def succession(self) -> Succession:
+    def replacement(self) -> Replacement:
         return keep_fittest
 
 

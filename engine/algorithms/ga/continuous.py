@@ -4,13 +4,28 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from engine.algorithms.ga.base import Genetic
-from engine.algorithms.ga.loop import Succession
+from engine.algorithms.ga.base import GeneticAlgorithm
+from engine.algorithms.ga.loop import Replacement
 from engine.core.arrays import Floats
 from engine.jit.compilation import lean
 
 
-class ContinuousGA(Genetic):
+class ContinuousGA(GeneticAlgorithm):
+    """The continuous GA: children replace their parents, but for a few elites.
+
+    It takes the parameters of `GeneticAlgorithm` and the stop rules. The defaults are the paper's.
+
+    Args:
+        elites: The fittest individuals, which survive unchanged. The paper is silent on this.
+
+    Examples:
+        `sweep run algorithm=cga algorithm.population=20 algorithm.selection=rank`
+
+    References:
+        Ignaciuk and Wieczorek (2020), Continuous Genetic Algorithms in the Optimization of
+        Logistic Networks: Applicability Assessment and Tuning.
+    """
+
     elites: int = Field(1, ge=0)
 
     @model_validator(mode="after")
@@ -26,7 +41,7 @@ class ContinuousGA(Genetic):
     def offspring(self) -> int:
         return self.population - self.elites
 
-    def succession(self) -> Succession:
+    def replacement(self) -> Replacement:
         return _keep_elites
 
 

@@ -7,19 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.algorithms.ga.islands import Islands
-from engine.algorithms.ga.population import Evolutionary, PopulationSearch
-from engine.algorithms.stop_rules import Generational
-from engine.core.arrays import Floats
+from engine.algorithms.ga.population import PopulationAlgorithm, PopulationSearch
+from engine.algorithms.stop_rules import GenerationalAlgorithm
+from engine.core.arrays import Floats, Integers
 from engine.core.problem import Outcome, Problem
 from engine.core.search import Algorithm, Division, Search
 
 
-def arrange(algorithm: Algorithm) -> Algorithm:
+def with_islands(algorithm: Algorithm) -> Algorithm:
     """The algorithm as its settings ask for it: on islands, or as it is."""
-    if not isinstance(algorithm, Evolutionary) or algorithm.islands.count == 1:
+    if not isinstance(algorithm, PopulationAlgorithm) or algorithm.islands.count == 1:
         return algorithm
     members = algorithm.members()
-    return Archipelago(
+    return IslandModel(
         members=members,
         islands=algorithm.islands,
         generations=members[0].generations,
@@ -32,24 +32,24 @@ class IslandSearch(Search):
     islands: list[PopulationSearch]
 
 
-class _Leg(NamedTuple):
-    """One island's work until the next meeting. It may run on another machine."""
+class _Epoch(NamedTuple):
+    """One island's work until the next migration. It may run on another machine."""
 
-    algorithm: Evolutionary
+    algorithm: PopulationAlgorithm
     search: PopulationSearch
     steps: int
 
 
-def _travel(problem: Problem, leg: _Leg) -> PopulationSearch:
-    leg.algorithm.advance(problem, leg.search, leg.steps)
-    return leg.search
+def _run_epoch(problem: Problem, epoch: _Epoch) -> PopulationSearch:
+    epoch.algorithm.advance(problem, epoch.search, epoch.steps)
+    return epoch.search
 
 
-class Archipelago(Generational):
+class IslandModel(GenerationalAlgorithm[Problem, IslandSearch]):
     """Islands have random streams of their own and meet at fixed generations, so the result is
     the same wherever they run."""
 
-    members: list[Evolutionary]
+    members: list[PopulationAlgorithm]
     islands: Islands
 
     @property
@@ -63,27 +63,29 @@ class Archipelago(Generational):
         return Division(len(self.members), self.islands.interval * self.offspring)
 
     def start(self, problem: Problem, rng: np.random.Generator) -> IslandSearch:
-        streams = zip(self.members, rng.spawn(len(self.members)), strict=True)
-        search = IslandSearch(rng=rng, islands=[each.start(problem, own) for each, own in streams])
+        islands = []
+        for member, own_rng in zip(self.members, rng.spawn(len(self.members)), strict=True):
+            islands.append(member.start(problem, own_rng))
+        search = IslandSearch(rng=rng, islands=islands)
         self._record(search)
         return search
 
-    def advance(self, problem: Problem, search: Search, steps: int) -> None:
-        assert isinstance(search, IslandSearch)
+    def advance(self, problem: Problem, search: IslandSearch, steps: int) -> None:
         interval = self.islands.interval
         while steps and not search.done:
-            leg = min(
-                steps, self.generations_left(search), interval - (search.steps - 1) % interval
-            )
-            pairs = zip(self.members, search.islands, strict=True)
-            search.islands = problem.map(_travel, [_Leg(*pair, leg) for pair in pairs])
+            until_migration = interval - (search.steps - 1) % interval
+            generations = min(steps, self.generations_left(search), until_migration)
+            epochs = [
+                _Epoch(member, island, generations)
+                for member, island in zip(self.members, search.islands, strict=True)
+            ]
+            search.islands = problem.map(_run_epoch, epochs)
             self._record(search)
-            if (search.steps - 1) % interval == 0 and not search.done:
+            if generations == until_migration and not search.done:
                 self._migrate(search)
-            steps -= leg
+            steps -= generations
 
-    def describe(self, problem: Problem, search: Search) -> Outcome:
-        assert isinstance(search, IslandSearch)
+    def describe(self, problem: Problem, search: IslandSearch) -> Outcome:
         united = PopulationSearch(
             rng=search.rng,
             population=np.concatenate([island.population for island in search.islands]),
@@ -93,36 +95,47 @@ class Archipelago(Generational):
 
     def _record(self, search: IslandSearch) -> None:
         """Fold the islands' latest steps into one curve."""
-        peaks = np.full(search.islands[0].steps - search.steps, -np.inf)
-        best, record = search.best, (-np.inf, 0)
+        top_fitness = np.full(search.islands[0].steps - search.steps, -np.inf)
+        # Of equally fit candidates, the earliest is the best.
+        best, best_key = search.best, (-np.inf, 0)
         for island in search.islands:
             for step, _, fitness in island.curve:
-                peaks[step - search.steps] = max(peaks[step - search.steps], fitness)
-                if (fitness, -step) > record:
-                    best, record = island.best, (fitness, -step)
+                place = step - search.steps
+                top_fitness[place] = max(top_fitness[place], fitness)
+                if (fitness, -step) > best_key:
+                    best, best_key = island.best, (fitness, -step)
             island.curve.clear()
         spent = sum(island.evaluations for island in search.islands) - search.evaluations
-        search.record_steps(best, peaks, spent // len(peaks))
+        search.record_steps(best, top_fitness, spent // len(top_fitness))
         search.done = self.generations_left(search) <= 0
 
     def _migrate(self, search: IslandSearch) -> None:
-        count, rng = self.islands.migrants, search.rng
         orders = [self.members[0].best_first(island) for island in search.islands]
-        offers: list[tuple[Floats, Floats]] = [
-            (island.population[order[:count]], island.scores[order[:count]])
-            for island, order in zip(search.islands, orders, strict=True)
-        ]
+        offered_genes, offered_scores = [], []
+        for island, order in zip(search.islands, orders, strict=True):
+            emigrants = order[: self.islands.migrants]
+            offered_genes.append(island.population[emigrants])
+            offered_scores.append(island.scores[emigrants])
         for number, (island, order) in enumerate(zip(search.islands, orders, strict=True)):
-            senders = [offers[sender] for sender in self._senders(number, rng)]
-            genes, scores = (np.concatenate(parts) for parts in zip(*senders, strict=True))
-            arrivals = np.argsort(-scores[:, 0], kind="stable")[:count]
+            senders = self._senders(number, search.rng)
+            genes = np.concatenate([offered_genes[sender] for sender in senders])
+            scores = np.concatenate([offered_scores[sender] for sender in senders])
             # An island's own best is never replaced.
-            places = (
-                rng.permutation(order[1:]) if self.islands.replace == "random" else order[:0:-1]
-            )
-            for arrival, place in zip(arrivals, places, strict=False):
-                if self.islands.replace != "worse" or scores[arrival, 0] > island.scores[place, 0]:
-                    island.population[place], island.scores[place] = genes[arrival], scores[arrival]
+            if self.islands.replace == "random":
+                places = search.rng.permutation(order[1:])
+            else:
+                places = order[:0:-1]
+            self._settle(island, places, genes, scores)
+
+    def _settle(
+        self, island: PopulationSearch, places: Integers, genes: Floats, scores: Floats
+    ) -> None:
+        """Put the fittest of the offered individuals in these places."""
+        immigrants = np.argsort(-scores[:, 0], kind="stable")[: self.islands.migrants]
+        for immigrant, place in zip(immigrants, places, strict=False):
+            if self.islands.replace != "worse" or scores[immigrant, 0] > island.scores[place, 0]:
+                island.population[place] = genes[immigrant]
+                island.scores[place] = scores[immigrant]
 
     def _senders(self, receiver: int, rng: np.random.Generator) -> list[int]:
         count = len(self.members)

@@ -5,18 +5,28 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from engine.algorithms.ga.base import Genetic
-from engine.algorithms.ga.loop import Succession, gather
+from engine.algorithms.ga.base import GeneticAlgorithm
+from engine.algorithms.ga.loop import Replacement, gather
 from engine.algorithms.ga.population import PopulationSearch
 from engine.core.arrays import Floats, Integers
 from engine.core.pareto import describe_front
 from engine.core.problem import Outcome, Problem
-from engine.core.search import Search
 from engine.jit.compilation import compiled, lean
 
 
-class NSGA2(Genetic):
-    """Its result is the last population's front. Its `solution` is the fittest point it met."""
+class NSGA2(GeneticAlgorithm):
+    """Keeps the best fronts of two objectives, and within a front the least crowded points.
+
+    Its result is the last population's front. Its `solution` is the fittest point that it met.
+    It takes the parameters of `GeneticAlgorithm` and the stop rules, with defaults of its own.
+
+    Examples:
+        `sweep run algorithm=nsga2 algorithm.generations=500`
+
+    References:
+        Ignaciuk and Wieczorek (2019), Bi-objective Optimization of Logistic Networks with
+        Full-Connectivity Structure Using NSGA-II.
+    """
 
     ranked = True
 
@@ -37,11 +47,10 @@ class NSGA2(Genetic):
         _keep_best(search.population, search.scores, search.population[:0], search.scores[:0])
         return search
 
-    def succession(self) -> Succession:
+    def replacement(self) -> Replacement:
         return _keep_best
 
-    def describe(self, problem: Problem, search: Search) -> Outcome:
-        assert isinstance(search, PopulationSearch)
+    def describe(self, problem: Problem, search: PopulationSearch) -> Outcome:
         return describe_front(problem, search.population, search.scores[:, 1:])
 
 
@@ -70,7 +79,7 @@ def sort_fronts(points: Floats) -> tuple[Integers, Integers]:
 
 @compiled
 def _keep_best(population: Floats, scores: Floats, children: Floats, child_scores: Floats) -> None:
-    """Keep the best of parents and children, best first: by front, and then by room."""
+    """Keep the best of parents and children, best first: by front, and then by crowding."""
     merged, merged_scores = np.vstack((population, children)), np.vstack((scores, child_scores))
     points = merged_scores[:, 1:]
     order, ranks = sort_fronts(points)
@@ -81,14 +90,14 @@ def _keep_best(population: Floats, scores: Floats, children: Floats, child_score
             if ranks[point] == rank:
                 chosen[filled] = point
                 filled += 1
-        _order_by_room(points, chosen[start:filled])
+        _order_by_crowding(points, chosen[start:filled])
         rank += 1
     gather(merged, chosen[: len(population)], population)
     gather(merged_scores, chosen[: len(population)], scores)
 
 
 @lean
-def _order_by_room(points: Floats, members: Integers) -> None:
+def _order_by_crowding(points: Floats, members: Integers) -> None:
     """Move the most crowded of a sorted front to the back, one at a time, measuring anew.
 
     Measuring once would drop both of two close neighbours, and leave a hole.
@@ -99,9 +108,9 @@ def _order_by_room(points: Floats, members: Integers) -> None:
         crowded, least = 1, np.inf
         for place in range(1, size - 1):
             before, after = members[place - 1], members[place + 1]
-            room = (points[after, 0] - points[before, 0]) / width
-            room += (points[before, 1] - points[after, 1]) / height
-            if room < least:
-                crowded, least = place, room
+            distance = (points[after, 0] - points[before, 0]) / width
+            distance += (points[before, 1] - points[after, 1]) / height
+            if distance < least:
+                crowded, least = place, distance
         for place in range(crowded, size - 1):
             members[place], members[place + 1] = members[place + 1], members[place]

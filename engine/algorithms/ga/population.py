@@ -2,25 +2,33 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import ValidationError, model_validator
+from typing_extensions import TypeVar
 
 from engine.algorithms.ga.islands import Islands
-from engine.algorithms.stop_rules import Generational
+from engine.algorithms.stop_rules import GenerationalAlgorithm
 from engine.core.arrays import Floats, Integers
 from engine.core.problem import Problem
-from engine.core.search import Search
+from engine.core.search import ProblemT, Search
 
 
 @dataclass(kw_only=True)
 class PopulationSearch(Search):
+    """A search with a row of genes, and a row of scores, for each individual."""
+
     population: Floats
     scores: Floats
 
 
-class Evolutionary(Generational):
+PopulationT = TypeVar("PopulationT", bound=PopulationSearch, default=Any)
+
+
+class PopulationAlgorithm(GenerationalAlgorithm[ProblemT, PopulationT]):
+    """An algorithm that keeps a population from one generation to the next."""
+
     sections = ("islands",)
     # Whether the population stands best first, by some measure other than fitness.
     ranked: ClassVar[bool] = False
@@ -37,27 +45,30 @@ class Evolutionary(Generational):
             self.members()
         return self
 
-    def start(self, problem: Problem, rng: np.random.Generator) -> PopulationSearch:
+    def random_start(self, problem: Problem, rng: np.random.Generator) -> PopulationSearch:
+        """A first population, drawn uniformly from the box."""
         population = problem.sample(self.population, rng)
         search = PopulationSearch(rng=rng, population=population, scores=problem.score(population))
-        self.begin(search)
+        self.count_first_population(search)
         return search
 
-    def begin(self, search: PopulationSearch) -> None:
-        """Count the first population."""
+    def count_first_population(self, search: PopulationSearch) -> None:
         search.record(search.population, search.scores[:, 0])
         search.done = self.generations_left(search) <= 0
 
     def members(self) -> list[Self]:
         """Each island's algorithm. They share the evaluations, and leave patience to the whole."""
         count = self.islands.count
-        whole = self.model_copy(
-            update={"evaluations": self.evaluations and self.evaluations // count}
-        )
-        limits = {"generations": min(whole.generation_limit(), 10**12), "evaluations": None}
-        shared = dict(self) | limits | {"patience": None, "islands": Islands()}
+        share = None if self.evaluations is None else self.evaluations // count
+        generations = self.model_copy(update={"evaluations": share}).generation_limit()
+        common = dict(self) | {
+            "generations": min(generations, 10**12),
+            "evaluations": None,
+            "patience": None,
+            "islands": Islands(),
+        }
         try:
-            return [type(self)(**shared | self.islands.differences(n)) for n in range(count)]
+            return [type(self)(**common | self.islands.differences(n)) for n in range(count)]
         except ValidationError as error:
             fault = error.errors()[0]
             cause = fault["msg"].removeprefix("Value error, ")
@@ -69,15 +80,15 @@ class Evolutionary(Generational):
         return np.argsort(-search.scores[:, 0], kind="stable")
 
 
-class Stepwise(Evolutionary):
+class StepwiseAlgorithm(PopulationAlgorithm[ProblemT, PopulationT]):
     """For algorithms whose generations are long enough that a Python loop around them is free."""
 
     @abstractmethod
-    def generation(self, problem: Problem, search: PopulationSearch) -> None:
-        """Breed, evaluate and record one."""
+    def generation(self, problem: ProblemT, search: PopulationT) -> None:
+        """Breed, evaluate and record one generation."""
 
-    def advance(self, problem: Problem, search: Search, steps: int) -> None:
-        assert isinstance(search, PopulationSearch)
+    def advance(self, problem: ProblemT, search: PopulationT, steps: int) -> None:
         while steps and not search.done:
             self.generation(problem, search)
-            steps, search.done = steps - 1, self.generations_left(search) <= 0
+            search.done = self.generations_left(search) <= 0
+            steps -= 1

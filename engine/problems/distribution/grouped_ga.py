@@ -10,15 +10,26 @@ from engine.algorithms.ga.basic import keep_fittest
 from engine.algorithms.ga.operators.crossover import one_point
 from engine.algorithms.ga.operators.mutation import uniform
 from engine.algorithms.ga.operators.selection import roulette
-from engine.algorithms.ga.population import PopulationSearch, Stepwise
+from engine.algorithms.ga.population import PopulationSearch, StepwiseAlgorithm
 from engine.core.arrays import Floats
 from engine.core.problem import Problem
 from engine.jit.compilation import compiled
 from engine.problems.distribution.problem import DistributionProblem
 
 
-class GroupedGA(Stepwise):
-    """Apart from the crossover, it is `BasicGA` at its defaults."""
+class GroupedGA(StepwiseAlgorithm[DistributionProblem, PopulationSearch]):
+    """Apart from the crossover, this is `BasicGA` at its defaults. It takes the stop rules.
+
+    Args:
+        mutation_rate: The chance that a gene is drawn again.
+        blend_alpha: How far a blend reaches beyond the parents.
+
+    Examples:
+        `sweep run problem=distribution algorithm=grouped_ga`
+
+    References:
+        A paper on three-level distribution, whose title and authors our copy lacks.
+    """
 
     population: int = Field(50, ge=2, le=100_000)
     generations: int | None = Field(1000, ge=0, le=10**12)
@@ -30,9 +41,11 @@ class GroupedGA(Stepwise):
         if not isinstance(next(problems), DistributionProblem):
             raise ValueError("this algorithm is for problem=distribution. Set that, or use another")
 
-    def generation(self, problem: Problem, search: PopulationSearch) -> None:
-        assert isinstance(problem, DistributionProblem)
-        split = problem.figures.outbound.size
+    def start(self, problem: DistributionProblem, rng: Generator) -> PopulationSearch:
+        return self.random_start(problem, rng)
+
+    def generation(self, problem: DistributionProblem, search: PopulationSearch) -> None:
+        split = problem.data.outbound.size
         children = breed(
             search.population,
             search.scores,

@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.core.problem import Kernel, Outcome, Proof, Solvable
+from engine.core.problem import Columns, Kernel, Outcome, Proof, Solvable
 from engine.jit.compilation import compiled, lean
-from engine.problems.distribution.system import Figures, Flows, System
+from engine.problems.distribution.system import Flows, System, SystemData
 
 # Flows are summed in floating point, so a full site may seem this much too full.
 _ROUNDING = 1e-9
 
 
 class Pricing(NamedTuple):
-    figures: Figures
+    data: SystemData
     penalty: float
 
 
@@ -24,12 +24,9 @@ class DistributionProblem(Solvable):
     objectives = ("outbound_cost", "inbound_cost")
 
     def __init__(self, system: System, penalty: float) -> None:
-        self.system, self.figures, self._pricing = (
-            system,
-            system.figures,
-            Pricing(system.figures, penalty),
-        )
-        genes = self.figures.outbound.size + self.figures.inbound.size
+        self.system, self.data = system, system.data
+        self._pricing = Pricing(system.data, penalty)
+        genes = self.data.outbound.size + self.data.inbound.size
         super().__init__(np.zeros(genes), np.ones(genes))
 
     def evaluate(self, candidates: Floats) -> Floats:
@@ -44,47 +41,44 @@ class DistributionProblem(Solvable):
 
     def describe(self, solution: Floats) -> Outcome:
         flows, notes = self._flows(solution), []
-        if (excess := (self._loads(flows) - 1).max()) > _ROUNDING:
+        excess = (self._loads(flows) - 1).max()
+        if excess > _ROUNDING:
             flows = self._made_feasible(flows)
             notes.append(
-                f"The best plan found passed a capacity by {excess:.2%}, and was moved within it. "
-                "A larger problem.penalty avoids this."
+                f"The best plan found passed a capacity by {100 * excess:.2g}%, and was moved "
+                "within it. A larger problem.penalty avoids this."
             )
+        tables = {"flows": self._flows_table(flows)}
+        return Outcome({"cost": self._cost(flows)}, tables, notes, _genes(flows))
+
+    def _flows_table(self, flows: Flows) -> Columns:
         system = self.system
-        legs = (
-            (system.manufacturers, system.distributors, flows.inbound, self.figures.inbound),
-            (system.distributors, system.consumers, flows.outbound, self.figures.outbound),
-        )
-        rows = [
-            (
-                senders[row],
-                receivers[column],
-                amount[row, column],
-                amount[row, column] * unit[row, column],
-            )
-            for senders, receivers, amount, unit in legs
-            for row, column in np.argwhere(amount > 0)
-        ]
-        names = ("from", "to", "quantity", "cost")
-        table = {name: [row[place] for row in rows] for place, name in enumerate(names)}
-        return Outcome({"cost": self._cost(flows)}, {"flows": table}, notes, _genes(flows))
+        table: Columns = {"from": [], "to": [], "quantity": [], "cost": []}
+        for senders, receivers, quantities, prices in (
+            (system.manufacturers, system.distributors, flows.inbound, self.data.inbound),
+            (system.distributors, system.consumers, flows.outbound, self.data.outbound),
+        ):
+            for row, column in np.argwhere(quantities > 0):
+                table["from"].append(senders[row])
+                table["to"].append(receivers[column])
+                table["quantity"].append(quantities[row, column])
+                table["cost"].append(quantities[row, column] * prices[row, column])
+        return table
 
     def _flows(self, genes: Floats) -> Flows:
-        outbound, inbound = (
-            np.empty_like(self.figures.outbound),
-            np.empty_like(self.figures.inbound),
-        )
-        share_out(genes[: outbound.size], self.figures.outbound, self.figures.demand, outbound)
-        share_out(genes[outbound.size :], self.figures.inbound, outbound.sum(axis=1), inbound)
+        outbound, inbound = np.empty_like(self.data.outbound), np.empty_like(self.data.inbound)
+        share_out(genes[: outbound.size], self.data.outbound, self.data.demand, outbound)
+        share_out(genes[outbound.size :], self.data.inbound, outbound.sum(axis=1), inbound)
         return Flows(outbound, inbound)
 
     def _cost(self, flows: Flows) -> float:
-        prices = (self.figures.outbound, self.figures.inbound)
+        prices = (self.data.outbound, self.data.inbound)
         return float(sum(np.nansum(a * b) for a, b in zip(flows, prices, strict=True)))
 
     def _loads(self, flows: Flows) -> Floats:
+        """The share of its capacity that each distributor, and then each manufacturer, uses."""
         used = np.append(flows.outbound.sum(axis=1), flows.inbound.sum(axis=1))
-        used /= np.append(self.figures.throughput, self.figures.production)
+        used /= np.append(self.data.throughput, self.data.production)
         return used
 
     def _made_feasible(self, flows: Flows) -> Flows:
@@ -93,11 +87,16 @@ class DistributionProblem(Solvable):
         own, theirs = self._loads(flows), self._loads(anchor)
         over = own > 1 + _ROUNDING
         part = min(((own - 1)[over] / (own - theirs)[over]).max(), 1)
-        return Flows(*((1 - part) * a + part * b for a, b in zip(flows, anchor, strict=True)))
+        return Flows(
+            outbound=(1 - part) * flows.outbound + part * anchor.outbound,
+            inbound=(1 - part) * flows.inbound + part * anchor.inbound,
+        )
 
 
 def _genes(flows: Flows) -> Floats:
-    return np.concatenate([(each / np.maximum(each.sum(axis=0), 1e-300)).ravel() for each in flows])
+    """Each flow as a share of what its receiver gets."""
+    shares = [leg / np.maximum(leg.sum(axis=0), 1e-300) for leg in flows]
+    return np.concatenate([leg.ravel() for leg in shares])
 
 
 @lean
@@ -131,7 +130,7 @@ def _mean_excess(flows: Floats, capacities: Floats, accepted: Floats) -> float:
 
 @compiled
 def score(pricing: Pricing, candidates: Floats) -> Floats:
-    production, throughput, demand, outbound_prices, inbound_prices = pricing.figures
+    production, throughput, demand, outbound_prices, inbound_prices = pricing.data
     outbound, inbound = np.empty_like(outbound_prices), np.empty_like(inbound_prices)
     handled, made = np.empty_like(throughput), np.empty_like(production)
     scores = np.empty((len(candidates), 3))

@@ -10,7 +10,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from engine.core.arrays import Floats
 
 
-class Figures(NamedTuple):
+class SystemData(NamedTuple):
     # Manufacturers' and distributors' capacities, and consumers' demand.
     production: Floats
     throughput: Floats
@@ -30,21 +30,23 @@ class System:
     manufacturers: list[str]
     distributors: list[str]
     consumers: list[str]
-    figures: Figures
+    data: SystemData
 
     def cheapest(self) -> Flows:
-        costs = np.append(self.figures.outbound, self.figures.inbound)
+        costs = np.append(self.data.outbound, self.data.inbound)
         return self._optimise(np.append(np.nan_to_num(costs), 0), most_load=1)[0]
 
     def roomiest(self) -> tuple[Flows, float]:
         """The plan that loads its fullest site least, whatever the cost; and that load."""
-        routes = self.figures.outbound.size + self.figures.inbound.size
+        routes = self.data.outbound.size + self.data.inbound.size
         return self._optimise(np.append(np.zeros(routes), 1), most_load=np.inf)
 
     def _optimise(self, prices: Floats, most_load: float) -> tuple[Flows, float]:
         """Over outbound flows, inbound flows, and the share of capacity that any site may use."""
-        production, throughput, demand, outbound, inbound = self.figures
-        (sent, delivered), (made, received) = _totals(outbound), _totals(inbound)
+        production, throughput, demand, outbound, inbound = self.data
+        sent, delivered = _totals(outbound)
+        made, received = _totals(inbound)
+        # The rows say that demand is met, that nothing is stored, and that capacities hold.
         matrix = sparse.block_array(
             [
                 [delivered, None, None],
@@ -77,10 +79,10 @@ def random_system(sizes: tuple[int, int, int], slack: float, rng: np.random.Gene
     demand = rng.integers(10, 31, sizes[2]).astype(np.float64)
     shares = [rng.uniform(0.5, 1.5, count) for count in sizes[:2]]
     production, throughput = (slack * demand.sum() * each / each.sum() for each in shares)
-    inbound, outbound = (np.linalg.norm(places[n][:, None] - places[n + 1], axis=2) for n in (0, 1))
-    manufacturers, distributors, consumers = (
-        [f"{letter}{number + 1}" for number in range(count)]
-        for letter, count in zip("MDC", sizes, strict=True)
-    )
-    figures = Figures(production, throughput, demand, outbound, inbound)
-    return System(manufacturers, distributors, consumers, figures)
+    inbound = np.linalg.norm(places[0][:, None] - places[1], axis=2)
+    outbound = np.linalg.norm(places[1][:, None] - places[2], axis=2)
+    manufacturers = [f"M{number + 1}" for number in range(sizes[0])]
+    distributors = [f"D{number + 1}" for number in range(sizes[1])]
+    consumers = [f"C{number + 1}" for number in range(sizes[2])]
+    data = SystemData(production, throughput, demand, outbound, inbound)
+    return System(manufacturers, distributors, consumers, data)

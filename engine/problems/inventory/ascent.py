@@ -22,7 +22,8 @@ def slope(scoring: Scoring, candidates: Floats, prices: Floats | None, tape: Flo
         cost_bar, lost_bar, prices = _lagrangian(scoring, lost, prices)
     else:
         cost_bar, lost_bar = _log_fitness(scoring, scores)
-    cost_bar, lost_bar = (np.broadcast_to(b, candidates.shape).copy() for b in (cost_bar, lost_bar))
+    cost_bar = np.broadcast_to(cost_bar, candidates.shape).copy()
+    lost_bar = np.broadcast_to(lost_bar, candidates.shape).copy()
     return Slope(scores, differentiate(scoring.model, candidates, cost_bar, lost_bar, tape), prices)
 
 

@@ -48,8 +48,11 @@ def price_of_service(scoring: Scoring, levels: Floats, upper: Floats) -> Columns
     spread = np.geomspace(0.004, 1, 16)
     factors = np.concatenate([1 - 0.5 * spread[::-2], [1], 1 + 1.5 * spread])
     _, cost, unmet = score(scoring, np.minimum(factors[:, None] * levels, upper)).T
-    fill, own = np.maximum.accumulate(1 - unmet), round(100 * (1 - unmet[factors == 1][0]))
-    points = [*range(max(own - 3, 1), min(own + 6, 100)), *([99.5, 99.9] if own > 93 else [])]
+    fill = np.maximum.accumulate(1 - unmet)
+    own_percent = round(100 * (1 - unmet[factors == 1][0]))
+    points: list[float] = list(range(max(own_percent - 3, 1), min(own_percent + 6, 100)))
+    if own_percent > 93:
+        points += [99.5, 99.9]
     rates = np.array([point / 100 for point in points if fill[0] <= point / 100 <= fill[-1]])
     # Cost is close to linear in the logarithm of unmet demand.
     costs = np.interp(-np.log(1 - rates), -np.log(np.maximum(1 - fill, 1e-9)), cost)
@@ -63,12 +66,13 @@ def price_of_service(scoring: Scoring, levels: Floats, upper: Floats) -> Columns
 
 def missed_target(scoring: Scoring, upper: Floats, measured: Outcome) -> str:
     """Why levels do not meet the service objective."""
-    (fitness, _, unmet), nodes = score(scoring, upper[np.newaxis])[0], measured.tables["nodes"]
+    fitness, _, unmet = score(scoring, upper[np.newaxis])[0]
+    nodes = measured.tables["nodes"]
     reached = f"These levels give {measured.metrics['fill_rate']:.2%}"
     short = np.flatnonzero(np.array(nodes["fill_rate"][: len(scoring.floors)]) < scoring.floors)
     if len(short):
         names = ", ".join(nodes["node"][node] for node in short[:10])
-        reached += f", and leave {len(short)} node(s) below their floor ({names})"
+        reached += f", and miss the floor at {len(short)} of the nodes ({names})"
     if fitness >= 0:
         return f"The target is not met, though higher levels would meet it. {reached}."
     return (

@@ -1,5 +1,6 @@
 """Demand distributions. Arrays of demand are scenarios × periods × nodes."""
 
+import math
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -25,6 +26,20 @@ class DemandDistribution(Settings, ABC):
 
 
 class Gamma(DemandDistribution):
+    """Gamma demand, rounded to whole units. Its mean is shape × scale.
+
+    Args:
+        shape: The shape of the distribution.
+        scale: Its scale.
+
+    Examples:
+        `sweep run demand=gamma demand.shape=2 demand.scale=25`
+
+    References:
+        Ignaciuk and Wieczorek (2020), Continuous Genetic Algorithms in the Optimization of
+        Logistic Networks: Applicability Assessment and Tuning.
+    """
+
     shape: float = Field(5.0, gt=0, le=_LARGEST)
     scale: float = Field(10.0, gt=0, le=_LARGEST)
 
@@ -33,6 +48,15 @@ class Gamma(DemandDistribution):
 
 
 class Poisson(DemandDistribution):
+    """Poisson demand.
+
+    Args:
+        mean: The mean at each node, in each period.
+
+    Examples:
+        `sweep run demand=poisson demand.mean=4`
+    """
+
     mean: float = Field(10.0, ge=0, le=_LARGEST)
 
     def _sample(self, shape: Shape, rng: np.random.Generator) -> Floats:
@@ -40,6 +64,16 @@ class Poisson(DemandDistribution):
 
 
 class Normal(DemandDistribution):
+    """Normal demand, rounded to whole units and never negative.
+
+    Args:
+        mean: The mean at each node, in each period, before rounding.
+        std: Its standard deviation.
+
+    Examples:
+        `sweep run demand=normal demand.std=5,15`
+    """
+
     mean: float = Field(50.0, ge=0, le=_LARGEST)
     std: float = Field(15.0, ge=0, le=_LARGEST)
 
@@ -54,7 +88,7 @@ def bootstrap(
 
     The first scenario is the history as it stands.
     """
-    blocks = -(-periods // block)
+    blocks = math.ceil(periods / block)
     starts = rng.integers(len(history), size=(scenarios, blocks))
     starts[0] = np.arange(blocks) * block
     rows = (starts[:, :, np.newaxis] + np.arange(block)).reshape(scenarios, -1)

@@ -14,7 +14,23 @@ REGION = 16
 
 
 class Mesh(Settings):
-    """Each node buys from random sources and earlier nodes."""
+    """A random network, in which each node buys from sources and from earlier nodes.
+
+    Args:
+        nodes: The controlled nodes.
+        sources: The external sources. By default 1.3 √nodes, which gives the papers' counts.
+        suppliers: The suppliers of each node. By default, 2 or 3.
+        cyclic: Whether nodes also buy from later ones.
+        max_lead_time: The longest lead time.
+        preparation: The periods that a node takes before it ships.
+
+    Examples:
+        `sweep run network.nodes=10,21 network.cyclic=true`
+
+    References:
+        Ignaciuk and Wieczorek (2020), Continuous Genetic Algorithms in the Optimization of
+        Logistic Networks: Applicability Assessment and Tuning.
+    """
 
     nodes: int = Field(10, ge=1, le=100_000)
     sources: int | None = Field(None, ge=1, le=100_000)

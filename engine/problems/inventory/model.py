@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.arrays import Floats, Indices
+from engine.core.arrays import Floats, Indices, Integers
 from engine.jit.lanes import WIDTH, aligned
 from engine.problems.inventory.flows import Substitution
 from engine.problems.inventory.network import Network
@@ -15,6 +15,8 @@ STOCK, GAP, COST, LOST, RINGS = range(5)
 
 
 class Model(NamedTuple):
+    """Flat arrays, which compiled code can take."""
+
     # Links, by supplier. Those of all sources come last, under the number after the last node's;
     # there is always one, and it ends the scan of the last node's links.
     supplier: Indices
@@ -47,7 +49,7 @@ def build_model(network: Network, ordering: Substitution, demand: Floats, warmup
     # What takes the whole horizon never happens, however much longer it takes.
     transit = network.lead_time[order] - np.append(network.preparation, 0)[supplier]
     transit, preparation = np.minimum(transit, periods), np.minimum(network.preparation, periods)
-    order_memory, arrival_memory = (1 << int(t.max()).bit_length() for t in (preparation, transit))
+    order_memory, arrival_memory = _ring_size(preparation), _ring_size(transit)
     # A vector of lanes starts at a multiple of the greatest common divisor.
     width = scenarios + WIDTH - math.gcd(scenarios, WIDTH) if scenarios > 1 else 1
     wrapped = aligned((periods, nodes, width))
@@ -69,3 +71,8 @@ def build_model(network: Network, ordering: Substitution, demand: Floats, warmup
         demanded=demand[:, warmup:].sum(axis=(0, 1)),
         work=aligned((RINGS + order_memory + arrival_memory, nodes, WIDTH)),
     )
+
+
+def _ring_size(delays: Integers) -> int:
+    """The least power of two above the longest delay, so that a bit mask finds a period's slot."""
+    return 1 << int(delays.max()).bit_length()

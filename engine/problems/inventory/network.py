@@ -21,6 +21,8 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Network:
+    """Controlled nodes, the external sources, and the links along which they supply each other."""
+
     nodes: tuple[str, ...]
     sources: tuple[str, ...]
     # A value for each link. Suppliers are numbered nodes first, then sources.

@@ -13,7 +13,21 @@ from engine.problems.inventory.simulator import simulate
 
 
 class Weighted(Settings):
-    """Eq. 17 of Ignaciuk and Wieczorek (2020)."""
+    """The fitness (1 − cost / worst cost)^γ · fill rate^φ, which is the paper's eq. 17.
+
+    Args:
+        gamma: γ, the weight of the holding cost.
+        phi: φ, the weight of the fill rate.
+        round_fill_rate: Whether to round the fill rate to whole percent, as the paper's Table 7
+            does.
+
+    Examples:
+        `sweep run objective.gamma=1,10 objective.phi=10`
+
+    References:
+        Ignaciuk and Wieczorek (2020), Continuous Genetic Algorithms in the Optimization of
+        Logistic Networks: Applicability Assessment and Tuning.
+    """
 
     gamma: float = Field(1.0, ge=0, le=1e4)
     phi: float = Field(1.0, ge=0, le=1e4)
@@ -24,6 +38,13 @@ class Service(Settings):
     """The least holding cost that meets a fill rate, and perhaps a floor at each node.
 
     Fitness is the share of the worst cost saved if all is met, and minus the shortfall if not.
+
+    Args:
+        fill_rate: The share of all demand that must be met.
+        node_fill_rate: The share that must be met at every node.
+
+    Examples:
+        `sweep run objective=service objective.fill_rate=0.95 algorithm=gradient`
     """
 
     fill_rate: float = Field(0.98, gt=0, lt=1)
@@ -83,9 +104,8 @@ def judge(scoring: Scoring, cost: Floats, lost: Floats) -> Floats:
         shortfall = max(scoring.target - fill_rate, 0.0)
         for node in range(len(floors)):
             if by_node[node]:
-                shortfall += max(floors[node] - 1 + lost[index, node] / by_node[node], 0) / len(
-                    floors
-                )
+                below_floor = floors[node] - 1 + lost[index, node] / by_node[node]
+                shortfall += max(below_floor, 0) / len(floors)
         if scoring.max_holding_cost:
             cost_share = holding_cost / scoring.max_holding_cost
         else:

@@ -111,9 +111,8 @@ def run_periods(model: Model, scenario: int, work: Floats, by_node: bool, tape: 
             # Ship the lots that are ready, all cut by one share if stock is short.
             # The loops test the supplier, because counted ones get unrolled, at a loss.
             if supplier[link] == node:
-                ready = rows(
-                    work, (RINGS + ((period - model.preparation[node]) & order_ring)) * plane
-                )
+                placed = (period - model.preparation[node]) & order_ring
+                ready = rows(work, (RINGS + placed) * plane)
                 asked, ahead = broadcast(0.0), link
                 while supplier[ahead] == node:
                     asked += fraction[ahead] * ready[buyer[ahead]]

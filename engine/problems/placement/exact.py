@@ -25,6 +25,8 @@ def prove(chain: Chain, seconds: float) -> Proof:
 
 
 class _Prover:
+    """Holds the best solution and the best bound, and brings them together."""
+
     def __init__(self, chain: Chain) -> None:
         self.graph = chain.graph
         self.structure, self.labels = build_model(chain)
@@ -61,6 +63,7 @@ class _Prover:
             self.best, self.cost = outbound, cost
 
     def tighten(self) -> None:
+        """Pass messages both ways, and drop the labels that cannot beat the best solution."""
         model = (self.graph, self.structure, self.labels)
         regret = np.empty(len(self.labels.value))
         bound = sweep(*model, False, self.penalty, regret)

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from pydantic import Field
 
 from engine.algorithms.ga.operators.selection import roulette
-from engine.algorithms.ga.population import PopulationSearch, Stepwise
+from engine.algorithms.ga.population import PopulationSearch, StepwiseAlgorithm
 from engine.core.arrays import Floats
 from engine.core.problem import Problem
 from engine.core.search import Division
@@ -27,16 +27,31 @@ class RestartingSearch(PopulationSearch):
     pool: list[Floats]
 
 
-class PlacementGA(Stepwise):
-    """The defaults are the paper's budget for 20 stages."""
+class PlacementGA(StepwiseAlgorithm[PlacementProblem, RestartingSearch]):
+    """A GA on whole service times, with one elite and restarts. It takes the stop rules.
+
+    The defaults are the paper's budget for 20 stages.
+
+    Args:
+        restart_every: The generations between restarts.
+        crossover_share: Of a generation's children, those made by crossover. The rest are
+            mutants.
+        pool_share: Of a restarted population, those drawn from past elites. The rest are built
+            anew.
+
+    Examples:
+        `sweep run problem=placement problem.stages=40 algorithm=placement_ga`
+
+    References:
+        Jiang, Li, Yang and Li (2016), Genetic algorithm for inventory positioning problem with
+        general acyclic supply chain networks.
+    """
 
     population: int = Field(150, ge=2, le=100_000)
     generations: int | None = Field(1500, ge=0, le=10**12)
     patience: int | None = Field(None, ge=1, le=10**12)
     restart_every: int = Field(300, ge=1, le=10**12)
-    # Of a generation's children, those made by crossover. The rest are mutants.
     crossover_share: float = Field(0.3, ge=0, le=1)
-    # Of a restarted population, those drawn from past elites. The rest are built anew.
     pool_share: float = Field(0.1, ge=0, le=1)
 
     @property
@@ -50,17 +65,15 @@ class PlacementGA(Stepwise):
     def check(self, problems: Iterator[Problem]) -> None:
         require_placement(problems)
 
-    def start(self, problem: Problem, rng: Generator) -> RestartingSearch:
-        assert isinstance(problem, PlacementProblem)
+    def start(self, problem: PlacementProblem, rng: Generator) -> RestartingSearch:
         population = construct(problem.graph, self.population, rng)
         scores = problem.score(population)
         search = RestartingSearch(rng=rng, population=population, scores=scores, pool=[])
-        self.begin(search)
+        self.count_first_population(search)
         search.pool.append(search.best)
         return search
 
-    def generation(self, problem: Problem, search: PopulationSearch) -> None:
-        assert isinstance(problem, PlacementProblem) and isinstance(search, RestartingSearch)
+    def generation(self, problem: PlacementProblem, search: RestartingSearch) -> None:
         if (search.steps - 1) % self.restart_every == 0 and search.steps > 1:
             children = construct(problem.graph, self.offspring, search.rng)
             drawn = search.rng.integers(len(search.pool), size=int(self.pool_share * len(children)))

@@ -21,6 +21,10 @@ def random_chain(
         cost, std = rng.uniform([1, 5], [10, 30]).tolist()
         # A stage can always cover its own time, so the chain is feasible.
         capacity = time + spare if capacities else UNLIMITED
-        demand = () if number in suppliers else (std, 0.95, promise)
-        stages.append(Stage(name, cost, time, capacity, *demand))
+        if number in suppliers:
+            stages.append(Stage(name, cost, time, capacity))
+        else:
+            stages.append(
+                Stage(name, cost, time, capacity, demand_std=std, max_service_time=promise)
+            )
     return build_chain(stages, [(names[one], names[other]) for one, other in pairs], rate)

@@ -17,17 +17,29 @@ from engine.problems.placement.chain import Chain, settle
 from engine.problems.placement.problem import PlacementProblem, require_placement
 
 
-class IterativeLP(Algorithm):
+class IterativeLP(Algorithm[PlacementProblem, Search]):
+    """Solves linear programmes on the tangents of the cost, until one brings no gain.
+
+    Args:
+        steps: The most programmes that it solves.
+
+    Examples:
+        `sweep run problem=placement algorithm=iterative_lp`
+
+    References:
+        Jiang, Li, Yang and Li (2016), Genetic algorithm for inventory positioning problem with
+        general acyclic supply chain networks.
+    """
+
     steps: int = Field(100, ge=1, le=10**6)
 
     def check(self, problems: Iterator[Problem]) -> None:
         require_placement(problems)
 
-    def start(self, problem: Problem, rng: np.random.Generator) -> Search:
+    def start(self, problem: PlacementProblem, rng: np.random.Generator) -> Search:
         return Search(rng=rng)
 
-    def advance(self, problem: Problem, search: Search, steps: int) -> None:
-        assert isinstance(problem, PlacementProblem)
+    def advance(self, problem: PlacementProblem, search: Search, steps: int) -> None:
         graph = problem.graph
         # At first there is no solution, and every period is priced alike.
         slopes = graph.weight

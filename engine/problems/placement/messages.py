@@ -51,9 +51,8 @@ def build_model(chain: Chain) -> tuple[Structure, Labels]:
         if group not in inbound:
             inbound[group] = len(ranges)
             edges += [(outbound[each], len(ranges), NO_STAGE) for each in group]
-            low, high = (
-                ends[list(group)].max(initial=0) for ends in (graph.earliest, graph.latest)
-            )
+            low = graph.earliest[list(group)].max(initial=0)
+            high = graph.latest[list(group)].max(initial=0)
             ranges.append(range(low, high + 1))
         edges.append((inbound[group], len(ranges), stage))
         outbound.append(len(ranges))
@@ -72,9 +71,9 @@ def build_model(chain: Chain) -> tuple[Structure, Labels]:
 def without(structure: Structure, labels: Labels, dropped: NDArray[np.bool_]) -> Labels:
     """The labels that are not dropped, with their messages."""
     receivers, lengths = _receivers(structure), np.diff(labels.start)
-    about = np.arange(labels.start[-1]) + np.repeat(
-        labels.first[receivers] - labels.start[:-1], lengths
-    )
+    # For each entry of a message, the label that it is about.
+    shifts = np.repeat(labels.first[receivers] - labels.start[:-1], lengths)
+    about = np.arange(labels.start[-1]) + shifts
     sizes = np.add.reduceat(~dropped, labels.first[:-1])
     messages = labels.messages[~dropped[about]]
     return Labels(_offsets(sizes), labels.value[~dropped], _offsets(sizes[receivers]), messages)
@@ -127,10 +126,8 @@ def sweep(
                 source[label] = share * belief[label] - messages[start[2 * edge + forward] + label]
             other = structure.head[edge] if forward else structure.tail[edge]
             message = messages[start[2 * edge + 1 - forward] : start[2 * edge + 2 - forward]]
-            own, theirs = (
-                value[first[variable] : first[variable + 1]],
-                value[first[other] : first[other + 1]],
-            )
+            own = value[first[variable] : first[variable + 1]]
+            theirs = value[first[other] : first[other + 1]]
             _send(graph, structure.stage[edge], forward, penalty, own, source, theirs, message)
             least = message.min()
             bound += least
@@ -153,12 +150,8 @@ def _send(
     lowest = source[: len(own)].min()
     best = lowest + penalty
     if stage != NO_STAGE:
-        time, capacity, weight, roots = (
-            graph.time[stage],
-            graph.capacity[stage],
-            graph.weight[stage],
-            graph.roots,
-        )
+        time, capacity = graph.time[stage], graph.capacity[stage]
+        weight, roots = graph.weight[stage], graph.roots
         # Our values are tried by rising net replenishment time, from the first that has one.
         step, edge = (1, 0) if forward else (-1, len(own) - 1)
         for turn in range(len(theirs)):

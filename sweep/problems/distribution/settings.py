@@ -22,7 +22,7 @@ class DistributionSettings(FileOrRandomProblem):
         consumers: Its consumers.
         slack: Each level's total capacity, as a multiple of the demand.
 
-    Example:
+    Examples:
         `sweep run problem=distribution problem.consumers=20 algorithm=grouped_ga,exact`
 
     References:
@@ -55,18 +55,18 @@ class DistributionSettings(FileOrRandomProblem):
 
     def seconds_per_evaluation(self) -> float:
         if self._system:
-            return 2e-8 * self._system.figures.outbound.size
+            return 2e-8 * self._system.data.outbound.size
         return 2e-8 * self.distributors * self.consumers
 
     def contents(self) -> bytes:
         if not (system := self._system):
             return b""
         names = (system.manufacturers, system.distributors, system.consumers)
-        return repr((names, [each.tolist() for each in system.figures])).encode()
+        return repr((names, [each.tolist() for each in system.data])).encode()
 
 
 def _check_capacity(path: str, system: System) -> None:
-    production, throughput, demand, *_ = system.figures
+    production, throughput, demand, *_ = system.data
     for level, capacity in ("manufacturers", production), ("distributors", throughput):
         if capacity.sum() < demand.sum():
             raise InputError(

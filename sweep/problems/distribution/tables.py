@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.problems.distribution.system import Figures, System
+from engine.problems.distribution.system import System, SystemData
 from sweep.problems.headers import ENDS, NODE_HEADERS
 from sweep.tables.table import FileSettings, InputTable
 
@@ -51,6 +51,6 @@ def read_system(sites_file: FileSettings, routes_file: FileSettings) -> System:
     if not len(members[2]):
         routes.fault("no site has a demand. Give the consumers'.")
     routes.raise_faults()
-    figures = Figures(capacity[members[0]], capacity[members[1]], demand[members[2]], *costs[::-1])
+    data = SystemData(capacity[members[0]], capacity[members[1]], demand[members[2]], *costs[::-1])
     manufacturers, distributors, consumers = ([names[site] for site in group] for group in members)
-    return System(manufacturers, distributors, consumers, figures)
+    return System(manufacturers, distributors, consumers, data)

@@ -19,7 +19,7 @@ class History(DemandFile):
         holdout_share: The latest part of the history, which the search does not see.
         block: The periods that are drawn together. By default, whole weeks near √periods.
 
-    Example:
+    Examples:
         `sweep run network=file network.path=links.csv demand=history demand.path=sales.csv`
     """
 

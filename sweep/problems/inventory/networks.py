@@ -43,7 +43,7 @@ class NetworkFile(LinksFile, FixedNetwork):
     Args:
         nodes_path: A table of values by node, such as the holding cost.
 
-    Example:
+    Examples:
         `sweep run network=file network.path=links.csv network.nodes_path=nodes.csv`
     """
 
@@ -76,7 +76,7 @@ class _Packaged(FixedNetwork):
 class N1(_Packaged):
     """The network N1 of 3 nodes, rebuilt from the paper's text. It has no parameters.
 
-    Example:
+    Examples:
         `sweep run network=n1`
 
     References:
@@ -89,7 +89,7 @@ class N1(_Packaged):
 class N2(_Packaged):
     """The network N2 of 10 nodes, rebuilt from the paper's text. It has no parameters.
 
-    Example:
+    Examples:
         `sweep run network=n2`
 
     References:

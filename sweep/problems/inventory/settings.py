@@ -38,7 +38,7 @@ class InventorySettings(ProblemSettings):
         scenarios: The traces of demand that the search sees.
         holdout: The traces on which the solution is scored afterwards.
 
-    Example:
+    Examples:
         `sweep run network.nodes=21 policy=out,nout horizon=50`
 
     References:

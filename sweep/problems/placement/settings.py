@@ -25,7 +25,7 @@ class PlacementSettings(FileOrRandomProblem):
         arcs: Its arcs. By default, 1.75 for each stage.
         capacities: Whether its stages have capacities.
 
-    Example:
+    Examples:
         `sweep run problem=placement problem.stages=40 algorithm=placement_ga,exact`
 
     References:

@@ -10,7 +10,7 @@ from engine import Problem
 from engine.algorithms.cmaes import CMAES
 from engine.algorithms.full_search import FullSearch
 from engine.algorithms.ga.continuous import ContinuousGA
-from engine.algorithms.ga.island_model import arrange
+from engine.algorithms.ga.island_model import with_islands
 from engine.algorithms.ga.islands import Islands
 from engine.algorithms.ga.nsga2 import NSGA2
 from engine.algorithms.ga.operators.registry import OPERATORS
@@ -25,14 +25,14 @@ ALGORITHMS = [
     MonteCarlo(generations=60, patience=20),
     NSGA2(generations=30, population=9),
     *(
-        arrange(ContinuousGA(generations=50, patience=15, population=5, islands=islands))
+        with_islands(ContinuousGA(generations=50, patience=15, population=5, islands=islands))
         for islands in (
             Islands(count=3, interval=4, mutation="uniform+gaussian"),
             Islands(count=2, interval=7, topology="random", replace="random", migrants=2),
             Islands(count=4, interval=1, topology="full", replace="worse"),
         )
     ),
-    arrange(NSGA2(generations=12, population=6, islands=Islands(count=2, interval=5))),
+    with_islands(NSGA2(generations=12, population=6, islands=Islands(count=2, interval=5))),
     CMAES(evaluations=300),
     CMAES(evaluations=300, diagonal=True),
     Gradient(steps=30),

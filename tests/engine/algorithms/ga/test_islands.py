@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from engine.algorithms.ga.continuous import ContinuousGA
-from engine.algorithms.ga.island_model import arrange
+from engine.algorithms.ga.island_model import with_islands
 from engine.algorithms.ga.islands import Islands
 from tests.engine.instances import mesh_problem, solve
 
 
 def after_first_meeting(**settings):
     islands = Islands(count=4, interval=3, **settings)
-    algorithm, problem = arrange(ContinuousGA(population=6, islands=islands)), mesh_problem(12)
+    algorithm, problem = with_islands(ContinuousGA(population=6, islands=islands)), mesh_problem(12)
     search = algorithm.start(problem, np.random.default_rng(1))
     algorithm.advance(problem, search, 3)
     return [sorted(island.scores[:, 0], reverse=True) for island in search.islands]
@@ -40,7 +40,7 @@ def test_replacing_only_the_worse_never_loses_fitness():
 
 def test_islands_share_the_evaluations_and_take_operators_in_turn():
     islands = Islands(count=3, selection="sus+rank", mutation_rate="0.5")
-    algorithm = arrange(ContinuousGA(evaluations=1000, islands=islands))
+    algorithm = with_islands(ContinuousGA(evaluations=1000, islands=islands))
     assert [(each.selection, each.mutation_rate) for each in algorithm.members] == [
         (name, 0.5) for name in ("sus", "rank", "sus")
     ]

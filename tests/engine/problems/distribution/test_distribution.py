@@ -9,7 +9,7 @@ from engine.algorithms.ga.basic import BasicGA, keep_fittest
 from engine.core.search import add_gap, conclude
 from engine.problems.distribution.grouped_ga import GroupedGA, breed
 from engine.problems.distribution.problem import DistributionProblem
-from engine.problems.distribution.system import Figures, System, random_system
+from engine.problems.distribution.system import System, SystemData, random_system
 from tests.engine.instances import seeds, solve
 
 # D1 is cheaper, but can pass only 6 of the 10 units.
@@ -17,7 +17,7 @@ TINY = System(
     ["M"],
     ["D1", "D2"],
     ["C"],
-    Figures(*map(np.array, ([20.0], [6.0, 9.0], [10.0], [[1.0], [5.0]], [[2.0, 3.0]]))),
+    SystemData(*map(np.array, ([20.0], [6.0, 9.0], [10.0], [[1.0], [5.0]], [[2.0, 3.0]]))),
 )
 
 
@@ -41,7 +41,7 @@ def test_a_reported_plan_is_always_feasible(sizes, slack, seed):
     system = random_system(sizes, slack, rng)
     problem = DistributionProblem(system, 0)
     outcome = problem.describe(problem.sample(1, rng)[0].round(1))
-    flows, figures = outcome.tables["flows"], system.figures
+    flows, data = outcome.tables["flows"], system.data
 
     def totals(end, names):
         return np.array(
@@ -51,10 +51,10 @@ def test_a_reported_plan_is_always_feasible(sizes, slack, seed):
             ]
         )
 
-    assert totals("to", system.consumers) == approx(figures.demand)
+    assert totals("to", system.consumers) == approx(data.demand)
     assert totals("to", system.distributors) == approx(totals("from", system.distributors))
-    assert (totals("from", system.distributors) <= figures.throughput + 1e-6).all()
-    assert (totals("from", system.manufacturers) <= figures.production + 1e-6).all()
+    assert (totals("from", system.distributors) <= data.throughput + 1e-6).all()
+    assert (totals("from", system.manufacturers) <= data.production + 1e-6).all()
     assert problem.bound - 1e-6 <= outcome.metrics["cost"] == approx(sum(flows["cost"]))
     assert not problem.describe(outcome.solution).notes
 

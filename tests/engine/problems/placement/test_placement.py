@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from engine.algorithms.exact import Exact
-from engine.algorithms.ga.island_model import arrange
+from engine.algorithms.ga.island_model import with_islands
 from engine.algorithms.ga.islands import Islands
 from engine.core.search import add_gap, conclude
 from engine.problems.placement import milp
@@ -154,7 +154,7 @@ def test_every_individual_is_feasible_and_rightly_priced(case, seed):
     ("algorithm", "most"),
     [
         (PlacementGA(generations=400), 0.01),
-        (arrange(PlacementGA(generations=400, population=40, islands=Islands(count=4))), 0.01),
+        (with_islands(PlacementGA(generations=400, population=40, islands=Islands(count=4))), 0.01),
         (IterativeLP(), 0.15),
     ],
 )
