@@ -10,12 +10,24 @@ if TYPE_CHECKING:
 def run(
     *arguments: str | os.PathLike[str], fail_fast: bool = False, progress: bool = False
 ) -> "pa.Table":
-    """Run what is missing of a campaign, and return a row for each of its trials, in order.
+    """Run what is missing of a campaign.
 
-    The arguments are those of `sweep run`: a campaign file, if any, and `key=value` overrides.
-    A trial that fails has the status "failed" and an `error`; bad input raises `InputError`.
+    Args:
+        *arguments: The words of `sweep run`: a campaign file, if any, and `key=value` overrides.
+        fail_fast: Whether to stop when a trial fails.
+        progress: Whether to show progress on standard error.
 
-        table = sweep.run("network.nodes=3,10", "algorithm.selection=tournament,sus")
+    Returns:
+        A row for each of its trials, in order. One that failed has the status "failed", and
+        an `error`.
+
+    Raises:
+        InputError: A setting or a file is bad. Nothing has run.
+
+    Examples:
+        >>> table = sweep.run("network.nodes=3,10", "algorithm.selection=tournament,sus")
+        >>> table.num_rows
+        4
     """
     from sweep.campaigns.session import Session
     from sweep.config.planner import plan_campaign
@@ -28,7 +40,21 @@ def run(
 
 
 def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
-    """Every stored trial of a campaign, a row each."""
+    """Read a campaign's results.
+
+    Args:
+        name: The campaign.
+        root: The folder of all campaigns.
+
+    Returns:
+        A row for every stored trial.
+
+    Raises:
+        InputError: There is no such campaign.
+
+    Examples:
+        >>> sweep.load("default").select(["replicate", "fitness"])
+    """
     from sweep.store.campaign import Store
 
     return Store.existing(root, name).table()

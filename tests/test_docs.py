@@ -26,6 +26,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", PAGES)
+@pytest.mark.slow
 def test_a_pages_commands_run(page, command):
     shutil.copytree(ROOT / "examples", "examples")
     lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()

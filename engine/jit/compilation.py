@@ -81,6 +81,22 @@ def pointer(function: Any, signature: Any) -> Any:
     return Pointer(function, signature)
 
 
+class SameTypes:
+    """Calls a compiled function whose arguments always have the types of the first call.
+
+    Numba would work the types out anew each time, which for nested tuples takes a millisecond.
+    """
+
+    def __init__(self, function: Any) -> None:
+        self._function = function
+        self._machine_code: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._machine_code is None:
+            self._machine_code = self._function.compile(tuple(map(numba.typeof, arguments)))
+        return self._machine_code(*arguments)
+
+
 @contextmanager
 def compile_timer() -> Iterator[Callable[[], float]]:
     """Gives a function that tells the seconds spent so far on compiling or loading code."""

@@ -17,6 +17,8 @@ _FLUSH_SECONDS = 1.0
 
 
 class Recorder:
+    """Buffers results for the journal, and keeps the checkpoints of paused trials."""
+
     def __init__(self, store: Store, statuses: dict[str, str]) -> None:
         self.store, self.statuses = store, statuses
         self._checkpoints = Checkpoints(store.folder)

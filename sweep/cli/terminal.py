@@ -6,12 +6,14 @@ import sys
 from collections.abc import Sequence
 
 from rich import box
-from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 
 from sweep.campaigns.progress import error_console
 from sweep.core.log import log
+
+# So that rich never cuts a number short, or wraps it. A table takes only the width that it needs.
+_UNLIMITED_WIDTH = 10**6
 
 
 class _Handler(logging.Handler):
@@ -35,6 +37,4 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     )
     for row in rows:
         table.add_row(*row)
-    # Wide enough for every row: a number is never cut short or wrapped.
-    width = sum(max(map(cell_len, column)) + 2 for column in zip(header, *rows, strict=True))
-    Console(width=width, markup=False, emoji=False, highlight=False).print(table)
+    Console(width=_UNLIMITED_WIDTH, markup=False, emoji=False, highlight=False).print(table)

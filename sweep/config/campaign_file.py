@@ -8,7 +8,7 @@ from typing import NoReturn
 import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
-from sweep.config.grid import Given, Grid, axis
+from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.values import parse_values
 from sweep.core.errors import InputError
 from sweep.core.keys import is_path, is_text
@@ -79,7 +79,7 @@ class _CampaignFile:
                     grid = self._add(grid, value, {name: values})
         return grid | extras
 
-    def _add(self, grid: Grid, node: Node, columns: dict[str, list[Given]]) -> Grid:
+    def _add(self, grid: Grid, node: Node, columns: dict[str, list[GivenValue]]) -> Grid:
         if len({len(values) for values in columns.values()}) != 1:
             self._fail(node, "paired keys need lists of one length")
         if repeated := set(columns).intersection(grid.given_keys()):
@@ -90,12 +90,14 @@ class _CampaignFile:
         """Hydra's way of choosing options: `- override /demand: poisson`."""
         grid = Grid()
         for item in node.value:
-            for key, value in self._entries(item) if item.value != "_self_" else ():
+            if item.value == "_self_":
+                continue
+            for key, value in self._entries(item):
                 group = key.removeprefix("override ").lstrip("/")
                 grid |= Grid((axis({group: self._values(group, value)}),))
         return grid
 
-    def _settings(self, key: str, node: Node) -> Iterator[tuple[str, list[Given]]]:
+    def _settings(self, key: str, node: Node) -> Iterator[tuple[str, list[GivenValue]]]:
         if key.count(".") > _MAX_NESTING:
             self._fail(node, f"keys nest over {_MAX_NESTING} deep. Flatten them")
         if isinstance(node, MappingNode) or not key:
@@ -105,12 +107,12 @@ class _CampaignFile:
             key = key.removeprefix(_HYDRA_AXES).lstrip("+")
             yield key, self._values(key, node)
 
-    def _values(self, key: str, node: Node) -> list[Given]:
+    def _values(self, key: str, node: Node) -> list[GivenValue]:
         items = node.value if isinstance(node, SequenceNode) else [node]
         if not items or not all(isinstance(item, ScalarNode) for item in items):
             self._fail(node, f"{key} takes a value, or a list of values")
         return [
-            Given(value, self._origin(item), str(self.path.parent))
+            GivenValue(value, self._origin(item), str(self.path.parent))
             for item in items
             for value in self._scalar(key, item)
         ]

@@ -10,7 +10,7 @@ from sweep.core.errors import InputError
 from sweep.core.trial import Scalar, show
 
 
-class Given(NamedTuple):
+class GivenValue(NamedTuple):
     """A value, and where it was written: "" on the command line, or else "file, line 3: "."""
 
     value: Scalar
@@ -23,12 +23,13 @@ class Given(NamedTuple):
         return InputError(f"{self.origin}{key}={show(self.value)[:100]}: {cause}{ending}")
 
 
-Point = dict[str, Given]
+Point = dict[str, GivenValue]
 # An axis that pairs several keys sets all of them at each of its points.
 Axis = Sequence[Point]
 
 
-def axis(columns: Mapping[str, Sequence[Given]]) -> Axis:
+def axis(columns: Mapping[str, Sequence[GivenValue]]) -> Axis:
+    """The axis along which these keys take their values together."""
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
@@ -49,7 +50,7 @@ class Grid:
         for combination in product(*self.axes):
             yield {key: given for point in combination for key, given in point.items()}
 
-    def values(self, key: str) -> list[Given]:
+    def values(self, key: str) -> list[GivenValue]:
         return [point[key] for axis in self.axes if key in axis[0] for point in axis]
 
     def given_keys(self) -> list[str]:
@@ -59,5 +60,8 @@ class Grid:
 def _without(axis: Axis, keys: set[str]) -> Axis:
     if keys.isdisjoint(axis[0]):
         return axis
-    points = ({key: given for key, given in point.items() if key not in keys} for point in axis)
-    return list({tuple(point.values()): point for point in points}.values())
+    distinct = {}
+    for point in axis:
+        rest = {key: given for key, given in point.items() if key not in keys}
+        distinct[tuple(rest.values())] = rest
+    return list(distinct.values())

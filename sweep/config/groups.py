@@ -16,10 +16,10 @@ CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / 
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class ConfigSection:
     """One section of a config: its settings class, and the values that its option presets."""
 
-    section: str
+    name: str
     option: str | None
     settings: type[Settings]
     presets: Mapping[str, Any]
@@ -28,11 +28,12 @@ class Part:
 
     @property
     def prefix(self) -> str:
-        return getattr(self.settings, "prefix", f"{self.section}.")
+        return getattr(self.settings, "prefix", f"{self.name}.")
 
     def keys(self) -> list[str]:
         fields = (name for name in self.settings.model_fields if name not in self.settings.sections)
-        return [self.section] * bool(self.option) + [self.prefix + field for field in fields]
+        keys = [self.prefix + field for field in fields]
+        return [self.name, *keys] if self.option else keys
 
 
 @cache
@@ -43,7 +44,7 @@ def groups() -> dict[str, list[str]]:
 
 
 @cache
-def compose(choices: tuple[tuple[str, str | None], ...]) -> dict[str, Part]:
+def compose(choices: tuple[tuple[str, str | None], ...]) -> dict[str, ConfigSection]:
     """The config's sections under these options. None stands for a user's own.
 
     A group that the problem lacks is passed over.
@@ -59,14 +60,17 @@ def compose(choices: tuple[tuple[str, str | None], ...]) -> dict[str, Part]:
     with _own_hydra():
         overrides = [f"{group}={option}" for group, option in choices if option]
         # The default problem would bring its own groups along.
-        overrides += ["~problem"] * (("problem", None) in choices)
+        if ("problem", None) in choices:
+            overrides.append("~problem")
         config = hydra.compose("config", overrides, return_hydra_config=True)
-    parts = {}
+    sections = {}
     for section in (str(key) for key in config if key != "hydra"):
         presets: Any = OmegaConf.to_container(config[section])
         settings = resolve_name(presets.pop("_target_"))
-        parts[section] = Part(section, config.hydra.runtime.choices.get(section), settings, presets)
-    return parts
+        sections[section] = ConfigSection(
+            section, config.hydra.runtime.choices.get(section), settings, presets
+        )
+    return sections
 
 
 @contextmanager

@@ -5,11 +5,11 @@ from itertools import product
 
 from engine import NUMERICS_VERSION
 from engine.algorithms.ga.island_model import with_islands
-from sweep.config.binding import Binder, Bound
 from sweep.config.grid import Grid
 from sweep.config.keys import keys_under, stray_key
-from sweep.config.layouts import Layouts
 from sweep.config.request import read_request
+from sweep.config.sections import SectionCache
+from sweep.config.validation import Validator, ValidSection
 from sweep.config.values import MAX_TRIALS
 from sweep.core.errors import InputError
 from sweep.core.plan import Plan
@@ -27,23 +27,24 @@ def plan_campaign(arguments: Sequence[str], defaults: Sequence[str] = ()) -> Pla
 def plan_campaigns(requests: Sequence[list[Grid]]) -> list[Plan]:
     """A plan for each request. Every key must apply to a cell of at least one of them."""
     grids = [grid for request in requests for grid in request]
-    if (size := sum(grid.size() * _most_replicates(grid) for grid in grids)) > MAX_TRIALS:
+    size = sum(grid.size() * _most_replicates(grid) for grid in grids)
+    if size > MAX_TRIALS:
         raise InputError(
             f"the grid has {size:,} trials, over the limit of {MAX_TRIALS:,}. "
             "Shorten an axis, lower replicates, or split the campaign."
         )
-    layouts, binder = Layouts(), Binder()
-    _check_keys(grids, layouts)
-    return [_plan(request, layouts, binder) for request in requests]
+    cache, validator = SectionCache(), Validator()
+    _check_keys(grids, cache)
+    return [_plan(request, cache, validator) for request in requests]
 
 
-def _check_keys(grids: list[Grid], layouts: Layouts) -> None:
+def _check_keys(grids: list[Grid], cache: SectionCache) -> None:
     for grid in grids:
         for point in grid.points():
-            layouts.of(point)
+            cache.of(point)
     known = {"experiment"}
-    for parts, section in product(layouts.known.values(), _SHARED + _OF_A_CELL):
-        known.update(keys_under(section, parts))
+    for sections, section in product(cache.known.values(), _SHARED + _OF_A_CELL):
+        known.update(keys_under(section, sections))
     for grid in grids:
         for key in grid.given_keys():
             if key not in known:
@@ -59,21 +60,21 @@ def _most_replicates(grid: Grid) -> int:
     return int(float(count)) if count.replace("e+", "").isdecimal() and len(count) < 99 else 1
 
 
-def _plan(grids: list[Grid], layouts: Layouts, binder: Binder) -> Plan:
+def _plan(grids: list[Grid], cache: SectionCache, validator: Validator) -> Plan:
     given = list(dict.fromkeys(key for grid in grids for key in grid.given_keys()))
     axes = [key for key in given if key != "replicates" and _varies(key, grids)]
-    shared: dict[str, Bound] = {}
+    shared: dict[str, ValidSection] = {}
     cells: dict[str, tuple[Cell, int]] = {}
     notes: dict[str, None] = {}
     unused: set[str] = set()
     for point in (point for grid in grids for point in grid.points()):
-        parts = layouts.of(point)
+        sections = cache.of(point)
         for section in _SHARED:
-            bound = binder.bind(section, parts, point)
-            _require_same(shared.setdefault(section, bound), bound)
-        problem, algorithm, replication = (
-            binder.bind(section, parts, point) for section in _OF_A_CELL
-        )
+            valid = validator.validate(section, sections, point)
+            _require_same(shared.setdefault(section, valid), valid)
+        problem = validator.validate("problem", sections, point)
+        algorithm = validator.validate("algorithm", sections, point)
+        replication = validator.validate("replication", sections, point)
         cell = _cell(problem, algorithm, replication.value.seed, axes)
         # An axis that does not apply to a cell gives that cell again.
         cell, replicates = cells.get(cell.id, (cell, 0))
@@ -83,9 +84,9 @@ def _plan(grids: list[Grid], layouts: Layouts, binder: Binder) -> Plan:
 
     for cell, replicates in cells.values():
         _check(cell, replicates)
-    used = {key for cell, _ in cells.values() for key in cell.settings}
+    never_used = unused - {key for cell, _ in cells.values() for key in cell.settings}
     name = shared["location"].value.name
-    notes |= {f"{key} has no effect on {name}.": None for key in given if key in unused - used}
+    notes |= {f"{key} has no effect on {name}.": None for key in given if key in never_used}
     experiment = next((given.value for given in grids[0].values("experiment")), None)
     return Plan(
         trials=[Trial(cell, number) for cell, count in cells.values() for number in range(count)],
@@ -100,7 +101,7 @@ def _plan(grids: list[Grid], layouts: Layouts, binder: Binder) -> Plan:
     )
 
 
-def _require_same(first: Bound, other: Bound) -> None:
+def _require_same(first: ValidSection, other: ValidSection) -> None:
     for key, value in other.settings.items():
         if first.settings.get(key) != value:
             raise InputError(f"{key} cannot be an axis. Give it one value.")
@@ -112,7 +113,7 @@ def _varies(key: str, grids: list[Grid]) -> bool:
     return len(set().union(*by_grid)) > 1
 
 
-def _cell(problem: Bound, algorithm: Bound, seed: int, axes: list[str]) -> Cell:
+def _cell(problem: ValidSection, algorithm: ValidSection, seed: int, axes: list[str]) -> Cell:
     settings = problem.settings | algorithm.settings | {"seed": seed, "numerics": NUMERICS_VERSION}
     problem_id = digest(f"{NUMERICS_VERSION}/{seed}/{problem.id}")
     return Cell(

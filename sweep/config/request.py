@@ -6,7 +6,7 @@ from pathlib import Path
 
 from engine.core.spelling import suggest
 from sweep.config.campaign_file import read_campaign
-from sweep.config.grid import Given, Grid, axis
+from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.groups import CONF, groups
 from sweep.config.values import MAX_CELLS, parse_values
 from sweep.core.errors import InputError
@@ -32,7 +32,7 @@ def parse_overrides(arguments: Sequence[str]) -> Grid:
             values = parse_values(*found.groups())
         except ValueError as error:
             raise InputError(f"{argument[:200]}: {error}.") from None
-        grid |= Grid((axis({found[1]: [Given(value) for value in values]}),))
+        grid |= Grid((axis({found[1]: [GivenValue(value) for value in values]}),))
     return grid
 
 
@@ -54,7 +54,7 @@ def read_request(
         name = name or experiment
     lowest = parse_overrides(defaults)
     if name:
-        lowest |= Grid((axis({"name": [Given(name)]}),))
+        lowest |= Grid((axis({"name": [GivenValue(name)]}),))
     if (size := sum(grid.size() for grid in grids)) > MAX_CELLS:
         raise InputError(
             f"the grid has {size:,} cells, over the limit of {MAX_CELLS:,}. "

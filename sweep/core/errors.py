@@ -6,4 +6,12 @@ class StocksweepError(Exception):
 
 
 class InputError(StocksweepError):
-    """A bad setting or file. The message names the place, the cause and the remedy."""
+    """A bad setting or file. The message names the place, the cause and the remedy.
+
+    Examples:
+        >>> try:
+        ...     sweep.run("network.nodes=0")
+        ... except sweep.InputError as error:
+        ...     print(error)
+        network.nodes=0: it should be greater than or equal to 1.
+    """

@@ -20,6 +20,8 @@ class Progress(NamedTuple):
 
 @dataclass(slots=True)
 class Job:
+    """A trial that is waiting or under way."""
+
     trial: Trial
     progress: Progress = Progress()  # noqa: RUF009
     # Set once a batch with this job in it has lost its worker.

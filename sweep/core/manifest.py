@@ -18,6 +18,8 @@ class PlannedCell(NamedTuple):
 
 @dataclass(frozen=True)
 class Manifest:
+    """The planned trials, and what a report needs to know about their grid."""
+
     axes: list[str] = field(default_factory=list)
     headline: list[str] = field(default_factory=list)
     experiment: str | None = None

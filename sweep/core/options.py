@@ -9,6 +9,16 @@ from engine.core.settings import Settings
 
 
 class Replication(Settings):
+    """How often each cell runs, and from which random numbers.
+
+    Args:
+        seed: With the replicate's number, this decides all randomness.
+        replicates: The instances, and searches, of each cell.
+
+    Examples:
+        `sweep run replicates=10 seed=1`
+    """
+
     prefix: ClassVar[str] = ""
 
     seed: int = Field(0, ge=0, lt=2**63)
@@ -16,6 +26,16 @@ class Replication(Settings):
 
 
 class Location(Settings):
+    """Where a campaign is stored.
+
+    Args:
+        root: The folder of all campaigns.
+        name: The campaign's folder in it, and its experiment in MLflow.
+
+    Examples:
+        `sweep run root=results name=first`
+    """
+
     prefix: ClassVar[str] = ""
 
     root: str = Field("sweeps", min_length=1)
@@ -34,13 +54,31 @@ class Location(Settings):
 
 
 class Execution(Settings):
-    """`executor=serial`: every trial runs in this process."""
+    """Every trial runs in this process.
+
+    Args:
+        time_limit: The seconds after which a trial fails.
+
+    Examples:
+        `sweep run executor=serial executor.time_limit=60`
+    """
 
     time_limit: float | None = Field(None, gt=0)
 
 
 class RayExecution(Execution):
-    """`executor=ray`: trials run on Ray actors."""
+    """Trials run on Ray actors.
+
+    Args:
+        address: A cluster to join. By default, a private Ray starts on this machine.
+        workers: The actors, of one CPU each. By default, one for every CPU.
+        split: Whether idle workers help with a heavy trial: `auto`, `always` or `never`.
+        retries: Further tries for a trial whose worker dies or hangs.
+        timeout: The seconds to wait for the cluster, or for a first worker.
+
+    Examples:
+        `sweep run executor=ray executor.workers=8`
+    """
 
     address: str | None = None
     workers: int | None = Field(None, ge=1, le=100_000)
@@ -50,15 +88,29 @@ class RayExecution(Execution):
 
 
 class AutoExecution(RayExecution):
-    """`executor=auto`: Ray, unless the work is too small to pay for starting it."""
+    """Ray, with its parameters, unless the work is too small to pay for starting it.
+
+    Examples:
+        `sweep run executor=auto`
+    """
 
 
 class Tuning(Settings):
-    # Trials, the confirmation's included. By default, a fifth of the full grid's.
+    """How `sweep tune` races settings.
+
+    Args:
+        budget: The trials, the confirmation's included. By default, a fifth of the full grid's.
+        first_test: The blocks, each one replicate of one instance, before the first test.
+        alpha: The level of each test.
+        finalists: The settings that are confirmed.
+        confirm: Their fresh replicates.
+
+    Examples:
+        `sweep tune algorithm.mutation_rate=0.01,0.05,0.15 tune.budget=60`
+    """
+
     budget: int | None = Field(None, ge=1)
-    # Blocks, each one replicate of one instance, before the first test.
     first_test: int = Field(3, ge=2)
     alpha: float = Field(0.05, gt=0, lt=1)
     finalists: int = Field(5, ge=2)
-    # Fresh replicates for the finalists.
     confirm: int = Field(10, ge=2, le=10_000)

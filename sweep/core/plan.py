@@ -10,6 +10,8 @@ from sweep.core.trial import Trial
 
 @dataclass(frozen=True)
 class Plan:
+    """The trials that a command asks for, and where and how to run them."""
+
     trials: list[Trial]
     # The keys that the user gave several values, in the order given.
     axes: list[str]

@@ -19,6 +19,8 @@ RESERVED_NAMES = frozenset(
 
 @dataclass(slots=True)
 class Result:
+    """A row of the results. docs/results.md says what each field holds."""
+
     trial: str
     cell: str
     label: str

@@ -35,7 +35,11 @@ def _named(given: str | None) -> str | None:
 
 
 class Tracking(Settings):
-    """None."""
+    """No tracking. `sweep sync` can fill MLflow later.
+
+    Examples:
+        `sweep run tracking=none`
+    """
 
     def resolve(self, root: Path) -> str | None:
         """Where the runs go."""
@@ -47,6 +51,15 @@ class Tracking(Settings):
 
 
 class MlflowTracking(Tracking):
+    """A run in MLflow for each trial.
+
+    Args:
+        uri: A server or a database. By default MLFLOW_TRACKING_URI, or else `<root>/mlflow.db`.
+
+    Examples:
+        `sweep run tracking.uri=http://127.0.0.1:5000`
+    """
+
     uri: str | None = None
 
     def model_post_init(self, context: Any) -> None:

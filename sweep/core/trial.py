@@ -14,9 +14,8 @@ _SET_UP_EVALUATIONS = 500
 
 
 def digest(content: str | bytes) -> str:
-    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()[
-        :16
-    ]
+    data = content.encode() if isinstance(content, str) else content
+    return hashlib.sha256(data).hexdigest()[:16]
 
 
 def trial_id(cell: str, replicate: int) -> str:
@@ -54,6 +53,8 @@ class Cell:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Trial:
+    """One replicate of a cell."""
+
     cell: Cell
     replicate: int
 

@@ -27,7 +27,16 @@ class Source(NamedTuple):
     text: bytes
 
 
+class Loaded(NamedTuple):
+    """A user's class or function, and a digest of the code behind it."""
+
+    value: Any
+    digest: str
+
+
 class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
+    """Imports modules from the texts that were read, and not from their files."""
+
     def __init__(self) -> None:
         self.sources: dict[str, Source] = {}
 
@@ -46,6 +55,7 @@ _importer = _Importer()
 
 
 def installed() -> dict[str, Source]:
+    """The texts of the users' modules that are loaded, to send to workers."""
     return dict(_importer.sources)
 
 
@@ -54,20 +64,19 @@ def install(sources: Mapping[str, Source]) -> None:
     if _importer not in sys.meta_path:
         sys.meta_path.insert(0, _importer)
     known = _importer.sources
-    changed = {_top(name) for name, source in sources.items() if known.get(name) != source}
+    changed = {_top_module(name) for name, source in sources.items() if known.get(name) != source}
     known.update(sources)
     stale: set[str] = set()
     # A module that imports a changed one may hold names from it.
     while changed:
         stale |= changed
-        changed = {
-            _top(name) for name in known if stale.intersection(_imports(known[name]))
-        } - stale
-    for name in [name for name in sys.modules if _top(name) in stale]:
+        importers = [name for name in known if stale.intersection(_imports(known[name]))]
+        changed = {_top_module(name) for name in importers} - stale
+    for name in [name for name in sys.modules if _top_module(name) in stale]:
         del sys.modules[name]
 
 
-def _top(name: str) -> str:
+def _top_module(name: str) -> str:
     return name.partition(".")[0]
 
 
@@ -76,9 +85,9 @@ def is_reference(value: object) -> bool:
     return isinstance(value, str) and "." in value and all(map(str.isidentifier, value.split(".")))
 
 
-def load(reference: str, folder: str) -> tuple[Any, str]:
-    """What `module.name` refers to, and a digest of the code behind it. Raises ValueError."""
-    top = _top(reference)
+def load(reference: str, folder: str) -> Loaded:
+    """What `module.name` refers to. Raises ValueError."""
+    top = _top_module(reference)
     home = _home(top, [folder, ".", *sys.path])
     if home is None:
         raise ValueError(
@@ -100,14 +109,19 @@ def load(reference: str, folder: str) -> tuple[Any, str]:
         raise ValueError(f"importing it failed{place}: {error!r}. Mend the module") from None
     if not hasattr(owner, name):
         raise ValueError(f"{module} has no '{name}'. {suggest(name, vars(owner))}")
-    return getattr(owner, name), digest(repr(sorted((n, s.text) for n, s in sources.items())))
+    texts = sorted((module, source.text) for module, source in sources.items())
+    return Loaded(getattr(owner, name), digest(repr(texts)))
 
 
 def _home(top: str, folders: list[str]) -> Path | None:
+    """The first of the folders that holds this module or package."""
     importlib.invalidate_caches()
-    for folder in () if top in _NEVER_REPLACED else folders:
-        if PathFinder.find_spec(top, [home := str(Path(folder).resolve())]):
-            return Path(home)
+    if top in _NEVER_REPLACED:
+        return None
+    for folder in folders:
+        home = Path(folder).resolve()
+        if PathFinder.find_spec(top, [str(home)]):
+            return home
     return None
 
 
@@ -120,7 +134,8 @@ def _gather(top: str, home: Path, follow_imports: bool) -> dict[str, Source]:
             if name in sources:
                 break
             sources[name] = Source(str(path), path.read_bytes() if path.exists() else b"")
-            if (size := size + len(sources[name].text)) > _MAX_BYTES:
+            size += len(sources[name].text)
+            if size > _MAX_BYTES:
                 raise ValueError("its code is over 16 MB. Move what the sweep needs to a module")
             if follow_imports:
                 waiting += [each for each in _imports(sources[name]) if _is_own(each, home)]
@@ -152,6 +167,6 @@ def _imports(source: Source) -> Iterator[str]:
         return  # Importing it says where.
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
-            yield from (_top(alias.name) for alias in node.names)
+            yield from (_top_module(alias.name) for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield _top(node.module)
+            yield _top_module(node.module)

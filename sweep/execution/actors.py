@@ -25,13 +25,15 @@ class Actor:
 
 
 class ActorSet:
+    """Starts, checks and ends the actors."""
+
     def __init__(self, options: RayExecution) -> None:
         self._options = options
         self._class = ray.remote(num_cpus=1)(Worker)
         self._all: set[Actor] = set()
         self.idle: list[Actor] = []
         # An actor gets work only after it has answered, so a failed start costs no trial a retry.
-        self.greetings: dict[Any, Actor] = {}
+        self.starting: dict[Any, Actor] = {}
         self._room, self._counted = 0, 0.0
         self._waiting_since: float | None = None
         if not self._capacity():
@@ -44,15 +46,15 @@ class ActorSet:
     def size(self) -> int:
         return len(self._all)
 
-    def recruit(self, team_sizes: Iterable[int]) -> None:
+    def scale_up(self, team_sizes: Iterable[int]) -> None:
         """Start as many actors as there is room for, and as the jobs that remain could use."""
         room = max(self._capacity(), 1)
         useful = sum(islice(team_sizes, room)) if self.size < room else 0
         for _ in range(min(useful, room) - self.size):
             actor = Actor(self._class.remote(self._options.time_limit, user_code.installed()))
             self._all.add(actor)
-            self._greet(actor)
-        if self.size > len(self.greetings):
+            self._ask_versions(actor)
+        if self.size > len(self.starting):
             self._waiting_since = None
             return
         self._waiting_since = self._waiting_since or time.monotonic()
@@ -63,14 +65,14 @@ class ActorSet:
                 "needs a free one. Free some, add a node, or raise the timeout."
             )
 
-    def admit(self, greeting: Any) -> None:
-        actor = self.greetings.pop(greeting)
+    def admit(self, answer: Any) -> None:
+        """Make an actor that has answered available, if it has our libraries."""
+        actor = self.starting.pop(answer)
         try:
-            theirs = ray.get(greeting)
+            theirs = ray.get(answer)
         except RayError as error:
-            if isinstance(error, RuntimeEnvSetupError) or getattr(
-                error, "actor_init_failed", False
-            ):
+            failed_to_start = getattr(error, "actor_init_failed", False)
+            if failed_to_start or isinstance(error, RuntimeEnvSetupError):
                 raise InputError(
                     f"a worker could not start: {str(error).strip().splitlines()[-1]}. "
                     "Install this release's dependencies on every node."
@@ -85,19 +87,19 @@ class ActorSet:
                 )
         self.idle.append(actor)
 
-    def dismiss(self, actors: list[Actor]) -> None:
+    def discard(self, actors: list[Actor]) -> None:
         """Their node may be gone, so the idle actors must answer again too."""
         for actor in actors:
             self._remove(actor)
         while self.idle:
-            self._greet(self.idle.pop())
+            self._ask_versions(self.idle.pop())
 
     def close(self) -> None:
         for actor in list(self._all):
             self._remove(actor)
 
-    def _greet(self, actor: Actor) -> None:
-        self.greetings[actor.handle.versions.remote()] = actor
+    def _ask_versions(self, actor: Actor) -> None:
+        self.starting[actor.handle.versions.remote()] = actor
 
     def _remove(self, actor: Actor) -> None:
         self._all.discard(actor)

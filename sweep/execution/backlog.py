@@ -12,7 +12,7 @@ from sweep.core.result import Result
 BATCH_SECONDS = 0.5
 
 
-class Slice(NamedTuple):
+class BatchOutcome(NamedTuple):
     """What came of a batch: results for its first jobs, and perhaps progress on the next."""
 
     results: list[Result]
@@ -21,6 +21,8 @@ class Slice(NamedTuple):
 
 @dataclass
 class BatchReport:
+    """What an executor tells the driver: finished trials, and perhaps one that it paused."""
+
     results: list[Result] = field(default_factory=list)
     paused: Job | None = None
 
@@ -61,7 +63,7 @@ class Backlog:
         self._jobs.extendleft(reversed(jobs))
         self._expected += sum(job.trial.expected_seconds() for job in jobs)
 
-    def settle(self, batch: list[Job], done: Slice) -> BatchReport:
+    def settle(self, batch: list[Job], done: BatchOutcome) -> BatchReport:
         """Take back what a batch left undone, and learn from what it finished."""
         count = len(done.results)
         self.put_back(batch[count:])

@@ -36,6 +36,8 @@ class _Call:
 
 
 class Pool:
+    """Hands batches to idle actors, and takes back the work of those that are lost."""
+
     def __init__(self, options: RayExecution, actors: ActorSet) -> None:
         self._options, self._actors = options, actors
         self._calls: dict[Any, _Call] = {}
@@ -44,7 +46,7 @@ class Pool:
         while self._calls or (backlog and not stopping()):
             if not stopping():
                 running = (job for call in self._calls.values() for job in call.batch)
-                self._actors.recruit(map(self._team_size, chain(running, backlog)))
+                self._actors.scale_up(map(self._team_size, chain(running, backlog)))
                 self._dispatch(backlog)
             reports = self._collect(backlog)
             # Workers get their next batch before the driver turns to storing the last.
@@ -95,7 +97,7 @@ class Pool:
         return time.monotonic() + max(left, 0) + SLICE_SECONDS + _GRACE_SECONDS
 
     def _collect(self, backlog: Backlog) -> list[BatchReport]:
-        awaited = [*self._calls, *self._actors.greetings]
+        awaited = [*self._calls, *self._actors.starting]
         if not awaited:
             return []
         ray.wait(awaited, timeout=_TICK_SECONDS)
@@ -120,10 +122,11 @@ class Pool:
 
     def _lose(self, call: _Call, backlog: Backlog, cause: str) -> BatchReport:
         """Only a job that ran alone is blamed, so that no trial fails for another's crash."""
-        self._actors.dismiss(call.team)
+        self._actors.discard(call.team)
         for job in call.batch:
             job.suspect = True
-            job.crashes += len(call.batch) == 1
+        if len(call.batch) == 1:
+            call.batch[0].crashes += 1
         if call.batch[0].crashes > self._options.retries:
             return BatchReport([call.batch[0].result("failed", cause)])
         backlog.put_back(call.batch)

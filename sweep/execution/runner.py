@@ -11,7 +11,7 @@ from engine.jit.compilation import compile_timer
 from sweep.core.job import Job, Progress
 from sweep.core.result import RESERVED_NAMES, Result
 from sweep.core.trial import Trial
-from sweep.execution.backlog import Slice
+from sweep.execution.backlog import BatchOutcome
 from sweep.execution.state import load_search, save_search
 
 # A search is paused this often, which bounds both the work that a fault loses and Ctrl-C's wait.
@@ -24,6 +24,8 @@ class Interrupted(Exception):
 
 
 class Runner:
+    """Runs the trials of a batch in this process."""
+
     def __init__(self, time_limit: float | None) -> None:
         self._time_limit = time_limit
         self._instance: tuple[str, Problem] | None = None
@@ -40,7 +42,7 @@ class Runner:
         jobs: list[Job],
         stopping: Callable[[], bool] = lambda: False,
         team: Team | None = None,
-    ) -> Slice:
+    ) -> BatchOutcome:
         """Finish the first jobs, and perhaps pause the next. The rest are not touched."""
         deadline = time.monotonic() + SLICE_SECONDS
 
@@ -51,12 +53,12 @@ class Runner:
         for job in jobs:
             outcome = self._work(job, must_pause, team)
             if isinstance(outcome, Progress):
-                return Slice(results, outcome)
+                return BatchOutcome(results, outcome)
             results.append(outcome)
             # A failure is reported at once, in case the driver is to stop on it.
             if must_pause() or not outcome.finished:
                 break
-        return Slice(results)
+        return BatchOutcome(results)
 
     def _work(
         self, job: Job, must_pause: Callable[[], bool], team: Team | None

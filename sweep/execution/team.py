@@ -1,5 +1,6 @@
 """One trial's work, spread over several actors."""
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
@@ -21,7 +22,7 @@ class RayTeam:
     def map(
         self, problem: Problem, function: Callable[[Problem, Item], Value], items: Sequence[Item]
     ) -> list[Value]:
-        cuts = [-(-len(items) * member // self.size) for member in range(self.size + 1)]
+        cuts = [math.ceil(len(items) * member / self.size) for member in range(self.size + 1)]
         own, *shares = (items[start:stop] for start, stop in pairwise(cuts))
         pairs = zip(self._helpers, shares, strict=True)
         calls = [helper.apply.remote(function, by_value(share)) for helper, share in pairs if share]

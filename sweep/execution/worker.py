@@ -13,7 +13,7 @@ from engine.core.problem import Item, Problem, Value
 from sweep.core import user_code
 from sweep.core.job import Job, Progress
 from sweep.core.trial import Trial
-from sweep.execution.backlog import Slice
+from sweep.execution.backlog import BatchOutcome
 from sweep.execution.runner import Runner
 from sweep.execution.team import RayTeam
 from sweep.execution.transfer import by_value
@@ -25,6 +25,8 @@ def library_versions() -> dict[str, str]:
 
 
 class Worker:
+    """Runs batches, leads a heavy trial, or helps another worker with one."""
+
     def __init__(self, time_limit: float | None, code: Mapping[str, user_code.Source]) -> None:
         user_code.install(code)
         self._runner = Runner(time_limit)
@@ -32,7 +34,7 @@ class Worker:
     def versions(self) -> dict[str, str]:
         return library_versions()
 
-    def run(self, jobs: list[Job]) -> Slice:
+    def run(self, jobs: list[Job]) -> BatchOutcome:
         return self._runner.run(jobs)
 
     def hold(self, trial: Trial, as_helper: bool) -> None:
@@ -43,7 +45,7 @@ class Worker:
             with suppress(Exception):
                 self._runner.problem(trial)
 
-    def lead(self, progress: Progress, helpers: list[Any], *awaited: None) -> Slice:
+    def lead(self, progress: Progress, helpers: list[Any], *awaited: None) -> BatchOutcome:
         """Go on with the held trial. Ray starts this once the helpers' `hold` calls are done."""
         team = RayTeam(helpers) if helpers else None
         return self._runner.run([Job(self._held, progress)], team=team)

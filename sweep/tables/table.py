@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -12,6 +12,7 @@ from engine.core.arrays import Floats
 from engine.core.settings import Settings
 from engine.core.spelling import suggest
 from sweep.core.errors import InputError
+from sweep.core.wording import listing
 from sweep.tables.formats import Row, Sheet, read_sheets
 from sweep.tables.header import is_comment, likeliest_headers, plain
 from sweep.tables.numbers import Mark, evidence, is_blank, parse_number
@@ -28,11 +29,6 @@ class FileSettings(Settings):
     encoding: str | None = None
     decimal: Mark | None = None
     sheet: str | None = None
-
-
-def listing(names: Collection[Any], most: int = _MOST_FAULTS) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(str, list(names)[:most])) + more
 
 
 class InputTable:

@@ -23,7 +23,7 @@ from sweep.tracking.experiment import Experiment
 _POLL_SECONDS, _RETRY_SECONDS = 0.2, 3.0
 
 
-class Follower:
+class CampaignMirror:
     def __init__(self, root: str, name: str, uri: str) -> None:
         self.store = Store(root, name)
         self._uri = uri
@@ -60,7 +60,7 @@ class Follower:
 
 class Writer:
     def __init__(self, targets: list[list[str]]) -> None:
-        self._followers = [Follower(*target) for target in targets]
+        self._followers = [CampaignMirror(*target) for target in targets]
         self._ending, self.orphaned = threading.Event(), threading.Event()
 
     def run(self) -> None:

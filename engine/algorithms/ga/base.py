@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Collection
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,10 @@ from engine.algorithms.ga.operators.custom import load_operator
 from engine.algorithms.ga.operators.registry import OPERATORS, SIGNATURES
 from engine.algorithms.ga.population import PopulationAlgorithm, PopulationSearch
 from engine.algorithms.stop_rules import NEVER
+from engine.core.arrays import Floats
 from engine.core.problem import Kernel, Problem
 from engine.core.spelling import suggest
-from engine.jit.compilation import MATRIX, pointer
+from engine.jit.compilation import MATRIX, SameTypes, pointer
 
 
 class GeneticAlgorithm(PopulationAlgorithm[Problem, PopulationSearch]):
@@ -88,10 +90,14 @@ class GeneticAlgorithm(PopulationAlgorithm[Problem, PopulationSearch]):
             best_fitness=search.fitness,
             stale_generations=search.stale_steps,
         )
+        loop: Callable[..., tuple[Floats, Floats]]
         if kernel := self._usable_kernel(problem):
             score = pointer(kernel.function, MATRIX(typeof(kernel.data), MATRIX))
             landscape = Landscape(score, kernel.data, problem.lower, problem.upper)
-            loop, operators = compiled_evolve, _as_pointers(operators)
+            loop, operators = (
+                _compiled_loop(score, typeof(search.population)),
+                _as_pointers(operators),
+            )
         else:
             landscape = Landscape(type(problem).score, problem, problem.lower, problem.upper)
             loop = evolve
@@ -145,3 +151,9 @@ def _as_pointers(operators: Operators) -> Operators:
         mutate=pointer(operators.mutate, SIGNATURES["mutation"]),
         replace=pointer(operators.replace, REPLACEMENT),
     )
+
+
+@cache
+def _compiled_loop(score: Any, population_type: Any) -> SameTypes:
+    """These two decide the types of all of the loop's arguments."""
+    return SameTypes(compiled_evolve)

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.campaigns.session import Session
-from sweep.campaigns.tuning.race import Entrant, Race
+from sweep.campaigns.tuning.race import Race, RacedSetting
 from sweep.core.errors import InputError, StocksweepError
 from sweep.core.keys import is_search_key
 from sweep.core.plan import Plan
@@ -60,7 +60,7 @@ class GridRace:
         budgets = [cells[0].algorithm.expected_evaluations() for cells in self.cells]
         return max(budgets) <= 1.1 * min(budgets)
 
-    def run(self, session: Session) -> list[Entrant]:
+    def run(self, session: Session) -> list[RacedSetting]:
         def measure(settings: Sequence[int], replicates: range) -> Floats:
             trials = self._trials(settings, replicates)
             self.trials += trials

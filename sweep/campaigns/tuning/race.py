@@ -17,7 +17,7 @@ Fate = Literal["winner", "not separable", "worse on fresh replicates", "survived
 
 
 @dataclass(frozen=True)
-class Entrant:
+class RacedSetting:
     setting: int
     fate: Fate
     # Race replicates that it ran.
@@ -54,12 +54,12 @@ class Race:
     def _confirmation(self) -> int:
         return min(self.options.finalists, self.settings) * self.instances * self.options.confirm
 
-    def run(self, measure: Measure) -> list[Entrant]:
+    def run(self, measure: Measure) -> list[RacedSetting]:
         """All settings, the winner first."""
         alive, done = np.arange(self.settings), self.opening
         fitness = measure(alive.tolist(), range(done))
         left = self.budget - self.least_budget
-        dropped: list[Entrant] = []
+        dropped: list[RacedSetting] = []
         while True:
             order = mean_ranks(fitness).argsort(kind="stable")
             alive, fitness = alive[order], fitness[:, order]
@@ -67,7 +67,7 @@ class Race:
                 len(fitness) >= self.options.first_test
             )
             pairs = zip(alive[worse].tolist(), mean_ranks(fitness)[worse].tolist(), strict=True)
-            dropped[:0] = [Entrant(setting, "dropped", done, rank) for setting, rank in pairs]
+            dropped[:0] = [RacedSetting(setting, "dropped", done, rank) for setting, rank in pairs]
             alive, fitness = alive[~worse], fitness[:, ~worse]
             left -= len(alive) * self.instances
             if len(alive) == 1 or done == self.replicates or left < 0:
@@ -75,13 +75,15 @@ class Race:
             fitness = np.vstack([fitness, measure(alive.tolist(), range(done, done + 1))])
             done += 1
         ranked = sorted(zip(mean_ranks(fitness).tolist(), alive.tolist(), strict=True))
-        field = [Entrant(setting, "survived", done, rank) for rank, setting in ranked] + dropped
+        field = [
+            RacedSetting(setting, "survived", done, rank) for rank, setting in ranked
+        ] + dropped
         return (
             self._confirm(field[: self.options.finalists], measure)
             + field[self.options.finalists :]
         )
 
-    def _confirm(self, finalists: list[Entrant], measure: Measure) -> list[Entrant]:
+    def _confirm(self, finalists: list[RacedSetting], measure: Measure) -> list[RacedSetting]:
         """The race's leader wins, unless fresh replicates put it significantly behind another."""
         fresh = range(self.replicates, self.replicates + self.options.confirm)
         fitness, alpha = measure([each.setting for each in finalists], fresh), self.options.alpha
@@ -93,7 +95,7 @@ class Race:
         ]
         fates[winner] = "winner"
         judged = [
-            Entrant(each.setting, fate, each.replicates, float(rank))
+            RacedSetting(each.setting, fate, each.replicates, float(rank))
             for each, fate, rank in zip(finalists, fates, ranks, strict=True)
         ]
         return sorted(judged, key=lambda each: (each.fate != "winner", each.mean_rank))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from sweep.core.errors import InputError
 from sweep.core.log import log
 from sweep.core.result import Result
+from sweep.core.wording import counted
 from sweep.store.campaign import Store
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def warn_of_failures(failures: Sequence[Result]) -> None:
         log.warning(f"Failed: {result.name}: {result.reason}")
     if failures:
         log.warning(
-            f"{len(failures):,} trial(s) failed; the error column has the details. "
+            f"{counted(len(failures), 'trial')} failed; the error column has the details. "
             "Running the command again retries them."
         )
 
@@ -69,4 +70,4 @@ def list_trials(plans: Sequence["Plan"], as_json: bool) -> None:
             name = f"{trial.cell.label} #{trial.replicate}"
             print(f"{trial.id}  {status:8}  {plan.location.name}  {name}")
     waiting = sum(status != "finished" for *_, status in listed)
-    log.info(f"{len(listed):,} trial(s), of which {waiting:,} would run.")
+    log.info(f"{counted(len(listed), 'trial')}, of which {waiting:,} would run.")

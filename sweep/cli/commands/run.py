@@ -8,6 +8,7 @@ from sweep.cli.commands.common import list_trials, print_json, warn_of_failures
 from sweep.cli.terminal import print_table
 from sweep.config.planner import plan_campaign
 from sweep.core.log import log
+from sweep.core.wording import counted
 from sweep.report.solutions import MOST_EXPORTED, export_solutions
 from sweep.report.summary import remarks, summary_json, summary_table
 from sweep.store.campaign import Store
@@ -44,8 +45,8 @@ def main(arguments: Namespace) -> int:
         table = summary_table(data)
         print_table(table.header, table.text_rows())
     log.info(
-        f"Mean ± 95% interval. {len(plan.trials):,} trial(s), of which {session.ran:,} ran now. "
-        f"Results: {store.results_path}"
+        f"Mean ± 95% interval. {counted(len(plan.trials), 'trial')}, of which {session.ran:,} "
+        f"ran now. Results: {store.results_path}"
     )
     if files:
         where = ", ".join(map(str, files)) if len(finished) == 1 else store.folder / "solutions"

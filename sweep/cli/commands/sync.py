@@ -7,6 +7,7 @@ from sweep.campaigns.progress import ProgressDisplay
 from sweep.cli.commands.common import named_store, print_json
 from sweep.core.errors import InputError
 from sweep.core.tracking_options import redacted, tracking_uri
+from sweep.core.wording import counted
 from sweep.tracking.mirror import Mirror
 
 
@@ -23,5 +24,5 @@ def main(arguments: Namespace) -> int:
     if arguments.json:
         print_json({"name": store.name, "runs": mirror.mirrored})
     else:
-        print(f"MLflow has all {mirror.mirrored:,} trial(s) of {store.name}.")
+        print(f"MLflow has all {counted(mirror.mirrored, 'trial')} of {store.name}.")
     return 0

@@ -11,6 +11,7 @@ from sweep.cli.terminal import print_table
 from sweep.config.planner import plan_campaign
 from sweep.core.files import atomically
 from sweep.core.log import log
+from sweep.core.wording import counted
 from sweep.report.table import Number, Table
 from sweep.report.table_formats import to_csv
 from sweep.store.campaign import Store
@@ -23,7 +24,7 @@ def main(arguments: Namespace) -> int:
     grid_race = GridRace(plan_campaign(arguments.words, DEFAULTS))
     plan, race, store = grid_race.plan, grid_race.race, Store.of(grid_race.plan)
     log.info(
-        f"Racing {race.settings:,} settings on {race.instances:,} instance(s), with up to "
+        f"Racing {race.settings:,} settings on {counted(race.instances, 'instance')}, with up to "
         f"{race.budget:,} of the full grid's {race.full_size:,} trials."
     )
     if not grid_race.has_equal_budgets():

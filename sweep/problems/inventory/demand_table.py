@@ -7,10 +7,11 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.spelling import suggest
+from sweep.core.wording import counted, listing
 from sweep.problems.headers import NODE_HEADERS
 from sweep.tables.numbers import parse_number
 from sweep.tables.periods import DateOrder, Timeline, read_timeline
-from sweep.tables.table import FileSettings, InputTable, listing
+from sweep.tables.table import FileSettings, InputTable
 
 _VOCABULARY = {
     "period": "date day week month time timestamp datetime t ds orderdate salesdate weekstart "
@@ -134,7 +135,7 @@ def _assemble(
             table.note(f"{cases.sum():,} {rule} (first in row {first}).")
     present = np.unique(node_of)
     if gaps := length - len(np.unique(periods)):
-        table.note(f"{gaps:,} missing period(s) count as no demand.")
+        table.note(f"{counted(gaps, 'missing period')} count as no demand.")
     if absent := (length - gaps) * len(present) - len(np.unique(slots)):
         table.note(f"{absent:,} pair(s) of period and node have no row, and count as no demand.")
     if idle := np.delete(np.array(nodes, dtype=object), present).tolist():

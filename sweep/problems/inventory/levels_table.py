@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.core.arrays import Floats
+from sweep.core.wording import listing
 from sweep.problems.headers import NODE_HEADERS
-from sweep.tables.table import FileSettings, InputTable, listing
+from sweep.tables.table import FileSettings, InputTable
 
 _VOCABULARY = {
     "node": f"name {NODE_HEADERS}",

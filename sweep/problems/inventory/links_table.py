@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.problems.inventory.network import Link, Network
+from sweep.core.wording import counted, listing
 from sweep.problems.headers import ENDS
 from sweep.tables.formats import Row
-from sweep.tables.table import FileSettings, InputTable, listing
+from sweep.tables.table import FileSettings, InputTable
 
 _VOCABULARY = ENDS | {
     "fraction": "share supplyshare supplierfraction split proportion percent percentage pct alpha",
@@ -62,8 +63,8 @@ def read_network(file: LinksFile) -> Topology:
         table.fault(f"no source reaches {listing(cut_off)}. Add a link that brings goods in.")
         table.raise_faults()
     table.note(
-        f"{len(network.nodes):,} node(s). Taken as external sources, since nothing supplies them: "
-        f"{listing(network.sources, 50)}."
+        f"{counted(len(network.nodes), 'node')}. Taken as external sources, since nothing "
+        f"supplies them: {listing(network.sources, 50)}."
     )
     unit = re.search("day|week|month", table.header[lead_time].lower())
     return Topology(network, unit[0] if unit else None, table.notes)

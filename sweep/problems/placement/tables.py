@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.problems.placement.chain import MAX_STAGES, UNLIMITED, Stage
+from sweep.core.wording import counted
 from sweep.problems.headers import ENDS
 from sweep.tables.header import plain
 from sweep.tables.table import FileSettings, InputTable
@@ -52,10 +53,11 @@ def read_stages(file: FileSettings) -> tuple[list[Stage], list[str]]:
     # A mistyped header should be seen, but Willems's files have many columns that we know to skip.
     if plain(table.header[name]) != "stagename":
         table.note_unused(*map(table.column, _STAGES))
-    if varied := np.count_nonzero(values["time_std"] > 0):
-        table.note(f"{varied:,} stage(s) have a random time. Only its mean is modelled.")
-    if rounded := np.count_nonzero(values["time"] % 1):
-        table.note(f"{rounded:,} stage time(s) are rounded up to whole periods.")
+    if varied := int(np.sum(values["time_std"] > 0)):
+        stages_have = counted(varied, "stage has", "stages have")
+        table.note(f"{stages_have} a random time. Only its mean is modelled.")
+    if rounded := int(np.count_nonzero(values["time"] % 1)):
+        table.note(f"{counted(rounded, 'time is', 'times are')} rounded up to whole periods.")
     defaults: dict[str, Any] = {
         "capacity": UNLIMITED,
         "demand_std": 0.0,

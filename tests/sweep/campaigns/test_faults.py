@@ -28,6 +28,8 @@ from tests.sweep.helpers import (
     wait_for,
 )
 
+pytestmark = pytest.mark.slow
+
 KILLED_WHILE_WRITING = """
 import os, sys, sweep.cli
 syncs, sync = iter(range(int(sys.argv[1]))), os.fsync

@@ -64,6 +64,7 @@ def test_dry_run_and_bad_input_write_nothing(command):
     assert not Path("sweeps").exists()
 
 
+@pytest.mark.slow
 def test_failures_are_recorded_and_then_retried(command, nout_fails):
     words = ["run", *SMALL, "executor=serial", "policy=nout,out", "replicates=2"]
     first = command(*words)
@@ -111,6 +112,7 @@ def test_an_unknown_campaign_names_the_nearest(command):
     assert "Did you mean 'tuning'" in command("status", "tunnig").err
 
 
+@pytest.mark.slow
 def test_ui_serves_the_embedded_store():
     sweep.run(*SMALL, "name=shown", "root=a b?%")
     port = free_port()

@@ -43,6 +43,7 @@ class Climber(engine.Algorithm):
 """
 
 
+@pytest.mark.slow
 def test_the_examples_are_raced_on_ray_and_reported(command):
     shutil.copytree(EXAMPLES, "mine")
     tuned = subprocess.check_output(

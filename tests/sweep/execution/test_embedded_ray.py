@@ -23,6 +23,8 @@ from tests.sweep.helpers import (
     write,
 )
 
+pytestmark = pytest.mark.slow
+
 FOLDER = Path("sweeps/default")
 ISOLATED = ["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "--"]
 

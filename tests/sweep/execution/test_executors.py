@@ -9,6 +9,8 @@ from sweep.execution import actors, pool
 from sweep.execution.cluster import connect
 from tests.sweep.helpers import SMALL, faulty, outcomes, undisturbed
 
+pytestmark = pytest.mark.slow
+
 RAY = ["executor=ray", "tracking=none"]
 
 
@@ -50,7 +52,7 @@ def test_split_trials_are_bit_identical(monkeypatch):
     teams = []
 
     def dispatch_when_all_are_up(self, backlog):
-        if not self._actors.greetings and not self._calls:
+        if not self._actors.starting and not self._calls:
             # As if no other job waited, so that each gets the whole pool.
             team = self._team
             self._team = lambda job, _: teams.append(team(job, 0)) or teams[-1]

@@ -106,6 +106,7 @@ def test_a_distribution_of_ones_own_gives_its_flows(command):
     assert (flows[0]["to"], float(flows[0]["quantity"])) == ("D1", approx(6, rel=1e-3))
 
 
+@pytest.mark.slow
 def test_all_problems_share_one_grid_and_one_report(command):
     words = ["problem=inventory,placement,distribution", "islands.count=1,2", "replicates=2"]
     table = sweep.run(*words, "algorithm.generations=20", *LOCAL)
@@ -114,6 +115,7 @@ def test_all_problems_share_one_grid_and_one_report(command):
     assert command("report", "default").status == 0
 
 
+@pytest.mark.slow
 def test_the_known_optima_of_real_chains(outside_data):
     optima = {
         int(row["chain"]): float(row["optimum"])
@@ -129,6 +131,7 @@ def test_the_known_optima_of_real_chains(outside_data):
     assert set(table["gap"].to_pylist()) == {0}
 
 
+@pytest.mark.slow
 def test_the_workbook_holds_the_same_chains(outside_data):
     folder = outside_data / "willems-2008"
     words = ["problem=placement", "algorithm=exact", "problem.chain=1,4,10", *LOCAL]

@@ -56,6 +56,7 @@ def test_a_report_is_whole_and_self_contained(command):
     )
 
 
+@pytest.mark.slow
 def test_the_store_and_mlflow_give_the_same_tables_with_their_gaps(command, monkeypatch):
     words = [*QUICK, "algorithm=cga,nsga2", "algorithm.population=4,8", "replicates=3"]
     sweep.run(*words)

@@ -1,6 +1,8 @@
 import json
 from pathlib import Path
 
+import pytest
+
 import sweep
 from sweep.core.tracking_options import embedded_uri
 from sweep.core.version import commit
@@ -8,6 +10,8 @@ from sweep.store.campaign import Store
 from sweep.tracking.client import open_client
 from sweep.tracking.runs import CURVE_METRIC, to_result
 from tests.sweep.helpers import QUICK, SMALL, mlflow_runs
+
+pytestmark = pytest.mark.slow
 
 
 def client():

@@ -2,38 +2,44 @@
 
 from engine import Algorithm, ProblemSettings
 from engine.core.spelling import suggest
-from sweep.config.grid import Given, Point
-from sweep.config.groups import Part, compose, groups
+from sweep.config.grid import GivenValue, Point
+from sweep.config.groups import ConfigSection, compose, groups
 from sweep.core import user_code
 from sweep.core.trial import show
 
 # The groups that also take a user's own class.
 _EXTENSIBLE = {"problem": ProblemSettings, "algorithm": Algorithm}
-Layout = dict[str, Part]
+Sections = dict[str, ConfigSection]
 
 
-class Layouts:
+class SectionCache:
     """Composes once for each combination of options."""
 
     def __init__(self) -> None:
         self._groups = [group for group in groups() if group != "experiment"]
-        self.known: dict[tuple[tuple[str, Given], ...], Layout] = {}
+        self.known: dict[tuple[tuple[str, GivenValue], ...], Sections] = {}
 
-    def of(self, point: Point) -> Layout:
+    def of(self, point: Point) -> Sections:
         chosen = tuple((group, point[group]) for group in self._groups if group in point)
         if chosen not in self.known:
-            own = {group: _own_part(group, given) for group, given in chosen}
-            choices = tuple((group, None if own[group] else show(g.value)) for group, g in chosen)
-            self.known[chosen] = compose(choices) | {g: part for g, part in own.items() if part}
+            self.known[chosen] = _compose(dict(chosen))
         return self.known[chosen]
 
 
-def _own_part(group: str, given: Given) -> Part | None:
-    """The part for a user's class, or None for a packaged option."""
+def _compose(chosen: Point) -> Sections:
+    users_own: Sections = {}
+    options: dict[str, str | None] = {}
+    for group, given in chosen.items():
+        if show(given.value) in groups()[group]:
+            options[group] = show(given.value)
+        else:
+            options[group], users_own[group] = None, _users_section(group, given)
+    return compose(tuple(options.items())) | users_own
+
+
+def _users_section(group: str, given: GivenValue) -> ConfigSection:
     option, base = show(given.value), _EXTENSIBLE.get(group)
     try:
-        if option in groups()[group]:
-            return None
         if base is None or not user_code.is_reference(option):
             raise ValueError(f"no such {group}. {suggest(option, groups()[group])}")
         settings, code = user_code.load(option, given.folder)
@@ -43,4 +49,4 @@ def _own_part(group: str, given: Given) -> Part | None:
             raise ValueError(f"it must define {' and '.join(sorted(missing))}")
     except ValueError as error:
         raise given.error(group, str(error)) from None
-    return Part(group, option, settings, {}, code)
+    return ConfigSection(group, option, settings, {}, code)

@@ -1,0 +1,142 @@
+"""From a grid point's values to validated settings objects."""
+
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from engine.algorithms.ga.operators.registry import OPERATORS
+from engine.core.settings import Settings
+from engine.core.spelling import suggest
+from sweep.config.grid import GivenValue, Point
+from sweep.config.groups import ConfigSection
+from sweep.core import user_code
+from sweep.core.errors import InputError
+from sweep.core.keys import is_path
+from sweep.core.trial import Scalar, digest, show
+from sweep.tables.formats import MAX_BYTES
+from sweep.tables.text import read_bytes
+
+
+@dataclass(frozen=True, eq=False)
+class ValidSection:
+    """A section with its values, and those of the sections that it contains."""
+
+    value: Any
+    settings: dict[str, Scalar]
+    # A hash of what decides results. Defaults are left out, so a new setting changes no old id.
+    id: str
+    notes: tuple[str, ...]
+    # Keys that the section has, and that make no difference here.
+    unused: frozenset[str]
+
+
+# Both by the name of the field.
+Given = dict[str, GivenValue]
+Children = dict[str, ValidSection]
+
+
+class Validator:
+    """Validates each distinct section once, however many cells share it."""
+
+    def __init__(self) -> None:
+        self._validated: dict[tuple[Any, ...], ValidSection] = {}
+
+    def validate(self, name: str, sections: dict[str, ConfigSection], point: Point) -> ValidSection:
+        section = sections[name]
+        given: Given = {}
+        children: Children = {}
+        for field in section.settings.model_fields:
+            if field in section.settings.sections:
+                children[field] = self.validate(field, sections, point)
+            elif section.prefix + field in point:
+                given[field] = point[section.prefix + field]
+        values = tuple((field, repr(each.value)) for field, each in given.items())
+        key = (name, section.option, section.settings, values, *children.values())
+        if key not in self._validated:
+            outside_digests = _load_outside_inputs(section, given)
+            value = _construct(section, given, children)
+            self._validated[key] = _identify(section, value, children, outside_digests)
+        return self._validated[key]
+
+
+def _load_outside_inputs(section: ConfigSection, given: Given) -> str:
+    """Loads the user's code that the section names. Gives digests of it, and of its own files."""
+    digests = [section.code]
+    for field, each in given.items():
+        if field in OPERATORS:
+            digests += _load_operators(section.prefix + field, each)
+        if section.code and is_path(section.prefix + field) and each.value is not None:
+            digests.append(digest(read_bytes(show(each.value), MAX_BYTES)))
+    return "".join(digests)
+
+
+def _load_operators(key: str, given: GivenValue) -> list[str]:
+    """Islands may name several operators, joined by +."""
+    names = filter(user_code.is_reference, show(given.value).split("+"))
+    try:
+        return [user_code.load(name, given.folder).digest for name in names]
+    except ValueError as error:
+        raise given.error(key, str(error)) from None
+
+
+def _construct(section: ConfigSection, given: Given, children: Children) -> Settings:
+    values = dict(section.presets)
+    for field, each in given.items():
+        kind = section.settings.model_fields[field].annotation
+        takes_bool = bool in (kind, *get_args(kind))
+        # Otherwise true would pass for the number 1.
+        is_misplaced = isinstance(each.value, bool) and not takes_bool
+        values[field] = show(each.value) if is_misplaced else each.value
+    values |= {field: child.value for field, child in children.items()}
+    try:
+        return section.settings(**values)
+    except ValidationError as error:
+        raise _explain(section, given, error.errors()[0]) from None
+
+
+def _explain(section: ConfigSection, given: Given, error: Any) -> InputError:
+    """Pydantic's complaint, in terms of the user's key."""
+    cause = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if not error["loc"]:
+        origin = next((value.origin for value in given.values() if value.origin), "")
+        return InputError(origin + cause + ("" if cause.endswith((".", "?")) else "."))
+    field = str(error["loc"][0])
+    key = section.prefix + field
+    if error["type"] == "missing":
+        return InputError(f"{section.name}={section.option} needs {key}. Add {key}=...")
+    faulty = given.get(field, GivenValue(error["input"]))
+    cause = cause.partition(", unable to")[0]
+    if error["type"] == "literal_error":
+        choices = error["ctx"]["expected"].split("'")[1::2]
+        cause = f"no such {field}. {suggest(show(faulty.value), choices)}"
+    elif show(faulty.value).lower() in ("none", "never"):
+        cause += ". Write null for none"
+    return faulty.error(key, cause)
+
+
+def _identify(
+    section: ConfigSection, value: Settings, children: Children, outside_digests: str
+) -> ValidSection:
+    """Lists the settings that apply, and hashes those that decide results."""
+    settings: dict[str, Scalar] = {section.name: section.option} if section.option else {}
+    identity: list[Any] = [section.name, section.option]
+    notes, unused_fields = list(value.notes()), value.unused()
+    unused_keys = {section.prefix + field for field in unused_fields}
+    for field, info in section.settings.model_fields.items():
+        key, setting = section.prefix + field, getattr(value, field)
+        if child := children.get(field):
+            settings |= child.settings
+            identity.append(child.id)
+            notes = [*child.notes, *notes]
+            unused_keys |= child.unused
+        elif field not in unused_fields:
+            # A user's class may have fields of any type, and a column cannot.
+            settings[key] = setting if isinstance(setting, Scalar) else str(setting)
+            if setting != info.default and not is_path(key):
+                identity.append((key, setting))
+    if contents := value.contents() + outside_digests.encode():
+        settings[f"{section.name}.digest"] = digest(contents)
+        identity.append(digest(contents))
+    section_id = digest("\n".join(sorted(map(repr, identity))))
+    return ValidSection(value, settings, section_id, tuple(notes), frozenset(unused_keys))

@@ -1,0 +1,15 @@
+"""Counts and lists in plain English."""
+
+from collections.abc import Collection
+from typing import Any
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """Such as "1 trial" and "1,200 trials". The noun may carry its verb: "row is", "rows are"."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {plural or noun + 's'}"
+
+
+def listing(names: Collection[Any], most: int = 10) -> str:
+    """The first names, and how many more there are."""
+    shown = ", ".join(map(str, list(names)[:most]))
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
