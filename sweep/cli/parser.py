@@ -88,6 +88,12 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     )
     runs_trials(paper, "[STUDY...] OVERRIDE", "studies (default: all), and then key=value settings")
     paper.add_argument("--quick", action="store_true", help="three replicates, smaller budgets")
+    paper.add_argument(
+        "--max-replicates",
+        type=int,
+        metavar="N",
+        help="add replicates to undecided claims up to N (default: 160 to 640, by study)",
+    )
 
     runs_trials(
         command("tune", "race a grid, to find its best setting in fewer trials", _TUNE), *grid

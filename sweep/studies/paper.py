@@ -9,3 +9,6 @@ class Paper(NamedTuple):
     citation: str
     # For the help: the names of studies, and what they are about.
     contents: list[tuple[str, str]]
+
+    def study_names(self) -> set[str]:
+        return {name for names, _ in self.contents for name in names.split()}

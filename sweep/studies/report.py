@@ -1,79 +1,140 @@
-"""From studies' results to the sections of a report."""
+"""From studies' results to the sections of a report, the verdicts first."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from sweep.analysis.dataset import ABSENT, Dataset
+from sweep.analysis.dataset import Dataset
+from sweep.core.wording import counted
 from sweep.report.campaign import census, gaps
-from sweep.report.document import Block, Figure, Section
+from sweep.report.document import Block, Section
 from sweep.report.table import Table
 from sweep.studies.catalogue import STUDIES
-from sweep.studies.study import Claim, Finding, Study
+from sweep.studies.explanation import explain
+from sweep.studies.registry import PAPERS
+from sweep.studies.verdict import Judgement
 
-_METHOD = (
-    "Figures marked as published are the papers' own. Ours are means ± 95% intervals over paired "
-    "replicates. The papers' networks and demand were not published, so the figures cannot agree "
-    "digit for digit; the claims can. Each claim is put as margins that must be positive, and "
-    "tested by two-sided paired t-tests with Holm's correction, at 5%. It is reproduced if all "
-    "hold, not reproduced if any fails, and otherwise inconclusive."
-)
+# Each with the name of its study.
+Judgements = list[tuple[str, Judgement]]
+
+_METHOD = [
+    "The papers' networks and demand were not published, so our figures cannot agree with theirs "
+    "digit for digit. Their claims can still be tested. Figures marked as published are the "
+    "papers' own.",
+    "A claim compares quantities with a threshold, replicate by replicate on the same instances. "
+    "It is reproduced if all of its comparisons hold, and not reproduced if any fails. Each claim "
+    "has a margin, fixed beforehand: a difference within it is too small to matter. A claim that "
+    "lacks data is never reproduced.",
+    "Undecided claims get further replicates, in rounds. The 95% intervals of the verdicts stay "
+    "valid under such repeated looks, which makes them wider than the ordinary 95% intervals of "
+    "the other tables. Those tables use the replicates that all of their cells have.",
+]
 _QUICK = "This is the quick run. With so few replicates, expect inconclusive verdicts."
 
 
-def paper_sections(
-    datasets: Sequence[Dataset], quick: bool
-) -> tuple[list[Section], list[tuple[str, Claim]]]:
-    sections, claims = [], []
+def judge_studies(datasets: Sequence[Dataset]) -> Judgements:
+    judgements: Judgements = []
     for data in datasets:
-        section, judged = _present(data)
-        sections.append(section)
-        claims += [(str(data.manifest.experiment), claim) for claim in judged]
-    blocks: list[Block] = [_METHOD, *[_QUICK] * quick]
-    if claims:
-        rows = [[study, *claim] for study, claim in claims]
-        blocks.append(
-            Table("verdicts", "The claims", ["study", "claim", "verdict", "evidence"], rows)
-        )
-    return [Section("Verdicts", blocks), *sections], claims
+        name = str(data.manifest.experiment)
+        judgements += [(name, judgement) for judgement in STUDIES[name].judge(data)]
+    return judgements
+
+
+def paper_sections(
+    datasets: Sequence[Dataset], judgements: Judgements, quick: bool = False
+) -> list[Section]:
+    opening: list[Block] = []
+    method: list[Block] = [*_METHOD]
+    if judgements:
+        opening = [f"{tally(judgements)} {_QUICK if quick else ''}", _verdict_table(judgements)]
+        method.append(_margin_table(judgements))
+    names = {str(data.manifest.experiment) for data in datasets}
+    sources = [paper.citation for paper in PAPERS if names & paper.study_names()]
+    return [
+        Section("Verdicts", opening),
+        *(_study_section(data) for data in datasets),
+        Section("Method", method),
+        Section("Sources", sources),
+    ]
 
 
 def study_sections(data: Dataset) -> list[Section]:
     """A study's own presentation, if the campaign is one."""
-    return paper_sections([data], quick=False)[0] if data.manifest.experiment in STUDIES else []
+    if data.manifest.experiment not in STUDIES:
+        return []
+    return paper_sections([data], judge_studies([data]))
 
 
-def _present(data: Dataset) -> tuple[Section, list[Claim]]:
+def tally(judgements: Judgements) -> str:
+    counts = Counter(judgement.verdict for _, judgement in judgements)
+    return (
+        f"Of {counted(len(judgements), 'claim')}: {counts['reproduced']} reproduced, "
+        f"{counts['not reproduced']} not reproduced, and {counts['inconclusive']} inconclusive."
+    )
+
+
+def verdict_row(study: str, judgement: Judgement) -> dict[str, Any]:
+    claim = judgement.claim
+    return {
+        "study": study,
+        "claim": claim.statement,
+        "published": claim.published,
+        "evidence": explain(judgement),
+        "verdict": judgement.verdict,
+        "margin": claim.margin.size,
+        "margin_reason": claim.margin.reason,
+        "replicates_needed": judgement.replicates_needed,
+    }
+
+
+def _verdict_table(judgements: Judgements) -> Table:
+    rows = [verdict_row(study, judgement) for study, judgement in judgements]
+    return replace(
+        Table.from_rows("verdicts", "The claims", rows),
+        prose=True,
+        headings={"published": "what was published", "evidence": "what we find"},
+        file_only=("margin", "margin_reason", "replicates_needed"),
+    )
+
+
+def _margin_table(judgements: Judgements) -> Table:
+    rows = []
+    for _, judgement in judgements:
+        claim = judgement.claim
+        rows.append(
+            {
+                "claim": claim.statement,
+                "each mean must be": f"{claim.relation} {claim.threshold:g}{claim.unit}",
+                "margin": f"{claim.margin.size:g}{claim.unit}",
+                "reason for the margin": claim.margin.reason,
+            }
+        )
+    return replace(Table.from_rows("margins", "Thresholds and margins", rows), prose=True)
+
+
+def _study_section(data: Dataset) -> Section:
     name = str(data.manifest.experiment)
     study = STUDIES[name]
     blocks: list[Block] = [study.assumptions, census(data)]
     blocks += [replace(table, name=f"{name}_gaps") for table in gaps(data)]
-    claims = []
-    for number, (label, panel) in enumerate(_panels(data, study)):
-        for finding in study.present(panel) if panel.finished() else ():
-            marked = _marked(finding, number, label)
-            if isinstance(marked, Claim):
-                claims.append(marked)
-            else:
-                blocks.append(marked)
-    return Section(study.title, blocks), claims
+    for number, (label, panel) in enumerate(study.panels(data), 1):
+        if panel.finished():
+            presented = study.present(_on_common_replicates(panel))
+            blocks += [_labelled(block, number, label) for block in presented]
+    return Section(study.title, blocks)
 
 
-def _panels(data: Dataset, study: Study) -> Iterator[tuple[str, Dataset]]:
-    """The data for each combination of the other axes. A cell that lacks one is in all."""
-    extra = [key for key in data.axes if key not in study.keys]
-    panels = {
-        label: {c for c in data.cells if all(c[key] in (first[key], ABSENT) for key in extra)}
-        for label, (first, *_) in data.grouped(extra).items()
-    }
-    whole = [name for name in panels if not any(panels[name] < more for more in panels.values())]
-    for label in whole:
-        yield label if len(whole) > 1 else "", data.subset(panels[label])
+def _on_common_replicates(data: Dataset) -> Dataset:
+    """Rounds leave cells with unequal replicates, whose means would be of different instances."""
+    by_cell = [[*cell.results.values(), *cell.failed] for cell in data.cells]
+    last = min(max(result.replicate for result in results) for results in by_cell)
+    common = [result for results in by_cell for result in results if result.replicate <= last]
+    return Dataset(data.name, data.manifest, common)
 
 
-def _marked(finding: Finding, number: int, label: str) -> Finding:
-    if label and isinstance(finding, Claim):
-        return finding._replace(statement=f"{finding.statement} [{label}]")
-    if label and isinstance(finding, Table | Figure):
-        name = f"{finding.name}_{number + 1}" if number else finding.name
-        return replace(finding, name=name, title=f"{finding.title} [{label}]")
-    return finding
+def _labelled(block: Block, number: int, label: str) -> Block:
+    if not label or isinstance(block, str):
+        return block
+    name = block.name if number == 1 else f"{block.name}_{number}"
+    return replace(block, name=name, title=f"{block.title} [{label}]")

@@ -1,57 +1,62 @@
-"""What a study consists of, and how its claims are judged."""
+"""What a study consists of."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 
-from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import Series, contrasts, minus, shifted
+from sweep.analysis.dataset import ABSENT, CellResults, Dataset
 from sweep.report.document import Block
-
-
-class Claim(NamedTuple):
-    statement: str
-    verdict: Literal["reproduced", "not reproduced", "inconclusive"]
-    evidence: str
-
-
-Finding = Block | Claim
+from sweep.studies.claim import Claim
+from sweep.studies.verdict import Judgement, judge
 
 
 @dataclass(frozen=True)
 class Study:
+    """One experiment of a paper. Its grid is the file of its name in conf/experiment.
+
+    Args:
+        title: The heading of its section in the report.
+        assumptions: What the paper leaves open, and what we chose.
+        keys: The axes that `present` and `claims` deal with. Both are called once for each
+            combination of any other axes.
+        present: Gives its tables and figures.
+        claims: Gives the paper's claims about it.
+        most_replicates: The cap on the replicates that are added to decide them.
+        aliases: Other names for it, such as the figures that it draws.
+        default: Whether it runs when no study is named.
+    """
+
     title: str
-    # What the paper leaves open, and what we chose.
     assumptions: str
-    # The axes that `present` deals with. It is called once for each combination of any others.
     keys: tuple[str, ...]
-    present: Callable[[Dataset], Iterable[Finding]]
-    # Other names for it, such as the figures that it draws.
+    present: Callable[[Dataset], Iterable[Block]]
+    claims: Callable[[Dataset], Iterable[Claim]] = lambda data: ()
+    most_replicates: int = 640
     aliases: tuple[str, ...] = ()
-    # Whether it runs when no study is named.
     default: bool = True
 
+    def judge(self, data: Dataset) -> list[Judgement]:
+        judgements = []
+        for label, panel in self.panels(data):
+            for claim in self.claims(panel):
+                statement = f"{claim.statement} [{label}]" if label else claim.statement
+                judgements.append(judge(replace(claim, statement=statement)))
+        return judgements
 
-def judge(statement: str, margins: Mapping[str, Series]) -> Claim:
-    """A claim that each of these quantities is positive on average.
-
-    It is reproduced if all significantly are, and not reproduced if any is significantly negative.
-    """
-    tests = dict(zip(margins, contrasts(list(margins.values())), strict=True))
-    if not tests or not all(test.difference.n for test in tests.values()):
-        return Claim(statement, "inconclusive", "Some of the cells that it needs have no results.")
-    name, weakest = min(tests.items(), key=lambda item: (item[1].sign, item[1].difference.mean))
-    signs = [test.sign for test in tests.values()]
-    evidence = f"{name}: {weakest.difference} (n = {weakest.difference.n}, p = {weakest.p:.2g})."
-    if len(tests) > 1:
-        evidence = (
-            f"{signs.count(1)} of {len(tests)} hold, {signs.count(-1)} fail. Weakest, {evidence}"
-        )
-    if weakest.sign:
-        return Claim(statement, "reproduced" if weakest.sign > 0 else "not reproduced", evidence)
-    return Claim(statement, "inconclusive", evidence)
+    def panels(self, data: Dataset) -> Iterator[tuple[str, Dataset]]:
+        """The data for each combination of the other axes, with a label if there are several."""
+        other_axes = [key for key in data.axes if key not in self.keys]
+        panels = {}
+        for label, cells in data.grouped(other_axes).items():
+            panels[label] = {cell for cell in data.cells if _fits(cell, cells[0], other_axes)}
+        # Cells that lack an axis are in every panel, and form none of their own.
+        labels = [
+            label
+            for label, cells in panels.items()
+            if not any(cells < other for other in panels.values())
+        ]
+        for label in labels:
+            yield label if len(labels) > 1 else "", data.subset(panels[label])
 
 
-def lead(one: CellResults, other: CellResults, margin: float = 0.0) -> Series:
-    """By how much `one` is fitter, beyond `margin`."""
-    return shifted(minus(one.values(), other.values()), -margin)
+def _fits(cell: CellResults, example: CellResults, keys: list[str]) -> bool:
+    return all(cell[key] in (example[key], ABSENT) for key in keys)

@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.pareto import front
-from sweep.analysis.statistics import Series
 from sweep.core.result import Result
 
 # What counts as 100%: the papers print whole percent.
@@ -25,8 +24,3 @@ def cost_at(points: Floats, fill_rate: float) -> float:
         return math.nan
     cost, unmet = points[front(points)][::-1].T
     return float(np.interp(1 - fill_rate, unmet, cost, left=math.nan, right=math.nan))
-
-
-def saving(cost: Series, baseline: Series) -> Series:
-    """In percent of the baseline."""
-    return {n: 100 * (1 - cost[n] / baseline[n]) for n in cost if baseline.get(n)}

@@ -1,15 +1,18 @@
 """Table II of the paper: the front of cost against unmet demand."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import Series, estimate, minus
+from sweep.analysis.statistics import Series, estimate, shifted
 from sweep.problems.inventory.fronts import FULL, cost_at, stored_front
 from sweep.report import plots
-from sweep.report.document import Figure
+from sweep.report.document import Block, Figure
 from sweep.report.table import Table
+from sweep.studies.claim import Claim, Comparison, Margin
 from sweep.studies.published import published
-from sweep.studies.study import Finding, Study, judge
+from sweep.studies.ratios import percent_of
+from sweep.studies.study import Study
 
 MUTATION = "algorithm.mutation"
 
@@ -19,47 +22,46 @@ def _costs(cell: CellResults, unmet_percent: float) -> Series:
     return cell.series(lambda result: cost_at(stored_front(result), fill_rate))
 
 
-def _fronts(data: Dataset) -> Iterator[Finding]:
-    cells = {
-        "the paper's operators"
-        if cell[MUTATION] == "uniform"
-        else f"{cell[MUTATION]} mutation": cell
-        for cell in data.cells
-        if cell.results
-    }
-    unmet, cost = ([row[key] for row in published("nsga2019")] for key in ("unmet_percent", "cost"))
-    ours = {
-        f"cost, {name}": [estimate(_costs(cell, percent).values()) for percent in unmet]
-        for name, cell in cells.items()
-    }
-    columns = {"unmet demand, %": unmet, "published cost": cost, **ours}
+def _name(cell: CellResults) -> str:
+    return "the paper's operators" if cell[MUTATION] == "uniform" else f"{cell[MUTATION]} mutation"
+
+
+def _present(data: Dataset) -> Iterator[Block]:
+    cells = {_name(cell): cell for cell in data.cells if cell.results}
+    unmet = [row["unmet_percent"] for row in published("nsga2019")]
+    their_costs = [row["cost"] for row in published("nsga2019")]
+    columns: dict[str, list[Any]] = {"unmet demand, %": unmet, "published cost": their_costs}
+    for name, cell in cells.items():
+        columns[f"cost, {name}"] = [estimate(_costs(cell, percent).values()) for percent in unmet]
     yield Table.from_columns("nsga2019", "Table II: the front", columns, "0% is read at 0.5%.")
-    yield Table(
-        "nsga2019_hypervolume",
-        "Hypervolume",
-        ["operators", "n", "hypervolume", "seconds"],
-        [
-            [n, len(c.results), c.estimate("hypervolume"), c.estimate("seconds")]
-            for n, c in cells.items()
-        ],
-        "As a share of the box up to the worst-case cost and 100% unmet demand.",
-    )
+
+    rows = [
+        [name, len(cell.results), cell.estimate("hypervolume"), cell.estimate("seconds")]
+        for name, cell in cells.items()
+    ]
+    header = ["operators", "n", "hypervolume", "seconds"]
+    note = "As a share of the box up to the worst-case cost and 100% unmet demand."
+    yield Table("nsga2019_hypervolume", "Hypervolume", header, rows, note)
+
     layers = []
     for name, cell in cells.items():
-        front = stored_front(cell.results[min(cell.results)])
-        layers.append(plots.points(100 * front[:, 1], front[:, 0], name))
-    layers.append(plots.points(unmet, cost, "published", marker="x", color="black"))
+        cost, unmet_share = stored_front(cell.results[min(cell.results)]).T
+        layers.append(plots.points(100 * unmet_share, cost, name))
+    layers.append(plots.points(unmet, their_costs, "published", marker="x", color="black"))
     panel = plots.panel("unmet demand, %", "holding cost", *layers)
     yield Figure("nsga2019_front", "The front", [panel], "Ours are of the first replicate.")
 
+
+def _claims(data: Dataset) -> Iterator[Claim]:
     theirs = data.find({MUTATION: "uniform"})
-    yield judge(
-        "Giving up 10% of demand cuts the cost about fourfold: 3.5 times or more",
-        {
-            "full-service cost less 3.5 times that at 90%": minus(
-                _costs(theirs, 0), _costs(theirs, 10), 3.5
-            )
-        },
+    ratios = shifted(percent_of(_costs(theirs, 0), _costs(theirs, 10)), 0, factor=0.01)
+    yield Claim(
+        "Giving up 10% of demand cuts the cost about fourfold",
+        "The cost falls from 44,551 at full service to 11,080 at 90%.",
+        [Comparison("the ratio of the cost at full service to that at 90%", ratios, [theirs])],
+        Margin(0.5, "A ratio of 3.5 still rounds to fourfold."),
+        "at least",
+        threshold=4,
     )
 
 
@@ -70,6 +72,8 @@ STUDIES = {
         "crossover, binary tournaments, and the uniform mutation of the authors' other papers. Our "
         "own default operators run beside them.",
         (MUTATION, "algorithm.crossover", "algorithm.mutation_rate"),
-        _fronts,
+        _present,
+        _claims,
+        most_replicates=160,
     ),
 }

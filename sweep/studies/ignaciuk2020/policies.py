@@ -1,28 +1,29 @@
 """Tables 8 and 9 of Ignaciuk and Wieczorek (2020), and their figures: OUT against NOUT."""
 
-import math
 from collections.abc import Iterator
-from functools import partial
 
-import numpy as np
-
-from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import Series, estimate, shifted
+from sweep.analysis.dataset import Dataset
+from sweep.analysis.statistics import estimate
 from sweep.core.trial import show
-from sweep.problems.inventory.fronts import FULL, cost_at, saving
 from sweep.problems.inventory.networks import N1, N2
 from sweep.report import plots
-from sweep.report.document import Figure
+from sweep.report.document import Block, Figure
 from sweep.report.network_plot import network_panel
-from sweep.report.table import Number, Table
-from sweep.studies.ignaciuk2020.optimum import convergence_to_optimum, optimum
+from sweep.report.table import Table
+from sweep.studies.claim import Claim
+from sweep.studies.ignaciuk2020.optimum import optimum, optimum_claim, optimum_figure
+from sweep.studies.ignaciuk2020.savings import (
+    POLICIES,
+    claims_on_n1,
+    claims_on_n2,
+    savings_table,
+    searches,
+)
 from sweep.studies.inventory_columns import scores
 from sweep.studies.published import published, published_row
-from sweep.studies.study import Finding, Study, judge
+from sweep.studies.study import Study
 
 GAMMA, PHI = "objective.gamma", "objective.phi"
-POLICIES = ("out", "nout")
-_FILL_RATES = (0.7, 0.8, 0.9, 0.95, 0.98, FULL)
 # The weights of Figures 8 and 13.
 _SHOWN = {"algorithm": "cga", GAMMA: 1, PHI: 20}
 _REBUILT = (
@@ -31,16 +32,10 @@ _REBUILT = (
 )
 
 
-def _searches(data: Dataset, policy: str) -> list[CellResults]:
-    return [cell for cell in data.where({"policy": policy}) if cell["algorithm"] != "full_search"]
-
-
 def _weights_table(data: Dataset, name: str, title: str) -> Table:
     rows = []
-    for cell in sorted(
-        (cell for policy in POLICIES for cell in _searches(data, policy)),
-        key=lambda cell: (cell[GAMMA], cell[PHI]),
-    ):
+    cells = searches(data, "out") + searches(data, "nout")
+    for cell in sorted(cells, key=lambda cell: (cell[GAMMA], cell[PHI])):
         gamma, phi, policy = cell[GAMMA], cell[PHI], cell["policy"]
         row = {"γ": show(gamma), "φ": show(phi), "policy": policy.upper()}
         row |= scores(cell, published_row(name, gamma=gamma, phi=phi, policy=policy))
@@ -49,32 +44,6 @@ def _weights_table(data: Dataset, name: str, title: str) -> Table:
             row |= {"full search": estimate(best.values())}
         rows.append(row)
     return Table.from_rows(name, title, rows)
-
-
-def _costs(data: Dataset, policy: str, fill_rate: float) -> Series:
-    """For each replicate, along the front of its solutions for all weights."""
-    points: dict[int, list[list[float]]] = {}
-    for cell in _searches(data, policy):
-        for number, result in cell.results.items():
-            metrics = result.metrics
-            points.setdefault(number, []).append(
-                [metrics["holding_cost"], 1 - metrics["fill_rate"]]
-            )
-    costs = {number: cost_at(np.array(rows), fill_rate) for number, rows in points.items()}
-    return {number: cost for number, cost in costs.items() if not math.isnan(cost)}
-
-
-def _savings(data: Dataset, name: str) -> tuple[Table, dict[str, Series]]:
-    rows, savings = [], {}
-    for fill_rate in _FILL_RATES:
-        out, nout = (_costs(data, policy, fill_rate) for policy in POLICIES)
-        if saved := saving(nout, out):
-            savings[f"{fill_rate:.1%}"] = saved
-        costs = {"OUT cost": estimate(out.values()), "NOUT cost": estimate(nout.values())}
-        row = {"fill rate": Number(fill_rate, ".1%"), "n": len(saved), **costs}
-        rows.append(row | {"NOUT saves, %": estimate(saved.values())})
-    note = "Interpolated, for each replicate, along the front of its solutions for all weights."
-    return Table.from_rows(f"{name}_savings", "Cost at equal fill rate", rows, note), savings
 
 
 def _drawing(data: Dataset, number: int) -> Iterator[Figure]:
@@ -94,14 +63,14 @@ def _drawing(data: Dataset, number: int) -> Iterator[Figure]:
 def _trade_off(data: Dataset, name: str, number: int) -> Figure:
     layers = []
     for policy, colour in zip(POLICIES, plots.COLOURS, strict=False):
-        cells, label = _searches(data, policy), policy.upper()
-        x, y = (
-            [cell.estimate(metric) for cell in cells] for metric in ("fill_rate", "holding_cost")
-        )
-        layers.append(plots.crosses(x, y, label, color=colour))
+        cells, label = searches(data, policy), policy.upper()
+        fill_rates = [cell.estimate("fill_rate") for cell in cells]
+        costs = [cell.estimate("holding_cost") for cell in cells]
+        layers.append(plots.crosses(fill_rates, costs, label, color=colour))
         rows = [row for row in published(name) if row["policy"] == policy]
-        x, y = ([row[key] for row in rows] for key in ("fill_rate", "cost"))
-        layers.append(plots.points(x, y, f"{label}, published", color=colour, marker="x"))
+        their_rates, their_costs = [row["fill_rate"] for row in rows], [row["cost"] for row in rows]
+        style = {"color": colour, "marker": "x"}
+        layers.append(plots.points(their_rates, their_costs, f"{label}, published", **style))
     return Figure(
         f"figure{number}",
         f"Figure {number}: cost against fill rate",
@@ -114,51 +83,54 @@ def _levels_figure(data: Dataset) -> Iterator[Figure]:
     panels = []
     for policy in POLICIES:
         results = data.find(_SHOWN | {"policy": policy}).results.values()
-        if tables := [result.tables["nodes"] for result in results if "nodes" in result.tables]:
-            series = {
-                label: [estimate(values) for values in zip(*(t[key] for t in tables), strict=True)]
-                for key, label in (("ceiling", "ceiling"), ("level", "optimised"))
-            }
-            bars = plots.bars(tables[0]["node"], series)
-            panels.append(plots.panel("node", "level", bars, title=policy.upper()))
+        tables = [result.tables["nodes"] for result in results if "nodes" in result.tables]
+        if not tables:
+            continue
+        series = {}
+        for column, label in ("ceiling", "ceiling"), ("level", "optimised"):
+            by_node = zip(*(table[column] for table in tables), strict=True)
+            series[label] = [estimate(values) for values in by_node]
+        bars = plots.bars(tables[0]["node"], series)
+        panels.append(plots.panel("node", "level", bars, title=policy.upper()))
     if panels:
-        yield Figure(
-            "figure10", "Figure 10: ceilings and optimised levels", panels, "γ = 1, φ = 20."
-        )
+        title = "Figure 10: ceilings and optimised levels"
+        yield Figure("figure10", title, panels, "γ = 1, φ = 20.")
 
 
-def _small(data: Dataset) -> Iterator[Finding]:
-    yield from _drawing(data, 6)
-    yield _weights_table(data, "table8", "Table 8: 25 pairs of weights on N1")
-    table, savings = _savings(data, "table8")
-    yield from (table, _trade_off(data, "table8", 7))
-    margins = {f"saving at {rate}": series for rate, series in savings.items()}
-    yield judge("NOUT costs less at every fill rate on N1", margins)
-    yield from convergence_to_optimum(data, [data.find(_SHOWN | {"policy": p}) for p in POLICIES])
-
-
-def _large(data: Dataset) -> Iterator[Finding]:
-    yield from _drawing(data, 9)
-    yield _weights_table(data, "table9", "Table 9: 25 pairs of weights on N2")
-    table, savings = _savings(data, "table9")
-    yield table
-    yield from _levels_figure(data)
-    yield _trade_off(data, "table9", 11)
-    curve = partial(plots.convergence, unit="steps")
-    lines = (
-        curve([*data.find(_SHOWN | {"policy": p}).results.values()], p.upper()) for p in POLICIES
-    )
-    yield Figure(
+def _convergence_figure(data: Dataset) -> Figure:
+    lines = []
+    for policy in POLICIES:
+        results = list(data.find(_SHOWN | {"policy": policy}).results.values())
+        lines.append(plots.convergence(results, policy.upper(), "steps"))
+    return Figure(
         "figure13",
         "Figure 13: convergence",
         [plots.panel("generation", "best fitness", *lines, log_x=True)],
         "γ = 1, φ = 20. Each policy's fitness is relative to its own worst cost.",
     )
-    margins = {f"saving at {rate} less 5": shifted(each, -5) for rate, each in savings.items()}
-    margins |= {
-        f"43 less saving at {rate}": shifted(each, 43, -1) for rate, each in savings.items()
-    }
-    yield judge("NOUT saves 5–43% at equal fill rate on N2", margins)
+
+
+def _present_n1(data: Dataset) -> Iterator[Block]:
+    yield from _drawing(data, 6)
+    yield _weights_table(data, "table8", "Table 8: 25 pairs of weights on N1")
+    yield savings_table(data, "table8")
+    yield _trade_off(data, "table8", 7)
+    yield from optimum_figure(data, [data.find(_SHOWN | {"policy": name}) for name in POLICIES])
+
+
+def _claims_n1(data: Dataset) -> Iterator[Claim]:
+    yield from claims_on_n1(data)
+    for policy in POLICIES:
+        yield optimum_claim(data, data.find(_SHOWN | {"policy": policy}))
+
+
+def _present_n2(data: Dataset) -> Iterator[Block]:
+    yield from _drawing(data, 9)
+    yield _weights_table(data, "table9", "Table 9: 25 pairs of weights on N2")
+    yield savings_table(data, "table9")
+    yield from _levels_figure(data)
+    yield _trade_off(data, "table9", 11)
+    yield _convergence_figure(data)
 
 
 _KEYS = ("policy", GAMMA, PHI, "algorithm")
@@ -169,14 +141,18 @@ STUDIES = {
         + " One full search for each policy serves all weights. It is exact on "
         "its grid only, so the GA can pass it; algorithm.delta=1 gives the paper's granularity.",
         _KEYS,
-        _small,
+        _present_n1,
+        _claims_n1,
+        most_replicates=160,
         aliases=("figure6", "figure7", "figure8"),
     ),
     "table9": Study(
         "Table 9: policies on N2",
         _REBUILT.format("N2"),
         _KEYS,
-        _large,
+        _present_n2,
+        claims_on_n2,
+        most_replicates=160,
         aliases=("figure9", "figure10", "figure11", "figure13"),
     ),
 }

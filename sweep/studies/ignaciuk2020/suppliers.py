@@ -1,61 +1,96 @@
-"""Figure 12 of Ignaciuk and Wieczorek (2020): cost against the number of suppliers."""
+"""Figure 12: cost against the number of suppliers."""
 
 from collections.abc import Iterator
+from itertools import product
 
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.statistics import Series, estimate, minus
-from sweep.problems.inventory.fronts import FULL, cost_at, saving, stored_front
+from sweep.problems.inventory.fronts import FULL, cost_at, stored_front
 from sweep.report import plots
-from sweep.report.document import Figure
+from sweep.report.document import Block, Figure
 from sweep.report.table import Table
-from sweep.studies.study import Finding, Study, judge
+from sweep.studies import margins
+from sweep.studies.claim import Claim, Comparison
+from sweep.studies.ignaciuk2020.savings import POLICIES
+from sweep.studies.ratios import saving
+from sweep.studies.study import Study
 
 SUPPLIERS = "network.suppliers"
 _FILL_RATES = {"full service": FULL, "90%": 0.9}
 
 
-def _present(data: Dataset) -> Iterator[Finding]:
-    def cost(suppliers: int, policy: str, fill_rate: float) -> Series:
-        cell = data.find({SUPPLIERS: suppliers, "policy": policy})
-        return cell.series(lambda result: cost_at(stored_front(result), fill_rate))
+def _cost(data: Dataset, suppliers: int, policy: str, fill_rate: float) -> Series:
+    cell = data.find({SUPPLIERS: suppliers, "policy": policy})
+    return cell.series(lambda result: cost_at(stored_front(result), fill_rate))
 
-    def saved(suppliers: int, fill_rate: float) -> Series:
-        return saving(cost(suppliers, "nout", fill_rate), cost(suppliers, "out", fill_rate))
 
-    counts = sorted(data.levels(SUPPLIERS), key=lambda count: count or 0)
-    costs = {
-        f"{policy.upper()}, {name}": [estimate(cost(n, policy, rate).values()) for n in counts]
-        for name, rate in _FILL_RATES.items()
-        for policy in ("out", "nout")
-    }
-    savings = {
-        f"NOUT saves at {name}, %": [estimate(saved(count, rate).values()) for count in counts]
-        for name, rate in _FILL_RATES.items()
-    }
+def _saved(data: Dataset, suppliers: int, fill_rate: float) -> Series:
+    out = _cost(data, suppliers, "out", fill_rate)
+    return saving(_cost(data, suppliers, "nout", fill_rate), out)
+
+
+def _counts(data: Dataset) -> list[int]:
+    return sorted(data.levels(SUPPLIERS), key=lambda count: count or 0)
+
+
+def _present(data: Dataset) -> Iterator[Block]:
+    counts = _counts(data)
+    costs, savings = {}, {}
+    for (name, rate), policy in product(_FILL_RATES.items(), POLICIES):
+        by_count = [_cost(data, count, policy, rate) for count in counts]
+        costs[f"{policy.upper()}, {name}"] = [estimate(each.values()) for each in by_count]
+    for name, rate in _FILL_RATES.items():
+        by_count = [_saved(data, count, rate) for count in counts]
+        savings[f"NOUT saves at {name}, %"] = [estimate(each.values()) for each in by_count]
     columns = {"suppliers": counts, "n": [each.n for each in costs["OUT, 90%"]], **costs, **savings}
     yield Table.from_columns("figure12_costs", "Holding cost by suppliers a node", columns)
     bars = plots.bars(list(map(str, counts)), costs)
     title = "Figure 12: cost against the number of suppliers"
     yield Figure("figure12", title, [plots.panel("suppliers a node", "holding cost", bars)])
 
+
+def _claims(data: Dataset) -> Iterator[Claim]:
+    counts = _counts(data)
+    if len(counts) < 2:
+        return
     few, many = counts[0], counts[-1]
-    yield judge(
-        "Holding cost falls as nodes get more suppliers",
-        {
-            f"fall for {policy.upper()} at {name}": minus(
-                cost(few, policy, rate), cost(many, policy, rate)
-            )
-            for name, rate in _FILL_RATES.items()
-            for policy in ("out", "nout")
-        },
-    )
-    yield judge(
+    change = f"from {few} to {many} suppliers"
+    for policy in POLICIES:
+        cells = [data.find({SUPPLIERS: count, "policy": policy}) for count in (few, many)]
+        falls = []
+        for name, rate in _FILL_RATES.items():
+            fall = _fall(_cost(data, few, policy, rate), _cost(data, many, policy, rate))
+            falls.append(Comparison(f"the fall in cost {change}, at {name},", fall, cells))
+        yield Claim(
+            f"Under {policy.upper()}, the holding cost falls as nodes get more suppliers",
+            "The costs decrease with more connections (Figure 12).",
+            falls,
+            margins.COST,
+            unit="%",
+        )
+    cells = data.where({SUPPLIERS: few}) + data.where({SUPPLIERS: many})
+    growth = []
+    for name, rate in _FILL_RATES.items():
+        gained = minus(_saved(data, many, rate), _saved(data, few, rate))
+        growth.append(Comparison(f"the growth of the saving {change}, at {name},", gained, cells))
+    yield Claim(
         "NOUT's saving grows as nodes get more suppliers",
-        {
-            f"growth at {name}, points": minus(saved(many, rate), saved(few, rate))
-            for name, rate in _FILL_RATES.items()
-        },
+        "NOUT's advantage is larger in better connected networks (Figure 12).",
+        growth,
+        margins.COST,
+        unit=" points",
     )
+
+
+def _fall(before: Series, after: Series) -> Series:
+    """In percent of the mean of the two. They are of different networks, and in percent of one
+    alone, pure chance would look like a rise."""
+    falls = minus(before, after)
+    return {
+        number: 200 * fall / (before[number] + after[number])
+        for number, fall in falls.items()
+        if before[number] + after[number]
+    }
 
 
 STUDIES = {
@@ -66,5 +101,7 @@ STUDIES = {
         "in the figure, which our copy lacks.",
         (SUPPLIERS, "policy"),
         _present,
+        _claims,
+        most_replicates=160,
     )
 }

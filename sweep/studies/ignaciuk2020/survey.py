@@ -1,19 +1,19 @@
-"""The wider survey of Ignaciuk and Wieczorek (2020), section 5.2."""
+"""The wider survey of section 5.2."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from sweep.analysis.dataset import Dataset
 from sweep.report import plots
-from sweep.report.document import Figure
+from sweep.report.document import Block, Figure
 from sweep.report.summary import summary_table
-from sweep.studies.study import Finding, Study
+from sweep.studies.study import Study
 
 NODES = "network.nodes"
 _DEMAND = ("demand", "demand.shape", "demand.scale", "demand.mean", "demand.std")
 
 
-def _present(data: Dataset) -> Iterator[Finding]:
+def _present(data: Dataset) -> Iterator[Block]:
     panels = []
     for metric in ("fitness", "holdout_fill_rate"):
         lines = (

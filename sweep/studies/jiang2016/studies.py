@@ -1,99 +1,141 @@
-"""Tables 1 to 4 of Jiang, Li, Yang and Li (2016): safety-stock placement."""
+"""Tables 1 to 4 of the paper: the GA's gaps on generated chains, and on real ones."""
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import Series, estimate, minus, shifted
+from sweep.analysis.statistics import Series, estimate, minus
+from sweep.report.document import Block
 from sweep.report.table import Number, Table
+from sweep.studies.claim import Claim, Comparison, Margin
 from sweep.studies.published import published_row
-from sweep.studies.study import Finding, Study, judge
+from sweep.studies.study import Study
 
-STAGES, ARCS, INSTANCE, CHAIN = (
-    f"problem.{key}" for key in ("stages", "arcs", "instance", "chain")
-)
-_BUDGET = tuple(f"algorithm.{key}" for key in ("population", "generations", "restart_every"))
+STAGES, ARCS = "problem.stages", "problem.arcs"
+INSTANCE, CHAIN = "problem.instance", "problem.chain"
+_BUDGET = ("algorithm.population", "algorithm.generations", "algorithm.restart_every")
 # The paper's mean gaps of the best of five runs, in percent.
 _THEIR_GAPS = {20: 0.48, 40: 0.56, 80: 2.03}
+_GAP_MARGIN = Margin(0.24, "It is half of the smallest mean gap, 0.48%, that the paper reports.")
+
+
+class _Methods(NamedTuple):
+    """The three methods' results on one chain."""
+
+    ga: CellResults
+    lp: CellResults
+    exact: CellResults
+
+
+def _methods(data: Dataset, chain: dict[str, Any]) -> _Methods:
+    return _Methods(
+        ga=data.find(chain | {"algorithm": "placement_ga"}),
+        lp=data.find(chain | {"algorithm": "iterative_lp"}),
+        exact=data.find(chain | {"algorithm": "exact"}),
+    )
 
 
 def _gap(cell: CellResults, pick: Callable[..., float] = min) -> Number:
-    """Of the first five runs, however many there are."""
+    """In percent, of the first five runs, however many there are."""
     gaps = list(cell.values("gap").values())[:5]
     return Number(100 * pick(gaps, default=math.nan), ".2f")
 
 
-def _generated(data: Dataset) -> Iterator[Finding]:
-    best: dict[int, Series] = {}
-    baseline: dict[int, Series] = {}
-    for number, stages in enumerate(data.levels(STAGES), 1):
-        rows = []
-        for cells in data.subset(data.where({STAGES: stages})).grouped([INSTANCE, ARCS]).values():
-            own = {key: cells[0][key] for key in (STAGES, INSTANCE, ARCS)}
-            ga, lp, exact = (
-                data.find(own | {"algorithm": a}) for a in ("placement_ga", "iterative_lp", "exact")
-            )
-            theirs = published_row(
-                "placement", stages=stages, instance=own[INSTANCE], arcs=own[ARCS]
-            )
-            rows.append(
-                {"instance": own[INSTANCE], "arcs": own[ARCS], "runs": len(ga.results)}
-                | {"exact, seconds": exact.estimate("seconds").mean, "exact, gap": _gap(exact)}
-                | {"LP": _gap(lp), "published LP": theirs["lp_gap"]}
-                | {"GA best": _gap(ga), "published GA best": theirs["best_gap"]}
-                | {"GA worst": _gap(ga, max), "published GA worst": theirs["worst_gap"]}
-                | {"GA, seconds": ga.estimate("seconds").mean}
-            )
-        best[stages], baseline[stages] = _column(rows, "GA best"), _column(rows, "LP")
-        means = {key: estimate(_column(rows, key).values()).mean for key in list(rows[0])[3:]}
-        average = {"instance": "mean"} | {key: Number(mean, ".2f") for key, mean in means.items()}
-        note = "Gaps to the proven bound, in percent. The published ones are of other instances."
-        title = f"Table {number}: {stages} stages"
-        yield Table.from_rows(f"placement_table{number}", title, [*rows, average], note)
-
-    yield judge(
-        "The GA's best of five is on average within 0.48%, 0.56% and 2.03% at 20, 40 and 80 stages",
-        {
-            f"{gap} less the gap at {n}": shifted(best.get(n, {}), gap, -1)
-            for n, gap in _THEIR_GAPS.items()
-        },
-    )
-    yield judge(
-        "The GA beats the iterative LP at every size",
-        {f"lead at {n} stages, points": minus(baseline[n], best[n]) for n in best},
-    )
+def _rows(data: Dataset, stages: int) -> list[dict[str, Any]]:
+    """A row for each generated chain of this size."""
+    rows = []
+    for cells in data.subset(data.where({STAGES: stages})).grouped([INSTANCE, ARCS]).values():
+        instance, arcs = cells[0][INSTANCE], cells[0][ARCS]
+        ga, lp, exact = _methods(data, {STAGES: stages, INSTANCE: instance, ARCS: arcs})
+        theirs = published_row("placement", stages=stages, instance=instance, arcs=arcs)
+        rows.append(
+            {
+                "instance": instance,
+                "arcs": arcs,
+                "runs": len(ga.results),
+                "exact, seconds": exact.estimate("seconds").mean,
+                "exact, gap": _gap(exact),
+                "LP": _gap(lp),
+                "published LP": theirs["lp_gap"],
+                "GA best": _gap(ga),
+                "published GA best": theirs["best_gap"],
+                "GA worst": _gap(ga, max),
+                "published GA worst": theirs["worst_gap"],
+                "GA, seconds": ga.estimate("seconds").mean,
+            }
+        )
+    return rows
 
 
 def _column(rows: list[dict[str, Any]], key: str) -> Series:
-    """The tests count instances, and not runs."""
-    values = enumerate(row[key] for row in rows)
-    return {index: value for index, value in values if value is not None and not math.isnan(value)}
+    """The known values, by row. The claims count instances, and not runs."""
+    values = {index: row[key] for index, row in enumerate(rows) if row[key] is not None}
+    return {index: value for index, value in values.items() if not math.isnan(value)}
 
 
-def _chains(data: Dataset) -> Iterator[Finding]:
+def _generated(data: Dataset) -> Iterator[Block]:
+    note = "Gaps to the proven bound, in percent. The published ones are of other instances."
+    for number, stages in enumerate(data.levels(STAGES), 1):
+        rows = _rows(data, stages)
+        means: dict[str, Any] = {"instance": "mean"}
+        for key in rows[0].keys() - {"instance", "arcs", "runs"}:
+            means[key] = Number(estimate(_column(rows, key).values()).mean, ".2f")
+        title = f"Table {number}: {stages} stages"
+        yield Table.from_rows(f"placement_table{number}", title, [*rows, means], note)
+
+
+def _claims(data: Dataset) -> Iterator[Claim]:
+    leads = []
+    for stages, their_gap in _THEIR_GAPS.items():
+        rows = _rows(data, stages)
+        gaps = _column(rows, "GA best")
+        # A chain that lacks a result could be the hard one.
+        if len(gaps) < len(rows):
+            gaps = {}
+        yield Claim(
+            f"At {stages} stages, the GA's best of five runs is near the optimum",
+            f"Its mean gap is {their_gap}%.",
+            [Comparison(f"its mean gap at {stages} stages", gaps, None)],
+            _GAP_MARGIN,
+            "at most",
+            threshold=their_gap,
+            unit="%",
+        )
+        lead = minus(_column(rows, "LP"), gaps)
+        leads.append(Comparison(f"the GA's lead at {stages} stages", lead, None))
+    yield Claim(
+        "The GA beats the iterative LP at every size",
+        "The GA's mean gap is the smaller one at 20, 40 and 80 stages.",
+        leads,
+        _GAP_MARGIN,
+        unit=" points",
+    )
+
+
+def _chains(data: Dataset) -> Iterator[Block]:
     rows = []
     for chain in data.levels(CHAIN):
-        exact, lp, ga = (
-            data.find({CHAIN: chain, "algorithm": a})
-            for a in ("exact", "iterative_lp", "placement_ga")
-        )
-        theirs, optimum = (
-            published_row("placement_chains", chain=chain),
-            exact.estimate("cost").mean,
-        )
-        comparable = theirs["comparable"] == "yes"
+        ga, lp, exact = _methods(data, {CHAIN: chain})
+        theirs = published_row("placement_chains", chain=chain)
+        optimum = exact.estimate("cost").mean
+        difference = None
+        if theirs["comparable"] == "yes":
+            difference = Number(optimum / theirs["gna_cost"] - 1, "+.1%")
         rows.append(
-            {"chain": chain, "exact cost": optimum, "its gap": _gap(exact)}
-            | {"seconds": exact.estimate("seconds").mean, "LP gap": _gap(lp), "GA gap": _gap(ga)}
-            | {"published GNA cost": theirs["gna_cost"], "comparable": theirs["comparable"]}
-            | {
-                "ours against it": Number(optimum / theirs["gna_cost"] - 1, "+.1%")
-                if comparable
-                else None
+            {
+                "chain": chain,
+                "exact cost": optimum,
+                "its gap": _gap(exact),
+                "seconds": exact.estimate("seconds").mean,
+                "LP gap": _gap(lp),
+                "GA gap": _gap(ga),
+                "published GNA cost": theirs["gna_cost"],
+                "comparable": theirs["comparable"],
+                "ours against it": difference,
+                "published GNA seconds": theirs["gna_seconds"],
+                "published GA cost (not comparable)": theirs["ga_cost"],
             }
-            | {"published GNA seconds": theirs["gna_seconds"]}
-            | {"published GA cost (not comparable)": theirs["ga_cost"]}
         )
     note = "Gaps to the proven bound, in percent. Published costs have three digits."
     yield Table.from_rows("placement_table4", "Table 4: real chains", rows, note)
@@ -106,6 +148,7 @@ STUDIES = {
         "with capacities and their counts of stages and arcs. No evolution stops early.",
         (STAGES, ARCS, INSTANCE, "algorithm", *_BUDGET),
         _generated,
+        _claims,
     ),
     "placement_chains": Study(
         "Placement on real chains",

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from statistics import stdev
 
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import minus
 from sweep.report import plots
-from sweep.report.document import Figure
+from sweep.report.document import Block, Figure
 from sweep.report.table import Table
-from sweep.studies.published import published_row
-from sweep.studies.study import Finding, Study, judge
+from sweep.studies.claim import Claim, Comparison, Margin
+from sweep.studies.published import published, published_row
+from sweep.studies.ratios import saving
+from sweep.studies.study import Study
 
 CONSUMERS, CROSSOVER = "problem.consumers", "algorithm.crossover"
 _TITLES = {"basic_ga": (2, "the basic GA"), "grouped_ga": (3, "the grouped crossover")}
@@ -26,38 +27,57 @@ def _table(data: Dataset, algorithm: str) -> Table:
         costs = list(cell.values("cost").values())
         theirs = published_row("distribution", consumers=cell[CONSUMERS], algorithm=algorithm)
         rows.append(
-            {"consumers": cell[CONSUMERS], "GA": _name(cell), "n": len(costs)}
-            | {"optimum": cell.estimate("bound").mean, "best": min(costs, default=math.nan)}
-            | {"mean": cell.estimate("cost"), "std": stdev(costs) if costs[1:] else None}
-            | {"gap": cell.estimate("gap")}
-            | {f"published {key}": theirs[key] for key in ("best", "mean", "std")}
+            {
+                "consumers": cell[CONSUMERS],
+                "GA": _name(cell),
+                "n": len(costs),
+                "optimum": cell.estimate("bound").mean,
+                "best": min(costs, default=math.nan),
+                "mean": cell.estimate("cost"),
+                "std": stdev(costs) if len(costs) > 1 else None,
+                "gap": cell.estimate("gap"),
+                **{f"published {key}": theirs[key] for key in ("best", "mean", "std")},
+            }
         )
     number, title = _TITLES[algorithm]
     note = "The published costs are of other instances, whose optimum the paper does not give."
     return Table.from_rows(f"distribution_table{number}", f"Table {number}: {title}", rows, note)
 
 
-def _present(data: Dataset) -> Iterator[Finding]:
-    yield from (_table(data, name) for name in _TITLES if data.where({"algorithm": name}))
-    panels = []
-    for title, cells in data.grouped([CONSUMERS]).items():
-        lines = [plots.convergence([*c.results.values()], _name(c), "steps") for c in cells]
-        last = max((steps for cell in cells for steps in cell.values("steps").values()), default=1)
-        level = [-cells[0].estimate("bound").mean] * 2
-        lines.append(
-            plots.points([1, last], level, "optimum", marker="", linestyle="--", color="black")
-        )
-        panels.append(plots.panel("generation", "minus the cost", *lines, title=title, log_x=True))
+def _convergence_panel(title: str, cells: list[CellResults]) -> plots.Panel:
+    lines = [plots.convergence(list(cell.results.values()), _name(cell), "steps") for cell in cells]
+    last = max((steps for cell in cells for steps in cell.values("steps").values()), default=1)
+    best = -cells[0].estimate("bound").mean
+    optimum = plots.points([1, last], [best, best], "optimum", marker="", linestyle="--", color="k")
+    return plots.panel("generation", "minus the cost", *lines, optimum, title=title, log_x=True)
+
+
+def _present(data: Dataset) -> Iterator[Block]:
+    for algorithm in _TITLES:
+        if data.where({"algorithm": algorithm}):
+            yield _table(data, algorithm)
+    sizes = data.grouped([CONSUMERS])
+    panels = [_convergence_panel(title, cells) for title, cells in sizes.items()]
     yield Figure("distribution_convergence", "Convergence", panels, "Mean and 95% interval.")
 
+
+def _claims(data: Dataset) -> Iterator[Claim]:
+    sizes = {int(row["consumers"]) for row in published("distribution")}
     for crossover in data.levels(CROSSOVER):
-        margins = {}
-        for size in data.levels(CONSUMERS):
-            basic = data.find({CONSUMERS: size, CROSSOVER: crossover}).values("cost")
-            grouped = data.find({CONSUMERS: size, "algorithm": "grouped_ga"}).values("cost")
-            margins[f"saving at {size} consumers"] = minus(basic, grouped)
-        yield judge(
-            f"Grouped crossover is cheaper than a basic GA with {crossover} crossover", margins
+        comparisons = []
+        for size in sorted(sizes.union(data.levels(CONSUMERS))):
+            basic = data.find({CONSUMERS: size, CROSSOVER: crossover})
+            grouped = data.find({CONSUMERS: size, "algorithm": "grouped_ga"})
+            saved = saving(grouped.values("cost"), basic.values("cost"))
+            comparisons.append(
+                Comparison(f"its saving at {size} consumers", saved, [basic, grouped])
+            )
+        yield Claim(
+            f"Grouped crossover is cheaper than a basic GA with {crossover} crossover",
+            "It is 1.2% to 2.5% cheaper than a basic GA, whose crossover the paper does not name.",
+            comparisons,
+            Margin(0.6, "It is half of the smallest saving, 1.2%, that the paper reports."),
+            unit="%",
         )
 
 
@@ -69,5 +89,6 @@ STUDIES = {
         "individuals, 1,000 generations, 2% uniform mutation and a blend that reaches 0.5 beyond.",
         (CONSUMERS, "algorithm", CROSSOVER),
         _present,
+        _claims,
     )
 }

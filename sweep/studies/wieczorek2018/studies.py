@@ -6,34 +6,60 @@ from dataclasses import replace
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.statistics import shifted
 from sweep.core.trial import show
-from sweep.problems.inventory.fronts import saving
+from sweep.report.document import Block
 from sweep.report.figures import convergence_figure
 from sweep.report.table import Table
+from sweep.studies import margins
+from sweep.studies.claim import Claim, Comparison
 from sweep.studies.inventory_columns import scores
-from sweep.studies.published import published_row
-from sweep.studies.study import Finding, Study, judge
+from sweep.studies.published import published, published_row
+from sweep.studies.ratios import saving
+from sweep.studies.study import Study
 
 NODES = "network.nodes"
 
 
-def _assistance(data: Dataset) -> Iterator[Finding]:
-    rows, cuts, service = [], {}, {}
+def _present(data: Dataset) -> Iterator[Block]:
+    rows = []
     for cell in data.cells:
         theirs = published_row("assistance2018", nodes=cell[NODES], demand=cell["demand"])
         row = {"nodes": show(cell[NODES]), "demand": cell["demand"]} | scores(cell, theirs)
         del row["published fill rate"]
-        row |= {"worst cost": cell.estimate("max_holding_cost")}
-        rows.append(row | {"published worst cost": theirs["worst_cost"]})
-        name = f"{cell[NODES]} nodes, {cell['demand']}"
-        cut = saving(cell.values("holding_cost"), cell.values("max_holding_cost"))
-        cuts[f"cut less 87 at {name}"] = shifted(cut, -87)
-        service[f"fill rate less 0.99 at {name}"] = shifted(cell.values("fill_rate"), -0.99)
+        row["worst cost"] = cell.estimate("max_holding_cost")
+        row["published worst cost"] = theirs["worst_cost"]
+        rows.append(row)
     yield Table.from_rows("assistance2018", "Three sizes by two demands", rows)
-    yield from (replace(f, name="assistance2018_convergence") for f in convergence_figure(data))
-    yield judge(
-        "The GA cuts the worst-case cost by 87% or more, as in all six published cases", cuts
+    for figure in convergence_figure(data):
+        yield replace(figure, name="assistance2018_convergence")
+
+
+def _claims(data: Dataset) -> Iterator[Claim]:
+    cuts, fill_rates = [], []
+    for case in published("assistance2018"):
+        cell = data.find({NODES: case["nodes"], "demand": case["demand"]})
+        where = f"at {case['nodes']:g} nodes with {case['demand']} demand"
+        cut = saving(cell.values("holding_cost"), cell.values("max_holding_cost"))
+        cuts.append(Comparison(f"the cut {where}", cut, [cell]))
+        percent = shifted(cell.values("fill_rate"), 0, factor=100)
+        fill_rates.append(Comparison(f"the fill rate {where}", percent, [cell]))
+    yield Claim(
+        "The GA cuts the worst-case cost by 87% or more",
+        "The cut is 87% to 95% in the six cases.",
+        cuts,
+        margins.COST,
+        "at least",
+        threshold=87,
+        unit="%",
     )
-    yield judge("It keeps service near full: at 99% or more", service)
+    yield Claim(
+        "It keeps service near full, which we take as 99% or more",
+        "The text says that customers' satisfaction stays near full. It gives no figure.",
+        fill_rates,
+        margins.FILL_RATE,
+        "at least",
+        threshold=99,
+        unit="%",
+    )
 
 
 STUDIES = {
@@ -42,6 +68,7 @@ STUDIES = {
         "Wieczorek and Ignaciuk (2018). We assume random meshes and one elite. The text gives the "
         "medium network conflicting sizes; we follow its level vectors, which have six nodes.",
         (NODES, "network.sources", "demand"),
-        _assistance,
+        _present,
+        _claims,
     ),
 }

@@ -1,5 +1,7 @@
+from collections import Counter
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
 import sweep
@@ -27,6 +29,7 @@ def test_every_study_is_an_ordinary_campaign():
     assert sizes["survey"] == 5040 and sizes["table8"] == 10 * (2 * 25 + 2)
 
 
+@pytest.mark.slow
 def test_paper_builds_every_table_and_figure_and_computes_nothing_twice(command):
     words = ["paper", "--quick", *LOCAL, "replicates=2", "holdout=2", "--json"]
     words += ["algorithm.generations=40", "algorithm.delta=100"]
@@ -46,7 +49,37 @@ def test_paper_builds_every_table_and_figure_and_computes_nothing_twice(command)
 def test_a_study_can_be_scaled_or_narrowed(command):
     words = ["paper", "table5", *QUICK, "replicates=2", "name=mine", "--json"]
     claims = command(*words, "network.nodes=2,4", "algorithm.mutation_rate=0.3").json()["claims"]
-    assert [claim["verdict"] for claim in claims] == ["inconclusive"] * 2
+    assert [claim["verdict"] for claim in claims] == ["inconclusive"] * 6
     assert sweep.load("mine-table5").num_rows == 4
     assert Path("sweeps/mine/report/table5_2.csv").exists()
     assert "Did you mean 'table5'" in command("paper", "tabel5").err
+
+
+def test_fill_rates_without_data_do_not_support_a_claim(command):
+    words = ["objective.gamma=50,100", "objective.phi=5,10", "algorithm.delta=100"]
+    words += ["algorithm.generations=300", "holdout=0", "replicates=4", *LOCAL]
+    claims = command("paper", "table8", *words, "--json").json()["claims"]
+    assert [claim["verdict"] for claim in claims[:2]] == ["inconclusive"] * 2
+    assert "Results are missing" in claims[1]["evidence"]
+
+
+@pytest.mark.slow
+def test_rounds_go_to_undecided_claims_and_resume(command):
+    words = ["paper", "table5", *QUICK, "--json", "--max-replicates"]
+
+    def replicates_by_rate(name):
+        return Counter(sweep.load(name)["algorithm.mutation_rate"].to_pylist())
+
+    command(*words, "20", "name=stopped")
+    resumed = command(*words, "40", "name=stopped").json()
+    whole = command(*words, "40", "name=whole").json()
+    assert resumed["claims"] == whole["claims"] and resumed["ran"] < whole["ran"] - 70
+    counts = replicates_by_rate("whole-table5")
+    assert counts == replicates_by_rate("stopped-table5")
+    assert min(counts.values()) < max(counts.values()) == 40
+    assert {row["n"] for row in rows("sweeps/whole/report/table5.csv")} == {str(min(counts.values()))}
+
+    command("report", "whole-table5")
+    verdicts = rows("sweeps/whole-table5/report/verdicts.csv")
+    assert [row["evidence"] for row in verdicts] == [claim["evidence"] for claim in whole["claims"]]
+    assert command(*words, "40", "replicates=3").status == 2

@@ -1,29 +1,101 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 
-from sweep.studies.study import judge
+from sweep.analysis.dataset import CellResults
+from sweep.studies.claim import Claim, Comparison, Margin
+from sweep.studies.explanation import explain
+from sweep.studies.rounds import replicates_wanted
+from sweep.studies.verdict import judge
 
-NOISE = np.random.default_rng(0).normal(size=(4, 12))
+MARGIN = Margin(1.0, "")
+# Its mean is 0, and its anytime interval is about ± 0.2.
+NOISE = np.tile([-0.24, 0.24], 10)
 
 
-def series(values):
-    return dict(enumerate(values))
+def claim(*samples, relation="above", threshold=0.0, replicates=None):
+    comparisons = []
+    for number, values in enumerate(samples):
+        cell = CellResults(str(number), "", {}, dict.fromkeys(range(replicates or len(values))))
+        comparisons.append(Comparison(f"lead {number}", dict(enumerate(values)), [cell]))
+    return Claim("", "", comparisons, MARGIN, relation, threshold)
 
 
 @pytest.mark.parametrize(
-    ("shifts", "verdict"),
+    ("relation", "means", "verdict"),
     [
-        ((3, 4), "reproduced"),
-        ((3, -4), "not reproduced"),
-        ((0, -4), "not reproduced"),
-        ((3, 0), "inconclusive"),
+        ("above", (3, 4), "reproduced"),
+        ("above", (3, -4), "not reproduced"),
+        ("above", (3, 0), "not reproduced"),
+        ("above", (0.5,), "not reproduced"),
+        ("at least", (3, 0), "reproduced"),
+        ("at least", (-0.5,), "reproduced"),
+        ("at least", (3, -2), "not reproduced"),
+        ("at most", (-3, 0.5), "reproduced"),
+        ("at most", (-3, 2), "not reproduced"),
     ],
 )
-def test_verdicts(shifts, verdict):
-    margins = {str(n): series(NOISE[n] - NOISE[n].mean() + shift) for n, shift in enumerate(shifts)}
-    assert judge("", margins).verdict == verdict
+def test_verdicts(relation, means, verdict):
+    samples = [10 + mean + NOISE for mean in means]
+    assert judge(claim(*samples, relation=relation, threshold=10)).verdict == verdict
 
 
-@pytest.mark.parametrize("margins", [{}, {"a": {}}, {"a": {0: 5.0}}, {"a": series([0, 0, 0])}])
-def test_too_little_data_is_inconclusive(margins):
-    assert judge("", margins).verdict == "inconclusive"
+def test_a_difference_too_small_to_matter_is_a_finding():
+    text = explain(judge(claim(0.5 + NOISE)))
+    assert text == "Lead 0 is 0.50 ± 0.21, over 20 replicates. That is too small to matter."
+
+
+@pytest.mark.parametrize("relation", ["above", "at least"])
+@pytest.mark.parametrize("samples", [[], [[]], [[5.0]], [[5.0, 5.0]], [5 + NOISE, []]])
+def test_missing_data_is_never_support(samples, relation):
+    assert judge(claim(*samples, relation=relation)).verdict == "inconclusive"
+
+
+def test_values_from_half_of_the_replicates_are_no_support():
+    judgement = judge(claim(5 + NOISE, replicates=40))
+    assert judgement.verdict == "inconclusive" and "missing for lead 0" in explain(judgement)
+
+
+def test_the_replicates_said_to_be_needed_do_decide_the_claim():
+    values = 0.9 + 10 * NOISE
+    needed = judge(claim(values)).replicates_needed
+    assert judge(claim(np.resize(values, needed + needed % 2))).verdict == "reproduced"
+    assert judge(claim(np.resize(values, 2 * int(0.4 * needed)))).verdict == "inconclusive"
+
+
+def test_only_the_most_doubtful_comparisons_of_open_claims_get_more_replicates():
+    decided, doubtful = claim(5 + NOISE), claim(*(n / 10 + 10 * NOISE for n in range(6)), 9 + NOISE)
+    planned = dict.fromkeys("0123456", 20)
+    assert replicates_wanted([judge(decided)], planned, 640) == planned
+    assert list(replicates_wanted([judge(doubtful)], planned, 30).values()) == [30] * 4 + [20] * 3
+    planned |= dict.fromkeys("0123", 30)
+    assert list(replicates_wanted([judge(doubtful)], planned, 30).values()) == [30] * 6 + [20]
+
+
+def verdict_after_rounds(means, relation, rng):
+    """With a deviation of three margins, from 10 replicates up to 160."""
+    values = np.array(means)[:, None] + 3 * rng.normal(size=(len(means), 160))
+    planned = {str(number): 10 for number in range(len(means))}
+    while True:
+        samples = [row[: planned[str(number)]].tolist() for number, row in enumerate(values)]
+        judgement = judge(claim(*samples, relation=relation))
+        wanted = replicates_wanted([judgement], planned, 160)
+        if wanted == planned:
+            return judgement.verdict
+        planned = wanted
+
+
+@pytest.mark.parametrize(
+    ("means", "relation", "wrong"),
+    [
+        ([0], "above", "reproduced"),
+        ([1] * 3, "above", "not reproduced"),
+        ([-1, 5], "at least", "reproduced"),
+        ([0] * 6, "at most", "not reproduced"),
+    ],
+)
+def test_at_the_edge_of_a_claim_rounds_err_in_at_most_5_percent(means, relation, wrong):
+    rng = np.random.default_rng(0)
+    verdicts = Counter(verdict_after_rounds(means, relation, rng) for _ in range(200))
+    assert verdicts[wrong] <= 10 and verdicts["inconclusive"] < 150

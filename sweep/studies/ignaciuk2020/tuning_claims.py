@@ -1,0 +1,130 @@
+"""What the paper concludes from its Tables 2 to 6."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+from sweep.analysis.dataset import Dataset
+from sweep.core.trial import describe
+from sweep.studies import margins
+from sweep.studies.claim import Claim, Comparison, Margin, lead
+from sweep.studies.published import published, published_row
+from sweep.studies.ratios import percent_of
+
+POPULATION, SELECTION = "algorithm.population", "algorithm.selection"
+CROSSOVER, POINTS = "algorithm.crossover", "algorithm.crossover_points"
+RATE = "algorithm.mutation_rate"
+RECOMMENDED: dict[str, Any] = {
+    POPULATION: 10,
+    SELECTION: "tournament",
+    CROSSOVER: "two_point",
+    RATE: 0.15,
+}
+# The values that a claim about "any other" needs, even where a user's grid leaves some out.
+_MORE_POINTS = [3, 4, 8]
+_RIVALS: dict[str, list[Any]] = {
+    POPULATION: [4, 10, 50],
+    SELECTION: ["tournament", "roulette", "sus"],
+    CROSSOVER: ["two_point", "uniform"],
+    RATE: [0.01, 0.05, 0.15],
+}
+
+
+def population_claims(data: Dataset) -> Iterator[Claim]:
+    ten = data.find({POPULATION: 10})
+    sizes = {int(row["value"]) for row in published("table2")} | set(data.levels(POPULATION))
+    comparisons = []
+    for size in sorted(sizes - {10}):
+        rival = data.find({POPULATION: size})
+        subject = f"the fitness of 10 individuals, as a share of that of {size},"
+        shares = percent_of(ten.values(), rival.values())
+        comparisons.append(Comparison(subject, shares, [ten, rival]))
+    yield Claim(
+        "10 individuals suffice",
+        "They reach 98.6% of the fitness of the best size, which is 100.",
+        comparisons,
+        margins.SHARE_OF_FITNESS,
+        "at least",
+        threshold=98.6,
+        unit="%",
+    )
+
+
+def selection_claims(data: Dataset) -> Iterator[Claim]:
+    tournament = data.find({SELECTION: "tournament"})
+    their_best = published_row("table3", value="tournament")["fitness"]
+    for selection, name in ("roulette", "roulette"), ("sus", "SUS"):
+        ours = lead(f"tournament's lead over {name}", tournament, data.find({SELECTION: selection}))
+        theirs = round(their_best - published_row("table3", value=selection)["fitness"], 2)
+        reported = f"Tournament beats {name} by {theirs:.2f} in fitness."
+        yield Claim(f"Tournament selection beats {name}", reported, [ours], margins.FITNESS)
+        yield Claim(
+            f"Tournament beats {name} by as much as published",
+            reported,
+            [ours],
+            Margin(theirs / 2, "It is half of the published lead, since our instances differ."),
+            "at least",
+            threshold=theirs,
+        )
+
+
+def crossover_claims(data: Dataset) -> Iterator[Claim]:
+    two = data.find({CROSSOVER: "two_point"})
+    comparisons = []
+    for points in sorted({*_MORE_POINTS, *data.levels(POINTS)} - {1, 2}):
+        rival = data.find({CROSSOVER: "k_point", POINTS: points})
+        comparisons.append(lead(f"the gain in fitness from {points} points over two", rival, two))
+    yield Claim(
+        "More than two crossover points do not help",
+        "The text says that more points did not improve the results.",
+        comparisons,
+        margins.FITNESS,
+        "at most",
+    )
+
+
+def mutation_claims(data: Dataset) -> Iterator[Claim]:
+    theirs = data.find({RATE: 0.15})
+
+    def lead_over(rate: float) -> Comparison:
+        return lead(f"the lead of 15% over {100 * rate:g}%", theirs, data.find({RATE: rate}))
+
+    yield Claim(
+        "The GA needs mutation",
+        "Fitness is 0.88 at 15%, and 0.39 without mutation.",
+        [lead_over(0)],
+        margins.FITNESS,
+    )
+    yield Claim(
+        "50% mutation is too much",
+        "Fitness is 0.88 at 15%, and 0.80 at 50%.",
+        [lead_over(0.5)],
+        margins.FITNESS,
+    )
+    rates = {float(row["value"]) for row in published("table5")} | set(data.levels(RATE))
+    yield Claim(
+        "15% mutation is best: no moderate rate beats it",
+        "15% leads the rates from 1% to 25% by 0.002 to 0.013.",
+        [lead_over(rate) for rate in sorted(rates - {0, 0.15, 0.5})],
+        margins.FITNESS,
+        "at least",
+    )
+
+
+def recommendation_claims(data: Dataset) -> Iterator[Claim]:
+    theirs = data.find(RECOMMENDED)
+    levels = [dict.fromkeys([*values, *data.levels(key)]) for key, values in _RIVALS.items()]
+    comparisons = []
+    for values in product(*levels):
+        setting = dict(zip(_RIVALS, values, strict=True))
+        if setting != RECOMMENDED:
+            rival = data.find(setting)
+            subject = f"the gain in fitness from {describe(setting, setting)}"
+            comparisons.append(lead(subject, rival, theirs))
+    yield Claim(
+        "No other setting beats the recommended one, at equal evaluations",
+        "Table 6 recommends 10 individuals, tournaments, two-point crossover and 15% mutation.",
+        comparisons,
+        margins.FITNESS,
+        "at most",
+    )

@@ -1,0 +1,74 @@
+"""Spends further replicates on the claims that are still in doubt.
+
+Each round follows from the results of those before it, so a campaign that is run again takes the
+same rounds, and finds the trials of the finished ones stored.
+"""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from sweep.analysis.dataset import Dataset
+from sweep.campaigns.datasets import load_dataset
+from sweep.campaigns.session import Session
+from sweep.core.log import log
+from sweep.core.plan import Plan
+from sweep.core.trial import Trial
+from sweep.core.wording import counted
+from sweep.store.campaign import Store
+from sweep.studies.catalogue import STUDIES
+from sweep.studies.verdict import Judgement
+
+# One comparison can refute a claim, so the least favourable few go first.
+_COMPARISONS_AT_ONCE = 4
+
+
+def run_studies(
+    session: Session, plans: Sequence[Plan], add_replicates: bool, cap: int | None = None
+) -> list[Dataset]:
+    """Run the plans, and then the rounds. Without a `cap`, each study has its own."""
+    datasets = {}
+    waiting = list(plans)
+    while waiting:
+        session.run(waiting)
+        extended = []
+        for plan in waiting:
+            data = datasets[plan.location.name] = load_dataset(Store.of(plan), plan.manifest())
+            if add_replicates and not session.has_stopped:
+                larger = _next_round(plan, data, cap)
+                if len(larger.trials) > len(plan.trials):
+                    extended.append(larger)
+        if extended:
+            names = ", ".join(str(plan.experiment) for plan in extended)
+            studies = counted(len(extended), "study", "studies")
+            log.info(f"Adding replicates to the undecided claims of {studies}: {names}.")
+        waiting = extended
+    return list(datasets.values())
+
+
+def replicates_wanted(
+    judgements: Sequence[Judgement], planned: Mapping[str, int], cap: int
+) -> dict[str, int]:
+    """The next round's replicates by cell. A comparison that is taken up gets twice as many."""
+    wanted = dict(planned)
+    for judgement in judgements:
+        if judgement.verdict != "inconclusive":
+            continue
+        taken = 0
+        for evidence in judgement.with_status("open"):
+            cells = [cell.id for cell in evidence.comparison.cells or [] if cell.id in planned]
+            count = min((planned[cell] for cell in cells), default=cap)
+            if count < cap and taken < _COMPARISONS_AT_ONCE:
+                taken += 1
+                for cell in cells:
+                    wanted[cell] = max(wanted[cell], min(2 * count, cap))
+    return wanted
+
+
+def _next_round(plan: Plan, data: Dataset, cap: int | None) -> Plan:
+    study = STUDIES[str(plan.experiment)]
+    planned = Counter(trial.cell.id for trial in plan.trials)
+    wanted = replicates_wanted(study.judge(data), planned, cap or study.most_replicates)
+    cells = dict.fromkeys(trial.cell for trial in plan.trials)
+    trials = [Trial(cell, replicate) for cell in cells for replicate in range(wanted[cell.id])]
+    return replace(plan, trials=trials)
