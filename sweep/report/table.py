@@ -1,8 +1,8 @@
 """A table of a report, whatever it is then written as."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from sweep.analysis.statistics import Estimate
@@ -27,6 +27,12 @@ class Table:
     header: list[str]
     rows: Sequence[Sequence[Any]]
     note: str = ""
+    # Whether its cells are sentences, which wrap, and which a narrow screen stacks.
+    prose: bool = False
+    # Headings that people see in place of the CSV's, which programs rely on.
+    headings: Mapping[str, str] = field(default_factory=dict)
+    # Columns that only the CSV has.
+    file_only: Collection[str] = ()
 
     @classmethod
     def from_columns(
