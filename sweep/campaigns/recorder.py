@@ -3,11 +3,13 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from sweep.core.job import Job
 from sweep.core.plan import Plan
 from sweep.core.result import Result
 from sweep.core.version import __version__, commit
+from sweep.core.versions import digests_by_input
 from sweep.execution.backlog import BatchReport
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
@@ -25,6 +27,12 @@ class Recorder:
         self._awaited: set[str] = set()
         self._buffer: list[Result] = []
         self._flushed = 0.0
+
+    def write_manifest(self, plan: Plan) -> None:
+        """The plan replaces the last one. Inputs that it does not use keep their versions."""
+        cells = dict.fromkeys(trial.cell for trial in plan.trials)
+        digests = self.store.manifest().digests | digests_by_input(cell.settings for cell in cells)
+        replace(plan.manifest(), digests=digests).write(self.store.manifest_path)
 
     def expect(self, plan: Plan) -> dict[str, Job]:
         """The jobs for those of the plan's trials that have not finished, by trial."""

@@ -69,7 +69,7 @@ class Session:
         recorders = [self._recorders[plan.location.name] for plan in plans]
         jobs: dict[str, Job] = {}
         for plan, recorder in zip(plans, recorders, strict=True):
-            plan.manifest().write(recorder.store.manifest_path)
+            recorder.write_manifest(plan)
             jobs |= recorder.expect(plan)
         # Failures are tried again by the next command, and not by the next round of this one.
         jobs = {trial: job for trial, job in jobs.items() if trial not in self._failed}

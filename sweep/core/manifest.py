@@ -25,12 +25,17 @@ class Manifest:
     experiment: str | None = None
     tracking_uri: str | None = None
     cells: list[PlannedCell] = field(default_factory=list)
+    # The current versions of each input that any command has used. See `superseded_cells`.
+    digests: dict[str, list[str]] = field(default_factory=dict)
 
     def trials(self) -> dict[str, PlannedCell]:
         return {trial_id(cell.id, n): cell for cell in self.cells for n in cell.replicates}
 
     def to_json(self) -> str:
-        return json.dumps({"format": FORMAT_VERSION, **vars(self)})
+        values = {"format": FORMAT_VERSION, **vars(self)}
+        if not self.digests:
+            del values["digests"]
+        return json.dumps(values)
 
     @classmethod
     def from_json(cls, text: str, source: Path) -> Self:
