@@ -9,6 +9,7 @@ import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from sweep.config.grid import GivenValue, Grid, axis
+from sweep.config.interpolation import interpolate
 from sweep.config.values import parse_values
 from sweep.core.errors import InputError
 from sweep.core.keys import is_path, is_text
@@ -126,12 +127,18 @@ class _CampaignFile:
             self._fail(node, f"{key} has no value. Give one, or null")
         if not getattr(node, "style", None) and text in ("null", "Null", "NULL", "~"):
             return [None]
-        if is_path(key):
-            return [os.path.normpath(self.path.parent / os.path.expanduser(text))]  # noqa: PTH111
         try:
-            return [text] if is_text(key) else parse_values(key, text)
+            if not is_text(key):
+                return parse_values(key, text)
+            expanded = interpolate(key, text, self.path.parent)
         except ValueError as error:
             self._fail(node, f"{key}: {error}")
+        if expanded == "null" != text:
+            return [None]
+        return [self._located(expanded) if is_path(key) else expanded]
+
+    def _located(self, path: str) -> str:
+        return os.path.normpath(self.path.parent / os.path.expanduser(path))  # noqa: PTH111
 
     def _entries(self, node: Node) -> Iterator[tuple[str, Node]]:
         if not isinstance(node, MappingNode):

@@ -1,9 +1,11 @@
 """From the text after `key=` to its values, by Hydra's grammar."""
 
+import math
+import os
 import re
+from fractions import Fraction
 from functools import cache
 from itertools import accumulate
-from pathlib import Path
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -11,6 +13,8 @@ from hydra.core.override_parser.types import Glob, QuotedString, RangeSweep
 from hydra.errors import HydraException
 
 from sweep.config.groups import groups
+from sweep.config.interpolation import interpolate, split_at_commas
+from sweep.core.errors import InputError
 from sweep.core.keys import is_path, is_text
 from sweep.core.trial import Scalar
 
@@ -19,10 +23,19 @@ MAX_CELLS = 100_000
 _MAX_LENGTH, _MAX_NESTING = 100_000, 8
 
 
+def expand(root: str) -> str:
+    """The folder that `root=` names, for a command that plans no trials."""
+    try:
+        return interpolate("root", root)
+    except ValueError as error:
+        raise InputError(f"root={root[:200]}: {error}.") from None
+
+
 def parse_values(key: str, text: str) -> list[Scalar]:
     """One value, or an axis of them. Raises ValueError."""
     if is_text(key):
         return _texts(key, text)
+    text = interpolate(key, text)
     depth = accumulate((sign in "([{") - (sign in ")]}") for sign in text)
     if len(text) > _MAX_LENGTH or max(depth, default=0) > _MAX_NESTING:
         raise ValueError("the value is too long or too deeply nested. Use range() for a long axis")
@@ -38,9 +51,9 @@ def parse_values(key: str, text: str) -> list[Scalar]:
         values: list[Any] = value.filter(groups().get(key, []))
     elif override.is_interval_sweep():
         raise ValueError("an interval has no grid points. Use range(start,stop,step)")
+    elif isinstance(value, RangeSweep):
+        values = _range(value)
     elif override.is_sweep_override():
-        if isinstance(value, RangeSweep):
-            _check_range(value)
         values = list(override.sweep_iterator())
     else:
         values = value if isinstance(value, list) else [value]
@@ -54,17 +67,24 @@ def _parser() -> OverridesParser:
     return OverridesParser.create()
 
 
-def _check_range(sweep: Any) -> None:
+def _range(sweep: Any) -> list[Any]:
+    """Steps in decimal. Hydra steps in binary, where three times 0.1 is not 0.3."""
     if not sweep.step or not (sweep.stop - sweep.start) / sweep.step <= MAX_CELLS:
         raise ValueError(f"the range has over {MAX_CELLS:,} values, the limit. Use a larger step")
+    ends = sweep.start, sweep.stop, sweep.step
+    if all(isinstance(number, int) for number in ends):
+        return list(range(*ends))
+    # Fifteen digits leave out the noise of the sums with which sort() turns a range round.
+    start, stop, step = (Fraction(f"{number:.15g}") for number in ends)
+    return [float(start + index * step) for index in range(math.ceil((stop - start) / step))]
 
 
 def _texts(key: str, text: str) -> list[Scalar]:
     quoted = r"""'[^']*'|"[^"]*\""""
-    if text == "null":
-        return [None]
     if re.fullmatch(rf"({quoted})(,({quoted}))*", text):
-        return [item[1:-1] for item in re.findall(quoted, text)]
-    if is_path(key) and len(text) < 255 and Path(text).exists():
-        return [text]
-    return list(text.split(",")) if is_path(key) else [text]
+        return [interpolate(key, item[1:-1]) for item in re.findall(quoted, text)]
+    items = [text]
+    if is_path(key) and not os.path.exists(text):  # noqa: PTH110
+        items = split_at_commas(text)
+    expanded = [interpolate(key, item) for item in items]
+    return [None] if expanded == ["null"] else list(expanded)
