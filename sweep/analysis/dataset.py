@@ -1,5 +1,6 @@
 """A campaign's results, grouped into cells."""
 
+import copy
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -7,11 +8,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from sweep.analysis.axes import find_axes, varying_keys
 from sweep.analysis.statistics import Estimate, estimate
 from sweep.core.keys import is_search_key
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.core.trial import describe
+from sweep.core.versions import superseded_cells
 
 # Stands for a setting that does not apply to a cell. None is a value of its own.
 ABSENT = "–"
@@ -20,6 +23,8 @@ _BOOKKEEPING = ("fitness", "evaluations", "steps", "seconds")
 
 @dataclass(eq=False)
 class CellResults:
+    """The trials of one cell."""
+
     id: str
     label: str
     settings: dict[str, Any]
@@ -44,8 +49,14 @@ class CellResults:
     def describe(self, keys: Sequence[str]) -> str:
         return describe(self.settings, keys)
 
+    def trials(self) -> list[Result]:
+        """Both the finished and the failed."""
+        return [*self.results.values(), *self.failed]
+
 
 class Dataset:
+    """The cells of a campaign, without those whose code or input file has since changed."""
+
     def __init__(self, name: str, manifest: Manifest, results: Iterable[Result]) -> None:
         self.name, self.manifest = name, manifest
         cells: dict[str, CellResults] = {}
@@ -58,27 +69,31 @@ class Dataset:
                 cells[result.cell].results[result.replicate] = result
             else:
                 cells[result.cell].failed.append(result)
+        # Planned trials without a row, counted by cell.
+        self.missing = Counter(cell.id for cell in planned.values())
+
+        versions = {
+            cell.id: (cell.settings, max(result.started for result in cell.trials()))
+            for cell in cells.values()
+        }
+        outdated = [cells.pop(cell) for cell in superseded_cells(versions, manifest)]
+        self.superseded = sum(len(cell.trials()) for cell in outdated)
         # Planned cells in their order, and then those of earlier commands.
         place = {cell.id: index for index, cell in enumerate(manifest.cells)}
         self.cells = sorted(
             cells.values(), key=lambda cell: (place.get(cell.id, len(place)), cell.label, cell.id)
         )
-        # Planned trials without a row, counted by cell.
-        self.missing = Counter(cell.id for cell in planned.values())
 
     @cached_property
     def axes(self) -> list[str]:
-        """The swept keys, and any others that are needed to tell the cells apart."""
-        axes = [key for key in self.manifest.axes if self._count_distinct([key]) > 1]
-        others = dict.fromkeys(key for cell in self.cells for key in cell.settings)
-        distinct = self._count_distinct(axes)
-        for key in sorted(others, key=lambda key: (key.count("."), key.endswith(".digest"))):
-            if (
-                distinct < len(self.cells)
-                and (count := self._count_distinct([*axes, key])) > distinct
-            ):
-                axes, distinct = [*axes, key], count
-        return axes
+        """The keys that tell the cells apart."""
+        return find_axes([cell.settings for cell in self.cells], self.manifest.axes)
+
+    @cached_property
+    def varying(self) -> list[str]:
+        """The axes, and then the keys that only differ from one algorithm to another."""
+        others = varying_keys([cell.settings for cell in self.cells])
+        return list(dict.fromkeys([*self.axes, *others]))
 
     @cached_property
     def metrics(self) -> list[str]:
@@ -87,16 +102,21 @@ class Dataset:
         wanted = self.manifest.headline or [name for name in present if name not in _BOOKKEEPING]
         return ["fitness", *(name for name in wanted if name in present)]
 
-    @property
+    @cached_property
     def setting_axes(self) -> list[str]:
         """The axes of the search, along which cells compete on the same instances."""
         return [key for key in self.axes if is_search_key(key)]
 
-    @property
+    @cached_property
     def instance_axes(self) -> list[str]:
         return [key for key in self.axes if not is_search_key(key)]
 
+    def setting_of(self, cell: CellResults) -> str:
+        """The name under which a cell competes."""
+        return cell.describe(self.setting_axes) or cell.describe(["algorithm"])
+
     def levels(self, key: str) -> list[Any]:
+        """The values that a key takes, where it applies."""
         return list(dict.fromkeys(cell[key] for cell in self.cells if key in cell.settings))
 
     def where(self, wanted: Mapping[str, Any]) -> list[CellResults]:
@@ -113,15 +133,18 @@ class Dataset:
         return groups
 
     def subset(self, cells: Iterable[CellResults]) -> "Dataset":
-        results = (result for cell in cells for result in [*cell.results.values(), *cell.failed])
-        return Dataset(self.name, self.manifest, results)
+        """These cells as a dataset, with axes of their own."""
+        part = copy.copy(self)
+        part.cells = list(cells)
+        for name in ("axes", "varying", "metrics", "setting_axes", "instance_axes"):
+            vars(part).pop(name, None)
+        return part
 
     def finished(self) -> list[Result]:
         return [result for cell in self.cells for _, result in sorted(cell.results.items())]
 
     def failures(self) -> list[Result]:
-        by_cell = (sorted(cell.failed, key=lambda result: result.replicate) for cell in self.cells)
-        return [result for results in by_cell for result in results]
-
-    def _count_distinct(self, keys: Sequence[str]) -> int:
-        return len({tuple(cell[key] for key in keys) for cell in self.cells})
+        failed = []
+        for cell in self.cells:
+            failed += sorted(cell.failed, key=lambda result: result.replicate)
+        return failed

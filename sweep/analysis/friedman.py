@@ -12,16 +12,14 @@ def mean_ranks(fitness: Floats) -> Floats:
     return np.asarray(stats.rankdata(-fitness, axis=1).mean(axis=0))
 
 
-def worse_than(leader: int, fitness: Floats, alpha: float) -> NDArray[np.bool_]:
-    """Which settings rank significantly behind the given one."""
+def worse_than(leader: int, fitness: Floats, alpha: float, pairs: int = 1) -> NDArray[np.bool_]:
+    """Which settings rank significantly behind the given one, if `pairs` share the level."""
     blocks, settings = fitness.shape
     centred = stats.rankdata(-fitness, axis=1) - (settings + 1) / 2
     sums, total = centred.sum(axis=0), np.square(centred).sum()
-    if (
-        not total
-        or stats.chi2.sf((settings - 1) * np.square(sums).sum() / total, settings - 1) >= alpha
-    ):
+    statistic = (settings - 1) * np.square(sums).sum() / total if total else 0.0
+    if not total or stats.chi2.sf(statistic, settings - 1) >= alpha:
         return np.zeros(settings, dtype=bool)
     freedom = (blocks - 1) * (settings - 1)
     error = np.sqrt(max(2 * (blocks * total - np.square(sums).sum()), 0) / freedom)
-    return np.asarray(sums - sums[leader] > stats.t.isf(alpha / 2, freedom) * error)
+    return np.asarray(sums - sums[leader] > stats.t.isf(alpha / 2 / pairs, freedom) * error)

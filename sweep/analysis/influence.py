@@ -1,37 +1,57 @@
 """How much of the variance in fitness each axis explains."""
 
+import math
 from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Integers
 from sweep.analysis.dataset import Dataset
 
 
-def influence(data: Dataset) -> dict[str, tuple[float, float]]:
-    """For each axis, most important first, its share of the variance in fitness (η²).
+class Influence(NamedTuple):
+    """An axis's share of the variance (η²)."""
 
-    The second share is of the variance among settings on the same instance and replicate.
-    """
-    trials = [(cell, n, value) for cell in data.cells for n, value in cell.values().items()]
-    if not trials:
+    overall: float
+    # Of the variance among settings on the same instance and replicate. NaN for an instance's axis.
+    within_instance: float
+
+
+def influence(data: Dataset) -> dict[str, Influence]:
+    """For each axis, the most important first. It explains nothing where it does not apply."""
+    by_cell = [cell.values() for cell in data.cells]
+    fitness = np.array([value for values in by_cell for value in values.values()])
+    if not len(fitness):
         return {}
-    fitness = np.array([value for *_, value in trials])
-    blocks = [(cell.describe(data.instance_axes), replicate) for cell, replicate, _ in trials]
+    cell_of = np.repeat(np.arange(len(by_cell)), [len(values) for values in by_cell])
+    instance_of = _codes([cell.describe(data.instance_axes) for cell in data.cells])[cell_of]
+    replicates = [number for values in by_cell for number in values]
+    blocks = _codes(list(zip(instance_of.tolist(), replicates, strict=True)))
     within = fitness - _group_means(fitness, blocks)
+
     shares = {}
     for key in data.axes:
-        levels = [cell[key] for cell, *_ in trials]
-        contested = _share(within, levels) if key in data.setting_axes else np.nan
-        shares[key] = _share(fitness, levels), contested
-    return dict(sorted(shares.items(), key=lambda item: -np.nan_to_num(item[1][0])))
+        applies = np.array([key in cell.settings for cell in data.cells])[cell_of]
+        levels = _codes([cell[key] for cell in data.cells])[cell_of]
+        shares[key] = Influence(
+            _share(fitness, levels, applies),
+            _share(within, levels, applies) if key in data.setting_axes else math.nan,
+        )
+    return dict(sorted(shares.items(), key=lambda item: -np.nan_to_num(item[1].overall)))
 
 
-def _group_means(values: Floats, groups: Sequence[Hashable]) -> Floats:
+def _codes(groups: Sequence[Hashable]) -> Integers:
     numbers: dict[Hashable, int] = {}
-    codes = np.array([numbers.setdefault(group, len(numbers)) for group in groups])
-    return np.take(np.bincount(codes, values) / np.bincount(codes), codes)
+    return np.array([numbers.setdefault(group, len(numbers)) for group in groups])
 
 
-def _share(values: Floats, groups: Sequence[Hashable]) -> float:
-    return float(_group_means(values, groups).var() / values.var()) if values.var() else np.nan
+def _group_means(values: Floats, codes: Integers) -> Floats:
+    return np.take(np.bincount(codes, values) / np.maximum(np.bincount(codes), 1), codes)
+
+
+def _share(values: Floats, levels: Integers, applies: Integers) -> float:
+    if not values.var() or not applies.any():
+        return math.nan
+    explained = _group_means(values[applies], levels[applies]).var() * applies.sum()
+    return float(explained / (values.var() * len(values)))

@@ -24,10 +24,24 @@ class Estimate(NamedTuple):
             return "–"
         if not math.isfinite(self.mean):
             return str(self.mean)
-        size = max(abs(self.mean), np.nan_to_num(self.margin))
-        decimals = 0 if not 0 < size < 1000 else 4 if size < 2 else 2 if size < 100 else 1
-        style = ".1e" if 0 < size < 2e-4 else f",.{decimals}f"
-        return f"{self.mean:{style}}" + (f" ± {self.margin:{style}}" if self.n > 1 else "")
+        style = self._style()
+        if self.n > 1:
+            return f"{self.mean:{style}} ± {self.margin:{style}}"
+        return f"{self.mean:{style}}"
+
+    def _style(self) -> str:
+        """About four digits of the mean, and never more than three of the interval."""
+        margin = self.margin if math.isfinite(self.margin) else 0.0
+        size = max(abs(self.mean), margin)
+        if 0 < size < 2e-4:
+            return ".1e"
+        if size == 0 or size >= 1000 or margin >= 100:
+            return "z,.0f"
+        if size >= 100 or margin >= 10:
+            return "z,.1f"
+        if size >= 2 or margin >= 1:
+            return "z,.2f"
+        return "z,.3f" if margin >= 0.1 else "z,.4f"
 
     def to_json(self) -> dict[str, float | None]:
         known = {"mean": self.mean, "margin": self.margin}

@@ -1,10 +1,17 @@
 """A campaign's results as a dataset."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
+
+import numpy as np
 
 from sweep.analysis.dataset import Dataset
 from sweep.core.manifest import Manifest
+from sweep.core.result import Result
 from sweep.store.campaign import Store
+
+# A report shows the tables of only a few cells' first replicates.
+_FIRST_TRIALS_WITH_TABLES, _FIRST_CELLS_WITH_TABLES = 200, 100
 
 
 def load_dataset(
@@ -13,3 +20,23 @@ def load_dataset(
     """Every stored trial, or only the planned ones. `without` names columns to leave unread."""
     results = store.snapshot().results(planned.trials() if planned else None, without)
     return Dataset(store.name, planned or store.manifest(), results)
+
+
+def report_dataset(name: str, manifest: Manifest, results: Iterable[Result]) -> Dataset:
+    """With only what a report needs of each trial, which is a tenth of its size."""
+    # The studies read every trial's tables.
+    return Dataset(name, manifest, _lightened(results, keep_tables=bool(manifest.experiment)))
+
+
+def _lightened(results: Iterable[Result], keep_tables: bool) -> Iterator[Result]:
+    first_replicates = 0
+    for count, result in enumerate(results):
+        curve: Any = np.array(result.curve)
+        result.curve, result.solution = curve, []
+        is_shown = count < _FIRST_TRIALS_WITH_TABLES
+        if result.replicate == 0:
+            first_replicates += 1
+            is_shown |= first_replicates <= _FIRST_CELLS_WITH_TABLES
+        if not (keep_tables or is_shown):
+            result.tables = {}
+        yield result

@@ -1,64 +1,84 @@
-"""The report of any campaign."""
+"""The report of any campaign: the answer first, and single solutions last."""
 
 from collections.abc import Iterator, Mapping
 
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.influence import influence
+from sweep.analysis.ranking import rank_each_instance
 from sweep.core.trial import show
-from sweep.report import comparisons, figures
+from sweep.core.wording import counted, listing
+from sweep.report import comparisons, figures, rankings
+from sweep.report.answer import answer
 from sweep.report.details import TableView, solution_sections
 from sweep.report.document import Block, Section
 from sweep.report.summary import remarks, summary_table
 from sweep.report.table import Table
 
+_MOST_VALUES = 200
+
 
 def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Section]:
-    overview = Section("Results", [census(data), *remarks(data), *gaps(data), summary_table(data)])
-    if not data.finished():
-        return [overview]
-    shares = influence(data)
-    compared: list[Block] = [*comparisons.ranking_tables(data), *comparisons.instance_effects(data)]
+    by_instance, shares = rank_each_instance(data), influence(data)
+    opening: list[Block] = [*answer(data, by_instance, shares), *remarks(data)]
+    results = Section("Results", [*gaps(data), summary_table(data)])
+    if not by_instance:
+        return [Section("What we find", [*opening, census(data)]), results]
+
+    compared = [*rankings.ranking_tables(data, by_instance), *comparisons.instance_effects(data)]
     if len(shares) > 1:
         compared.append(comparisons.influence_table(shares))
     drawn = [
-        *figures.convergence_figure(data),
-        *(figures.convergence_figure(data, by_time=True) if "algorithm" in data.axes else ()),
-        *figures.heat_figure(data, list(shares)),
+        *rankings.differences_figure(by_instance),
         *figures.trade_off_figure(data),
+        *figures.convergence_figure(data),
+        *figures.heat_figure(data, list(shares)),
         *figures.front_figure(data),
     ]
+    if "algorithm" in data.axes:
+        drawn += figures.convergence_figure(data, by_time=True)
     return [
-        overview,
-        *solution_sections(data, views),
+        Section("What we find", [*opening, drawn[0], census(data)]),
         Section("Comparisons", compared),
-        Section("Figures", drawn),
+        results,
+        Section("Figures", drawn[1:]),
         Section("Settings", [_settings_table(data)]),
+        *solution_sections(data, views),
     ]
 
 
 def census(data: Dataset) -> str:
     finished = data.finished()
-    versions = sorted({f"{result.version} ({result.commit[:10]})" for result in finished})
-    return (
-        f"{len(finished):,} trials finished, {len(data.failures()):,} failed and "
-        f"{data.missing.total():,} are missing, in {len(data.cells):,} cells."
-        + (f" Run with Stocksweep {', '.join(versions)}." if versions else "")
-    )
+    sentences = [
+        f"{counted(len(finished), 'trial')} finished, in {counted(len(data.cells), 'cell')}."
+    ]
+    if failed := len(data.failures()):
+        sentences.append(f"{counted(failed, 'trial')} failed.")
+    if missing := data.missing.total():
+        sentences.append(f"{counted(missing, 'trial is', 'trials are')} missing.")
+    if data.superseded:
+        sentences.append(
+            f"{counted(data.superseded, 'trial is', 'trials are')} superseded by a change to a "
+            "file or to your code, and left out."
+        )
+    if versions := sorted({f"{result.version} ({result.commit[:10]})" for result in finished}):
+        sentences.append(f"Run with Stocksweep {', '.join(versions)}.")
+    return " ".join(sentences)
 
 
 def gaps(data: Dataset) -> Iterator[Table]:
     """The trials that the statistics lack."""
     rows = [[result.name, "failed", result.reason] for result in data.failures()]
-    rows += [
-        [cell.label, "missing", f"{data.missing[cell.id]} of {len(cell.replicates)} replicates"]
-        for cell in data.manifest.cells
-        if data.missing[cell.id]
-    ]
+    for cell in data.manifest.cells:
+        if missing := data.missing[cell.id]:
+            replicates = counted(len(cell.replicates), "replicate")
+            rows.append([cell.label, "missing", f"{missing} of {replicates}"])
     if rows:
         yield Table("gaps", "Failed and missing trials", ["cell", "state", "detail"], rows)
 
 
 def _settings_table(data: Dataset) -> Table:
     keys = dict.fromkeys(key for cell in data.cells for key in cell.settings)
-    rows = [[key, ", ".join(map(show, data.levels(key)))] for key in keys]
+    rows = [
+        [key, listing([show(value) for value in data.levels(key)], _MOST_VALUES)] for key in keys
+    ]
     return Table("settings", "Every setting", ["key", "values"], rows)

@@ -17,6 +17,8 @@ class Figure:
     note: str = ""
     # One panel's width and height, in inches. By default it depends on how many there are.
     size: tuple[float, float] | None = None
+    # The most panels that stand side by side.
+    columns: int = 3
 
 
 # A string is a paragraph.

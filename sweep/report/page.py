@@ -4,8 +4,9 @@ import io
 import math
 import warnings
 from base64 import b64encode
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -29,11 +30,11 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
     sections = [section for section in sections if section.blocks]
     for block in (block for section in sections for block in section.blocks):
         if isinstance(block, Table):
-            files |= {
-                f"{block.name}.{kind}": write(block) for kind, write in _TABLE_FORMATS.items()
-            }
+            for kind, write in _TABLE_FORMATS.items():
+                files[f"{block.name}.{kind}"] = write(block)
         elif isinstance(block, Figure):
-            files |= _render(block)
+            for kind, picture in _render(block, _FIGURE_FORMATS).items():
+                files[f"{block.name}.{kind}"] = picture
     environment = Environment(
         loader=PackageLoader("sweep.report", "."), autoescape=True, undefined=StrictUndefined
     )
@@ -45,30 +46,36 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
         most_rows=_MOST_ROWS,
         table_formats=_TABLE_FORMATS,
         figure_formats=_FIGURE_FORMATS,
+        columns=_columns,
         inline=lambda figure: b64encode(files[f"{figure.name}.svg"]).decode(),
     )
     _replace_files(files | {"index.html": page.encode()}, folder)
     return folder / "index.html"
 
 
-def _render(figure: Figure) -> dict[str, bytes]:
+def _columns(figure: Figure) -> int:
     count = len(figure.panels)
-    columns = 2 if count == 4 else min(count, 3)
-    rows = math.ceil(count / columns)
+    return 2 if count == 4 else min(count, figure.columns)
+
+
+def _render(figure: Figure, formats: Mapping[str, Any]) -> dict[str, bytes]:
+    columns = _columns(figure)
+    rows = math.ceil(len(figure.panels) / columns)
     width, height = figure.size or {1: (7.0, 4.0), 2: (4.8, 3.5), 3: (3.5, 3.0)}[columns]
-    files = {}
+    pictures = {}
     # A browser draws the text, so a glyph that Matplotlib's font lacks is no loss.
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         canvas = Canvas((width * columns, height * rows), layout="constrained")
         for place, draw in enumerate(figure.panels, 1):
             draw(canvas.add_subplot(rows, columns, place))
-        for kind, metadata in _FIGURE_FORMATS.items():
-            canvas.savefig(stream := io.BytesIO(), format=kind, metadata=metadata)
-            files[f"{figure.name}.{kind}"] = stream.getvalue()
+        for kind, metadata in formats.items():
+            stream = io.BytesIO()
+            canvas.savefig(stream, format=kind, metadata=metadata)
+            pictures[kind] = stream.getvalue()
             # Laying out is half of the cost, and once is enough.
             canvas.set_layout_engine("none")
-    return files
+    return pictures
 
 
 def _replace_files(files: dict[str, bytes], folder: Path) -> None:

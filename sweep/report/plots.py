@@ -2,16 +2,16 @@
 
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from numpy.typing import ArrayLike
 
-from sweep.analysis.statistics import Estimate, estimate
-from sweep.core.result import Result, Unit
+from sweep.analysis.statistics import Estimate
 
 Panel = Callable[[Any], None]
+Item = TypeVar("Item")
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#9a8c00"]
@@ -55,25 +55,18 @@ def panel(x: str, y: str, *layers: Panel, title: str = "", log_x: bool = False) 
 
 def band(x: ArrayLike, y: Sequence[Estimate], label: str = "", **style: Any) -> Panel:
     def draw(axes: Any) -> None:
-        mean, margin = (np.array([point[part] for point in y]) for part in (0, 1))
+        mean = np.array([point.mean for point in y])
+        margin = np.array([point.margin for point in y])
+        low, high = mean - margin, mean + margin
+        # A cost that is never negative has no band below zero, and minus a cost none above.
+        if not (mean < 0).any():
+            low = np.maximum(low, 0)
+        elif not (mean > 0).any():
+            high = np.minimum(high, 0)
         (line,) = axes.plot(x, mean, label=label, **style)
-        axes.fill_between(x, mean - margin, mean + margin, color=line.get_color(), alpha=0.15, lw=0)
+        axes.fill_between(x, low, high, color=line.get_color(), alpha=0.15, lw=0)
 
     return draw
-
-
-def convergence(
-    results: Sequence[Result],
-    label: str,
-    unit: Unit = "evaluations",
-) -> Panel:
-    """The mean best fitness so far. A search that has stopped keeps its last value."""
-    axis = 0 if unit == "steps" else 1
-    first = max((result.curve[0][axis] for result in results if result.curve), default=1)
-    last = max((result.metrics[unit] for result in results), default=1)
-    budgets = np.unique(np.geomspace(max(first, 1), max(last, first, 1), 60).round())
-    means = [estimate(r.fitness_by(budget, unit) for r in results) for budget in budgets]
-    return band(budgets, means, label, **({"marker": "o"} if len(budgets) == 1 else {}))
 
 
 def points(x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) -> Panel:
@@ -81,13 +74,23 @@ def points(x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) -> Panel:
     return lambda axes: axes.plot(x, y, label=label, **(defaults | style))
 
 
-def crosses(x: Sequence[Estimate], y: Sequence[Estimate], label: str = "", **style: Any) -> Panel:
-    """Points with their intervals in both directions."""
+def means(x: Sequence[Estimate], y: Sequence[Estimate], label: str = "", **style: Any) -> Panel:
+    """Without intervals, which would show how instances differ and not how the points do."""
+    return points([each.mean for each in x], [each.mean for each in y], label, **style)
+
+
+def intervals(names: Sequence[str], values: Sequence[Estimate], stressed: Sequence[bool]) -> Panel:
+    """A row for each name, from the top down, beside a line at zero."""
 
     def draw(axes: Any) -> None:
-        means = ([point.mean for point in part] for part in (x, y))
-        x_margin, y_margin = (np.nan_to_num([point.margin for point in part]) for part in (x, y))
-        axes.errorbar(*means, y_margin, x_margin, "o", label=label, elinewidth=0.6, **style)
+        axes.axvline(0, color="#1d2530", linewidth=0.8)
+        for row, (value, is_stressed) in enumerate(zip(values, stressed, strict=True)):
+            colour = COLOURS[0] if is_stressed else "#8a94a0"
+            axes.errorbar(value.mean, row, xerr=np.nan_to_num(value.margin), fmt="o", color=colour)
+        axes.set_yticks(range(len(names)), [textwrap.fill(name, 40) for name in names], size=8)
+        axes.set_ylim(len(names) - 0.5, -0.5)
+        axes.locator_params(axis="x", nbins=5)
+        axes.grid(axis="y", visible=False)
 
     return draw
 
@@ -97,8 +100,12 @@ def bars(groups: Sequence[str], series: Mapping[str, Sequence[Estimate]]) -> Pan
         width, places = 0.8 / len(series), np.arange(len(groups))
         for index, (label, values) in enumerate(series.items()):
             margins = np.nan_to_num([value.margin for value in values])
-            heights, offset = [value.mean for value in values], (index + 0.5) * width - 0.4
-            errors = {"yerr": margins, "error_kw": {"elinewidth": 0.8}} if margins.any() else {}
+            heights, offset = (
+                np.array([value.mean for value in values]),
+                (index + 0.5) * width - 0.4,
+            )
+            reach = [np.minimum(margins, np.nan_to_num(abs(heights))), margins]
+            errors = {"yerr": reach, "error_kw": {"elinewidth": 0.8}} if margins.any() else {}
             axes.bar(places + offset, heights, width, label=label, **errors)
         categories(groups)(axes)
 
@@ -110,21 +117,10 @@ def categories(names: Sequence[str]) -> Panel:
 
     def draw(axes: Any) -> None:
         crowded = len(names) * max(map(len, names), default=0) > 50
-        axes.set_xticks(range(len(names)), names, rotation=90 * crowded)
+        axes.set_xticks(range(len(names)), names, rotation=90 if crowded else 0)
         axes.grid(axis="x", visible=False)
 
     return draw
-
-
-def against_time(results: Sequence[Result], label: str) -> Panel:
-    """Takes each trial's evaluations as evenly spread over its seconds."""
-    shares = np.geomspace(0.005, 1, 60)
-    spent = [
-        [r.fitness_by(share * r.metrics["evaluations"], "evaluations") for r in results]
-        for share in shares
-    ]
-    seconds = estimate(result.metrics["seconds"] for result in results).mean
-    return band(shares * seconds, [estimate(values) for values in spent], label)
 
 
 def heat(columns: Sequence[str], rows: Sequence[str], values: ArrayLike, label: str) -> Panel:
@@ -136,7 +132,9 @@ def heat(columns: Sequence[str], rows: Sequence[str], values: ArrayLike, label: 
             step = 1 + len(names) // 13
             axis.set_ticks(np.arange(len(names))[::step] + 0.5, names[::step])
         axes.grid(visible=False)
-        for row, column in np.argwhere(np.isfinite(grid.data)) if max(grid.shape) <= 12 else ():
+        if max(grid.shape) > 12:
+            return
+        for row, column in np.argwhere(np.isfinite(grid.data)):
             value = grid[row, column]
             colour = "black" if mesh.norm(value) > 0.6 else "white"
             axes.text(
@@ -144,3 +142,10 @@ def heat(columns: Sequence[str], rows: Sequence[str], values: ArrayLike, label: 
             )
 
     return draw
+
+
+def spread(items: Sequence[Item], most: int) -> list[Item]:
+    """Up to `most` items, evenly spaced, with both ends."""
+    if len(items) <= most:
+        return list(items)
+    return [items[round(index * (len(items) - 1) / (most - 1))] for index in range(most)]

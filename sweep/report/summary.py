@@ -4,38 +4,44 @@ from typing import Any
 
 from sweep.analysis.dataset import Dataset
 from sweep.core.trial import show
+from sweep.core.wording import counted
 from sweep.report.table import Table
 
 
 def summary_table(data: Dataset) -> Table:
     """Counts of failed and missing trials appear if there are any."""
-    metrics = [*data.metrics, "seconds"]
-    counts = {
-        "n": [len(cell.results) for cell in data.cells],
-        "failed": [len(cell.failed) for cell in data.cells],
-        "missing": [data.missing[cell.id] for cell in data.cells],
-    }
-    return Table.from_columns(
-        "summary",
-        "Mean ± 95% interval over replicates",
-        {key: [show(cell[key]) for cell in data.cells] for key in data.axes}
-        | {name: column for name, column in counts.items() if name == "n" or any(column)}
-        | {metric: [cell.estimate(metric) for cell in data.cells] for metric in metrics},
-    )
+    columns: dict[str, list[Any]] = {}
+    for key in data.varying:
+        columns[key] = [show(cell[key]) for cell in data.cells]
+    columns["n"] = [len(cell.results) for cell in data.cells]
+    if any(failed := [len(cell.failed) for cell in data.cells]):
+        columns["failed"] = failed
+    if any(missing := [data.missing[cell.id] for cell in data.cells]):
+        columns["missing"] = missing
+    for metric in [*data.metrics, "seconds"]:
+        columns[metric] = [cell.estimate(metric) for cell in data.cells]
+    note = ""
+    if data.setting_axes:
+        note = "These intervals mostly show how instances differ. To compare settings, use Δ."
+    return Table.from_columns("summary", "Mean ± 95% interval over replicates", columns, note)
 
 
 def remarks(data: Dataset, most: int = 10) -> list[str]:
     """What trials had to say about their results, such as a missed target."""
     results = data.finished()
-    lines = [f"{r.name}: {note}" if results[1:] else note for r in results for note in r.notes]
-    more = [f"{len(lines) - most:,} more such remarks are in the notes column."]
-    return lines[:most] + more * (len(lines) > most)
+    lines = []
+    for result in results:
+        lines += [f"{result.name}: {note}" if len(results) > 1 else note for note in result.notes]
+    if len(lines) <= most:
+        return lines
+    more = counted(len(lines) - most, "more such remark is", "more such remarks are")
+    return [*lines[:most], f"{more} in the notes column."]
 
 
 def summary_json(data: Dataset) -> list[dict[str, Any]]:
     return [
         {
-            "settings": {key: cell.settings.get(key) for key in data.axes},
+            "settings": {key: cell.settings.get(key) for key in data.varying},
             "n": len(cell.results),
             "failed": len(cell.failed),
             **{metric: cell.estimate(metric).to_json() for metric in [*data.metrics, "seconds"]},

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from sweep.analysis.statistics import Estimate
@@ -46,6 +46,15 @@ class Table:
     ) -> Self:
         header = list(dict.fromkeys(key for row in rows for key in row))
         return cls(name, title, header, [[row.get(key) for key in header] for row in rows], note)
+
+    def for_people(self) -> "Table":
+        """With the headings that people see, and without the columns that only the CSV has."""
+        kept = [index for index, name in enumerate(self.header) if name not in self.file_only]
+        if len(kept) == len(self.header) and not self.headings:
+            return self
+        header = [self.headings.get(self.header[index], self.header[index]) for index in kept]
+        rows = [[row[index] for index in kept] for row in self.rows]
+        return replace(self, header=header, rows=rows, headings={}, file_only=())
 
     def columns(self) -> list[list[Any]]:
         return [[row[index] for row in self.rows] for index in range(len(self.header))]

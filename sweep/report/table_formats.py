@@ -21,13 +21,17 @@ _LATEX = str.maketrans(
 
 def to_csv(table: Table) -> bytes:
     """With every digit, and each interval in a column of its own."""
-    split = [any(isinstance(cell, Estimate) for cell in column) for column in table.columns()]
-    header = [(name, f"{name}_ci95") for name in table.header]
+    header, columns = [], []
+    for name, cells in zip(table.header, table.columns(), strict=True):
+        header.append(name)
+        columns.append([cell.mean if isinstance(cell, Estimate) else cell for cell in cells])
+        if any(isinstance(cell, Estimate) for cell in cells):
+            header.append(f"{name}_ci95")
+            columns.append([cell.margin if isinstance(cell, Estimate) else None for cell in cells])
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    for row in [header, *([_pair(cell) for cell in row] for row in table.rows)]:
-        pairs = zip(row, split, strict=True)
-        writer.writerow(_inert(value) for pair, two in pairs for value in pair[: 1 + two])
+    for row in [header, *zip(*columns, strict=True)]:
+        writer.writerow(map(inert, row))
     text = stream.getvalue()
     # Excel needs the mark to see UTF-8.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
@@ -37,6 +41,7 @@ def to_markdown(table: Table) -> bytes:
     def escape(text: str) -> str:
         return re.sub(r"[\\`*\[\]<>|&~$]|\b_|_\b", r"\\\g<0>", " ".join(text.splitlines()))
 
+    table = table.for_people()
     rule = ["---:" if numeric else "---" for numeric in table.numeric()]
     header, *rows = ([escape(cell) for cell in row] for row in [table.header, *table.text_rows()])
     body = "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows])
@@ -45,6 +50,7 @@ def to_markdown(table: Table) -> bytes:
 
 def to_latex(table: Table) -> bytes:
     """Needs the booktabs and graphicx packages. A table too wide for the page is scaled down."""
+    table = table.for_people()
     header, *rows = (
         " & ".join(cell.translate(_LATEX) for cell in row) + r" \\"
         for row in [table.header, *table.text_rows()]
@@ -63,11 +69,7 @@ def to_latex(table: Table) -> bytes:
     return "\n".join(lines).encode() + b"\n"
 
 
-def _pair(cell: Any) -> tuple[Any, Any]:
-    return (cell.mean, cell.margin) if isinstance(cell, Estimate) else (cell, None)
-
-
-def _inert(value: Any) -> Any:
+def inert(value: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(value, str) and re.match(r"(?!-?[\d.]+$)[=+\-@\t\r]", value):
         return f"'{value}"

@@ -127,7 +127,7 @@ def _study_section(data: Dataset) -> Section:
 
 def _on_common_replicates(data: Dataset) -> Dataset:
     """Rounds leave cells with unequal replicates, whose means would be of different instances."""
-    by_cell = [[*cell.results.values(), *cell.failed] for cell in data.cells]
+    by_cell = [cell.trials() for cell in data.cells]
     last = min(max(result.replicate for result in results) for results in by_cell)
     common = [result for results in by_cell for result in results if result.replicate <= last]
     return Dataset(data.name, data.manifest, common)

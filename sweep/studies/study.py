@@ -47,12 +47,12 @@ class Study:
         other_axes = [key for key in data.axes if key not in self.keys]
         panels = {}
         for label, cells in data.grouped(other_axes).items():
-            panels[label] = {cell for cell in data.cells if _fits(cell, cells[0], other_axes)}
+            panels[label] = [cell for cell in data.cells if _fits(cell, cells[0], other_axes)]
         # Cells that lack an axis are in every panel, and form none of their own.
         labels = [
             label
             for label, cells in panels.items()
-            if not any(cells < other for other in panels.values())
+            if not any(set(cells) < set(other) for other in panels.values())
         ]
         for label in labels:
             yield label if len(labels) > 1 else "", data.subset(panels[label])

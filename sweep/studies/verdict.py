@@ -46,7 +46,7 @@ class Evidence:
     def replicates_run(self) -> int:
         """How many values there could have been."""
         cells = self.comparison.cells or []
-        return min((len(cell.results) + len(cell.failed) for cell in cells), default=self.count)
+        return min((len(cell.trials()) for cell in cells), default=self.count)
 
     @property
     def status(self) -> Status:
@@ -57,13 +57,14 @@ class Evidence:
         lowest = self.excess - self.half_width()
         highest = self.excess + self.half_width(ALPHA / len(self.claim.comparisons))
         margin = self.claim.margin.size
+        # A difference counts only if it is shown to be real, and is estimated to matter.
         if self.claim.relation == "above":
             if highest < margin:
                 return "fails"
-            return "holds" if lowest > 0 else "open"
+            return "holds" if lowest > 0 and self.excess >= margin else "open"
         if lowest > -margin:
             return "holds"
-        return "fails" if highest < 0 else "open"
+        return "fails" if highest < 0 and self.excess <= -margin else "open"
 
     @property
     def is_negligible(self) -> bool:

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Integers
 from sweep.analysis.friedman import mean_ranks, worse_than
 from sweep.core.options import Tuning
 
@@ -58,44 +58,46 @@ class Race:
         """All settings, the winner first."""
         alive, done = np.arange(self.settings), self.opening
         fitness = measure(alive.tolist(), range(done))
-        left = self.budget - self.least_budget
+        trials_left = self.budget - self.least_budget
         dropped: list[RacedSetting] = []
         while True:
             order = mean_ranks(fitness).argsort(kind="stable")
             alive, fitness = alive[order], fitness[:, order]
-            worse = worse_than(0, fitness, self.options.alpha) & (
-                len(fitness) >= self.options.first_test
-            )
-            pairs = zip(alive[worse].tolist(), mean_ranks(fitness)[worse].tolist(), strict=True)
-            dropped[:0] = [RacedSetting(setting, "dropped", done, rank) for setting, rank in pairs]
-            alive, fitness = alive[~worse], fitness[:, ~worse]
-            left -= len(alive) * self.instances
-            if len(alive) == 1 or done == self.replicates or left < 0:
+            if len(fitness) >= self.options.first_test:
+                worse = worse_than(0, fitness, self.options.alpha)
+                losers = _raced(alive[worse], "dropped", done, mean_ranks(fitness)[worse])
+                dropped = losers + dropped
+                alive, fitness = alive[~worse], fitness[:, ~worse]
+            trials_left -= len(alive) * self.instances
+            if len(alive) == 1 or done == self.replicates or trials_left < 0:
                 break
             fitness = np.vstack([fitness, measure(alive.tolist(), range(done, done + 1))])
             done += 1
-        ranked = sorted(zip(mean_ranks(fitness).tolist(), alive.tolist(), strict=True))
-        field = [
-            RacedSetting(setting, "survived", done, rank) for rank, setting in ranked
-        ] + dropped
-        return (
-            self._confirm(field[: self.options.finalists], measure)
-            + field[self.options.finalists :]
-        )
+        survivors = _raced(alive, "survived", done, mean_ranks(fitness))
+        field = sorted(survivors, key=lambda each: (each.mean_rank, each.setting)) + dropped
+        finalists, rest = field[: self.options.finalists], field[self.options.finalists :]
+        return self._confirm(finalists, measure) + rest
 
     def _confirm(self, finalists: list[RacedSetting], measure: Measure) -> list[RacedSetting]:
         """The race's leader wins, unless fresh replicates put it significantly behind another."""
         fresh = range(self.replicates, self.replicates + self.options.confirm)
-        fitness, alpha = measure([each.setting for each in finalists], fresh), self.options.alpha
+        fitness = measure([each.setting for each in finalists], fresh)
         ranks = mean_ranks(fitness)
-        winner = int(ranks.argmin()) if worse_than(int(ranks.argmin()), fitness, alpha)[0] else 0
-        fates: list[Fate] = [
-            "worse on fresh replicates" if worse else "not separable"
-            for worse in worse_than(winner, fitness, alpha)
-        ]
-        fates[winner] = "winner"
-        judged = [
-            RacedSetting(each.setting, fate, each.replicates, float(rank))
-            for each, fate, rank in zip(finalists, fates, ranks, strict=True)
-        ]
+        challenger = int(ranks.argmin())
+        winner = challenger if worse_than(challenger, fitness, self.options.alpha)[0] else 0
+        # Any finalist might have won, so all pairs of them share the level.
+        worse = worse_than(winner, fitness, self.options.alpha, math.comb(len(finalists), 2))
+        judged = []
+        for place, finalist in enumerate(finalists):
+            fate: Fate = "worse on fresh replicates" if worse[place] else "not separable"
+            if place == winner:
+                fate = "winner"
+            judged.append(replace(finalist, fate=fate, mean_rank=float(ranks[place])))
         return sorted(judged, key=lambda each: (each.fate != "winner", each.mean_rank))
+
+
+def _raced(settings: Integers, fate: Fate, replicates: int, ranks: Floats) -> list[RacedSetting]:
+    return [
+        RacedSetting(setting, fate, replicates, rank)
+        for setting, rank in zip(settings.tolist(), ranks.tolist(), strict=True)
+    ]

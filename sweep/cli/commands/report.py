@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from sweep.campaigns.datasets import load_dataset
+from sweep.campaigns.datasets import report_dataset
 from sweep.campaigns.views import table_views
 from sweep.cli.commands.common import named_store, options, print_json
 from sweep.core.errors import InputError
@@ -27,7 +27,9 @@ def main(arguments: Namespace) -> int:
         data = read_experiment(uri, store.name)
     else:
         store, _ = named_store(arguments)
-        data = load_dataset(store)
+        data = report_dataset(
+            store.name, store.manifest(), store.snapshot().results(without=["solution"])
+        )
     sections = study_sections(data) + campaign_sections(data, table_views())
     page = write_report(f"Campaign: {store.name}", sections, store.folder / "report")
     log.info(census(data))

@@ -8,7 +8,7 @@ from typing import Any
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import averaged, estimate, minus
 from sweep.core.trial import show
-from sweep.report import plots
+from sweep.report import curves, plots
 from sweep.report.document import Block, Figure
 from sweep.report.table import Number, Table
 from sweep.studies import margins
@@ -98,14 +98,12 @@ def _figure(data: Dataset) -> Figure:
     nodes = max(data.levels(NODES))
     panels = []
     for cells in data.subset(data.where({NODES: nodes})).grouped([GAMMA, PHI]).values():
-        lines = []
-        for cell in cells:
-            name = _NAMES.get(cell["algorithm"], cell["algorithm"])
-            lines.append(plots.convergence(list(cell.results.values()), name, "steps"))
+        named = {_NAMES.get(cell["algorithm"], cell["algorithm"]): cell.results for cell in cells}
+        lines = curves.paired_convergence(named, "steps")
         title = f"γ = {show(cells[0][GAMMA])}, φ = {show(cells[0][PHI])}"
         panels.append(plots.panel("generation", "best fitness", *lines, title=title, log_x=True))
     title = f"Figure 5: convergence at {nodes} controlled nodes"
-    return Figure("figure5", title, panels, "Mean and 95% interval.", (4.6, 2.9))
+    return Figure("figure5", title, panels, curves.PAIRED, (4.6, 2.9))
 
 
 STUDIES = {

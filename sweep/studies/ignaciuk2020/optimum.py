@@ -8,7 +8,7 @@ from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import Series, estimate
 from sweep.core.result import Result
 from sweep.problems.inventory.fronts import stored_front
-from sweep.report import plots
+from sweep.report import curves, plots
 from sweep.report.document import Figure
 from sweep.studies import margins
 from sweep.studies.claim import Claim, Comparison
@@ -39,7 +39,7 @@ def optimum_figure(data: Dataset, cells: Sequence[CellResults]) -> Iterator[Figu
         best = estimate(optimum(data, cell).values()).mean
         span = [1, max(cell.values("steps").values())]
         layers = (
-            plots.convergence(list(cell.results.values()), "CGA", "steps"),
+            curves.convergence(list(cell.results.values()), "CGA", "steps"),
             plots.points(
                 span, [best, best], "full search", marker="", linestyle="--", color="black"
             ),

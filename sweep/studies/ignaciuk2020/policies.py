@@ -6,7 +6,7 @@ from sweep.analysis.dataset import Dataset
 from sweep.analysis.statistics import estimate
 from sweep.core.trial import show
 from sweep.problems.inventory.networks import N1, N2
-from sweep.report import plots
+from sweep.report import curves, plots
 from sweep.report.document import Block, Figure
 from sweep.report.network_plot import network_panel
 from sweep.report.table import Table
@@ -66,7 +66,7 @@ def _trade_off(data: Dataset, name: str, number: int) -> Figure:
         cells, label = searches(data, policy), policy.upper()
         fill_rates = [cell.estimate("fill_rate") for cell in cells]
         costs = [cell.estimate("holding_cost") for cell in cells]
-        layers.append(plots.crosses(fill_rates, costs, label, color=colour))
+        layers.append(plots.means(fill_rates, costs, label, color=colour))
         rows = [row for row in published(name) if row["policy"] == policy]
         their_rates, their_costs = [row["fill_rate"] for row in rows], [row["cost"] for row in rows]
         style = {"color": colour, "marker": "x"}
@@ -101,7 +101,7 @@ def _convergence_figure(data: Dataset) -> Figure:
     lines = []
     for policy in POLICIES:
         results = list(data.find(_SHOWN | {"policy": policy}).results.values())
-        lines.append(plots.convergence(results, policy.upper(), "steps"))
+        lines.append(curves.convergence(results, policy.upper(), "steps"))
     return Figure(
         "figure13",
         "Figure 13: convergence",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
+from typing import Any
 
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.statistics import Series, estimate, minus
@@ -42,7 +43,8 @@ def _present(data: Dataset) -> Iterator[Block]:
     for name, rate in _FILL_RATES.items():
         by_count = [_saved(data, count, rate) for count in counts]
         savings[f"NOUT saves at {name}, %"] = [estimate(each.values()) for each in by_count]
-    columns = {"suppliers": counts, "n": [each.n for each in costs["OUT, 90%"]], **costs, **savings}
+    replicates = [each.n for each in costs["OUT, 90%"]]
+    columns: dict[str, list[Any]] = {"suppliers": counts, "n": replicates, **costs, **savings}
     yield Table.from_columns("figure12_costs", "Holding cost by suppliers a node", columns)
     bars = plots.bars(list(map(str, counts)), costs)
     title = "Figure 12: cost against the number of suppliers"

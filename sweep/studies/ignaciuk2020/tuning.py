@@ -54,7 +54,7 @@ def _rows(name: str, keys: Sequence[str], data: Dataset) -> list[dict[str, Any]]
             theirs = published_row(name, value=cell[keys[0]])
             row |= {f"published {key}": theirs[key] for key in theirs if key != "value"}
         row |= {"n": len(cell.results), "fitness": cell.estimate()}
-        if standing := standings.get(cell.describe(data.setting_axes)):
+        if standing := standings.get(data.setting_of(cell)):
             row |= contrast_columns(standing.contrast) | {"verdict": standing.verdict}
         row["fill rate"] = cell.estimate("fill_rate")
         row["hold-out fill rate"] = cell.estimate("holdout_fill_rate")
@@ -77,7 +77,7 @@ def _at_equal_budgets(name: str, keys: Sequence[str], data: Dataset) -> Table:
 
 def _best_setting(data: Dataset) -> Iterator[Block]:
     standings = rank(data)
-    cells = {cell.describe(data.setting_axes): cell for cell in data.cells}
+    cells = {data.setting_of(cell): cell for cell in data.cells}
     contenders = [
         cells[each.setting] for each in standings if each.contends and each.setting in cells
     ]

@@ -103,7 +103,7 @@ def mutation_claims(data: Dataset) -> Iterator[Claim]:
     )
     rates = {float(row["value"]) for row in published("table5")} | set(data.levels(RATE))
     yield Claim(
-        "15% mutation is best: no moderate rate beats it",
+        "15% mutation is best: no moderate rate beats it by enough to matter",
         "15% leads the rates from 1% to 25% by 0.002 to 0.013.",
         [lead_over(rate) for rate in sorted(rates - {0, 0.15, 0.5})],
         margins.FITNESS,
@@ -122,7 +122,7 @@ def recommendation_claims(data: Dataset) -> Iterator[Claim]:
             subject = f"the gain in fitness from {describe(setting, setting)}"
             comparisons.append(lead(subject, rival, theirs))
     yield Claim(
-        "No other setting beats the recommended one, at equal evaluations",
+        "At equal evaluations, no setting beats the recommended one by enough to matter",
         "Table 6 recommends 10 individuals, tournaments, two-point crossover and 15% mutation.",
         comparisons,
         margins.FITNESS,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from statistics import stdev
 
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.report import plots
+from sweep.report import curves, plots
 from sweep.report.document import Block, Figure
 from sweep.report.table import Table
 from sweep.studies.claim import Claim, Comparison, Margin
@@ -45,7 +45,7 @@ def _table(data: Dataset, algorithm: str) -> Table:
 
 
 def _convergence_panel(title: str, cells: list[CellResults]) -> plots.Panel:
-    lines = [plots.convergence(list(cell.results.values()), _name(cell), "steps") for cell in cells]
+    lines = curves.paired_convergence({_name(cell): cell.results for cell in cells}, "steps")
     last = max((steps for cell in cells for steps in cell.values("steps").values()), default=1)
     best = -cells[0].estimate("bound").mean
     optimum = plots.points([1, last], [best, best], "optimum", marker="", linestyle="--", color="k")
@@ -58,7 +58,7 @@ def _present(data: Dataset) -> Iterator[Block]:
             yield _table(data, algorithm)
     sizes = data.grouped([CONSUMERS])
     panels = [_convergence_panel(title, cells) for title, cells in sizes.items()]
-    yield Figure("distribution_convergence", "Convergence", panels, "Mean and 95% interval.")
+    yield Figure("distribution_convergence", "Convergence", panels, curves.PAIRED)
 
 
 def _claims(data: Dataset) -> Iterator[Claim]:

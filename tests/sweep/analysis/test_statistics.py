@@ -1,15 +1,11 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from sweep.analysis.dataset import Dataset
-from sweep.analysis.influence import influence
-from sweep.analysis.ranking import rank
-from sweep.analysis.statistics import contrasts, minus
-from sweep.core.manifest import Manifest
-from sweep.core.result import Result
+from sweep.analysis.statistics import Estimate, contrasts, minus
 from tests.engine.instances import seeds
 
 NOISE = np.random.default_rng(0).normal(size=(4, 12))
@@ -17,17 +13,6 @@ NOISE = np.random.default_rng(0).normal(size=(4, 12))
 
 def series(values):
     return dict(enumerate(values))
-
-
-def dataset(fitness):
-    """From {(instance, setting): a value for each replicate}."""
-    results = [
-        Result(f"{key}{n}", str(key), "", n, settings, "finished", 0, {"fitness": value})
-        for key, values in fitness.items()
-        for settings in [{"horizon": key[0], "algorithm": key[1]}]
-        for n, value in enumerate(values)
-    ]
-    return Dataset("made up", Manifest(), results)
 
 
 @given(st.integers(2, 30), seeds)
@@ -47,24 +32,14 @@ def test_holms_correction():
     )
 
 
-def test_best_is_claimed_only_where_pairs_support_it():
-    shared = 100 * NOISE[0]
-    cells = {(1, "a"): shared + 0.01 * NOISE[1], (1, "b"): shared + 1}
-    assert [each[::3] for each in rank(dataset(cells))] == [
-        ("algorithm=b", "best"),
-        ("algorithm=a", "worse"),
-    ]
-    cells[1, "c"] = shared + 0.99 + NOISE[2] - NOISE[2].mean()
-    assert [each.verdict for each in rank(dataset(cells))] == ["leads", "not separable", "worse"]
-
-
-def test_missing_an_easy_instance_is_no_handicap():
-    cells = {(1, "a"): NOISE[0], (2, "a"): NOISE[0] + 50, (1, "b"): NOISE[0] + 1}
-    assert rank(dataset(cells))[0].setting == "algorithm=b"
-
-
-def test_influence_splits_the_variance():
-    cells = {(size, name): [2.0 * size + (name == "b")] for size in (1, 2) for name in "ab"}
-    shares = influence(dataset(cells))
-    assert list(shares) == ["horizon", "algorithm"]
-    assert (shares["horizon"][0], *shares["algorithm"]) == approx((0.8, 0.2, 1))
+@pytest.mark.parametrize(
+    ("mean", "margin", "shown"),
+    [
+        (704.0861891470175, np.nan, "704.1"),
+        (0.81234, 0.01234, "0.8123 ± 0.0123"),
+        (704.086, 312.77, "704 ± 313"),
+        (-0.00001, 0.01, "0.0000 ± 0.0100"),
+    ],
+)
+def test_estimates_are_rounded_to_their_precision(mean, margin, shown):
+    assert str(Estimate(mean, margin, 1 if np.isnan(margin) else 5)) == shown

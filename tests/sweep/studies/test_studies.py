@@ -77,7 +77,9 @@ def test_rounds_go_to_undecided_claims_and_resume(command):
     counts = replicates_by_rate("whole-table5")
     assert counts == replicates_by_rate("stopped-table5")
     assert min(counts.values()) < max(counts.values()) == 40
-    assert {row["n"] for row in rows("sweeps/whole/report/table5.csv")} == {str(min(counts.values()))}
+    assert {row["n"] for row in rows("sweeps/whole/report/table5.csv")} == {
+        str(min(counts.values()))
+    }
 
     command("report", "whole-table5")
     verdicts = rows("sweeps/whole-table5/report/verdicts.csv")

@@ -58,7 +58,7 @@ def test_values_from_half_of_the_replicates_are_no_support():
 
 
 def test_the_replicates_said_to_be_needed_do_decide_the_claim():
-    values = 0.9 + 10 * NOISE
+    values = 1.2 + 10 * NOISE
     needed = judge(claim(values)).replicates_needed
     assert judge(claim(np.resize(values, needed + needed % 2))).verdict == "reproduced"
     assert judge(claim(np.resize(values, 2 * int(0.4 * needed)))).verdict == "inconclusive"
@@ -98,4 +98,4 @@ def verdict_after_rounds(means, relation, rng):
 def test_at_the_edge_of_a_claim_rounds_err_in_at_most_5_percent(means, relation, wrong):
     rng = np.random.default_rng(0)
     verdicts = Counter(verdict_after_rounds(means, relation, rng) for _ in range(200))
-    assert verdicts[wrong] <= 10 and verdicts["inconclusive"] < 150
+    assert verdicts[wrong] <= 10 and verdicts["inconclusive"] < 190

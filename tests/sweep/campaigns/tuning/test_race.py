@@ -107,3 +107,23 @@ def test_a_race_that_cannot_run(command, words, message):
 def test_a_race_in_which_all_fail_has_no_winner(command):
     ended = command("tune", *faulty("raise"), "algorithm.population=4,6", *LOCAL)
     assert ended.status == 1 and not Path("sweeps/default/winner.yaml").exists()
+
+
+@pytest.mark.parametrize("settings", [2, 7, 54])
+def test_on_pure_noise_at_most_5_percent_of_races_call_a_finalist_worse(settings):
+    races = (race(np.zeros(settings), seed=seed, budget=4 * settings + 50) for seed in range(200))
+    fates = [{each.fate for each in entrants} for _, entrants, _ in races]
+    assert sum("worse on fresh replicates" in each for each in fates) <= 10
+
+
+def test_a_bad_finalist_does_not_make_equal_ones_look_worse():
+    races = [race([0, 0, 0, 0, -9], seed=seed)[1] for seed in range(200)]
+    worse = [{e.setting for e in each if e.fate == "worse on fresh replicates"} for each in races]
+    assert sum(bool(each - {4}) for each in worse) <= 10 and all(4 in each for each in worse)
+
+
+def test_the_final_word_finds_a_lead_as_often_as_a_sign_test_does():
+    races = (race([0, 2], seed=seed)[1] for seed in range(200))
+    found = np.mean([entrants[1].fate == "worse on fresh replicates" for entrants in races])
+    # It takes 9 wins in 10 replicates.
+    assert found == pytest.approx(stats.binom.sf(8, 10, stats.norm.cdf(2 / 2**0.5)), abs=0.08)

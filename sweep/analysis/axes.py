@@ -1,0 +1,59 @@
+"""Which keys vary among a campaign's cells. These may come from many different commands."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sweep.core.keys import is_path, is_search_key
+
+# The settings of each cell.
+Cells = Sequence[Mapping[str, Any]]
+
+
+def varying_keys(cells: Cells) -> list[str]:
+    """The keys that take several values where they apply. Digests mean nothing to a reader."""
+    values: dict[str, set[Any]] = {}
+    for settings in cells:
+        for key, value in settings.items():
+            values.setdefault(key, set()).add(value)
+    varying = [key for key in values if len(values[key]) > 1]
+    if not any(key.endswith(".digest") for key in varying):
+        # These are other names for the same files.
+        return [key for key in varying if not is_path(key)]
+    return [key for key in varying if not key.endswith(".digest")]
+
+
+def find_axes(cells: Cells, swept: Sequence[str]) -> list[str]:
+    """The swept keys, and all others in which instances, or one algorithm's settings, differ."""
+    axes = [key for key in swept if len({settings.get(key, ...) for settings in cells}) > 1]
+    axes += [key for key in varying_keys(cells) if not is_search_key(key) or key == "algorithm"]
+    by_algorithm: dict[Any, list[Mapping[str, Any]]] = {}
+    for settings in cells:
+        by_algorithm.setdefault(settings.get("algorithm"), []).append(settings)
+    for group in by_algorithm.values():
+        axes += [key for key in varying_keys(group) if is_search_key(key)]
+    axes = list(dict.fromkeys(axes))
+
+    # What still differs is a file's contents, or a key that an earlier release lacked.
+    keys = dict.fromkeys(key for settings in cells for key in settings)
+    for of_search in (False, True):
+        others = [key for key in keys if is_search_key(key) == of_search and not is_path(key)]
+        axes += _needed(cells, [key for key in axes if is_search_key(key) == of_search], others)
+    return axes
+
+
+def _needed(cells: Cells, axes: list[str], keys: list[str]) -> list[str]:
+    """Those of the keys that tell more cells apart than the axes alone do."""
+    needed: list[str] = []
+    distinct = _count_distinct(cells, axes)
+    if distinct == _count_distinct(cells, axes + keys):
+        return needed
+    for key in sorted(keys, key=lambda key: key.endswith(".digest")):
+        count = _count_distinct(cells, [*axes, *needed, key])
+        if count > distinct:
+            needed.append(key)
+            distinct = count
+    return needed
+
+
+def _count_distinct(cells: Cells, keys: Sequence[str]) -> int:
+    return len({tuple(map(settings.get, keys)) for settings in cells})
