@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.influence import Influence
-from sweep.analysis.ranking import Standing
+from sweep.analysis.ranking import Standing, rank
 from sweep.core.wording import counted
 
 _MOST_INSTANCES = 4
@@ -22,10 +22,13 @@ def answer(
         return ["No trial has finished, so there is nothing to conclude yet."]
     if not contests:
         return list(_without_a_contest(data))
+    sentences = []
+    if len(contests) > 1 and len(overall := rank(data)) > 1:
+        sentences.append(_winner("average over the instances that all settings ran", overall))
     if len(contests) <= _MOST_INSTANCES:
-        sentences = [_winner(instance, standings) for instance, standings in contests.items()]
+        sentences += [_winner(instance, standings) for instance, standings in contests.items()]
     else:
-        sentences = [_usual_winners(contests)]
+        sentences.append(_usual_winners(contests))
     if alone := len(by_instance) - len(contests):
         instances = counted(alone, "other instance")
         sentences.append(f"On {instances} only one setting ran, so nothing is compared there.")

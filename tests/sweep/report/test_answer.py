@@ -19,7 +19,7 @@ def sentences(*cells):
 
 
 def test_each_instance_gets_its_best_setting_its_lead_and_its_doubt():
-    first, second = sentences(
+    overall, first, second = sentences(
         (setting("a", 3), INSTANCES + 0.1 + NOISE),
         (setting("b", 3), INSTANCES),
         (setting("a", 9), INSTANCES),
@@ -29,6 +29,7 @@ def test_each_instance_gets_its_best_setting_its_lead_and_its_doubt():
         "On network.nodes=3, algorithm=a is best. "
         "It leads algorithm=b by 0.1000 ± 0.0016 in fitness."
     )
+    assert overall.startswith("On average over the instances that all settings ran, algorithm=a is")
     assert second.startswith("On network.nodes=9, algorithm=b comes first, but cannot be told from")
 
 
