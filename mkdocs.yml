@@ -22,6 +22,7 @@ nav:
       - Configuration: configuration.md
       - Input files: files.md
       - Results: results.md
+      - Reports: reports.md
       - Python API: api.md
   - Background:
       - Performance: performance.md
