@@ -6,7 +6,8 @@ network.sources: 5
 network.suppliers: [3, 4, 5]
 policy: [out, nout]
 algorithm: nsga2
+# The networks differ far more than longer searches would, so the time goes to replicates.
+algorithm.generations: 2000
 
 quick:
   replicates: 3
-  algorithm.generations: 2000

@@ -4,6 +4,7 @@ Each round follows from the results of those before it, so a campaign that is ru
 same rounds, and finds the trials of the finished ones stored.
 """
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -21,6 +22,7 @@ from sweep.studies.verdict import Judgement
 
 # One comparison can refute a claim, so the least favourable few go first.
 _COMPARISONS_AT_ONCE = 4
+_GROWTH = 1.5
 
 
 def run_studies(
@@ -49,7 +51,7 @@ def run_studies(
 def replicates_wanted(
     judgements: Sequence[Judgement], planned: Mapping[str, int], cap: int
 ) -> dict[str, int]:
-    """The next round's replicates by cell. A comparison that is taken up gets twice as many."""
+    """The next round's replicates, by cell."""
     wanted = dict(planned)
     for judgement in judgements:
         if judgement.verdict != "inconclusive":
@@ -61,7 +63,7 @@ def replicates_wanted(
             if count < cap and taken < _COMPARISONS_AT_ONCE:
                 taken += 1
                 for cell in cells:
-                    wanted[cell] = max(wanted[cell], min(2 * count, cap))
+                    wanted[cell] = max(wanted[cell], min(math.ceil(_GROWTH * count), cap))
     return wanted
 
 

@@ -74,6 +74,6 @@ STUDIES = {
         (MUTATION, "algorithm.crossover", "algorithm.mutation_rate"),
         _present,
         _claims,
-        most_replicates=160,
+        most_replicates=320,
     ),
 }

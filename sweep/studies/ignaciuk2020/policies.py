@@ -143,7 +143,7 @@ STUDIES = {
         _KEYS,
         _present_n1,
         _claims_n1,
-        most_replicates=160,
+        most_replicates=320,
         aliases=("figure6", "figure7", "figure8"),
     ),
     "table9": Study(
@@ -152,7 +152,7 @@ STUDIES = {
         _KEYS,
         _present_n2,
         claims_on_n2,
-        most_replicates=160,
+        most_replicates=320,
         aliases=("figure9", "figure10", "figure11", "figure13"),
     ),
 }

@@ -104,6 +104,5 @@ STUDIES = {
         (SUPPLIERS, "policy"),
         _present,
         _claims,
-        most_replicates=160,
     )
 }

@@ -70,7 +70,7 @@ def test_rounds_go_to_undecided_claims_and_resume(command):
     def replicates_by_rate(name):
         return Counter(sweep.load(name)["algorithm.mutation_rate"].to_pylist())
 
-    command(*words, "20", "name=stopped")
+    command(*words, "15", "name=stopped")
     resumed = command(*words, "40", "name=stopped").json()
     whole = command(*words, "40", "name=whole").json()
     assert resumed["claims"] == whole["claims"] and resumed["ran"] < whole["ran"] - 70
