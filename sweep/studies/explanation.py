@@ -27,9 +27,10 @@ def _measured(judgement: Judgement) -> str:
     subject = evidence.comparison.subject
     text = f"{subject[0].upper()}{subject[1:]} is {_interval(evidence)}"
     text += f", over {counted(evidence.count, sample)}."
-    if evidence.is_negligible and evidence.claim.threshold:
+    is_negligible = evidence.is_negligible and evidence.status != "open"
+    if is_negligible and evidence.claim.threshold:
         text += " That is too close to the claim for the difference to matter."
-    elif evidence.is_negligible:
+    elif is_negligible:
         text += " That is too small to matter."
     if len(judgement.evidence) > 1:
         text += f" {_tally(judgement)}"

@@ -15,7 +15,6 @@ from sweep.campaigns.session import Session
 from sweep.core.log import log
 from sweep.core.plan import Plan
 from sweep.core.trial import Trial
-from sweep.core.wording import counted
 from sweep.store.campaign import Store
 from sweep.studies.catalogue import STUDIES
 from sweep.studies.verdict import Judgement
@@ -30,7 +29,7 @@ def run_studies(
 ) -> list[Dataset]:
     """Run the plans, and then the rounds. Without a `cap`, each study has its own."""
     datasets = {}
-    waiting = list(plans)
+    waiting, announced = list(plans), ""
     while waiting:
         session.run(waiting)
         extended = []
@@ -40,10 +39,10 @@ def run_studies(
                 larger = _next_round(plan, data, cap)
                 if len(larger.trials) > len(plan.trials):
                     extended.append(larger)
-        if extended:
-            names = ", ".join(str(plan.experiment) for plan in extended)
-            studies = counted(len(extended), "study", "studies")
-            log.info(f"Adding replicates to the undecided claims of {studies}: {names}.")
+        names = ", ".join(str(plan.experiment) for plan in extended)
+        if names and names != announced:
+            log.info(f"Adding replicates to the undecided claims of {names}.")
+            announced = names
         waiting = extended
     return list(datasets.values())
 

@@ -103,8 +103,8 @@ def mutation_claims(data: Dataset) -> Iterator[Claim]:
     )
     rates = {float(row["value"]) for row in published("table5")} | set(data.levels(RATE))
     yield Claim(
-        "15% mutation is best: no moderate rate beats it by enough to matter",
-        "15% leads the rates from 1% to 25% by 0.002 to 0.013.",
+        "No moderate rate beats 15% mutation by enough to matter",
+        "15% is best. It leads the rates from 1% to 25% by 0.002 to 0.013.",
         [lead_over(rate) for rate in sorted(rates - {0, 0.15, 0.5})],
         margins.FITNESS,
         "at least",
