@@ -32,11 +32,13 @@ def run(
     from sweep.campaigns.session import Session
     from sweep.config.planner import plan_campaign
     from sweep.store.campaign import Store
+    from sweep.store.listing import read_listing
 
     plan = plan_campaign([os.fspath(argument) for argument in arguments])
     with Session([plan], fail_fast=fail_fast, progress=progress) as session:
         session.run([plan])
-    return Store.of(plan).table([trial.id for trial in plan.trials])
+    store = Store.of(plan)
+    return read_listing(store).mark_superseded(store.table([trial.id for trial in plan.trials]))
 
 
 def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
@@ -47,7 +49,8 @@ def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
         root: The folder of all campaigns.
 
     Returns:
-        A row for every stored trial.
+        A row for every stored trial. The column `superseded` is true where the trial's code or
+        input file has changed since it ran.
 
     Raises:
         InputError: There is no such campaign.
@@ -56,5 +59,8 @@ def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
         >>> sweep.load("default").select(["replicate", "fitness"])
     """
     from sweep.store.campaign import Store
+    from sweep.store.listing import read_listing
 
-    return Store.existing(root, name).table()
+    store = Store.existing(root, name)
+    table = store.table()
+    return read_listing(store).mark_superseded(table)

@@ -13,6 +13,7 @@ from sweep.core.log import log
 from sweep.core.plan import Plan
 from sweep.execution.backlog import Backlog, Executor
 from sweep.execution.executors import open_executor
+from sweep.report.solutions import SolutionFiles
 from sweep.store.campaign import Store
 from sweep.tracking.mirror import Mirror
 
@@ -70,6 +71,7 @@ class Session:
         jobs: dict[str, Job] = {}
         for plan, recorder in zip(plans, recorders, strict=True):
             recorder.write_manifest(plan)
+            SolutionFiles(recorder.store).remove_stale(plan)
             jobs |= recorder.expect(plan)
         # Failures are tried again by the next command, and not by the next round of this one.
         jobs = {trial: job for trial, job in jobs.items() if trial not in self._failed}

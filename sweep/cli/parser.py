@@ -38,6 +38,15 @@ _TUNE = """
       sweep tune network.nodes=10,21 algorithm.mutation=uniform,gaussian \\
           algorithm.mutation_rate=0.01,0.05,0.15 algorithm.evaluations=5000
     """
+_FORGET = """
+    Without a key, the whole campaign goes. Any setting chooses trials, and so do status,
+    superseded, replicate and trial. A trial goes if it has one of the values given for every key.
+
+    examples:
+      sweep forget first superseded=true
+      sweep forget first algorithm.selection=sus,rank network.nodes=10
+      sweep forget first --yes
+    """
 
 
 def _studies_help() -> str:
@@ -114,6 +123,16 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     report.add_argument("--from-mlflow", action="store_true", help="read MLflow, not the store")
     on_campaign(command("status", "show a campaign's results so far, and what is missing"))
     on_campaign(command("sync", "copy to MLflow what it lacks of a campaign"), ", tracking.uri=URI")
+
+    campaigns = command("list", "list the campaigns, with their counts of trials")
+    campaigns.add_argument("words", nargs="*", metavar="KEY=VALUE", help="root=DIR")
+    export = on_campaign(command("export", "write a campaign as CSV, a row a trial", json=False))
+    export.add_argument("--output", metavar="FILE", help="in place of standard output")
+    forget = on_campaign(
+        command("forget", "remove trials, or a campaign, from the store and from MLflow", _FORGET),
+        ", tracking.uri=URI, tracking=none, and keys that choose trials",
+    )
+    forget.add_argument("--yes", action="store_true", help="do not ask first")
 
     ui = command("ui", "open MLflow's UI on the embedded store", json=False)
     ui.add_argument("words", nargs="*", metavar="KEY=VALUE", help="root=DIR")

@@ -1,8 +1,8 @@
-"""Writing so that a file is whole or absent, and refusing formats that we do not know."""
+"""Reading, writing and removing our own files. Each is whole or absent, in a known format."""
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -30,6 +30,41 @@ def atomically(path: Path) -> Iterator[BinaryIO]:
     finally:
         if partial.exists():
             partial.unlink()
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """An error of the disk or the network says nothing about the file, and may pass."""
+    try:
+        yield
+    except PermissionError:
+        raise InputError(f"{path} cannot be read. Check its permissions.") from None
+    except (OSError, MemoryError) as error:
+        cause = getattr(error, "strerror", None) or str(error) or "out of memory"
+        raise StocksweepError(
+            f"cannot read {path}: {cause}. It was left as it is. Run the command again."
+        ) from None
+
+
+def names_in(folder: Path) -> list[str]:
+    """Unlike `Path.glob`, this does not take a folder that cannot be read for an empty one."""
+    with reading(folder), suppress(FileNotFoundError, NotADirectoryError):
+        return sorted(path.name for path in folder.iterdir())
+    return []
+
+
+def remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise StocksweepError(
+            f"cannot remove {path}: {error.strerror}. Mend the folder, then run the command again."
+        ) from None
+
+
+def remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def check_format(version: int, path: Path) -> None:

@@ -1,11 +1,12 @@
 """campaign.json: what the latest command planned, so that missing trials can be told."""
 
 import json
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from sweep.core.files import FORMAT_VERSION, atomically, check_format
+from sweep.core.files import FORMAT_VERSION, atomically, check_format, reading
 from sweep.core.log import log
 from sweep.core.trial import trial_id
 
@@ -31,6 +32,14 @@ class Manifest:
     def trials(self) -> dict[str, PlannedCell]:
         return {trial_id(cell.id, n): cell for cell in self.cells for n in cell.replicates}
 
+    def without(self, trials: Collection[str]) -> Self:
+        cells = []
+        for cell in self.cells:
+            kept = [n for n in cell.replicates if trial_id(cell.id, n) not in trials]
+            if kept:
+                cells.append(cell._replace(replicates=kept))
+        return replace(self, cells=cells)
+
     def to_json(self) -> str:
         values = {"format": FORMAT_VERSION, **vars(self)}
         if not self.digests:
@@ -49,10 +58,13 @@ class Manifest:
 
     @classmethod
     def read(cls, path: Path) -> Self:
+        with reading(path):
+            try:
+                content = path.read_bytes()
+            except (FileNotFoundError, NotADirectoryError):
+                return cls()
         try:
-            return cls.from_json(path.read_text(), path)
-        except FileNotFoundError:
-            return cls()
+            return cls.from_json(content.decode(), path)
         except (ValueError, KeyError, TypeError, AttributeError):
             log.warning(f"{path} is damaged. Running the campaign writes it again.")
             return cls()

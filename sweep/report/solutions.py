@@ -1,27 +1,162 @@
-"""The tables of single trials, such as levels, as files that people and `sweep simulate` read."""
+"""The tables of single trials, such as levels, as files that people and `sweep simulate` read.
 
+People keep their own files in a campaign's folder, and edit ours. So each file that we write is
+recorded with a checksum, and is replaced or removed only while it still has that checksum.
+"""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from decimal import ROUND_CEILING, Decimal
+from itertools import chain, count
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from sweep.core.files import atomically
+from engine.core.problem import Columns
+from sweep.core.files import atomically, reading, remove, remove_if_empty
 from sweep.core.keys import is_path
+from sweep.core.plan import Plan
 from sweep.core.result import Result
+from sweep.core.trial import digest
 from sweep.report.table import Table
 from sweep.report.table_formats import to_csv
+from sweep.store.campaign import Store
 
 # Beyond this, solutions are in results.parquet only.
 MOST_EXPORTED = 100
+_SIGNIFICANT_DIGITS, _LEAST_DECIMALS = 5, 2
 
 
-def export_solutions(results: list[Result], folder: Path) -> list[Path]:
-    """A lone trial's tables go in `folder`; several trials' in solutions/<trial>/ under it."""
-    written = []
-    for result in results:
-        target = folder if len(results) == 1 else folder / "solutions" / result.trial
-        inputs = {Path(v).resolve() for key, v in result.settings.items() if v and is_path(key)}
-        for name, columns in result.tables.items():
-            path = target / f"{Path(name).name}.csv"
-            # The user may keep a nodes.csv of their own in this very folder.
-            written.append(path.with_suffix(".out.csv") if path.resolve() in inputs else path)
-            with atomically(written[-1]) as file:
-                file.write(to_csv(Table.from_columns(name, name, columns)))
-    return written
+class WrittenFile(NamedTuple):
+    trial: str
+    checksum: str
+
+
+class SolutionFiles:
+    """The solution files in one campaign's folder. Use it while the store is locked."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._folder = store, store.folder
+        self.record_path = store.folder / ".solutions.json"
+        self._written = self._read_record()
+
+    def remove_stale(self, plan: Plan) -> None:
+        """Remove the files that are not this plan's. One that the plan reads becomes the user's."""
+        if not self._written:
+            return
+        inputs = _input_files(plan)
+        self._written = {
+            path: file for path, file in self._written.items() if path.resolve() not in inputs
+        }
+        few = len(plan.trials) <= MOST_EXPORTED
+        planned = {trial.id for trial in plan.trials} if few else set()
+        lone = len(plan.trials) == 1
+        self.remove(lambda path, trial: trial not in planned or self._is_on_top(path) != lone)
+
+    def export(self, results: list[Result]) -> list[Path]:
+        """A lone trial's tables go in the folder; several trials' in solutions/<trial>/."""
+        self.remove(lambda path, trial: True)
+        contents: dict[Path, bytes] = {}
+        for result in results:
+            own_folder = self._folder / "solutions" / result.trial
+            target = self._folder if len(results) == 1 else own_folder
+            for name, columns in result.tables.items():
+                path = _free_path(target, Path(name).name)
+                contents[path] = _csv(_rounded(columns))
+                self._written[path] = WrittenFile(result.trial, digest(contents[path]))
+        if contents:
+            # The record goes first, so that a kill leaves no file that it does not know.
+            self._write_record()
+        for path, content in contents.items():
+            with atomically(path) as file:
+                file.write(content)
+        return list(contents)
+
+    def remove(self, is_unwanted: Callable[[Path, str], bool]) -> None:
+        """The test is given each file's path and trial."""
+        if not self._written:
+            return
+        for path, file in list(self._written.items()):
+            if is_unwanted(path, file.trial):
+                if _checksum(path) == file.checksum:
+                    remove(path)
+                if not self._is_on_top(path):
+                    remove_if_empty(path.parent)
+                del self._written[path]
+        remove_if_empty(self._folder / "solutions")
+        self._write_record()
+
+    def _is_on_top(self, path: Path) -> bool:
+        return path.parent == self._folder
+
+    def _read_record(self) -> dict[Path, WrittenFile]:
+        unusable = (FileNotFoundError, ValueError, TypeError, AttributeError)
+        with reading(self.record_path), suppress(*unusable):
+            record = json.loads(self.record_path.read_bytes())
+            return {self._folder / name: WrittenFile(*file) for name, file in record.items()}
+        paths = [*self._folder.glob("*.csv"), *self._folder.glob("solutions/*/*.csv")]
+        if not paths:
+            return {}
+        self._written = dict(self._recognise(paths))
+        self._write_record()
+        return self._written
+
+    def _recognise(self, paths: list[Path]) -> Iterator[tuple[Path, WrittenFile]]:
+        """Release 0.1.0 kept no record. Its files are those that equal a stored trial's table."""
+        checksums = {path: _checksum(path) for path in paths}
+        for result in self._store.snapshot().results():
+            for name, columns in result.tables.items():
+                folders = (self._folder, self._folder / "solutions" / result.trial)
+                names = [Path(name).name + suffix for suffix in (".csv", ".out.csv")]
+                places = [folder / file_name for folder in folders for file_name in names]
+                for path in filter(checksums.__contains__, places):
+                    if checksums[path] in (digest(_csv(columns)), digest(_csv(_rounded(columns)))):
+                        yield path, WrittenFile(result.trial, str(checksums.pop(path)))
+
+    def _write_record(self) -> None:
+        record = {str(path.relative_to(self._folder)): file for path, file in self._written.items()}
+        with atomically(self.record_path) as file:
+            file.write(json.dumps(record).encode())
+
+
+def _input_files(plan: Plan) -> set[Path]:
+    cells = {trial.cell for trial in plan.trials}
+    named = {value for cell in cells for key, value in cell.settings.items() if is_path(key)}
+    return {Path(str(value)).expanduser().resolve() for value in named if value}
+
+
+def _free_path(folder: Path, stem: str) -> Path:
+    """Ours have been removed, so any file that is in the way is the user's."""
+    suffixes: Iterable[str] = chain(["", ".out"], (f".out{number}" for number in count(2)))
+    paths = (folder / f"{stem}{suffix}.csv" for suffix in suffixes)
+    return next(path for path in paths if not path.exists())
+
+
+def _checksum(path: Path) -> str | None:
+    with reading(path):
+        return digest(path.read_bytes()) if path.is_file() else None
+
+
+def _csv(columns: Columns) -> bytes:
+    return to_csv(Table.from_columns("", "", columns))
+
+
+def _rounded(columns: Columns) -> Columns:
+    """Levels are rounded up, so that they still give the service that was found."""
+    rounded = {}
+    for name, values in columns.items():
+        # A link's share is an input, and a node's shares must still add up to 1.
+        upward = name in ("level", "ceiling", "solution")
+        rounded[name] = values if name == "share" else _round(list(values), upward)
+    return rounded
+
+
+def _round(value: Any, upward: bool) -> Any:
+    if isinstance(value, list):
+        return [_round(each, upward) for each in value]
+    if not isinstance(value, float) or not math.isfinite(value) or value.is_integer():
+        return value
+    exact = Decimal(str(value))
+    decimals = max(_LEAST_DECIMALS, _SIGNIFICANT_DIGITS - 1 - exact.adjusted())
+    return float(exact.quantize(Decimal(10) ** -decimals, ROUND_CEILING if upward else None))

@@ -12,13 +12,23 @@ from filelock import FileLock, Timeout
 
 from engine.core.spelling import suggest
 from sweep.core.errors import InputError
-from sweep.core.files import PARTIAL
+from sweep.core.files import PARTIAL, names_in, remove, remove_if_empty
 from sweep.core.log import log
 from sweep.core.manifest import Manifest
 from sweep.core.plan import Plan
 from sweep.core.result import Result
 from sweep.store import rows
-from sweep.store.segments import DAMAGE, Segment, write_segment
+from sweep.store.segments import DamagedSegmentError, Segment, write_segment
+
+# The mirror of a command that was killed ends after the run in hand.
+_MIRROR_WAIT_SECONDS = 2.0
+
+
+def campaign_names(root: str | os.PathLike[str]) -> list[str]:
+    folder = Path(root).expanduser()
+    marks = ("campaign.json", "results.parquet", "journal/*.parquet")
+    paths = (path for mark in marks for path in folder.glob(f"*/{mark}"))
+    return sorted({path.relative_to(folder).parts[0] for path in paths})
 
 
 class Snapshot:
@@ -62,6 +72,8 @@ class Store:
         self.folder = self.root / name
         self.results_path = self.folder / "results.parquet"
         self.manifest_path = self.folder / "campaign.json"
+        self.mirror_lock_path = self.folder / ".mirror.lock"
+        self._lock_path = self.folder / ".lock"
         self._journal = self.folder / "journal"
         self._locked = False
         self._last_entry = 0
@@ -73,24 +85,23 @@ class Store:
     @classmethod
     def existing(cls, root: str | os.PathLike[str], name: str) -> Self:
         store = cls(root, name)
-        marks = ("campaign.json", "results.parquet", "journal")
-        names = sorted(
-            {path.parent.name for mark in marks for path in store.root.glob(f"*/{mark}")}
-        )
+        names = campaign_names(root)
         if name not in names:
             hint = suggest(name, names) if names else "Run one first, or give root=DIR."
             raise InputError(f"no campaign '{name}' under {store.root}. {hint}")
         return store
 
     @contextmanager
-    def lock(self) -> Iterator[Snapshot]:
+    def lock(self, wait: bool = True) -> Iterator[Snapshot]:
         """Become the campaign's one writer, after any other has finished."""
         with ExitStack() as stack:
-            lock = FileLock(self.folder / ".lock")
+            lock = FileLock(self._lock_path)
             try:
                 self.folder.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(lock.acquire(timeout=0))
             except Timeout:
+                if not wait:
+                    raise self._in_use() from None
                 log.warning(f"Waiting for another command to finish with {self.folder}.")
                 stack.enter_context(lock.acquire())
             except OSError as error:
@@ -107,6 +118,16 @@ class Store:
             self._last_entry = max([snapshot.through, *self._entries()])
             yield snapshot
 
+    @contextmanager
+    def lock_out_mirror(self) -> Iterator[None]:
+        """Keep `sweep sync` from copying trials to MLflow while they are being removed."""
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(FileLock(self.mirror_lock_path, timeout=_MIRROR_WAIT_SECONDS))
+            except Timeout:
+                raise self._in_use() from None
+            yield
+
     def manifest(self) -> Manifest:
         return Manifest.read(self.manifest_path)
 
@@ -121,14 +142,31 @@ class Store:
         assert self._locked
         segments = self._segments(0)
         if any(segment.path != self.results_path for segment in segments):
-            snapshot = Snapshot(segments)
-            schema = snapshot.schema()
-            tables = (rows.conform(table, schema) for table in snapshot.tables())
-            write_segment(self.results_path, schema, tables, snapshot.through)
+            self._write_results(Snapshot(segments))
 
-    def snapshot(self, after: int = 0) -> Snapshot:
+    def remove(self, trials: Collection[str]) -> None:
+        """Remove these trials' rows: all of them or, if the process is killed, none."""
+        self.compact()
+        # The journal would bring them back if results.parquet were ever rebuilt from it.
+        for path in self._entries().values():
+            remove(path)
+        snapshot = self.snapshot()
+        kept = {trial for trial in snapshot.statuses if trial not in trials}
+        self._write_results(snapshot, kept)
+
+    def dissolve(self) -> None:
+        """Remove the store's own files. The manifest keeps it a campaign until the rest is gone."""
+        assert self._locked
+        for pattern in ("results.parquet.damaged-*", "journal/*.parquet.damaged-*"):
+            for path in self.folder.glob(pattern):
+                remove(path)
+        remove_if_empty(self._journal)
+        for path in (self.results_path, self.manifest_path, self.mirror_lock_path, self._lock_path):
+            remove(path)
+
+    def snapshot(self, after: int = 0, columns: Collection[str] | None = None) -> Snapshot:
         """Everything, or only what came after the snapshot whose `through` is given."""
-        return Snapshot(self._segments(after))
+        return Snapshot(self._segments(after, columns))
 
     def table(self, trials: Sequence[str] | None = None) -> pa.Table:
         """All rows, or those of these trials in this order."""
@@ -140,22 +178,33 @@ class Store:
         order = [row_of[trial] for trial in trials or row_of if trial in row_of]
         return table.take(pa.array(order, pa.int64()))
 
-    def _entries(self) -> dict[int, Path]:
-        paths = sorted(self._journal.glob("*.parquet"))
-        return {int(path.stem): path for path in paths if path.stem.isdecimal()}
+    def _in_use(self) -> InputError:
+        return InputError(
+            f"the campaign '{self.name}' is running: another command is using {self.folder}. "
+            "Wait for it to end, or stop it."
+        )
 
-    def _segments(self, after: int) -> list[Segment]:
-        merged = [] if after or not self.results_path.exists() else self._open(self.results_path)
+    def _write_results(self, snapshot: Snapshot, only: Collection[str] | None = None) -> None:
+        schema = snapshot.schema()
+        tables = (rows.conform(table, schema) for table in snapshot.tables(only) if len(table))
+        write_segment(self.results_path, schema, tables, snapshot.through)
+
+    def _entries(self) -> dict[int, Path]:
+        paths = (self._journal / name for name in names_in(self._journal))
+        return {int(p.stem): p for p in paths if p.suffix == ".parquet" and p.stem.isdecimal()}
+
+    def _segments(self, after: int, columns: Collection[str] | None = None) -> list[Segment]:
+        merged = []
+        if not after and self.results_path.name in names_in(self.folder):
+            merged = self._open(self.results_path, columns)
         after = merged[0].through if merged else after
         newer = (path for number, path in self._entries().items() if number > after)
-        return merged + [segment for path in newer for segment in self._open(path)]
+        return merged + [segment for path in newer for segment in self._open(path, columns)]
 
-    def _open(self, path: Path) -> list[Segment]:
+    def _open(self, path: Path, columns: Collection[str] | None) -> list[Segment]:
         try:
-            return [Segment(path, hold_open=path == self.results_path)]
-        except PermissionError:
-            raise InputError(f"{path} cannot be read. Check its permissions.") from None
-        except DAMAGE:
+            return [Segment(path, hold_open=path == self.results_path, columns=columns)]
+        except DamagedSegmentError:
             aside = path.with_name(f"{path.name}.damaged-{int(time.time())}")
             if self._locked:
                 path.rename(aside)

@@ -1,19 +1,25 @@
 """The saved state of unfinished trials. One that is lost only costs time."""
 
 import json
+import re
 from contextlib import suppress
 from pathlib import Path
 
-from sweep.core.files import atomically
+from sweep.core.files import atomically, names_in, reading, remove
 from sweep.core.job import Job, Progress
 from sweep.core.trial import Trial, digest
 from sweep.core.version import __version__
+
+_TRIAL_ID = re.compile("[0-9a-f]{16}")
 
 
 class Checkpoints:
     def __init__(self, campaign_folder: Path) -> None:
         self._folder = campaign_folder / "checkpoints"
-        self._saved = {path.name for path in self._folder.glob("[!.]*")}
+        self._saved = set(filter(_TRIAL_ID.fullmatch, names_in(self._folder)))
+
+    def trials(self) -> list[str]:
+        return sorted(self._saved)
 
     def save(self, job: Job) -> None:
         state, *counts = job.progress
@@ -25,8 +31,9 @@ class Checkpoints:
     def resume(self, trial: Trial) -> Job:
         """The trial's job: from its checkpoint, if there is a whole one from this release."""
         if self._saved and trial.id in self._saved:
-            header, _, state = (self._folder / trial.id).read_bytes().partition(b"\n")
-            with suppress(ValueError, TypeError):
+            path = self._folder / trial.id
+            with reading(path), suppress(FileNotFoundError, ValueError, TypeError):
+                header, _, state = path.read_bytes().partition(b"\n")
                 version, checksum, *counts = json.loads(header)
                 if (version, checksum) == (__version__, digest(state)):
                     return Job(trial, Progress(state, *counts))
@@ -34,5 +41,5 @@ class Checkpoints:
 
     def discard(self, trial: str) -> None:
         if trial in self._saved:
-            (self._folder / trial).unlink(missing_ok=True)
+            remove(self._folder / trial)
             self._saved.remove(trial)

@@ -6,11 +6,15 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sweep.core.files import FORMAT_VERSION, atomically, check_format
+from sweep.core.files import FORMAT_VERSION, atomically, check_format, reading
 
 _FORMAT, _THROUGH = b"stocksweep.format", b"stocksweep.through"
 _ROWS_AT_ONCE, _BYTES_IN_GROUP = 512, 32 * 2**20
-DAMAGE = (pa.ArrowException, OSError, KeyError, TypeError, ValueError)
+_READ_ERRORS = (pa.ArrowException, OSError, KeyError, TypeError, ValueError)
+
+
+class DamagedSegmentError(Exception):
+    """The file's bytes were read, and have a bad checksum or format."""
 
 
 def write_segment(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], through: int) -> None:
@@ -33,25 +37,52 @@ def write_segment(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], thr
 
 
 class Segment:
-    """Opening one reads it through, and raises one of DAMAGE unless it is whole."""
+    """Opening one reads it through. With `columns`, it has and checks only those."""
 
-    def __init__(self, path: Path, hold_open: bool = False) -> None:
-        self.path, self._held = path, None
-        file = self._open()
-        # A file that may be replaced meanwhile must be read from the handle that was checked.
-        self._held = file if hold_open else None
+    def __init__(
+        self, path: Path, hold_open: bool = False, columns: Collection[str] | None = None
+    ) -> None:
+        self.path = path
+        self._held: pq.ParquetFile | None = None
+        try:
+            self._check(self._open(), columns)
+        except _READ_ERRORS:
+            self._check_in_memory(columns)
+        else:
+            # A file that may be replaced meanwhile must be read from the handle that was checked.
+            if not hold_open:
+                self._held = None
+
+    def tables(self, without: Collection[str] = ()) -> Iterator[pa.Table]:
+        with reading(self.path):
+            yield from self._read(self._held or self._open(), without)
+
+    def _check(self, file: pq.ParquetFile, columns: Collection[str] | None) -> None:
+        self._held = file
         metadata = file.schema_arrow.metadata
-        check_format(int(metadata[_FORMAT]), path)
+        check_format(int(metadata[_FORMAT]), self.path)
         self.through = int(metadata[_THROUGH])
         self.schema = file.schema_arrow.remove_metadata()
+        if columns is not None:
+            self.schema = pa.schema(self.schema.field(name) for name in columns)
         self.trials: list[str] = []
         self.statuses: list[str] = []
-        for table in self.tables():
+        for table in self._read(file):
             self.trials += table["trial"].to_pylist()
             self.statuses += table["status"].to_pylist()
 
-    def tables(self, without: Collection[str] = ()) -> Iterator[pa.Table]:
-        file = self._held or self._open()
+    def _check_in_memory(self, columns: Collection[str] | None) -> None:
+        """Arrow raises OSError for a bad checksum and for a failing disk alike. This tells which."""
+        with reading(self.path):
+            content = pa.BufferReader(self.path.read_bytes())
+            try:
+                self._check(pq.ParquetFile(content, page_checksum_verification=True), columns)
+            except MemoryError:
+                raise
+            except _READ_ERRORS as error:
+                raise DamagedSegmentError from error
+
+    def _read(self, file: pq.ParquetFile, without: Collection[str] = ()) -> Iterator[pa.Table]:
         columns = [name for name in self.schema.names if name not in without]
         for batch in file.iter_batches(_ROWS_AT_ONCE, columns=columns, use_threads=False):
             yield pa.Table.from_batches([batch])

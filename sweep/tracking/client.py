@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from mlflow.entities import Run
 
 PAGE_SIZE = 1000
+# Marks the run of a forgotten trial. Restoring an experiment restores its deleted runs too.
+FORGOTTEN = "stocksweep.forgotten"
 # The user's own values take precedence.
 ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -55,12 +57,27 @@ def sqlite_path(uri: str) -> Path | None:
 
 
 def all_runs(client: "MlflowClient", experiment_id: str) -> Iterator["Run"]:
-    """The runs that stand for trials, oldest first, past MLflow's page size."""
+    """The runs that stand for trials, oldest first."""
+    for run in every_run(client, experiment_id):
+        if "trial" in run.data.tags and FORGOTTEN not in run.data.tags:
+            yield run
+
+
+def every_run(
+    client: "MlflowClient", experiment_id: str, deleted_too: bool = False
+) -> Iterator["Run"]:
+    """Oldest first, past MLflow's page size."""
+    from mlflow.entities import ViewType
+
     token = None
     while True:
         page = client.search_runs(
-            [experiment_id], max_results=PAGE_SIZE, order_by=["start_time"], page_token=token
+            [experiment_id],
+            run_view_type=ViewType.ALL if deleted_too else ViewType.ACTIVE_ONLY,
+            max_results=PAGE_SIZE,
+            order_by=["start_time"],
+            page_token=token,
         )
-        yield from (run for run in page if "trial" in run.data.tags)
+        yield from page
         if not (token := page.token):
             return

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.tracking import runs
-from sweep.tracking.client import all_runs
+from sweep.tracking.client import FORGOTTEN, every_run
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -29,13 +29,20 @@ class Experiment:
         self._client = client
         self._id = _experiment_id(client, name)
         self._runs: dict[str, _Known] = {}
-        spares = []
-        for run in all_runs(client, self._id):
+        spares, forgotten = [], []
+        for run in every_run(client, self._id):
+            if FORGOTTEN in run.data.tags:
+                forgotten.append(run.info.run_id)
+                continue
+            if "trial" not in run.data.tags:
+                continue
             known = _Known(run.info.run_id, run.info.status)
             if known.status != "FINISHED":
                 known = _Known(*known[:2], frozenset(run.data.params), frozenset(run.data.tags))
             if self._runs.setdefault(run.data.tags["trial"], known) is not known:
                 spares.append(known)
+        for run_id in forgotten:
+            client.delete_run(run_id)
         # A creation that timed out may have gone through all the same.
         for spare in (spare for spare in spares if spare.status == "RUNNING"):
             client.set_terminated(spare.run_id, "KILLED")
@@ -46,10 +53,7 @@ class Experiment:
         return known is not None and known.status in (status.upper(), "FINISHED")
 
     def describe(self, manifest: Manifest) -> None:
-        packed = b64encode(zlib.compress(manifest.to_json().encode())).decode()
-        # The full stop marks the end, before any pieces of an earlier, longer value.
-        for key, value in runs.split_tag(_MANIFEST, packed + ".").items():
-            self._client.set_experiment_tag(self._id, key, value)
+        write_manifest(self._client, self._id, manifest)
 
     def record(self, result: Result) -> None:
         """The status is set last, so a run that was cut short is known by being RUNNING."""
@@ -76,6 +80,13 @@ class Experiment:
         client.set_terminated(known.run_id, result.status.upper(), ended)
         written = () if result.finished else (frozenset(parameters), frozenset(tags))
         self._runs[result.trial] = _Known(known.run_id, result.status.upper(), *written)
+
+
+def write_manifest(client: "MlflowClient", experiment_id: str, manifest: Manifest) -> None:
+    packed = b64encode(zlib.compress(manifest.to_json().encode())).decode()
+    # The full stop marks the end, before any pieces of an earlier, longer value.
+    for key, value in runs.split_tag(_MANIFEST, packed + ".").items():
+        client.set_experiment_tag(experiment_id, key, value)
 
 
 def read_manifest(tags: dict[str, str]) -> Manifest:

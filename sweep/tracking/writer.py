@@ -67,7 +67,7 @@ class Writer:
         threading.Thread(target=self._listen, daemon=True).start()
         with ExitStack() as locks:
             for follower in self._followers:
-                locks.enter_context(FileLock(follower.store.folder / ".mirror.lock"))
+                locks.enter_context(FileLock(follower.store.mirror_lock_path))
             while not self.orphaned.is_set():
                 last, begun = self._ending.is_set(), time.monotonic()
                 error = self._round(last)

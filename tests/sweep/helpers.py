@@ -32,7 +32,8 @@ def rows(path):
 
 def outcomes(table):
     """What must be bit-identical however a campaign ran, by trial."""
-    rows = table.drop_columns(["seconds", "started", "commit"]).to_pylist()
+    varying = {"seconds", "started", "commit", "superseded"}
+    rows = table.drop_columns(varying.intersection(table.column_names)).to_pylist()
     assert len({row["trial"] for row in rows}) == len(rows)
     return {row["trial"]: row for row in rows}
 

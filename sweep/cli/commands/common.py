@@ -1,6 +1,7 @@
 """What several commands do alike."""
 
 import json
+import shlex
 from argparse import Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ from sweep.core.log import log
 from sweep.core.result import Result
 from sweep.core.wording import counted
 from sweep.store.campaign import Store
+from sweep.store.listing import read_listing
 
 if TYPE_CHECKING:
     from sweep.core.plan import Plan
@@ -32,12 +34,29 @@ def options(arguments: Namespace, *allowed: str) -> dict[str, str]:
                 f"'{word}' means nothing to sweep {arguments.command}. It takes {forms}"
             )
         given[key] = value[1:-1] if len(value) > 2 and value[0] == value[-1] in "'\"" else value
+    if "${" in given.get("root", ""):
+        from sweep.config.values import expand  # Hydra is slow to import.
+
+        given["root"] = expand(given["root"])
     return {"root": "sweeps"} | given
 
 
 def named_store(arguments: Namespace, *allowed: str) -> tuple[Store, dict[str, str]]:
     given = options(arguments, "root", *allowed)
     return Store.existing(given["root"], arguments.name), given
+
+
+def tell_of_superseded(store: Store) -> int:
+    """Says how many of the campaign's trials are superseded, if any are, and gives that count."""
+    count = read_listing(store).counts()["superseded"]
+    if count:
+        root = [] if str(store.root) == "sweeps" else [f"root={store.root}"]
+        remedy = shlex.join(["sweep", "forget", store.name, "superseded=true", *root])
+        log.info(
+            f"{counted(count, 'trial is', 'trials are')} superseded by a change to your code or "
+            f"input files, and left out. To remove superseded trials: {remedy}"
+        )
+    return count
 
 
 def warn_of_failures(failures: Sequence[Result]) -> None:

@@ -4,12 +4,12 @@ from argparse import Namespace
 
 from sweep.campaigns.datasets import load_dataset
 from sweep.campaigns.session import Session
-from sweep.cli.commands.common import list_trials, print_json, warn_of_failures
+from sweep.cli.commands.common import list_trials, print_json, tell_of_superseded, warn_of_failures
 from sweep.cli.terminal import print_table
 from sweep.config.planner import plan_campaign
 from sweep.core.log import log
 from sweep.core.wording import counted
-from sweep.report.solutions import MOST_EXPORTED, export_solutions
+from sweep.report.solutions import MOST_EXPORTED, SolutionFiles
 from sweep.report.summary import remarks, summary_json, summary_table
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
@@ -20,13 +20,14 @@ def main(arguments: Namespace) -> int:
     if arguments.dry_run:
         list_trials([plan], arguments.json)
         return 0
+    store, few = Store.of(plan), len(plan.trials) <= MOST_EXPORTED
     with Session([plan], arguments.fail_fast, progress=True) as session:
         session.run([plan])
+        data = load_dataset(store, plan.manifest(), without=() if few else BULKY)
+        finished, failures = data.finished(), data.failures()
+        files = SolutionFiles(store).export(finished) if few else []
+        superseded = tell_of_superseded(store)
 
-    store, few = Store.of(plan), len(plan.trials) <= MOST_EXPORTED
-    data = load_dataset(store, plan.manifest(), without=() if few else BULKY)
-    finished, failures = data.finished(), data.failures()
-    files = export_solutions(finished, store.folder) if few else []
     if arguments.json:
         print_json(
             {
@@ -37,6 +38,7 @@ def main(arguments: Namespace) -> int:
                 "ran": session.ran,
                 "failed": len(failures),
                 "missing": data.missing.total(),
+                "superseded": superseded,
                 "notes": remarks(data),
                 "cells": summary_json(data),
             }

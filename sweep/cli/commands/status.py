@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from sweep.campaigns.datasets import load_dataset
-from sweep.cli.commands.common import named_store, print_json, warn_of_failures
+from sweep.cli.commands.common import named_store, print_json, tell_of_superseded, warn_of_failures
 from sweep.cli.terminal import print_table
 from sweep.report.summary import summary_json, summary_table
 from sweep.store.rows import BULKY
@@ -17,11 +17,14 @@ def main(arguments: Namespace) -> int:
         "finished": len(data.finished()),
         "failed": len(failures),
         "missing": data.missing.total(),
+        "superseded": tell_of_superseded(store),
     }
     if arguments.json:
         errors = {result.trial: result.reason for result in failures}
         print_json({"name": store.name, **counts, "errors": errors, "cells": summary_json(data)})
         return 0
+    if not counts["superseded"]:
+        del counts["superseded"]
     table = summary_table(data)
     print_table(table.header, table.text_rows())
     print(f"{store.name}: " + ", ".join(f"{count:,} {state}" for state, count in counts.items()))

@@ -1,12 +1,13 @@
 """sweep tune"""
 
+import shlex
 from argparse import Namespace
 
 from sweep.campaigns.datasets import load_dataset
 from sweep.campaigns.session import Session
 from sweep.campaigns.tuning.grid_race import DEFAULTS, GridRace
 from sweep.campaigns.tuning.winner import write_winner
-from sweep.cli.commands.common import list_trials, print_json, warn_of_failures
+from sweep.cli.commands.common import list_trials, print_json, tell_of_superseded, warn_of_failures
 from sweep.cli.terminal import print_table
 from sweep.config.planner import plan_campaign
 from sweep.core.files import atomically
@@ -44,14 +45,16 @@ def main(arguments: Namespace) -> int:
     write_winner(grid_race.cells[entrants[0].setting], plan.given_keys, winner)
     with atomically(store.folder / "race.csv") as file:
         file.write(to_csv(table))
+    superseded = tell_of_superseded(store)
     if arguments.json:
         counts = {"trials": len(grid_race.trials), "ran": session.ran, "full_grid": race.full_size}
+        counts["superseded"] = superseded
         print_json({"name": store.name, "winner": str(winner), **counts, "settings": rows})
     else:
         print_table(table.header, table.text_rows(_MOST_SHOWN))
     log.info(
         f"{len(grid_race.trials):,} trials, of which {session.ran:,} ran now. All settings: "
-        f"{store.folder / 'race.csv'}\nUse the winner with: sweep run {winner}"
+        f"{store.folder / 'race.csv'}\nUse the winner with: sweep run {shlex.quote(str(winner))}"
     )
     failures = load_dataset(store, grid_race.so_far().manifest(), without=BULKY).failures()
     warn_of_failures(failures)

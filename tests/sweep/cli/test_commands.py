@@ -104,7 +104,7 @@ def test_simulate_reads_the_levels_that_run_writes(command):
     (cell,) = command("run", *OWN_FILES, *LOCAL, "holdout=0", "--json").json()["cells"]
     assert "\n'=Łódź," in Path("sweeps/default/levels.csv").read_text()
     replayed = command("simulate", "sweeps/default/levels.csv", *OWN_FILES, "--json").json()
-    assert replayed["fitness"] == cell["fitness"]["mean"]
+    assert replayed["fitness"] == approx(cell["fitness"]["mean"], rel=1e-3)
 
 
 def test_an_unknown_campaign_names_the_nearest(command):

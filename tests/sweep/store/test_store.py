@@ -1,3 +1,4 @@
+import errno
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,7 @@ import pytest
 import sweep
 from sweep.store.campaign import Store
 from tests.paths import CASES
-from tests.sweep.helpers import LOCAL, QUICK, outcomes
+from tests.sweep.helpers import LOCAL, QUICK, outcomes, write
 
 FOLDER = Path("sweeps/default")
 
@@ -91,3 +92,34 @@ def test_results_of_format_1_open_whole_and_resume(command):
     assert command("report", "default").status == 0
     words = ["problem=inventory,placement,distribution", "algorithm.generations=3", *LOCAL]
     assert command("run", *words, "--json").json()["ran"] == 0
+
+
+def failing(function, name):
+    def call(path, *arguments):
+        if Path(path).name == name:
+            raise OSError(errno.EIO, "Input/output error")
+        return function(path, *arguments)
+
+    return call
+
+
+@pytest.mark.parametrize("name", ["results.parquet", "campaign.json", "journal", "checkpoint"])
+def test_a_passing_error_is_no_damage(command, monkeypatch, name):
+    waiting = command("run", *QUICK, "replicates=2", "--dry-run", "--json").json()[1]["trial"]
+    write(FOLDER / "checkpoints" / waiting, "state")
+    name = waiting if name == "checkpoint" else name
+    sweep.run(*QUICK)
+    with monkeypatch.context() as patch:
+        for owner, function in ((pa, "OSFile"), (Path, "read_bytes"), (Path, "iterdir")):
+            patch.setattr(owner, function, failing(getattr(owner, function), name))
+        ended = command("run", *QUICK, "replicates=2")
+    assert ended.status == 1 and f"{name}: Input/output error" in ended.err
+    assert not list(FOLDER.rglob("*.damaged-*"))
+    assert command("run", *QUICK, "replicates=2", "--json").json()["ran"] == 1
+
+
+def test_an_error_that_has_passed_by_the_second_reading_costs_nothing(command, monkeypatch):
+    sweep.run(*QUICK)
+    shutil.rmtree(FOLDER / "journal")
+    monkeypatch.setattr(pa, "OSFile", failing(pa.OSFile, "results.parquet"))
+    assert command("run", *QUICK, "--json").json()["ran"] == 0

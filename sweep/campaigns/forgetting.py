@@ -1,0 +1,69 @@
+"""Removing trials, or a whole campaign, from MLflow and from the store.
+
+The results go last, and in one step. So after a kill the same words choose the same trials, and
+running the command again finishes the job.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import unquote
+
+from sweep.campaigns.filters import select
+from sweep.core.files import PARTIAL, reading, remove, remove_if_empty
+from sweep.report.solutions import SolutionFiles
+from sweep.store.campaign import Store
+from sweep.store.checkpoints import Checkpoints
+from sweep.store.listing import ListedTrial, Listing, read_listing
+from sweep.tracking.removal import remove_runs
+
+
+@dataclass(frozen=True)
+class Removal:
+    """What is about to be forgotten."""
+
+    store: Store
+    listing: Listing
+    trials: list[ListedTrial]
+    whole: bool
+
+    def carry_out(self, tracking_uris: Sequence[str]) -> None:
+        store, trials = self.store, {each.trial for each in self.trials}
+        manifest = store.manifest().without(trials)
+        remove_runs(tracking_uris, store, trials, None if self.whole else manifest)
+        manifest.write(store.manifest_path)
+        solutions = SolutionFiles(store)
+        solutions.remove(lambda _, trial: self.whole or trial in trials)
+        checkpoints = Checkpoints(store.folder)
+        for trial in checkpoints.trials() if self.whole else trials:
+            checkpoints.discard(trial)
+        store.remove(trials)
+        if self.whole:
+            for path in [*_derived_files(store.folder), solutions.record_path]:
+                remove(path)
+            for folder in ("report", "checkpoints"):
+                remove_if_empty(store.folder / folder)
+            store.dissolve()
+
+
+@contextmanager
+def forgetting(store: Store, filters: Mapping[str, str]) -> Iterator[Removal]:
+    """Holds the campaign, so that what is removed is what the user was told."""
+    with store.lock(wait=False), store.lock_out_mirror():
+        listing = read_listing(store)
+        yield Removal(store, listing, select(listing, filters), whole=not filters)
+    remove_if_empty(store.folder)
+
+
+def _derived_files(folder: Path) -> list[Path]:
+    """What `tune` and `report` wrote. A report's files are those that its page links to."""
+    page = folder / "report" / "index.html"
+    linked = set()
+    with reading(page), suppress(FileNotFoundError, NotADirectoryError):
+        links = re.findall(r'href="([^"]+)"', page.read_text(encoding="utf-8", errors="replace"))
+        linked = set(map(unquote, links))
+    beside = [path for path in page.parent.glob("*") if path.name in linked]
+    unfinished = folder.glob(f"**/.*.[0-9]*{PARTIAL}")
+    return [*beside, page, folder / "winner.yaml", folder / "race.csv", *unfinished]

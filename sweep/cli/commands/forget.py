@@ -1,0 +1,92 @@
+"""sweep forget"""
+
+import sys
+from argparse import Namespace
+from collections import Counter
+
+from sweep.campaigns.forgetting import Removal, forgetting
+from sweep.cli.commands.common import named_store, print_json
+from sweep.core.errors import InputError
+from sweep.core.log import log
+from sweep.core.tracking_options import redacted
+from sweep.core.wording import counted
+from sweep.tracking.removal import places_of_runs
+
+_OPTIONS = ("root", "tracking", "tracking.uri")
+_MOST_CELLS = 10
+
+
+def main(arguments: Namespace) -> int:
+    filters = _take_filters(arguments)
+    store, given = named_store(arguments, "tracking", "tracking.uri")
+    tracking = given.get("tracking", "mlflow")
+    if tracking not in ("mlflow", "none"):
+        raise InputError(f"tracking={tracking}: choose mlflow or none.")
+    with forgetting(store, filters) as removal:
+        uris = [] if tracking == "none" else places_of_runs(store, given.get("tracking.uri"))
+        _announce(removal, uris)
+        if not arguments.yes and not _agrees():
+            log.info("Nothing was removed.")
+            return 1
+        removal.carry_out(uris)
+    removed = sum(trial.status != "missing" for trial in removal.trials)
+    remaining = sum(trial.status != "missing" for trial in removal.listing.trials) - removed
+    if arguments.json:
+        print_json({"name": store.name, "removed": removed, "remaining": remaining})
+    elif removal.whole:
+        print(f"Removed the campaign {store.name}, with {counted(removed, 'trial')}.")
+    else:
+        print(f"Removed {counted(removed, 'trial')}. {store.name} has {remaining:,} left.")
+    if removal.whole and store.folder.exists():
+        log.info(f"{store.folder} stays, because it holds other files.")
+    return 0
+
+
+def _take_filters(arguments: Namespace) -> dict[str, str]:
+    """Takes the words that choose trials out of the arguments, and leaves the options."""
+    filters: dict[str, str] = {}
+    for word in list(arguments.words):
+        key, _, value = word.partition("=")
+        if key in _OPTIONS:
+            continue
+        if not value:
+            raise InputError(f"'{word}' chooses no trials. Write key=value, as in status=failed.")
+        if key in filters:
+            raise InputError(f"{key} is given twice. Join its values with commas.")
+        filters[key] = value
+        arguments.words.remove(word)
+    return filters
+
+
+def _announce(removal: Removal, uris: list[str]) -> None:
+    states = Counter(map(removal.listing.state, removal.trials))
+    trials = counted(len(removal.trials), "trial")
+    if states:
+        trials += " (" + ", ".join(f"{count:,} {state}" for state, count in states.items()) + ")"
+    if removal.whole:
+        log.info(
+            f"This removes the whole campaign in {removal.store.folder}: {trials}, and any "
+            "solution files, report, race.csv and winner.yaml."
+        )
+    else:
+        log.info(f"This removes {trials} from {removal.store.folder}:")
+        cells = Counter((trial.cell, trial.label) for trial in removal.trials)
+        for (_, label), count in list(cells.items())[:_MOST_CELLS]:
+            log.info(f"  {label}: {counted(count, 'trial')}")
+        if len(cells) > _MOST_CELLS:
+            log.info(f"  and those of {counted(len(cells) - _MOST_CELLS, 'more cell')}")
+    for uri in uris:
+        log.info(f"It also removes their runs from MLflow at {redacted(uri)}.")
+
+
+def _agrees() -> bool:
+    print("This cannot be undone. Go on? [y/N] ", end="", file=sys.stderr, flush=True)
+    try:
+        answer = sys.stdin.readline() if sys.stdin else ""
+    except (OSError, ValueError):
+        answer = ""
+    if not answer or not sys.stdin.isatty():
+        print(file=sys.stderr)
+    if not answer:
+        raise InputError("there was no answer, so nothing was removed. Add --yes to go on unasked.")
+    return answer.strip().lower() in ("y", "yes")
