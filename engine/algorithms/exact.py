@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from engine.core.problem import PROOF_SECONDS, Outcome, Problem, Solvable
+from engine.core.problem import PROOF_SECONDS, PROOF_TOLERANCE, Outcome, Problem, Solvable
 from engine.core.search import Algorithm, Search
 
 
@@ -41,6 +41,6 @@ class Exact(Algorithm[Solvable, ExactSearch]):
 
     def describe(self, problem: Solvable, search: ExactSearch) -> Outcome:
         outcome = Outcome({"bound": search.bound})
-        if -search.fitness > search.bound * (1 + 1e-6):
+        if -search.fitness > search.bound * (1 + PROOF_TOLERANCE):
             outcome.notes.append("Not proven optimal within algorithm.time_limit: see gap.")
         return outcome

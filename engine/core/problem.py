@@ -17,6 +17,10 @@ from engine.core.streams import Streams
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 PROOF_SECONDS = 60.0
+# A solution that is within this share of the bound is proven optimal.
+PROOF_TOLERANCE = 1e-6
+# A proof that ran out of time is tried again only with this many times as long.
+_RETRY_FACTOR = 1.5
 Columns = dict[str, list[Any]]
 
 
@@ -51,7 +55,10 @@ class Outcome:
 
 
 class Kernel(NamedTuple):
-    """`function(data, candidates)` returns scores, and can be called from compiled code."""
+    """`function(data, candidates)` returns scores, and can be called from compiled code.
+
+    It checks nothing, and `data` may hold scratch space: each thread asks for its own.
+    """
 
     function: Callable[[Any, Floats], Floats]
     data: Any
@@ -112,6 +119,7 @@ class Problem(ABC):
 
     def score(self, candidates: Floats) -> Floats:
         """The result of `evaluate`, checked, with a row for each candidate."""
+        as_candidates(self, candidates)
         if self._shared:
             team, _ = self._shared
             shares = np.array_split(candidates, min(team.size, len(candidates)))
@@ -153,6 +161,21 @@ class Problem(ABC):
         return self._shared is not None
 
 
+def as_candidates(problem: Problem, candidates: ArrayLike) -> Floats:
+    """Rows of genes in the form that compiled code takes, which checks no index itself."""
+    array, genes = np.asarray(candidates), len(problem.lower)
+    if array.ndim != 2 or array.shape[1] != genes:
+        raise ValueError(
+            f"candidates must have the shape (count, {genes}), a row of genes each, "
+            f"and not {array.shape}"
+        )
+    if array.dtype.kind not in "fiub":
+        raise ValueError(f"genes must be real numbers, and not {array.dtype}")
+    if not np.isfinite(array).all():
+        raise ValueError("genes must be finite, and these include NaN or infinity")
+    return np.ascontiguousarray(array, dtype=np.float64)
+
+
 class Slope(NamedTuple):
     """Candidates' scores, and the way up from each."""
 
@@ -181,15 +204,38 @@ class Proof(NamedTuple):
     bound: float
 
 
+@dataclass
+class ProofAttempt:
+    """The time that a proof was last given, and its bound if that was enough."""
+
+    seconds: float = 0.0
+    bound: float | None = None
+
+
 class Solvable(Problem):
     """A problem of least `cost` that has an exact solver. Its fitness is minus that cost."""
 
     @abstractmethod
     def solve(self, seconds: float) -> Proof: ...
 
+    def bound(self, seconds: float = PROOF_SECONDS) -> float | None:
+        """A cost that no solution beats, or None if `seconds` cut its proof short.
+
+        So a bound never depends on the time that was left. No proof gets over `PROOF_SECONDS`.
+        """
+        attempt = self._attempt
+        has_full_time = seconds >= PROOF_SECONDS
+        if attempt.bound is None and (has_full_time or seconds > _RETRY_FACTOR * attempt.seconds):
+            attempt.seconds = seconds
+            solution, bound = self.solve(min(seconds, PROOF_SECONDS))
+            cost = -self.score(solution[np.newaxis])[0, 0]
+            if has_full_time or cost <= bound * (1 + PROOF_TOLERANCE):
+                attempt.bound = bound
+        return attempt.bound
+
     @cached_property
-    def bound(self) -> float:
-        return self.solve(PROOF_SECONDS).bound
+    def _attempt(self) -> ProofAttempt:
+        return ProofAttempt()
 
 
 class ProblemSettings(Settings, ABC):

@@ -9,8 +9,13 @@ import numpy as np
 from typing_extensions import TypeVar
 
 from engine.core.arrays import Floats
-from engine.core.problem import Outcome, Problem, Solvable
+from engine.core.problem import PROOF_SECONDS, Outcome, Problem, Solvable
 from engine.core.settings import Settings
+
+NO_TIME_FOR_PROOF = (
+    "There is no bound or gap, because the proof did not fit in executor.time_limit. "
+    "algorithm=exact gives a bound within its own algorithm.time_limit."
+)
 
 
 @dataclass(kw_only=True)
@@ -139,13 +144,16 @@ def conclude(problem: Problem, algorithm: Algorithm, search: Search) -> Outcome:
     return problem.describe(search.best) | algorithm.describe(problem, search)
 
 
-def add_gap(problem: Problem, outcome: Outcome) -> Outcome:
-    """Where a bound can be proven, say how far above it the cost is."""
+def add_gap(problem: Problem, outcome: Outcome, seconds: float = PROOF_SECONDS) -> Outcome:
+    """Where a bound can be proven in `seconds`, say how far above it the cost is."""
     if not isinstance(problem, Solvable):
         return outcome
     metrics = outcome.metrics
     if "bound" not in metrics:
-        metrics["bound"] = problem.bound
+        bound = problem.bound(seconds)
+        if bound is None:
+            return outcome | Outcome(notes=[NO_TIME_FOR_PROOF])
+        metrics["bound"] = bound
     if metrics["bound"]:
         # Rounding removes the noise of summing in another order, and adding 0 turns -0 into 0.
         metrics["gap"] = round(metrics["cost"] / metrics["bound"] - 1, 9) + 0.0

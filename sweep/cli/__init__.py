@@ -1,5 +1,6 @@
 """The command line. A command's module, with all that it needs, is imported only to run it."""
 
+import atexit
 import os
 import signal
 import sys
@@ -8,6 +9,7 @@ from importlib import import_module
 
 from sweep.cli.parser import parse_arguments
 from sweep.core.errors import InputError, StocksweepError
+from sweep.core.output import divert_for_good, reserved_stdout
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -16,9 +18,10 @@ def main(words: Sequence[str] | None = None) -> int:
     try:
         from sweep.cli import terminal
 
-        terminal.set_up()
-        status: int = import_module(f"sweep.cli.commands.{arguments.command}").main(arguments)
-        sys.stdout.flush()
+        with reserved_stdout():
+            terminal.set_up()
+            status: int = import_module(f"sweep.cli.commands.{arguments.command}").main(arguments)
+            sys.stdout.flush()
         return status
     except StocksweepError as error:
         print(f"sweep: error: {error}", file=sys.stderr)
@@ -32,3 +35,6 @@ def main(words: Sequence[str] | None = None) -> int:
         return 0
     finally:
         signal.signal(signal.SIGTERM, previous)
+        if words is None:
+            # Registered last, it runs before any exit handler of a user's module.
+            atexit.register(divert_for_good)

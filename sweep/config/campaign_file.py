@@ -33,11 +33,15 @@ class _CampaignFile:
         self.path, self.quick = path, quick
         self.text = decode(read_bytes(path, _MAX_BYTES), path)
         self.visited = 0
+        self.folders: tuple[str, ...] = (str(path.parent),)
 
     def grids(self) -> list[Grid]:
         document = self._parse()
+        entries = dict(self._entries(document))
+        if "module_path" in entries:
+            self.folders += self._module_folders(entries["module_path"])
         base = self._grid(document, nested=False)
-        united = dict(self._entries(document)).get("grids")
+        united = entries.get("grids")
         if united is None:
             return [base]
         if not isinstance(united, SequenceNode) or not united.value:
@@ -65,6 +69,10 @@ class _CampaignFile:
             raise InputError(f"{self.path} must hold one set of settings, such as 'replicates: 3'.")
         return found[0]
 
+    def _module_folders(self, node: Node) -> tuple[str, ...]:
+        """Further folders in which the modules that this file names are looked for."""
+        return tuple(str(each.value) for each in self._values("module_path", node) if each.value)
+
     def _grid(self, node: Node, nested: bool = True) -> Grid:
         grid, extras = Grid(), Grid()
         for key, value in self._entries(node):
@@ -75,7 +83,7 @@ class _CampaignFile:
                     grid = self._add(grid, pairing, dict(self._settings("", pairing)))
             elif key == "defaults" and isinstance(value, SequenceNode):
                 grid = self._defaults(value) | grid
-            elif key != "grids" or nested:
+            elif key not in ("grids", "module_path") or nested:
                 for name, values in self._settings(key, value):
                     grid = self._add(grid, value, {name: values})
         return grid | extras
@@ -113,7 +121,7 @@ class _CampaignFile:
         if not items or not all(isinstance(item, ScalarNode) for item in items):
             self._fail(node, f"{key} takes a value, or a list of values")
         return [
-            GivenValue(value, self._origin(item), str(self.path.parent))
+            GivenValue(value, self._origin(item), self.folders)
             for item in items
             for value in self._scalar(key, item)
         ]

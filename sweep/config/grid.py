@@ -16,7 +16,7 @@ class GivenValue(NamedTuple):
     value: Scalar
     origin: str = ""
     # Where a module that it names is looked for first.
-    folder: str = "."
+    folders: tuple[str, ...] = ()
 
     def error(self, key: str, cause: str) -> InputError:
         ending = "" if cause.endswith((".", "?")) else "."

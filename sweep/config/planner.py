@@ -12,6 +12,7 @@ from sweep.config.sections import SectionCache
 from sweep.config.validation import Validator, ValidSection
 from sweep.config.values import MAX_TRIALS
 from sweep.core.errors import InputError
+from sweep.core.output import diverted_prints
 from sweep.core.plan import Plan
 from sweep.core.trial import Cell, Trial, describe, digest, show
 
@@ -34,8 +35,9 @@ def plan_campaigns(requests: Sequence[list[Grid]]) -> list[Plan]:
             "Shorten an axis, lower replicates, or split the campaign."
         )
     cache, validator = SectionCache(), Validator()
-    _check_keys(grids, cache)
-    return [_plan(request, cache, validator) for request in requests]
+    with diverted_prints():
+        _check_keys(grids, cache)
+        return [_plan(request, cache, validator) for request in requests]
 
 
 def _check_keys(grids: list[Grid], cache: SectionCache) -> None:
@@ -133,3 +135,6 @@ def _check(cell: Cell, replicates: int) -> None:
         cell.algorithm.check(Trial(cell, number).build() for number in range(replicates))
     except ValueError as error:
         raise InputError(f"{cell.label}: {error}.") from None
+    except SystemExit:
+        # The user's code will do so again in its trial, and fail only that.
+        return

@@ -42,7 +42,7 @@ def _users_section(group: str, given: GivenValue) -> ConfigSection:
     try:
         if base is None or not user_code.is_reference(option):
             raise ValueError(f"no such {group}. {suggest(option, groups()[group])}")
-        settings, code = user_code.load(option, given.folder)
+        settings, code = user_code.load(option, *given.folders)
         if not (isinstance(settings, type) and issubclass(settings, base)):
             raise ValueError(f"it must be a subclass of engine.{base.__name__}")
         if missing := getattr(settings, "__abstractmethods__", None):

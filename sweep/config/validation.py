@@ -5,17 +5,14 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from engine.algorithms.ga.operators.registry import OPERATORS
 from engine.core.settings import Settings
 from engine.core.spelling import suggest
 from sweep.config.grid import GivenValue, Point
 from sweep.config.groups import ConfigSection
-from sweep.core import user_code
+from sweep.config.outside_inputs import join_digests, load_given_inputs
 from sweep.core.errors import InputError
 from sweep.core.keys import is_path
 from sweep.core.trial import Scalar, digest, show
-from sweep.tables.formats import MAX_BYTES
-from sweep.tables.text import read_bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,30 +51,11 @@ class Validator:
         values = tuple((field, repr(each.value)) for field, each in given.items())
         key = (name, section.option, section.settings, values, *children.values())
         if key not in self._validated:
-            outside_digests = _load_outside_inputs(section, given)
+            digests = load_given_inputs(section, given)
             value = _construct(section, given, children)
+            outside_digests = join_digests(section, value, digests)
             self._validated[key] = _identify(section, value, children, outside_digests)
         return self._validated[key]
-
-
-def _load_outside_inputs(section: ConfigSection, given: Given) -> str:
-    """Loads the user's code that the section names. Gives digests of it, and of its own files."""
-    digests = [section.code]
-    for field, each in given.items():
-        if field in OPERATORS:
-            digests += _load_operators(section.prefix + field, each)
-        if section.code and is_path(section.prefix + field) and each.value is not None:
-            digests.append(digest(read_bytes(show(each.value), MAX_BYTES)))
-    return "".join(digests)
-
-
-def _load_operators(key: str, given: GivenValue) -> list[str]:
-    """Islands may name several operators, joined by +."""
-    names = filter(user_code.is_reference, show(given.value).split("+"))
-    try:
-        return [user_code.load(name, given.folder).digest for name in names]
-    except ValueError as error:
-        raise given.error(key, str(error)) from None
 
 
 def _construct(section: ConfigSection, given: Given, children: Children) -> Settings:

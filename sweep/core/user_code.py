@@ -52,6 +52,8 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
 
 
 _importer = _Importer()
+# The folder in which each module or package was last found.
+_homes: dict[str, Path] = {}
 
 
 def installed() -> dict[str, Source]:
@@ -85,20 +87,21 @@ def is_reference(value: object) -> bool:
     return isinstance(value, str) and "." in value and all(map(str.isidentifier, value.split(".")))
 
 
-def load(reference: str, folder: str) -> Loaded:
+def load(reference: str, *folders: str) -> Loaded:
     """What `module.name` refers to. Raises ValueError."""
     top = _top_module(reference)
-    home = _home(top, [folder, ".", *sys.path])
+    home = _home(top, [*folders, ".", *sys.path])
     if home is None:
         raise ValueError(
-            f"no module '{top}' of your own. Put {top}.py beside the campaign file, or in the "
-            "current folder"
+            f"no module '{top}' of your own. Put {top}.py beside the campaign file or in the "
+            "current folder, or list its folder under module_path in the campaign file"
         )
     # An installed package is only hashed. It may have compiled parts, so workers need their own.
     is_installed = any(home.is_relative_to(sysconfig.get_path(k)) for k in ("purelib", "platlib"))
     sources = _gather(top, home, follow_imports=not is_installed)
     if not is_installed:
         install(sources)
+        _homes[top] = home
     module, _, name = reference.rpartition(".")
     try:
         owner = resolve_name(module)
@@ -111,6 +114,11 @@ def load(reference: str, folder: str) -> Loaded:
         raise ValueError(f"{module} has no '{name}'. {suggest(name, vars(owner))}")
     texts = sorted((module, source.text) for module, source in sources.items())
     return Loaded(getattr(owner, name), digest(repr(texts)))
+
+
+def folder_of(reference: str) -> Path | None:
+    """Where `load` found `module.name`, unless that is an installed package."""
+    return _homes.get(_top_module(reference))
 
 
 def _home(top: str, folders: list[str]) -> Path | None:

@@ -17,6 +17,8 @@ class BatchOutcome(NamedTuple):
 
     results: list[Result]
     progress: Progress | None = None
+    # What a worker printed meanwhile.
+    output: str = ""
 
 
 @dataclass

@@ -5,6 +5,7 @@ use up the retries of those behind it.
 """
 
 import math
+import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -113,6 +114,7 @@ class Pool:
                 cause = f"WorkerCrashed: its worker process died or was lost\n\n{error}"
                 reports.append(self._lose(call, backlog, cause))
             else:
+                sys.stderr.write(done.output)
                 self._actors.idle += reversed(call.team)
                 reports.append(backlog.settle(call.batch, done))
         for stuck in [key for key, call in self._calls.items() if time.monotonic() > call.deadline]:

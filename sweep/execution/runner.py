@@ -1,6 +1,7 @@
 """Runs trials for a short slice of time. Every executor ends up here."""
 
 import json
+import math
 import time
 import traceback
 from collections.abc import Callable
@@ -12,11 +13,14 @@ from sweep.core.job import Job, Progress
 from sweep.core.result import RESERVED_NAMES, Result
 from sweep.core.trial import Trial
 from sweep.execution.backlog import BatchOutcome
+from sweep.execution.guards import exit_as_error, interrupted_after, time_limit_error
 from sweep.execution.state import load_search, save_search
 
 # A search is paused this often, which bounds both the work that a fault loses and Ctrl-C's wait.
 SLICE_SECONDS = 2.0
 _CALL_SECONDS = 0.1
+# A solver looks at the clock only now and then, so it is not given all the time that is left.
+_PROOF_SHARE = 0.8
 
 
 class Interrupted(Exception):
@@ -71,15 +75,18 @@ class Runner:
                 return time.perf_counter() - begun - compiling()
 
             try:
-                problem = self.problem(job.trial)
-                shared = problem.shared_with(team) if team else problem
-                search = self._search(job, shared, elapsed, must_pause)
-                if not search.done:
-                    return Progress(save_search(search), started, elapsed(), search.evaluations)
-                outcome = conclude(problem, job.trial.cell.algorithm, search)
+                # A helper may be the one that hangs, so a team is left for the driver to kill.
+                limit = None if team else self._time_limit
+                with exit_as_error(), interrupted_after(limit, elapsed):
+                    problem = self.problem(job.trial)
+                    shared = problem.shared_with(team) if team else problem
+                    search = self._search(job, shared, elapsed, must_pause)
+                    if not search.done:
+                        return Progress(save_search(search), started, elapsed(), search.evaluations)
+                    outcome = conclude(problem, job.trial.cell.algorithm, search)
                 # Proving a heuristic's gap is no part of its time.
                 seconds = elapsed()
-                result = _finished(job, search, add_gap(problem, outcome))
+                result = _finished(job, search, self._with_gap(problem, outcome, elapsed))
             except Interrupted:
                 raise
             except Exception as error:
@@ -87,6 +94,17 @@ class Runner:
                 result = job.result("failed", f"{reason}\n\n{traceback.format_exc()}")
             result.started, result.metrics["seconds"] = started, seconds
         return result
+
+    def _with_gap(
+        self, problem: Problem, outcome: Outcome, elapsed: Callable[[], float]
+    ) -> Outcome:
+        """The proof gets what is left of the time limit, and never fails the trial for time."""
+        left = (self._time_limit or math.inf) - elapsed()
+        try:
+            with interrupted_after(self._time_limit, elapsed):
+                return add_gap(problem, outcome, _PROOF_SHARE * left)
+        except TimeoutError:
+            return add_gap(problem, outcome, seconds=0)
 
     def _search(
         self,
@@ -104,7 +122,7 @@ class Runner:
         while not search.done:
             before, first = elapsed(), search.steps
             if self._time_limit and before > self._time_limit:
-                raise TimeoutError(f"passed executor.time_limit={self._time_limit:g} s")
+                raise time_limit_error(self._time_limit)
             algorithm.advance(problem, search, steps)
             if must_pause():
                 break

@@ -1,6 +1,7 @@
 """One trial's work, spread over several actors."""
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
@@ -28,8 +29,12 @@ class RayTeam:
         calls = [helper.apply.remote(function, by_value(share)) for helper, share in pairs if share]
         values = [function(problem, item) for item in own]
         try:
-            return values + [value for share in ray.get(calls) for value in share]
+            answers = ray.get(calls)
         except RayTaskError as error:
             raise error.cause from None
         except RayError as error:
             raise Interrupted(f"a helper was lost: {error}") from None
+        for share, output in answers:
+            values += share
+            sys.stderr.write(output)
+        return values

@@ -1,9 +1,12 @@
 """A user's module that misbehaves on request. Tests copy it to their own folder."""
 
+import ctypes
 import inspect
 import os
 import signal
+import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +41,19 @@ class Instance(engine.Problem):
         (self.folder / f"node-{os.getppid()}").touch()
         if self.fault == "raise":
             raise ArithmeticError("on purpose")
+        if self.fault == "exit":
+            sys.exit(0)
+        if self.fault == "print" and self.first():
+            print("from Python")
+            ctypes.CDLL(None).puts(b"from C")
+            os.system("echo from a child")
+            print("x" * 10**6, file=sys.stderr)
+        while self.fault == "retry":
+            with suppress(Exception):
+                time.sleep(600)
+        if self.fault == "hang":
+            # As in compiled code, where no signal's handler runs.
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])
         if self.fault == "crash" or (self.fault == "crash_once" and self.first()):
             os.kill(os.getpid(), signal.SIGKILL)
         if self.fault == "crash_helper" and is_helper() and self.first():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.core.problem import Columns, Kernel, Outcome, Proof, Solvable
+from engine.core.problem import Columns, Kernel, Outcome, Proof, Solvable, as_candidates
 from engine.jit.compilation import compiled, lean
 from engine.problems.distribution.system import Flows, System, SystemData
 
@@ -30,7 +30,7 @@ class DistributionProblem(Solvable):
         super().__init__(np.zeros(genes), np.ones(genes))
 
     def evaluate(self, candidates: Floats) -> Floats:
-        return score(self._pricing, np.ascontiguousarray(candidates))
+        return score(self._pricing, as_candidates(self, candidates))
 
     def kernel(self) -> Kernel:
         return Kernel(score, self._pricing)
@@ -40,7 +40,7 @@ class DistributionProblem(Solvable):
         return Proof(_genes(flows), self._cost(flows))
 
     def describe(self, solution: Floats) -> Outcome:
-        flows, notes = self._flows(solution), []
+        flows, notes = self._flows(as_candidates(self, [solution])[0]), []
         excess = (self._loads(flows) - 1).max()
         if excess > _ROUNDING:
             flows = self._made_feasible(flows)

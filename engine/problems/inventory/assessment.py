@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.problem import Columns, Outcome
 from engine.problems.inventory.model import Model
+from engine.problems.inventory.network import Network
 from engine.problems.inventory.objective import Scoring, score
 from engine.problems.inventory.simulator import closing_stock, simulate
 
@@ -64,7 +65,7 @@ def price_of_service(scoring: Scoring, levels: Floats, upper: Floats) -> Columns
     }
 
 
-def missed_target(scoring: Scoring, upper: Floats, measured: Outcome) -> str:
+def missed_target(scoring: Scoring, network: Network, upper: Floats, measured: Outcome) -> str:
     """Why levels do not meet the service objective."""
     fitness, _, unmet = score(scoring, upper[np.newaxis])[0]
     nodes = measured.tables["nodes"]
@@ -75,10 +76,21 @@ def missed_target(scoring: Scoring, upper: Floats, measured: Outcome) -> str:
         reached += f", and miss the floor at {len(short)} of the nodes ({names})"
     if fitness >= 0:
         return f"The target is not met, though higher levels would meet it. {reached}."
+    verdict = "is unreachable"
+    if contested := _contested(scoring.model, network):
+        # Lower levels at one buyer could leave more for another, so the corner proves nothing.
+        verdict = f"seems unreachable, unless {contested[0]} shares out its stock otherwise"
     return (
-        f"The target is unreachable: it is missed even with every level at its limit, where the "
-        f"fill rate is {1 - unmet:.2%}. {reached}. Raise capacities, or lower the target."
+        f"The target {verdict}: it is missed even with every level as high as capacities allow, "
+        f"where the fill rate is {1 - unmet:.2%}. {reached}. Raise capacities, or lower the target."
     )
+
+
+def _contested(model: Model, network: Network) -> list[str]:
+    """The nodes with a capacity that supply several buyers, or a buyer and their own customers."""
+    claims = np.diff(network.between_nodes.indptr) + (model.demanded > 0)
+    contested = (claims > 1) & np.isfinite(network.capacity)
+    return [network.nodes[node] for node in np.flatnonzero(contested)]
 
 
 def missed_holdout(target: float, fill_rate: float, searched: Model, held_out: Model) -> str:

@@ -1,17 +1,18 @@
 """Choosing order-up-to levels, as a problem for the algorithms."""
 
 from collections.abc import Callable
-from functools import cached_property
+from threading import get_ident
 from typing import Literal
 
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.core.problem import Differentiable, Kernel, Outcome, Slope
-from engine.jit.lanes import WIDTH
+from engine.core.problem import Differentiable, Kernel, Outcome, Slope, as_candidates
+from engine.jit.lanes import WIDTH, aligned
 from engine.problems.inventory import ascent, assessment
+from engine.problems.inventory.box import upper_levels
 from engine.problems.inventory.flows import no_substitution, plan_substitution, solve
-from engine.problems.inventory.model import build_model
+from engine.problems.inventory.model import Model, build_model
 from engine.problems.inventory.network import Link, Network
 from engine.problems.inventory.objective import Scoring, Service, Weighted, build_scoring, score
 from engine.problems.inventory.simulator import blank_tape, simulate
@@ -41,37 +42,59 @@ class InventoryProblem(Differentiable):
         self._holdout, self._detailed = holdout, detailed
         inverse = plan_substitution(network.between_nodes)
         ordering = inverse if policy == "nout" else no_substitution()
-        self.model = build_model(network, ordering, demand, warmup)
+        self._model = build_model(network, ordering, demand, warmup)
         self.free_starts = max(WIDTH // len(demand), 1)
         peak = demand.max(axis=(0, 1))
         flow = solve(inverse, peak)
         # Eq. 13 and 15 of Ignaciuk and Wieczorek (2020).
         self.ceiling = (flow if policy == "out" else peak) + network.mean_lead_time() * flow
-        super().__init__(np.zeros_like(peak), np.minimum(self.ceiling, network.capacity))
+        # Compiled code runs without the GIL, so each thread has scratch space of its own.
+        self._scorings: dict[int, Scoring] = {}
+        self._tapes: dict[int, Floats] = {}
+        # Whether a target is met does not depend on the worst cost, which depends on the box.
+        unpriced = build_scoring(self._model, 0.0, objective, network.min_fill_rate)
+        upper = upper_levels(unpriced, self.ceiling, network.capacity)
+        super().__init__(np.zeros_like(peak), upper)
 
-    @cached_property
+    @property
+    def is_widened(self) -> bool:
+        """Whether the box reaches beyond the paper's ceiling."""
+        return bool((self.upper > self.ceiling).any())
+
+    @property
+    def model(self) -> Model:
+        return self.scoring.model
+
+    @property
     def scoring(self) -> Scoring:
-        cost, _ = simulate(self.model, self.ceiling[np.newaxis], False)
-        worst = float(cost.sum()) / self.model.scenarios
-        return build_scoring(self.model, worst, self.objective, self.network.min_fill_rate)
+        thread = get_ident()
+        if thread not in self._scorings:
+            model = self._model._replace(work=aligned(self._model.work.shape))
+            highest = np.maximum(self.ceiling, self.upper)
+            cost, _ = simulate(model, highest[np.newaxis], False)
+            worst = float(cost.sum()) / model.scenarios
+            floors = self.network.min_fill_rate
+            self._scorings[thread] = build_scoring(model, worst, self.objective, floors)
+        return self._scorings[thread]
 
     def evaluate(self, candidates: Floats) -> Floats:
-        return score(self.scoring, np.ascontiguousarray(candidates))
+        return score(self.scoring, as_candidates(self, candidates))
 
     def kernel(self) -> Kernel:
         return Kernel(score, self.scoring)
 
     def slope(self, candidates: Floats, memory: Floats | None) -> Slope:
-        return ascent.slope(self.scoring, candidates, memory, self._tape)
-
-    @cached_property
-    def _tape(self) -> Floats:
-        return blank_tape(self.model)
+        thread = get_ident()
+        if thread not in self._tapes:
+            self._tapes[thread] = blank_tape(self._model)
+        candidates = as_candidates(self, candidates)
+        return ascent.slope(self.scoring, candidates, memory, self._tapes[thread])
 
     def worst_objectives(self) -> Floats:
         return np.array([self.scoring.max_holding_cost, 1.0])
 
     def describe(self, solution: Floats) -> Outcome:
+        solution = as_candidates(self, [solution])[0]
         model, scoring, network = self.model, self.scoring, self.network
         outcome = assessment.measure(model, solution)
         outcome.metrics["max_holding_cost"] = scoring.max_holding_cost
@@ -82,7 +105,7 @@ class InventoryProblem(Differentiable):
         if scoring.target:
             outcome.metrics["target_met"] = float(met)
         if not met:
-            outcome.notes.append(assessment.missed_target(scoring, self.upper, outcome))
+            outcome.notes.append(assessment.missed_target(scoring, network, self.upper, outcome))
 
         if self._holdout:
             held_out = build_model(network, model.ordering, self._holdout(), model.warmup)

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.core.problem import Outcome, Problem, Proof, Solvable
+from engine.core.problem import Outcome, Problem, Proof, ProofAttempt, Solvable, as_candidates
 from engine.problems.placement.chain import Chain, costs, settle
 from engine.problems.placement.exact import prove
 
 # By the graph's digest. A proof takes seconds, and many trials of a campaign meet the same chain.
-_BOUNDS: dict[bytes, float] = {}
+_ATTEMPTS: dict[bytes, ProofAttempt] = {}
 
 
 class PlacementProblem(Solvable):
@@ -23,22 +23,21 @@ class PlacementProblem(Solvable):
         self.chain, self.graph = chain, chain.graph
 
     def evaluate(self, candidates: Floats) -> Floats:
-        return -costs(self.graph, np.ascontiguousarray(candidates))
+        return -costs(self.graph, as_candidates(self, candidates))
 
     def solve(self, seconds: float) -> Proof:
         return prove(self.chain, seconds)
 
     @cached_property
-    def bound(self) -> float:
+    def _attempt(self) -> ProofAttempt:
         parts = (hashlib.sha256(array.tobytes()).digest() for array in self.graph)
         digest = hashlib.sha256(b"".join(parts)).digest()
-        if digest not in _BOUNDS:
-            _BOUNDS[digest] = super().bound
-        return _BOUNDS[digest]
+        return _ATTEMPTS.setdefault(digest, ProofAttempt())
 
     def describe(self, solution: Floats) -> Outcome:
         names, graph = self.chain.names, self.graph
-        outbound, inbound = solution.copy(), np.empty_like(solution)
+        outbound = as_candidates(self, [solution])[0]
+        inbound = np.empty_like(outbound)
         cost = settle(graph, outbound, inbound)
         covered = (inbound + graph.time - outbound).astype(int)
         stages = {

@@ -7,6 +7,8 @@ from typing import Any
 
 import yaml
 
+from engine.algorithms.ga.operators.registry import OPERATORS
+from sweep.core import user_code
 from sweep.core.files import atomically
 from sweep.core.keys import is_path, is_search_key
 from sweep.core.trial import Cell
@@ -25,16 +27,19 @@ def write_winner(cells: Sequence[Cell], given_keys: Sequence[str], path: Path) -
     instances = [
         {
             key: relocated(key, cell.settings[key])
-            for key in given_keys
+            for key in [*given_keys, *_input_files(cell)]
             if key in cell.settings and not is_search_key(key)
         }
         for cell in cells
     ]
-    config: dict[str, Any] = {
-        key: relocated(key, value)
-        for key, value in cells[0].settings.items()
-        if is_search_key(key) and not key.endswith(".digest")
-    }
+    config: dict[str, Any] = {}
+    if folders := _module_folders(cells):
+        config["module_path"] = [relocated("module_path", folder) for folder in folders]
+    for key, value in cells[0].settings.items():
+        # Once it is written out, a path must name a file, which a default need not.
+        is_writable = not is_path(key) or key in given_keys or key in _input_files(cells[0])
+        if is_search_key(key) and is_writable and not key.endswith(".digest"):
+            config[key] = relocated(key, value)
     config |= {
         k: v for k, v in instances[0].items() if all(each.get(k, ...) == v for each in instances)
     }
@@ -43,3 +48,19 @@ def write_winner(cells: Sequence[Cell], given_keys: Sequence[str], path: Path) -
     with atomically(path) as file:
         file.write(b"# The winner of sweep tune, on the instances that it was raced on.\n")
         yaml.safe_dump(config, file, sort_keys=False, allow_unicode=True, encoding="utf-8")
+
+
+def _input_files(cell: Cell) -> list[str]:
+    """The keys that name a file, if only by default. A default holds only in this folder."""
+    paths = {key: value for key, value in cell.settings.items() if value and is_path(key)}
+    return [key for key, value in paths.items() if Path(str(value)).expanduser().is_file()]
+
+
+def _module_folders(cells: Sequence[Cell]) -> list[Path]:
+    """Where the user's problems, algorithms and operators were found."""
+    references = []
+    for cell in cells:
+        for key, value in cell.settings.items():
+            if key in ("problem", "algorithm") or key.rpartition(".")[2] in OPERATORS:
+                references += filter(user_code.is_reference, str(value).split("+"))
+    return list(dict.fromkeys(filter(None, map(user_code.folder_of, references))))

@@ -122,7 +122,18 @@ class InventorySettings(ProblemSettings):
 
     def contents(self) -> bytes:
         sales = self._sales()
-        return np.ascontiguousarray(sales.demand).tobytes() if sales else b""
+        history = np.ascontiguousarray(sales.demand).tobytes() if sales else b""
+        # Release 0.1.0 searched only up to the ceiling, and those results must not be reused.
+        return history + (b"widened" if self._needs_wider_box() else b"")
+
+    def _needs_wider_box(self) -> bool:
+        """Judged by one instance, because all replicates of a cell share its id."""
+        if not isinstance(self.objective, Service):
+            return False
+        streams = Streams(seed=0, replicate=0)
+        network = self.network.build(streams.generator("network"))
+        can_run_short = network.preparation.any() or np.isfinite(network.capacity).any()
+        return bool(can_run_short) and self.build(streams).is_widened
 
     def notes(self) -> Collection[str]:
         sales = self._sales()

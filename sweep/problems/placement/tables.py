@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.problems.placement.chain import MAX_STAGES, UNLIMITED, Stage
-from sweep.core.wording import counted
+from sweep.core.wording import counted, listing
 from sweep.problems.headers import ENDS
 from sweep.tables.header import plain
 from sweep.tables.table import FileSettings, InputTable
@@ -31,6 +31,10 @@ _RULES = {
     "service_level": "a share from 0.5 to below 1, such as 0.95 or 95%",
     "max_service_time": "a whole number of periods",
 }
+_NO_DEMAND = "A demand_std of 0 is read as no demand at {}. For steady demand, give a demand_mean."
+_NO_DEADLINE = "A max_service_time of 0 is ignored at {}. To keep it, leave demand_std blank."
+_DEADLINE_KEPT = "A max_service_time of 0 holds at {}, without demand. For none, leave it blank."
+_CAPACITY_KEPT = "A capacity of 0 allows no stock at {}. For no limit, leave it blank."
 
 
 def read_stages(file: FileSettings) -> tuple[list[Stage], list[str]]:
@@ -41,12 +45,15 @@ def read_stages(file: FileSettings) -> tuple[list[Stage], list[str]]:
     names = table.names(name)
     table.refuse_repeats(names, "this stage")
     values = table.optional_numbers([role for role in _STAGES if role != "stage"])
+    has_any_std = not np.isnan(values["demand_std"]).all()
+    for note in _blank_zeros(values, names):
+        table.note(note)
     for role, rule in _RULES.items():
         for index in np.flatnonzero(_faulty(role, values)):
             shown = "missing" if math.isnan(values[role][index]) else f"{values[role][index]:g}"
             table.fault(f"{names[index]}'s {role} is {shown}. Give {rule}.", table.rows[index])
     has_demand = ~np.isnan(values["demand_std"])
-    if not has_demand.any():
+    if not has_any_std:
         table.fault("no stage has a demand_std, so none needs stock. Give one where demand is.")
     table.raise_faults()
 
@@ -74,6 +81,29 @@ def read_stages(file: FileSettings) -> tuple[list[Stage], list[str]]:
         Stage(n, **{role: each[i] for role, each in columns.items()}) for i, n in enumerate(names)
     ]
     return stages, table.notes
+
+
+def _blank_zeros(values: dict[str, Floats], names: list[str]) -> list[str]:
+    """Blanks the zeros that a spreadsheet wrote at stages without demand, and says which."""
+    no_demand = ~(values["demand_std"] > 0) & ~(values["demand_mean"] > 0)
+    zero_std = no_demand & (values["demand_std"] == 0)
+    # A row with a real service level was filled in by hand, so its deadline is meant.
+    zero_filled = zero_std & ~(values["service_level"] > 0)
+    zero_deadline = values["max_service_time"] == 0
+    values["demand_std"][zero_std] = np.nan
+    values["service_level"][no_demand & (values["service_level"] == 0)] = np.nan
+    values["max_service_time"][zero_filled & zero_deadline] = np.nan
+    remarks = {
+        _NO_DEMAND: zero_std,
+        _NO_DEADLINE: zero_filled & zero_deadline,
+        _DEADLINE_KEPT: no_demand & ~zero_filled & zero_deadline,
+        _CAPACITY_KEPT: zero_filled & (values["capacity"] == 0),
+    }
+    return [
+        remark.format(listing([names[index] for index in np.flatnonzero(stages)]))
+        for remark, stages in remarks.items()
+        if stages.any()
+    ]
 
 
 def _faulty(role: str, values: dict[str, Floats]) -> Any:

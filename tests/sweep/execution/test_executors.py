@@ -36,6 +36,27 @@ class TestContract:
         expected = undisturbed(*words)
         assert outcomes(sweep.run(*running)) == expected
 
+    def test_an_exit_or_a_hang_fails_only_its_trial(self, executor):
+        words = [*faulty("exit,retry,none"), "algorithm=monte_carlo", "algorithm.generations=5"]
+        table = sweep.run(*words, f"executor={executor}", "tracking=none", "executor.time_limit=1")
+        assert statuses(table) == ["failed", "failed", "finished"]
+        exited, hung, _ = table["error"].to_pylist()
+        assert "sys.exit(0)" in exited
+        assert hung.startswith("TimeoutError") and "in misbehave" in hung
+
+    def test_a_proof_that_does_not_fit_leaves_the_bound_out(self, executor):
+        words = ["problem=placement", "problem.stages=500", "problem.arcs=5000", "tracking=none"]
+        words += ["algorithm=monte_carlo", "algorithm.generations=1", "executor.time_limit=2"]
+        (row,) = sweep.run(*words, f"executor={executor}").to_pylist()
+        assert row["status"] == "finished" and row.get("bound") is None
+        assert "did not fit" in row["notes"][0]
+
+    def test_a_proof_that_fits_gives_the_usual_bound(self, executor):
+        words = ["problem=placement", "algorithm=iterative_lp", "tracking=none"]
+        table = sweep.run(*words, f"executor={executor}", "executor.time_limit=20")
+        exact = sweep.run(*words, "executor=serial", "algorithm=exact", "name=exact")
+        assert table["bound"] == exact["bound"]
+
     def test_fail_fast_leaves_the_rest(self, executor):
         words = [*faulty("raise"), "replicates=30", f"executor={executor}", "tracking=none"]
         assert 1 <= sweep.run(*words, fail_fast=True).num_rows <= 3
@@ -97,7 +118,15 @@ def test_a_step_that_never_returns_is_stopped(monkeypatch):
     assert "time_limit=0.5" in table["error"][0].as_py()
 
 
-def test_other_library_versions_are_refused(monkeypatch):
-    monkeypatch.setattr(actors, "library_versions", lambda: {"numpy": "1.0"})
-    with pytest.raises(sweep.InputError, match=r"a worker has numpy 2.* this machine has 1\.0"):
+def test_a_workers_prints_reach_standard_error_in_bounded_size(command):
+    ended = command("run", *faulty("print"), "algorithm.generations=5", *RAY, "--json")
+    assert ended.json()["ran"] == 1
+    assert all(text in ended.err for text in ("from Python", "from C", "from a child", "left out"))
+    assert len(ended.err) < 10**5
+
+
+@pytest.mark.parametrize("library", ["numpy", "cma"])
+def test_other_library_versions_are_refused(monkeypatch, library):
+    monkeypatch.setattr(actors, "library_versions", lambda: {library: "1.0"})
+    with pytest.raises(sweep.InputError, match=rf"a worker has {library} \d.* machine has 1\.0"):
         sweep.run(*SMALL, *RAY)

@@ -55,7 +55,7 @@ def test_a_reported_plan_is_always_feasible(sizes, slack, seed):
     assert totals("to", system.distributors) == approx(totals("from", system.distributors))
     assert (totals("from", system.distributors) <= data.throughput + 1e-6).all()
     assert (totals("from", system.manufacturers) <= data.production + 1e-6).all()
-    assert problem.bound - 1e-6 <= outcome.metrics["cost"] == approx(sum(flows["cost"]))
+    assert problem.bound() - 1e-6 <= outcome.metrics["cost"] == approx(sum(flows["cost"]))
     assert not problem.describe(outcome.solution).notes
 
 

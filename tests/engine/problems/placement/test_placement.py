@@ -172,5 +172,5 @@ def test_a_chains_bound_is_proven_once(monkeypatch):
         lambda *words: proofs.append(prove(*words)) or proofs[-1],
     )
     shops = [Stage("A", cost, 4, demand_std=1, max_service_time=0) for cost in (3.5, 7, 3.5)]
-    bounds = [PlacementProblem(build_chain([shop], [], 1)).bound for shop in shops]
+    bounds = [PlacementProblem(build_chain([shop], [], 1)).bound() for shop in shops]
     assert bounds == approx([7 * Z95, 14 * Z95, 7 * Z95]) and len(proofs) == 2

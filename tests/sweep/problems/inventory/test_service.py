@@ -100,3 +100,40 @@ def test_a_list_of_routes_is_told_all_that_it_lacks(outside_data, command):
         and "no 'fraction' column" in ended.err
         and "no external source" in ended.err
     )
+
+
+def behind_a_small_hub(capacities="Hub,2"):
+    """The shop's ceiling is 30. Half of its orders go to a hub that can hardly fill any."""
+    links = "Port,Hub,1,2\nHub,Shop,0.5,2\nPort,Shop,0.5,2\n"
+    write("links.csv", f"supplier,node,fraction,lead_time\n{links}")
+    write("nodes.csv", f"node,capacity\n{capacities}\n")
+    write("sales.csv", "period,Shop\n" + "".join(f"{n},10\n" for n in range(200)))
+    return [*OWN, *LOCAL, "network.nodes_path=nodes.csv", "scenarios=1", "holdout=0"]
+
+
+def test_a_target_beyond_the_papers_ceiling_is_met():
+    words = [*behind_a_small_hub(), "objective=service", "algorithm.evaluations=2000"]
+    table = sweep.run(*words, "algorithm=cmaes,cga,gradient,monte_carlo,full_search")
+    assert table["target_met"].to_pylist() == [1] * 5
+    assert max(table["holding_cost"].to_pylist()) < 80
+    assert min(table["fitness"].to_pylist()) > 0
+
+
+def test_only_a_widened_box_changes_an_id():
+    def trial(*words):
+        return plan_campaign([*behind_a_small_hub(), *words]).trials[0]
+
+    # The first two ids are those of release 0.1.0.
+    weighted, modest = trial(), trial("objective=service", "objective.fill_rate=0.7")
+    assert (weighted.id, modest.id) == ("c6701493d514f03c", "3c864e92cb2afb55")
+    assert weighted.build().upper.tolist() == modest.build().upper.tolist() == [2, 30]
+    assert trial("objective=service").id != "f7e03312ff3fbdec"
+
+
+def test_unreachable_is_said_only_once_real_capacities_bind():
+    words = [*behind_a_small_hub("Hub,2\nShop,35"), *SERVICE]
+    assert plan_campaign(words).trials[0].build().upper.tolist() == [2, 35]
+    assert "is unreachable" in sweep.run(*words)["notes"][0][0].as_py()
+    # Now the shop competes with the hub's own customers, and less for one is more for the other.
+    write("sales.csv", "period,Shop,Hub\n1,10,5\n2,10,5\n3,10,5\n4,10,5\n")
+    assert "seems unreachable" in sweep.run(*words, "name=shared")["notes"][0][0].as_py()

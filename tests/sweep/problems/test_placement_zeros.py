@@ -1,0 +1,28 @@
+"""Zeros that a spreadsheet wrote in place of blanks."""
+
+import pytest
+
+from sweep.config.planner import plan_campaign
+from tests.sweep.helpers import write
+
+HEADER = "stage,cost,time,demand_mean,demand_std,service_level,max_service_time"
+
+
+def planned(part):
+    stages = write("stages.csv", f"{HEADER}\nPart,9,4,{part}\nShop,1,2,5,3,0.9,0\n")
+    arcs = write("arcs.csv", "from,to\nPart,Shop\n")
+    return plan_campaign(
+        ["problem=placement", f"problem.path={stages}", f"problem.arcs_path={arcs}"]
+    )
+
+
+@pytest.mark.parametrize("part", [",0,,", "0,0,,", ",0,0,", ",0,,0", "0,0,0,0", ",0,0.95,"])
+def test_zeros_give_the_clean_files_trial_and_a_note(part):
+    plan = planned(part)
+    assert plan.trials[0].id == planned(",,,").trials[0].id
+    assert "read as no demand at Part" in " ".join(plan.notes).replace("'", "")
+
+
+@pytest.mark.parametrize("part", ["7,0,,", ",,,0", ",0,0.95,0"])
+def test_steady_demand_and_deadlines_that_are_meant_hold(part):
+    assert planned(part).trials[0].build().upper[0] == 0
