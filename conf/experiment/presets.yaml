@@ -3,6 +3,6 @@ seed: 1
 replicates: 20
 network.nodes: [10, 21, 70, 200]
 objective.phi: 10
-algorithm: [cga, cga_small, cga_large]
+algorithm: [cga, cga_small, cga_large, tuned_ga]
 algorithm.evaluations: 15000
 algorithm.patience: null

@@ -9,7 +9,17 @@ import os
 import sys
 from importlib import import_module
 
-BENCHMARKS = ["engine", "planning", "workers", "rivals", "volume", "optimisers", "chains", "racing"]
+BENCHMARKS = [
+    "engine",
+    "peers",
+    "planning",
+    "workers",
+    "rivals",
+    "volume",
+    "optimisers",
+    "chains",
+    "racing",
+]
 
 
 def main(names: list[str]) -> int:

@@ -1,8 +1,8 @@
 """Running the benchmarks' trials: alone, or as a campaign that is timed once Ray is up."""
 
 import tempfile
+import time
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from scripts.benchmark.measuring import seconds
 from sweep.campaigns.session import Session
@@ -29,14 +29,21 @@ def run_alone(cell: Cell, replicate: int) -> float:
     return done.results[0].metrics["fitness"]
 
 
-class Timing(NamedTuple):
-    wall: float
-    # Summed over the trials.
-    in_engine: float
-    trials: int
+def engine_seconds(words: Sequence[str], sample: int = 50) -> float:
+    """The processor time that a campaign's trials need, scaled up from the first few.
+
+    A trial's own `seconds` will not do: it is wall time, which runs on while others have the core.
+    """
+    trials = plan_campaign(words).trials
+    first = trials[:sample]
+    run_alone(first[0].cell, first[0].replicate)
+    start = time.process_time()
+    for trial in first:
+        run_alone(trial.cell, trial.replicate)
+    return (time.process_time() - start) * len(trials) / len(first)
 
 
-def time_campaign(words: Sequence[str], workers: int, tracking: str = "none") -> Timing:
+def time_campaign(words: Sequence[str], workers: int, tracking: str = "none") -> float:
     with tempfile.TemporaryDirectory() as root:
         where = [f"root={root}", f"tracking={tracking}", f"executor.workers={workers}"]
         plan = plan_campaign([*words, *where])
@@ -48,4 +55,4 @@ def time_campaign(words: Sequence[str], workers: int, tracking: str = "none") ->
             wall = seconds(lambda: session.run([plan]))
         table = Store.of(plan).table([trial.id for trial in plan.trials])
     assert set(table["status"].to_pylist()) == {"finished"}
-    return Timing(wall, sum(table["seconds"].to_pylist()), table.num_rows)
+    return wall

@@ -58,7 +58,7 @@ def measure() -> Iterator[Measurement]:
         return
     trials = plan_campaign(SHORT_TRIALS).trials
     with connect(None, 2, 60):
-        ours, theirs = time_campaign(SHORT_TRIALS, 2).wall, {}
+        ours, theirs = time_campaign(SHORT_TRIALS, 2), {}
         for rival in hydra_multirun, ray_tune:
             with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
                 run = functools.partial(rival, trials[0].cell, len(trials), folder)

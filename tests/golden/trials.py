@@ -21,7 +21,7 @@ OPERATORS = {
 CASES = [
     "problem=inventory",
     *(f"{GA} algorithm={name}" for name in ["cga", "cga_small", "cga_large", "basic_ga"]),
-    *(f"{GA} algorithm={name}" for name in ["nsga2", "monte_carlo"]),
+    *(f"{GA} algorithm={name}" for name in ["tuned_ga", "nsga2", "monte_carlo"]),
     *(f"{GA} algorithm.{role}={name}" for role, names in OPERATORS.items() for name in names),
     f"{GA} algorithm.elites=0 algorithm.crossover_rate=0.5",
     f"{INVENTORY} algorithm.patience=5",
