@@ -1,5 +1,4 @@
-# The winner of a race on 21 nodes, among populations that fill the simulator's 16 lanes.
-# docs/tuning.md gives the race.
+# Tuned on 21 nodes, among populations that fill the simulator's 16 lanes.
 _target_: engine.algorithms.ga.basic.BasicGA
 population: 48
 selection: tournament

@@ -16,6 +16,7 @@ BENCHMARKS = [
     "workers",
     "rivals",
     "volume",
+    "reports",
     "optimisers",
     "chains",
     "racing",

@@ -16,8 +16,8 @@ _KEYS = """
       demand      gamma (.shape .scale), poisson (.mean), normal (.mean .std), history (.path)
       policy      out, nout
       objective   weighted (.gamma .phi), service (.fill_rate .node_fill_rate)
-      algorithm   cga (presets cga_small, cga_large), monte_carlo, full_search (.delta),
-                  nsga2, cmaes, gradient
+      algorithm   cga (presets tuned_ga, cga_small, cga_large), monte_carlo,
+                  full_search (.delta), nsga2, cmaes, gradient
       algorithm.  population selection crossover mutation mutation_rate elites
                   generations evaluations patience
       islands.    count topology interval migrants replace
@@ -101,7 +101,7 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         "--max-replicates",
         type=int,
         metavar="N",
-        help="add replicates to undecided claims up to N (default: 160 to 640, by study)",
+        help="add replicates to undecided claims up to N (default: 320 or 640, by study)",
     )
 
     runs_trials(

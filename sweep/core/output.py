@@ -20,7 +20,7 @@ def reserved_stdout() -> Iterator[None]:
     with ExitStack() as stack:
         stack.callback(_is_reserved.reset, _is_reserved.set(True))
         original = stack.enter_context(_redirected(_STDOUT, _STDERR))
-        if sys.stdout is sys.__stdout__:
+        if sys.stdout and sys.stdout is sys.__stdout__:
             results = stack.enter_context(
                 open(original, "w", encoding=sys.stdout.encoding, closefd=False)
             )

@@ -68,7 +68,7 @@ def _naming_settings(section: str, settings: Mapping[str, Scalar]) -> dict[str, 
 
 
 def _within(sections: list[str], settings: Mapping[str, Scalar]) -> dict[str, Scalar]:
-    found = {}
+    found: dict[str, Scalar] = {}
     for key, value in settings.items():
         section, _, field = key.partition(".")
         if section in sections and field != "digest" and value is not None:

@@ -72,7 +72,7 @@ class Segment:
             self.statuses += table["status"].to_pylist()
 
     def _check_in_memory(self, columns: Collection[str] | None) -> None:
-        """Arrow raises OSError for a bad checksum and for a failing disk alike. This tells which."""
+        """Tells a bad checksum from a failing disk: Arrow raises OSError for both."""
         with reading(self.path):
             content = pa.BufferReader(self.path.read_bytes())
             try:

@@ -58,7 +58,7 @@ def _input_files(cell: Cell) -> list[str]:
 
 def _module_folders(cells: Sequence[Cell]) -> list[Path]:
     """Where the user's problems, algorithms and operators were found."""
-    references = []
+    references: list[str] = []
     for cell in cells:
         for key, value in cell.settings.items():
             if key in ("problem", "algorithm") or key.rpartition(".")[2] in OPERATORS:
