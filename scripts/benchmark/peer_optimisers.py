@@ -24,7 +24,7 @@ class Improvement(NamedTuple):
     simulating: float
 
 
-class Recorder:
+class TimedObjective:
     """A loss to minimise, which notes when the best fitness improves."""
 
     def __init__(self, problem: Problem, fitness: Callable[[Floats], Floats]) -> None:
@@ -49,49 +49,51 @@ class Recorder:
 
 
 class ForPymoo(PymooProblem):
-    def __init__(self, recorder: Recorder) -> None:
-        lower, upper = recorder.bounds
+    def __init__(self, objective: TimedObjective) -> None:
+        lower, upper = objective.bounds
         super().__init__(n_var=len(lower), xl=lower, xu=upper)
-        self.recorder = recorder
+        self.objective = objective
 
     def _evaluate(self, x: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = self.recorder.loss(x)
+        out["F"] = self.objective.loss(x)
 
 
 class ForPygmo:
-    def __init__(self, recorder: Recorder) -> None:
-        self.recorder = recorder
+    def __init__(self, objective: TimedObjective) -> None:
+        self.objective = objective
 
     def __deepcopy__(self, memo: object) -> Self:
-        # pygmo copies its problem, and all copies must report to one recorder.
+        # pygmo copies its problem, and all copies must report to one objective.
         return self
 
     def get_bounds(self) -> tuple[Floats, Floats]:
-        return self.recorder.bounds
+        return self.objective.bounds
 
     def fitness(self, candidate: Floats) -> Floats:
-        return self.recorder.loss(candidate[np.newaxis])
+        return self.objective.loss(candidate[np.newaxis])
 
     def batch_fitness(self, genes: Floats) -> Floats:
-        return self.recorder.loss(genes.reshape(-1, len(self.recorder.bounds[0])))
+        return self.objective.loss(genes.reshape(-1, len(self.objective.bounds[0])))
 
 
-def run_pymoo(recorder: Recorder, seed: int, population: int) -> None:
-    minimize(ForPymoo(recorder), GA(population), ("n_eval", EVALUATIONS), seed=seed)
+def run_pymoo(objective: TimedObjective, seed: int, population: int) -> None:
+    minimize(ForPymoo(objective), GA(population), ("n_eval", EVALUATIONS), seed=seed)
 
 
-def run_pygmo(recorder: Recorder, seed: int, name: str, population: int, **options: Any) -> None:
+def run_pygmo(
+    objective: TimedObjective, seed: int, name: str, population: int, **options: Any
+) -> None:
     import pygmo
 
     algorithm = getattr(pygmo, name)(gen=EVALUATIONS // population - 1, seed=seed, **options)
     batches = pygmo.bfe(pygmo.member_bfe())
     if hasattr(algorithm, "set_bfe"):
         algorithm.set_bfe(batches)
-    first = pygmo.population(ForPygmo(recorder), population, b=batches, seed=seed)
+    first = pygmo.population(ForPygmo(objective), population, b=batches, seed=seed)
     pygmo.algorithm(algorithm).evolve(first)
 
 
-Peer = Callable[[Recorder, int], None]
+Peer = Callable[[TimedObjective, int], None]
 
 
 def installed_peers() -> dict[str, Peer]:

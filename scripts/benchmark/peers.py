@@ -18,7 +18,7 @@ from engine.core.search import Search
 from engine.problems.inventory.problem import InventoryProblem
 from scripts.benchmark.measuring import Measurement
 from scripts.benchmark.numpy_simulators import DenseSimulator
-from scripts.benchmark.peer_optimisers import EVALUATIONS, Peer, Recorder, installed_peers
+from scripts.benchmark.peer_optimisers import EVALUATIONS, Peer, TimedObjective, installed_peers
 from sweep.config.planner import plan_campaign
 from sweep.core.trial import Trial
 
@@ -90,21 +90,21 @@ def final_fitness(algorithm: str) -> Floats:
     return np.array([search(algorithm, replicate).fitness for replicate in range(INSTANCES)])
 
 
-def run_peer(peer: Peer, replicate: int, simulator: str) -> Recorder:
+def run_peer(peer: Peer, replicate: int, simulator: str) -> TimedObjective:
     problem = instance(replicate)
     if simulator == "NumPy":
         baseline = DenseSimulator(problem, problem.model.demand[:, :, 0])
         sample = problem.sample(10, np.random.default_rng(0))
         np.testing.assert_allclose(baseline.fitness(sample), problem.evaluate(sample)[:, 0])
-        recorder = Recorder(problem, baseline.fitness)
+        objective = TimedObjective(problem, baseline.fitness)
     else:
-        recorder = Recorder(problem, lambda candidates: problem.evaluate(candidates)[:, 0])
-    peer(recorder, replicate)
-    assert recorder.evaluations == EVALUATIONS
-    return recorder
+        objective = TimedObjective(problem, lambda candidates: problem.evaluate(candidates)[:, 0])
+    peer(objective, replicate)
+    assert objective.evaluations == EVALUATIONS
+    return objective
 
 
-def duel(theirs: Recorder, replicate: int) -> Duel:
+def duel(theirs: TimedObjective, replicate: int) -> Duel:
     ours = search(TUNED, replicate)
     target = TARGET_SHARE * min(ours.fitness, theirs.best)
     steps = next(step for step, _, fitness in ours.curve if fitness >= target)

@@ -66,4 +66,11 @@ def _derived_files(folder: Path) -> list[Path]:
         linked = set(map(unquote, links))
     beside = [path for path in page.parent.glob("*") if path.name in linked]
     unfinished = folder.glob(f"**/.*.[0-9]*{PARTIAL}")
-    return [*beside, page, folder / "winner.yaml", folder / "race.csv", *unfinished]
+    return [
+        *beside,
+        page,
+        page.with_name(".files"),
+        folder / "winner.yaml",
+        folder / "race.csv",
+        *unfinished,
+    ]

@@ -109,7 +109,7 @@ class Store:
                     f"cannot write in {self.folder}: {error.strerror}. Choose another root."
                 ) from None
             # Only what is written under the lock: a report may be in the making right now.
-            for stem in ("journal/.*", "checkpoints/.*", ".results.parquet.*", ".campaign.json.*"):
+            for stem in (".*", "journal/.*", "checkpoints/.*", "solutions/*/.*"):
                 for leftover in self.folder.glob(stem + PARTIAL):
                     leftover.unlink()
             self._locked = True

@@ -12,7 +12,7 @@ ON_FILE = ["network=file", "algorithm.generations=3", "holdout=0", *LOCAL]
 
 
 def run_with(lead_time, *words, path="links.csv"):
-    write(path, f"supplier,receiver,lead_time\nS,W,{lead_time}\n")
+    write(path, f"supplier,node,lead_time\nS,W,{lead_time}\n")
     return sweep.run(*ON_FILE, f"network.path={path}", *words)["trial"].to_pylist()
 
 
