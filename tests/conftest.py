@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from sweep import cli
-from sweep.tracking.client import ENVIRONMENT
+from sweep.tracking.environment import ENVIRONMENT
 
 os.environ.update(ENVIRONMENT)
 for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):

@@ -13,6 +13,7 @@ from urllib.parse import unquote
 
 from sweep.campaigns.filters import select
 from sweep.core.files import PARTIAL, reading, remove, remove_if_empty
+from sweep.core.tracking_options import Destination
 from sweep.report.solutions import SolutionFiles
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
@@ -29,10 +30,10 @@ class Removal:
     trials: list[ListedTrial]
     whole: bool
 
-    def carry_out(self, tracking_uris: Sequence[str]) -> None:
+    def carry_out(self, places: Sequence[Destination]) -> None:
         store, trials = self.store, {each.trial for each in self.trials}
         manifest = store.manifest().without(trials)
-        remove_runs(tracking_uris, store, trials, None if self.whole else manifest)
+        remove_runs(places, store, trials, None if self.whole else manifest)
         manifest.write(store.manifest_path)
         solutions = SolutionFiles(store)
         solutions.remove(lambda _, trial: self.whole or trial in trials)

@@ -8,6 +8,7 @@ from typing import Self
 from sweep.campaigns.progress import ProgressDisplay
 from sweep.campaigns.recorder import Recorder, recording
 from sweep.campaigns.signals import deferred_interrupt
+from sweep.campaigns.tracker import Tracker
 from sweep.core.job import Job
 from sweep.core.log import log
 from sweep.core.plan import Plan
@@ -15,7 +16,6 @@ from sweep.execution.backlog import Backlog, Executor
 from sweep.execution.executors import open_executor
 from sweep.report.solutions import SolutionFiles
 from sweep.store.campaign import Store
-from sweep.tracking.mirror import Mirror
 
 
 class Session:
@@ -29,7 +29,7 @@ class Session:
         self._recorders: dict[str, Recorder] = {}
         self._resources, self._workers = ExitStack(), ExitStack()
         self._executor: Executor | None = None
-        self._mirror: Mirror | None = None
+        self._tracker = Tracker(self._plans)
         # Trials that this session has run, whether or not they finished.
         self.ran = 0
         self._failed: set[str] = set()
@@ -38,15 +38,11 @@ class Session:
         for note in dict.fromkeys(note for plan in self._plans for note in plan.notes):
             log.info(note)
         with ExitStack() as stack:
-            targets = []
             # Sorted, so that two commands never each hold a lock that the other waits for.
             for plan in self._plans:
                 recorder = stack.enter_context(recording(Store.of(plan)))
                 self._recorders[plan.location.name] = recorder
-                if uri := plan.tracking.resolve(recorder.store.root):
-                    targets.append((recorder.store, uri))
-            if targets:
-                self._mirror = stack.enter_context(closing(Mirror(targets)))
+            stack.callback(self._tracker.close)
             self._resources = stack.pop_all()
         return self
 
@@ -58,8 +54,10 @@ class Session:
     ) -> None:
         with self._resources:
             self._workers.close()
-            if kind is None and self._mirror:
-                self._finish_tracking(self._mirror)
+            if kind is None:
+                for recorder in self._recorders.values():
+                    recorder.store.compact()
+                self._tracker.finish(self._stored(), self._progress)
 
     @property
     def has_stopped(self) -> bool:
@@ -77,6 +75,7 @@ class Session:
         jobs = {trial: job for trial, job in jobs.items() if trial not in self._failed}
         if not jobs:
             return
+        self._tracker.start()
         with closing(ProgressDisplay(list(jobs.values()), self._progress)) as display:
             if self._executor is None:
                 opening = open_executor(plans[0].execution, list(jobs.values()))
@@ -103,22 +102,9 @@ class Session:
                 for recorder in recorders:
                     recorder.take(report)
                 display.count(report)
-                display.refresh("stopping" if stopping() else self._tracking_state())
+                display.refresh("stopping" if stopping() else self._tracker.state(self._stored()))
             for recorder in recorders:
                 recorder.flush()
 
-    def _tracking_state(self) -> str:
-        if not self._mirror:
-            return ""
-        stored = sum(len(recorder.statuses) for recorder in self._recorders.values())
-        state = "unreachable" if self._mirror.error else "backlog"
-        return f"MLflow {state} ({max(stored - self._mirror.mirrored, 0):,} runs to write)"
-
-    def _finish_tracking(self, mirror: Mirror) -> None:
-        with closing(ProgressDisplay([], self._progress)) as display:
-            mirror.finish(lambda: display.refresh(self._tracking_state()))
-        if not mirror.complete:
-            log.warning(
-                f"MLflow is incomplete: {mirror.error}\n"
-                "All results are stored. `sweep sync NAME` catches MLflow up."
-            )
+    def _stored(self) -> int:
+        return sum(len(recorder.statuses) for recorder in self._recorders.values())

@@ -22,7 +22,7 @@ _KEYS = """
                   generations evaluations patience
       islands.    count topology interval migrants replace
       executor    auto, ray (.address .workers), serial
-      tracking    mlflow (.uri), none
+      tracking    mlflow (.uri .experiment), none
       and         horizon warmup scenarios holdout replicates seed root name
 
     examples:

@@ -25,6 +25,7 @@ class Manifest:
     headline: list[str] = field(default_factory=list)
     experiment: str | None = None
     tracking_uri: str | None = None
+    tracking_experiment: str | None = None
     cells: list[PlannedCell] = field(default_factory=list)
     # The current versions of each input that any command has used. See `superseded_cells`.
     digests: dict[str, list[str]] = field(default_factory=dict)
@@ -42,8 +43,9 @@ class Manifest:
 
     def to_json(self) -> str:
         values = {"format": FORMAT_VERSION, **vars(self)}
-        if not self.digests:
-            del values["digests"]
+        for optional in ("digests", "tracking_experiment"):
+            if not values[optional]:
+                del values[optional]
         return json.dumps(values)
 
     @classmethod

@@ -20,10 +20,9 @@ def reserved_stdout() -> Iterator[None]:
     with ExitStack() as stack:
         stack.callback(_is_reserved.reset, _is_reserved.set(True))
         original = stack.enter_context(_redirected(_STDOUT, _STDERR))
-        if sys.stdout and sys.stdout is sys.__stdout__:
-            results = stack.enter_context(
-                open(original, "w", encoding=sys.stdout.encoding, closefd=False)
-            )
+        encoding = getattr(sys.stdout, "encoding", None)
+        if sys.stdout is sys.__stdout__:
+            results = stack.enter_context(open(original, "w", encoding=encoding, closefd=False))
             stack.enter_context(redirect_stdout(results))
         yield
 

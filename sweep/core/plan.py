@@ -29,10 +29,12 @@ class Plan:
             cell = cells.setdefault(trial.cell.id, PlannedCell(trial.cell.id, trial.cell.label, []))
             cell.replicates.append(trial.replicate)
         headline = (name for trial in self.trials for name in trial.cell.problem.headline)
+        tracking_uri, tracking_experiment = self.tracking.remembered()
         return Manifest(
             axes=self.axes,
             headline=list(dict.fromkeys(headline)),
             experiment=self.experiment,
-            tracking_uri=self.tracking.storable_uri(),
+            tracking_uri=tracking_uri,
+            tracking_experiment=tracking_experiment,
             cells=list(cells.values()),
         )

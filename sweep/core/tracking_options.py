@@ -3,35 +3,25 @@
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 from urllib.parse import quote
 
-from engine.core.settings import Settings
-from sweep.core.errors import InputError
+from pydantic import Field
 
-_SCHEMES = ("http", "https", "sqlite", "postgresql", "mysql", "mssql", "databricks")
+from engine.core.settings import Settings
+from sweep.core.manifest import Manifest
+from sweep.core.secrets import redacted
+
+
+class Destination(NamedTuple):
+    """Where one campaign's runs go."""
+
+    uri: str
+    experiment: str
 
 
 def embedded_uri(root: Path) -> str:
     return "sqlite:///" + quote(str(root.resolve() / "mlflow.db"))
-
-
-def tracking_uri(root: Path, given: str | None, remembered: str | None = None) -> str:
-    return _named(given) or remembered or embedded_uri(root)
-
-
-def redacted(text: str) -> str:
-    return re.sub(r"(://[^/:@\s]*):[^@\s]*@", r"\1:***@", text)
-
-
-def _named(given: str | None) -> str | None:
-    uri = given or os.environ.get("MLFLOW_TRACKING_URI")
-    if uri and re.split(r"[+:]", uri)[0] not in _SCHEMES:
-        raise InputError(
-            f"{'tracking.uri' if given else 'MLFLOW_TRACKING_URI'}={redacted(uri)} is neither "
-            "a server nor a database. Use http://host:port or sqlite:///file.db."
-        )
-    return uri
 
 
 class Tracking(Settings):
@@ -41,13 +31,12 @@ class Tracking(Settings):
         `sweep run tracking=none`
     """
 
-    def resolve(self, root: Path) -> str | None:
-        """Where the runs go."""
+    def destination(self, root: Path, name: str) -> Destination | None:
         return None
 
-    def storable_uri(self) -> str | None:
-        """The address for `sweep sync` to remember, unless it holds a password."""
-        return None
+    def remembered(self) -> tuple[str | None, str | None]:
+        """The address, unless it holds a password, and the experiment, for later commands."""
+        return None, None
 
 
 class MlflowTracking(Tracking):
@@ -55,19 +44,33 @@ class MlflowTracking(Tracking):
 
     Args:
         uri: A server or a database. By default MLFLOW_TRACKING_URI, or else `<root>/mlflow.db`.
+        experiment: The experiment's name, if not the campaign's. If it ends in `/`, the campaign's
+            name is added to it.
 
     Examples:
         `sweep run tracking.uri=http://127.0.0.1:5000`
     """
 
     uri: str | None = None
+    experiment: str | None = Field(None, min_length=1, max_length=250)
 
-    def model_post_init(self, context: Any) -> None:
-        _named(self.uri)
+    def destination(self, root: Path, name: str, earlier: Manifest | None = None) -> Destination:
+        """With `earlier`, what is not given is as the campaign last had it."""
+        earlier = earlier or Manifest()
+        experiment = self.experiment or earlier.tracking_experiment or name
+        return Destination(
+            self._named_uri() or earlier.tracking_uri or embedded_uri(root),
+            experiment + name if experiment.endswith("/") else experiment,
+        )
 
-    def resolve(self, root: Path) -> str:
-        return tracking_uri(root, self.uri)
+    def remembered(self) -> tuple[str | None, str | None]:
+        uri = self._named_uri()
+        return uri if uri and uri == redacted(uri) else None, self.experiment
 
-    def storable_uri(self) -> str | None:
-        named = _named(self.uri)
-        return named if named and named == redacted(named) else None
+    def _named_uri(self) -> str | None:
+        return self.uri or os.environ.get("MLFLOW_TRACKING_URI") or None
+
+
+def scheme_of(uri: str) -> str:
+    """Without the name of any driver: `postgresql` for `postgresql+psycopg://...`."""
+    return re.split(r"[+:]", uri)[0]

@@ -20,7 +20,7 @@ from sweep.core.result import Result
 from sweep.store import rows
 from sweep.store.segments import DamagedSegmentError, Segment, write_segment
 
-# The mirror of a command that was killed ends after the run in hand.
+# The mirror of a command that was killed ends after the runs in hand.
 _MIRROR_WAIT_SECONDS = 2.0
 
 
@@ -73,8 +73,9 @@ class Store:
         self.results_path = self.folder / "results.parquet"
         self.manifest_path = self.folder / "campaign.json"
         self.mirror_lock_path = self.folder / ".mirror.lock"
+        self.mirrored_path = self.folder / ".mirrored"
         self._lock_path = self.folder / ".lock"
-        self._journal = self.folder / "journal"
+        self.journal_path = self.folder / "journal"
         self._locked = False
         self._last_entry = 0
 
@@ -134,7 +135,7 @@ class Store:
     def append(self, results: Sequence[Result]) -> None:
         assert self._locked
         table, number = rows.to_table(results), self._last_entry + 1
-        write_segment(self._journal / f"{number:08}.parquet", table.schema, [table], number)
+        write_segment(self.journal_path / f"{number:08}.parquet", table.schema, [table], number)
         self._last_entry = number
 
     def compact(self) -> None:
@@ -160,8 +161,9 @@ class Store:
         for pattern in ("results.parquet.damaged-*", "journal/*.parquet.damaged-*"):
             for path in self.folder.glob(pattern):
                 remove(path)
-        remove_if_empty(self._journal)
-        for path in (self.results_path, self.manifest_path, self.mirror_lock_path, self._lock_path):
+        remove_if_empty(self.journal_path)
+        locks = (self.mirror_lock_path, self._lock_path)
+        for path in (self.mirrored_path, self.results_path, self.manifest_path, *locks):
             remove(path)
 
     def snapshot(self, after: int = 0, columns: Collection[str] | None = None) -> Snapshot:
@@ -190,7 +192,7 @@ class Store:
         write_segment(self.results_path, schema, tables, snapshot.through)
 
     def _entries(self) -> dict[int, Path]:
-        paths = (self._journal / name for name in names_in(self._journal))
+        paths = (self.journal_path / name for name in names_in(self.journal_path))
         return {int(p.stem): p for p in paths if p.suffix == ".parquet" and p.stem.isdecimal()}
 
     def _segments(self, after: int, columns: Collection[str] | None = None) -> list[Segment]:

@@ -1,65 +1,60 @@
-"""Opening MLflow: quietly, without telemetry, and without long waits."""
+"""MLflow's client, made safe for other people's databases and patient with busy servers."""
 
-import os
-from collections.abc import Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING
-from urllib.parse import quote, unquote
+import re
+import time
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, cast
 
-from filelock import FileLock
+from sweep.tracking.database import Database, is_database
+from sweep.tracking.environment import unguarded_client
+from sweep.tracking.runs import FORGOTTEN_TAG
+from sweep.tracking.schema import create_if_empty, require_installed_schema
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
     from mlflow.entities import Run
 
 PAGE_SIZE = 1000
-# Marks the run of a forgotten trial. Restoring an experiment restores its deleted runs too.
-FORGOTTEN = "stocksweep.forgotten"
-# The user's own values take precedence.
-ENVIRONMENT = {
-    "MLFLOW_DISABLE_TELEMETRY": "true",
-    "MLFLOW_MODEL_CATALOG_URI": "",
-    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
-    "MLFLOW_LOGGING_LEVEL": "ERROR",
-    # With retries, a call to a dead server takes minutes, and a run could be created twice.
-    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
-    "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
-}
+# The seconds between tries. They add up to more than a rate limit's usual minute.
+_PAUSES = (0.05, 0.2, 0.5, 1, 2, 4, 8, 16, 32)
+_TOO_MANY_REQUESTS = re.compile(r"too many 429 |error code 429|REQUEST_LIMIT_EXCEEDED")
 
 
-def open_client(uri: str) -> "MlflowClient":
-    os.environ.update(ENVIRONMENT | os.environ)
-    from mlflow import MlflowClient
-
-    if path := sqlite_path(uri):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(path.with_name(f".{path.name}.lock")):
-            if not path.exists():
-                # Built aside: MLflow cannot open a database whose creation was cut short.
-                draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
-                MlflowClient(f"sqlite:///{quote(str(draft))}").search_experiments()
-                draft.replace(path)
-    return MlflowClient(uri)
+def open_client(uri: str, create: bool = True) -> "MlflowClient":
+    if is_database(uri):
+        database = Database(uri)
+        if create:
+            create_if_empty(database)
+        require_installed_schema(database)
+    return cast("MlflowClient", _PatientClient(unguarded_client(uri)))
 
 
-def server_environment() -> dict[str, str]:
-    """For an MLflow server that does nothing but serve."""
-    # If it finds docker, it connects to the daemon at start-up, to remove containers.
-    folders = (each for each in os.get_exec_path() if not Path(each, "docker").exists())
-    quiet = ENVIRONMENT | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
-    return quiet | os.environ | {"PATH": os.pathsep.join(folders)}
+class _PatientClient:
+    """Repeats a request that the server has turned away unread, which is always safe."""
 
+    def __init__(self, client: "MlflowClient") -> None:
+        self._client = client
 
-def sqlite_path(uri: str) -> Path | None:
-    if not uri.startswith("sqlite:///"):
-        return None
-    return Path(unquote(uri.removeprefix("sqlite:///").partition("?")[0]))
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        method = getattr(self._client, name)
+
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            for pause in _PAUSES:
+                try:
+                    return method(*arguments, **keywords)
+                except Exception as error:
+                    if not _TOO_MANY_REQUESTS.search(str(error)):
+                        raise
+                time.sleep(pause)
+            return method(*arguments, **keywords)
+
+        return call
 
 
 def all_runs(client: "MlflowClient", experiment_id: str) -> Iterator["Run"]:
     """The runs that stand for trials, oldest first."""
     for run in every_run(client, experiment_id):
-        if "trial" in run.data.tags and FORGOTTEN not in run.data.tags:
+        if "trial" in run.data.tags and FORGOTTEN_TAG not in run.data.tags:
             yield run
 
 

@@ -1,4 +1,4 @@
-"""The driver's handle on the writer. MLflow is slower than the workers, so it runs apart."""
+"""The driver's handle on the writer. That runs apart, so no worker ever waits for MLflow."""
 
 import json
 import subprocess
@@ -7,13 +7,14 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
+from sweep.core.tracking_options import Destination
 from sweep.store.campaign import Store
 
 _TICK_SECONDS, _STOP_SECONDS = 0.1, 5.0
 
 
 class Mirror:
-    def __init__(self, targets: Sequence[tuple[Store, str]]) -> None:
+    def __init__(self, targets: Sequence[tuple[Store, Destination]]) -> None:
         self.mirrored = 0
         self.complete = False
         self.error: str | None = None
@@ -26,7 +27,7 @@ class Mirror:
             # Out of reach of Ctrl-C, so that it never leaves a run half written.
             start_new_session=True,
         )
-        self._send(json.dumps([[str(store.root), store.name, uri] for store, uri in targets]))
+        self._send(json.dumps([[str(store.root), store.name, *place] for store, place in targets]))
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
 
@@ -40,7 +41,7 @@ class Mirror:
             self.error = f"its writer ended with status {self._process.wait()}"
 
     def close(self) -> None:
-        """Stop after the run in hand."""
+        """Stop after the runs in hand."""
         assert self._process.stdin
         self._process.stdin.close()
         try:

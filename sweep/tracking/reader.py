@@ -1,28 +1,40 @@
 """A campaign, read back from MLflow alone."""
 
+from collections.abc import Iterator
+from pathlib import Path
+
 from engine.core.spelling import suggest
-from sweep.analysis.dataset import Dataset
-from sweep.core.errors import InputError, StocksweepError
-from sweep.core.tracking_options import redacted
-from sweep.tracking.client import all_runs, open_client, sqlite_path
-from sweep.tracking.experiment import read_manifest
-from sweep.tracking.runs import to_result
+from sweep.core.errors import InputError
+from sweep.core.manifest import Manifest
+from sweep.core.result import Result
+from sweep.core.tracking_options import Destination
+from sweep.tracking.backend import Backend
+from sweep.tracking.database import Database, is_database
+from sweep.tracking.errors import explained
+from sweep.tracking.opening import open_backend
+from sweep.tracking.runs import ABSENT_TAG, MANIFEST_TAG, to_result, unpack
+
+_REMEDY = "Check the address and that it is up, or leave out --from-mlflow."
 
 
-def read_experiment(uri: str, name: str) -> Dataset:
-    if (path := sqlite_path(uri)) and not path.exists():
+def read_experiment(destination: Destination) -> tuple[Manifest, Iterator[Result]]:
+    uri, name = destination
+    if is_database(uri) and (path := Database(uri).path) and not path.exists():
         raise InputError(f"no MLflow store at {path}. Give root=DIR or tracking.uri=URI.")
-    try:
-        client = open_client(uri)
-        experiment = client.get_experiment_by_name(name)
-        if experiment is None or experiment.lifecycle_stage == "deleted":
-            hint = suggest(name, (each.name for each in client.search_experiments()))
-            raise InputError(f"MLflow has no experiment '{name}'. {hint}")
-        runs = all_runs(client, experiment.experiment_id)
-        results = (to_result(run) for run in runs if run.info.status in ("FINISHED", "FAILED"))
-        return Dataset(name, read_manifest(experiment.tags), results)
-    except StocksweepError:
-        raise
-    except Exception as error:  # MLflow passes on its drivers' errors too.
-        cause = redacted(f"MLflow at {uri} cannot be read: {error}".splitlines()[0])[:400]
-        raise InputError(f"{cause}\nCheck that it is up, or leave out --from-mlflow.") from None
+    with explained(uri, _REMEDY):
+        backend = open_backend(uri, create=False)
+        tags = backend.find(name)
+        if tags is not None:
+            text = unpack(MANIFEST_TAG, tags)
+            manifest = Manifest.from_json(text, Path("the experiment")) if text else Manifest()
+            return manifest, _results(backend, uri, set(unpack(ABSENT_TAG, tags).split()))
+        hint = suggest(name, backend.experiment_names())
+    raise InputError(f"MLflow has no experiment '{name}'. {hint}")
+
+
+def _results(backend: Backend, uri: str, passed_over: set[str]) -> Iterator[Result]:
+    with explained(uri, _REMEDY):
+        for run in backend.read():
+            if run.tags["trial"] not in passed_over:
+                passed_over.add(run.tags["trial"])
+                yield to_result(run)

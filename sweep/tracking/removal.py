@@ -1,46 +1,49 @@
 """Removing forgotten trials from MLflow, so that restoring an experiment brings none back."""
 
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
-from sweep.core.errors import InputError
 from sweep.core.manifest import Manifest
-from sweep.core.tracking_options import embedded_uri, redacted, tracking_uri
+from sweep.core.tracking_options import Destination, MlflowTracking, embedded_uri
 from sweep.store.campaign import Store
-from sweep.tracking.client import FORGOTTEN, every_run, open_client, sqlite_path
-from sweep.tracking.experiment import write_manifest
+from sweep.tracking.client import every_run, open_client
+from sweep.tracking.errors import explained
+from sweep.tracking.experiment import manifest_tags
+from sweep.tracking.runs import FORGOTTEN_TAG
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
+_REMEDY = (
+    "Nothing was removed from the store. Check that MLflow is up, or add tracking=none to leave "
+    "its runs there."
+)
 
-def places_of_runs(store: Store, given: str | None) -> list[str]:
+
+def places_of_runs(store: Store, given: MlflowTracking) -> list[Destination]:
     """Every MLflow that may have the campaign's runs. The embedded one counts if it exists."""
-    remembered = None if given else store.manifest().tracking_uri
-    embedded = embedded_uri(store.root)
-    uris = dict.fromkeys([tracking_uri(store.root, given), remembered or embedded, embedded])
+    manifest, embedded = store.manifest(), embedded_uri(store.root)
+    first, experiment = given.destination(store.root, store.name, manifest)
+    uris = dict.fromkeys([first, given.uri or manifest.tracking_uri or embedded, embedded])
     if not (store.root / "mlflow.db").exists():
         del uris[embedded]
-    return list(uris)
+    return [Destination(uri, experiment) for uri in uris]
 
 
 def remove_runs(
-    uris: Sequence[str], store: Store, trials: Collection[str], remaining: Manifest | None
+    places: Sequence[Destination], store: Store, trials: Collection[str], remaining: Manifest | None
 ) -> None:
     """Without a manifest of what remains, the whole campaign is being forgotten."""
     clients = {}
     # All are reached before any is changed.
-    for uri in uris:
-        with _explained(uri):
-            if (path := sqlite_path(uri)) and not path.exists():
-                raise FileNotFoundError("there is no such database")
-            clients[uri] = open_client(uri)
-            clients[uri].get_experiment_by_name(store.name)
-    for uri, client in clients.items():
-        with _explained(uri):
+    for place in places:
+        with explained(place.uri, _REMEDY):
+            clients[place] = open_client(place.uri, create=False)
+            clients[place].get_experiment_by_name(place.experiment)
+    for (uri, experiment), client in clients.items():
+        with explained(uri, _REMEDY):
             is_shared = uri != embedded_uri(store.root)
-            _remove_from(client, store.name, trials, remaining, is_shared)
+            _remove_from(client, experiment, trials, remaining, is_shared)
             _delete_renamed_experiments(client)
 
 
@@ -63,7 +66,7 @@ def _remove_from(
         # On a shared server, a trial that this store lacks may be a colleague's.
         if trial in trials or (trial and remaining is None and not is_shared):
             ours.append((run.info.run_id, is_active))
-        elif is_active and FORGOTTEN not in run.data.tags:
+        elif is_active and FORGOTTEN_TAG not in run.data.tags:
             has_others = True
     if remaining is None and not has_others:
         # A deleted experiment keeps its name, and the next campaign of that name would restore it.
@@ -72,9 +75,10 @@ def _remove_from(
     for run_id, is_active in ours:
         if not is_active:
             client.restore_run(run_id)
-        client.set_tag(run_id, FORGOTTEN, "true")
+        client.set_tag(run_id, FORGOTTEN_TAG, "true")
         client.delete_run(run_id)
-    write_manifest(client, experiment_id, remaining or Manifest())
+    for key, value in manifest_tags(remaining or Manifest()).items():
+        client.set_experiment_tag(experiment_id, key, value)
     if was_deleted:
         client.delete_experiment(experiment_id)
 
@@ -88,15 +92,3 @@ def _delete_renamed_experiments(client: "MlflowClient") -> None:
 
 def _suffix(experiment_id: str) -> str:
     return f" (forgotten {experiment_id})"
-
-
-@contextmanager
-def _explained(uri: str) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # MLflow passes on its drivers' errors too.
-        cause = redacted(f"MLflow at {uri} cannot be used: {error}".splitlines()[0])[:400]
-        raise InputError(
-            f"{cause}\nNothing was removed from the store. Check that MLflow is up, or add "
-            "tracking=none to leave its runs there."
-        ) from None

@@ -1,7 +1,7 @@
 """The process that follows campaigns' stores and copies what is new to MLflow.
 
 It reads one line of JSON that names its targets. A second line tells it to catch up and end.
-If its input closes first, its parent is gone, and it ends after the run in hand.
+If its input closes first, its parent is gone, and it ends after the runs in hand.
 It answers with lines of JSON: how many trials MLflow has, or why it cannot be reached.
 """
 
@@ -14,21 +14,19 @@ from contextlib import ExitStack
 
 from filelock import FileLock
 
-from sweep.core.manifest import Manifest
-from sweep.core.tracking_options import redacted
 from sweep.store.campaign import Store
-from sweep.tracking.client import open_client
+from sweep.tracking.errors import cause_of
 from sweep.tracking.experiment import Experiment
+from sweep.tracking.opening import open_backend
 
 _POLL_SECONDS, _RETRY_SECONDS = 0.2, 3.0
 
 
 class CampaignMirror:
-    def __init__(self, root: str, name: str, uri: str) -> None:
+    def __init__(self, root: str, name: str, uri: str, experiment: str) -> None:
         self.store = Store(root, name)
-        self._uri = uri
+        self._uri, self._name = uri, experiment
         self._experiment: Experiment | None = None
-        self._manifest: Manifest | None = None
         self._through = 0
         self.mirrored: set[str] = set()
 
@@ -37,11 +35,9 @@ class CampaignMirror:
         self._experiment, self._through = None, 0
 
     def catch_up(self, writer: "Writer", last: bool) -> None:
+        is_first = self._experiment is None
         if self._experiment is None:
-            self._experiment = Experiment(open_client(self._uri), self.store.name)
-        if (last or not self._manifest) and (manifest := self.store.manifest()) != self._manifest:
-            self._experiment.describe(manifest)
-            self._manifest = manifest
+            self._experiment = Experiment(open_backend(self._uri), self._name)
         snapshot = self.store.snapshot(after=self._through)
         wanted = {
             trial
@@ -49,12 +45,13 @@ class CampaignMirror:
             if not self._experiment.is_current(trial, status)
         }
         self.mirrored |= snapshot.statuses.keys() - wanted
-        for result in snapshot.results(wanted) if wanted else ():
+        if is_first or last:
+            self._experiment.describe(self.store.manifest(), self.mirrored | wanted)
+        for trials in self._experiment.record(snapshot.results(wanted) if wanted else ()):
+            self.mirrored.update(trials)
+            writer.tell()
             if writer.orphaned.is_set():
                 return
-            self._experiment.record(result)
-            self.mirrored.add(result.trial)
-            writer.tell()
         self._through = max(self._through, snapshot.through)
 
 
@@ -69,23 +66,33 @@ class Writer:
             for follower in self._followers:
                 locks.enter_context(FileLock(follower.store.mirror_lock_path))
             while not self.orphaned.is_set():
-                last, begun = self._ending.is_set(), time.monotonic()
-                error = self._round(last)
-                # A quick failure, such as a deleted experiment, may be mended by starting afresh.
-                if error and time.monotonic() - begun < _RETRY_SECONDS:
-                    error = self._round(last)
+                last = self._ending.is_set()
+                error = self._persist(last)
                 self.tell(error, complete=last and not error and not self.orphaned.is_set())
                 if last or (error and self._ending.is_set()):
                     return
                 self._ending.wait(_RETRY_SECONDS if error else _POLL_SECONDS)
 
     def tell(self, error: str | None = None, complete: bool = False) -> None:
-        mirrored = sum(len(follower.mirrored) for follower in self._followers)
-        line = json.dumps({"mirrored": mirrored, "error": error, "complete": complete})
+        line = json.dumps({"mirrored": self._mirrored(), "error": error, "complete": complete})
         try:
             os.write(sys.stdout.fileno(), f"{line}\n".encode())
         except BrokenPipeError:
             self.orphaned.set()
+
+    def _mirrored(self) -> int:
+        return sum(len(follower.mirrored) for follower in self._followers)
+
+    def _persist(self, last: bool) -> str | None:
+        """Go on for as long as rounds that fail still get further."""
+        before, begun = self._mirrored(), time.monotonic()
+        error = self._round(last)
+        # A quick failure, such as a deleted experiment, may be mended by starting afresh.
+        is_hopeful = time.monotonic() - begun < _RETRY_SECONDS
+        while error and (is_hopeful or self._mirrored() > before):
+            before, is_hopeful = self._mirrored(), False
+            error = self._round(last)
+        return error
 
     def _round(self, last: bool) -> str | None:
         for follower in self._followers:
@@ -93,7 +100,7 @@ class Writer:
                 follower.catch_up(self, last)
             except Exception as error:  # Whatever MLflow's trouble is, the campaign goes on.
                 follower.reset()
-                return redacted(f"{type(error).__name__}: {error}".splitlines()[0])[:300]
+                return cause_of(error)
         return None
 
     def _listen(self) -> None:
@@ -107,3 +114,5 @@ class Writer:
 if __name__ == "__main__":
     with open(0, "rb", buffering=0, closefd=False) as orders:
         Writer(json.loads(orders.readline() or "[]")).run()
+    # The driver is waiting, and nothing is left to write or to close.
+    os._exit(0)

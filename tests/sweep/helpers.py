@@ -1,17 +1,19 @@
 import csv
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import sweep
 from sweep.core.tracking_options import embedded_uri
 from sweep.tracking.client import all_runs, open_client
+from sweep.tracking.environment import server_environment
 
 SWEEP = [sys.executable, "-m", "sweep"]
 SMALL = ["network.nodes=3", "algorithm.generations=20", "holdout=4"]
@@ -83,3 +85,22 @@ def free_port():
 def answer(url):
     with suppress(OSError):
         return urllib.request.urlopen(url, timeout=5).read()
+
+
+@contextmanager
+def mlflow_server(port):
+    store = f"sqlite:///{Path.cwd()}/server.db"
+    open_client(store)
+    words = ["server", "--backend-store-uri", store, "--port", str(port), "--workers", "1"]
+    server = subprocess.Popen(
+        [sys.executable, "-m", "mlflow", *words, "--host", "127.0.0.1"],
+        env=server_environment(),
+        start_new_session=True,
+    )
+    try:
+        wait_for(lambda: answer(f"http://127.0.0.1:{port}/health"))
+        yield store
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(server.pid, signal.SIGKILL)
+        server.wait()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from sweep.core.errors import InputError
 from sweep.core.log import log
 from sweep.core.result import Result
+from sweep.core.tracking_options import MlflowTracking
 from sweep.core.wording import counted
 from sweep.store.campaign import Store
 from sweep.store.listing import read_listing
@@ -16,6 +17,7 @@ from sweep.store.listing import read_listing
 if TYPE_CHECKING:
     from sweep.core.plan import Plan
 
+TRACKING_KEYS = ("tracking.uri", "tracking.experiment")
 _MOST_FAILURES = 5
 
 
@@ -44,6 +46,11 @@ def options(arguments: Namespace, *allowed: str) -> dict[str, str]:
 def named_store(arguments: Namespace, *allowed: str) -> tuple[Store, dict[str, str]]:
     given = options(arguments, "root", *allowed)
     return Store.existing(given["root"], arguments.name), given
+
+
+def given_tracking(given: dict[str, str]) -> MlflowTracking:
+    uri, experiment = map(given.get, TRACKING_KEYS)
+    return MlflowTracking.model_construct(uri=uri, experiment=experiment)
 
 
 def tell_of_superseded(store: Store) -> int:

@@ -5,30 +5,31 @@ from argparse import Namespace
 from collections import Counter
 
 from sweep.campaigns.forgetting import Removal, forgetting
-from sweep.cli.commands.common import named_store, print_json
+from sweep.cli.commands.common import TRACKING_KEYS, given_tracking, named_store, print_json
 from sweep.core.errors import InputError
 from sweep.core.log import log
-from sweep.core.tracking_options import redacted
+from sweep.core.secrets import redacted
+from sweep.core.tracking_options import Destination
 from sweep.core.wording import counted
 from sweep.tracking.removal import places_of_runs
 
-_OPTIONS = ("root", "tracking", "tracking.uri")
+_OPTIONS = ("root", "tracking", *TRACKING_KEYS)
 _MOST_CELLS = 10
 
 
 def main(arguments: Namespace) -> int:
     filters = _take_filters(arguments)
-    store, given = named_store(arguments, "tracking", "tracking.uri")
+    store, given = named_store(arguments, "tracking", *TRACKING_KEYS)
     tracking = given.get("tracking", "mlflow")
     if tracking not in ("mlflow", "none"):
         raise InputError(f"tracking={tracking}: choose mlflow or none.")
     with forgetting(store, filters) as removal:
-        uris = [] if tracking == "none" else places_of_runs(store, given.get("tracking.uri"))
-        _announce(removal, uris)
+        places = [] if tracking == "none" else places_of_runs(store, given_tracking(given))
+        _announce(removal, places)
         if not arguments.yes and not _agrees():
             log.info("Nothing was removed.")
             return 1
-        removal.carry_out(uris)
+        removal.carry_out(places)
     removed = sum(trial.status != "missing" for trial in removal.trials)
     remaining = sum(trial.status != "missing" for trial in removal.listing.trials) - removed
     if arguments.json:
@@ -58,7 +59,7 @@ def _take_filters(arguments: Namespace) -> dict[str, str]:
     return filters
 
 
-def _announce(removal: Removal, uris: list[str]) -> None:
+def _announce(removal: Removal, places: list[Destination]) -> None:
     states = Counter(map(removal.listing.state, removal.trials))
     trials = counted(len(removal.trials), "trial")
     if states:
@@ -75,7 +76,7 @@ def _announce(removal: Removal, uris: list[str]) -> None:
             log.info(f"  {label}: {counted(count, 'trial')}")
         if len(cells) > _MOST_CELLS:
             log.info(f"  and those of {counted(len(cells) - _MOST_CELLS, 'more cell')}")
-    for uri in uris:
+    for uri, _ in places:
         log.info(f"It also removes their runs from MLflow at {redacted(uri)}.")
 
 

@@ -4,21 +4,21 @@ from argparse import Namespace
 from contextlib import closing
 
 from sweep.campaigns.progress import ProgressDisplay
-from sweep.cli.commands.common import named_store, print_json
+from sweep.cli.commands.common import TRACKING_KEYS, given_tracking, named_store, print_json
 from sweep.core.errors import InputError
-from sweep.core.tracking_options import redacted, tracking_uri
+from sweep.core.secrets import redacted
 from sweep.core.wording import counted
 from sweep.tracking.mirror import Mirror
 
 
 def main(arguments: Namespace) -> int:
-    store, given = named_store(arguments, "tracking.uri")
-    uri = tracking_uri(store.root, given.get("tracking.uri"), store.manifest().tracking_uri)
-    with closing(Mirror([(store, uri)])) as mirror, closing(ProgressDisplay([], True)) as display:
+    store, given = named_store(arguments, *TRACKING_KEYS)
+    place = given_tracking(given).destination(store.root, store.name, store.manifest())
+    with closing(Mirror([(store, place)])) as mirror, closing(ProgressDisplay([], True)) as display:
         mirror.finish(lambda: display.refresh(f"MLflow has {mirror.mirrored:,} runs"))
     if not mirror.complete:
         raise InputError(
-            f"MLflow at {redacted(uri)} is incomplete: {mirror.error}\n"
+            f"MLflow at {redacted(place.uri)} is incomplete: {mirror.error}\n"
             "Check that it is up, or name another with tracking.uri."
         )
     if arguments.json:

@@ -10,7 +10,10 @@ from sweep.cli.commands.common import options
 from sweep.core.errors import InputError
 from sweep.core.log import log
 from sweep.core.tracking_options import embedded_uri
-from sweep.tracking.client import server_environment
+from sweep.tracking.database import Database
+from sweep.tracking.environment import server_environment
+from sweep.tracking.errors import explained
+from sweep.tracking.schema import require_installed_schema
 
 _HOST = "127.0.0.1"
 
@@ -19,6 +22,8 @@ def main(arguments: Namespace) -> int:
     root = Path(options(arguments, "root")["root"]).expanduser()
     if not (root / "mlflow.db").exists():
         raise InputError(f"no mlflow.db under {root}. Run a campaign first, or give root=DIR.")
+    with explained(embedded_uri(root), "Move it away. `sweep sync NAME` fills a new one."):
+        require_installed_schema(Database(embedded_uri(root)))
     try:
         socket.create_server((_HOST, arguments.port)).close()
     except (OSError, OverflowError) as error:

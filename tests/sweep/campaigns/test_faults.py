@@ -1,27 +1,25 @@
 """Trouble with the disk, with other commands, and with MLflow's server."""
 
 import json
-import os
 import shutil
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
 
 import sweep
-from sweep.tracking.client import open_client, server_environment
+from sweep.tracking.client import open_client
 from tests.sweep.helpers import (
     QUICK,
     SMALL,
     SWEEP,
-    answer,
     faulty,
     free_port,
     mlflow_runs,
+    mlflow_server,
     outcomes,
     start,
     undisturbed,
@@ -76,25 +74,6 @@ def test_commands_at_once_and_a_moved_root(command):
     assert command(*words, "name=shared", "root=moved", "replicates=6").json()["ran"] == 1
     Path("moved").rename("sweeps")
     assert [len(mlflow_runs(name)) for name in ("shared", "other")] == [6, 5]
-
-
-@contextmanager
-def mlflow_server(port):
-    store = f"sqlite:///{Path.cwd()}/server.db"
-    open_client(store)
-    words = ["server", "--backend-store-uri", store, "--port", str(port), "--workers", "1"]
-    server = subprocess.Popen(
-        [sys.executable, "-m", "mlflow", *words, "--host", "127.0.0.1"],
-        env=server_environment(),
-        start_new_session=True,
-    )
-    try:
-        wait_for(lambda: answer(f"http://127.0.0.1:{port}/health"))
-        yield store
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(server.pid, signal.SIGKILL)
-        server.wait()
 
 
 def test_an_mlflow_server_that_dies_and_comes_back(command):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import sweep
-from sweep.core.tracking_options import embedded_uri
+from sweep.core.tracking_options import Destination, embedded_uri
 from sweep.store.campaign import Store
 from sweep.tracking.client import open_client
 from sweep.tracking.reader import read_experiment
@@ -146,7 +146,8 @@ def test_forgotten_trials_do_not_return_to_mlflow(command):
     client = open_client(uri)
     experiment = mlflow_runs()[0].info.experiment_id
     assert command("forget", "default", "policy=nout", "--yes").status == 0
-    assert not read_experiment(uri, "default").missing
+    manifest, results = read_experiment(Destination(uri, "default"))
+    assert manifest.trials().keys() == {result.trial for result in results}
     assert [run.data.params["policy"] for run in client.search_runs([experiment])] == ["out"] * 2
 
     client.delete_experiment(experiment)

@@ -1,0 +1,202 @@
+"""An experiment, straight in MLflow's tables, with hundreds of whole runs in a transaction."""
+
+import os
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from sweep.core.errors import StocksweepError
+from sweep.core.trial import digest
+from sweep.tracking.backend import EXPERIMENT_TAGS, KnownRun, is_current
+from sweep.tracking.bulk_rows import insert_runs
+from sweep.tracking.database import Database, Transaction
+from sweep.tracking.runs import FORGOTTEN_TAG, REWRITTEN_TAGS, RunData, StoredRun
+
+# The tables are no public interface. Add a schema here only once test_contract.py passes on it.
+TESTED_REVISIONS = frozenset({"f4a9b2c7d1e6"})  # MLflow 3.18
+# A run's artifact_uri holds 200 characters, of which its own folder takes up to 55.
+_LONGEST_ARTIFACT_ROOT = 145
+
+_KNOWN_RUNS = """
+    SELECT runs.run_uuid, trial.value, status, lifecycle_stage, forgotten.value, start_time
+    FROM runs
+    JOIN tags trial ON trial.run_uuid = runs.run_uuid AND trial.key = 'trial'
+    LEFT JOIN tags forgotten ON forgotten.run_uuid = runs.run_uuid AND forgotten.key = :forgotten
+    WHERE experiment_id = :id {condition}
+    ORDER BY start_time, runs.run_uuid
+"""
+
+
+def can_write_in_bulk(database: Database) -> bool:
+    has_workspaces = os.environ.get("MLFLOW_ENABLE_WORKSPACES", "").lower() in ("true", "1")
+    is_tested = database.kind in ("sqlite", "postgresql")
+    return is_tested and not has_workspaces and database.revision() in TESTED_REVISIONS
+
+
+class BulkBackend:
+    """A run's id is its experiment's prefix and a serial number.
+
+    Rising ids keep inserts at the ends of the indexes. They also show at a glance what another
+    writer has added to the same experiment.
+    """
+
+    batch_size = 500
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._serial = 0
+
+    def open(self, name: str) -> None:
+        with self._database.writing() as tables:
+            stage = self._choose(tables, name)
+            if stage is None:
+                self._create(tables, name)
+            elif stage == "deleted":
+                self._restore(tables)
+
+    def find(self, name: str) -> Mapping[str, str] | None:
+        with self._database.reading() as tables:
+            if self._choose(tables, name) != "active":
+                return None
+            query = "SELECT key, value FROM experiment_tags WHERE experiment_id = :id"
+            return dict(tables.run(query, id=self._id))
+
+    def experiment_names(self) -> list[str]:
+        with self._database.reading() as tables:
+            found = tables.run("SELECT name FROM experiments WHERE lifecycle_stage = 'active'")
+        return [name for (name,) in found]
+
+    def set_tags(self, tags: Mapping[str, str]) -> None:
+        with self._database.writing() as tables:
+            self._insert_tags(tables, tags)
+
+    def known_runs(self) -> Iterator[KnownRun]:
+        with self._database.reading() as tables:
+            return map(_known, self._select_runs(tables))
+
+    def delete(self, run_ids: Sequence[str]) -> None:
+        for ids in self._batches(run_ids):
+            with self._database.writing() as tables:
+                tables.run(
+                    "UPDATE runs SET lifecycle_stage = 'deleted', deleted_time = :now "
+                    "WHERE run_uuid IN :ids",
+                    now=_now(),
+                    ids=ids,
+                )
+
+    def write(self, runs: Sequence[RunData], known: dict[str, KnownRun]) -> None:
+        with self._database.writing() as tables:
+            self._lock_experiment(tables)
+            self._learn_of_new_runs(tables, known)
+            by_id = {}
+            for run in runs:
+                if not (earlier := known.get(run.trial)):
+                    self._serial += 1
+                    by_id[self._run_id(self._serial)] = run
+                elif not is_current(earlier, run.status):
+                    by_id[earlier.run_id] = run
+                    for tag in REWRITTEN_TAGS:
+                        tables.run(
+                            "DELETE FROM tags WHERE run_uuid = :id AND key || '.' LIKE :pieces",
+                            id=earlier.run_id,
+                            pieces=f"{tag}.%",
+                        )
+            insert_runs(tables, by_id, self._id, self._artifacts)
+        for run_id, run in by_id.items():
+            known[run.trial] = KnownRun(run_id, run.trial, run.status)
+
+    def read(self) -> Iterator[StoredRun]:
+        ended = "AND status IN ('FINISHED', 'FAILED') AND lifecycle_stage = 'active'"
+        with self._database.reading() as tables:
+            rows = self._select_runs(tables, f"{ended} AND forgotten.value IS NULL")
+        for batch in self._batches(rows):
+            ids = [row.run_uuid for row in batch]
+            tags: dict[str, dict[str, str]] = defaultdict(dict)
+            with self._database.reading() as tables:
+                query = "SELECT run_uuid, key, value FROM tags WHERE run_uuid IN :ids"
+                for run_id, key, value in tables.run(query, ids=ids):
+                    tags[run_id][key] = value
+                query = "SELECT run_uuid, value FROM params WHERE key = :key AND run_uuid IN :ids"
+                replicates = dict(tables.run(query, key="replicate", ids=ids))
+            for run_id, row in zip(ids, batch, strict=True):
+                yield StoredRun(row.status, row.start_time, int(replicates[run_id]), tags[run_id])
+
+    def _choose(self, tables: Transaction, name: str) -> str | None:
+        """Gives the experiment's lifecycle stage, if it exists."""
+        found = tables.run(
+            "SELECT experiment_id, artifact_location, creation_time, lifecycle_stage "
+            "FROM experiments WHERE name = :name AND workspace = 'default'",
+            name=name,
+        )
+        if not found:
+            return None
+        self._id, location, created, stage = found[0]
+        self._artifacts = (location or "").rstrip("/")
+        self._prefix = digest(f"{self._id}/{created}")
+        return str(stage)
+
+    def _create(self, tables: Transaction, name: str) -> None:
+        columns = "name, lifecycle_stage, creation_time, last_update_time, workspace"
+        row = (name, "active", _now(), _now(), "default")
+        tables.insert("experiments", columns, [row], "DO NOTHING")
+        self._choose(tables, name)
+        root = str(Path("mlruns").absolute())
+        self._artifacts = f"{root if len(root) <= _LONGEST_ARTIFACT_ROOT else 'mlruns'}/{self._id}"
+        update = "UPDATE experiments SET artifact_location = :to WHERE experiment_id = :id"
+        tables.run(update, to=self._artifacts, id=self._id)
+        self._insert_tags(tables, EXPERIMENT_TAGS)
+
+    def _restore(self, tables: Transaction) -> None:
+        """With all of its runs, as MLflow does it."""
+        active, ours = "SET lifecycle_stage = 'active'", "WHERE experiment_id = :id"
+        tables.run(f"UPDATE runs {active}, deleted_time = NULL {ours}", id=self._id)
+        update = f"UPDATE experiments {active}, last_update_time = :now {ours}"
+        tables.run(update, id=self._id, now=_now())
+
+    def _insert_tags(self, tables: Transaction, tags: Mapping[str, str]) -> None:
+        rows = [(self._id, key, value) for key, value in tags.items()]
+        overwrite = "(key, experiment_id) DO UPDATE SET value = excluded.value"
+        tables.insert("experiment_tags", "experiment_id, key, value", rows, overwrite)
+
+    def _lock_experiment(self, tables: Transaction) -> None:
+        """SQLite has locked the whole database already."""
+        lock = "FOR UPDATE" if self._database.kind == "postgresql" else ""
+        query = f"SELECT lifecycle_stage FROM experiments WHERE experiment_id = :id {lock}"
+        if [stage for (stage,) in tables.run(query, id=self._id)] != ["active"]:
+            raise StocksweepError("the experiment was deleted.")
+
+    def _learn_of_new_runs(self, tables: Transaction, known: dict[str, KnownRun]) -> None:
+        between = "run_uuid > :after AND run_uuid <= :last"
+        bounds = {"after": self._run_id(self._serial), "last": self._prefix + "f" * 16}
+        [(newest,)] = tables.run(f"SELECT MAX(run_uuid) FROM runs WHERE {between}", **bounds)
+        if not newest:
+            return
+        self._serial = int(newest.removeprefix(self._prefix), 16)
+        condition = "AND runs.run_uuid > :after AND runs.run_uuid <= :last"
+        for run in map(_known, self._select_runs(tables, condition, **bounds)):
+            if not run.is_forgotten:
+                known.setdefault(run.trial, run)
+
+    def _select_runs(
+        self, tables: Transaction, condition: str = "", **values: str
+    ) -> Sequence[Any]:
+        query = _KNOWN_RUNS.format(condition=condition)
+        return tables.run(query, id=self._id, forgotten=FORGOTTEN_TAG, **values)
+
+    def _run_id(self, serial: int) -> str:
+        return f"{self._prefix}{serial:016x}"
+
+    def _batches(self, items: Sequence[Any]) -> Iterator[list[Any]]:
+        for start in range(0, len(items), self.batch_size):
+            yield list(items[start : start + self.batch_size])
+
+
+def _known(row: Any) -> KnownRun:
+    run_id, trial, status, stage, forgotten, _ = row
+    return KnownRun(run_id, trial, status, stage == "deleted", forgotten is not None)
+
+
+def _now() -> int:
+    return int(1000 * time.time())

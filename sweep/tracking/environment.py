@@ -1,0 +1,36 @@
+"""Makes MLflow quiet, keeps it off the network, and shortens its waits."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+
+# The user's own values take precedence.
+ENVIRONMENT = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    "MLFLOW_LOGGING_LEVEL": "ERROR",
+    # With retries, a call to a dead server takes minutes, and a run could be created twice.
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
+    "PGCONNECT_TIMEOUT": "3",
+}
+
+
+def unguarded_client(uri: str) -> "MlflowClient":
+    """MLflow's own client, which migrates any database that lacks one of its tables."""
+    os.environ.update(ENVIRONMENT | os.environ)
+    from mlflow import MlflowClient
+
+    return MlflowClient(uri)
+
+
+def server_environment() -> dict[str, str]:
+    """For an MLflow server that does nothing but serve."""
+    # If it finds docker, it connects to the daemon at start-up, to remove containers.
+    folders = (each for each in os.get_exec_path() if not Path(each, "docker").exists())
+    quiet = ENVIRONMENT | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    return quiet | os.environ | {"PATH": os.pathsep.join(folders)}

@@ -1,0 +1,107 @@
+"""Gives a new database MLflow's tables, and keeps MLflow from migrating anyone else's."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import metadata
+from pathlib import Path
+from urllib.parse import quote
+
+from filelock import FileLock
+
+from sweep.core.cache import cache_folder
+from sweep.core.errors import InputError
+from sweep.core.secrets import redacted
+from sweep.tracking.database import Database
+from sweep.tracking.environment import ENVIRONMENT, unguarded_client
+from sweep.tracking.runs import MANIFEST_TAG
+
+
+def create_if_empty(database: Database) -> None:
+    if not (path := database.path):
+        with database.schema_lock():
+            if not database.tables():
+                unguarded_client(database.uri).search_experiments()
+    elif not database.tables():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with _lock(path):
+            if not database.tables():
+                with _replaced(path) as draft:
+                    shutil.copyfile(_blank_database(), draft)
+                    with Database(_uri(draft)).writing() as tables:
+                        place = str(Path("mlruns", "0").absolute())
+                        tables.run("UPDATE experiments SET artifact_location = :to", to=place)
+
+
+def require_installed_schema(database: Database) -> None:
+    """After this, MLflow's client can open the database without changing it."""
+    found, needed = database.revision(), Database(_uri(_blank_database())).revision()
+    if found == needed:
+        return
+    name = redacted(database.uri)
+    if not found:
+        raise InputError(f"there is no MLflow database at {name}.")
+    if not (database.path and _is_our_own(database) and _migrate(database.path)):
+        raise InputError(
+            f"{name} was made by another version of MLflow: its schema is {found}, and MLflow "
+            f"{metadata.version('mlflow')} needs {needed}. It was left as it is, because its "
+            "owner's MLflow could not open it after a migration. Set tracking.uri to an MLflow "
+            "server that serves it, or to another database. If it is yours, back it up and run: "
+            f"mlflow db upgrade {name}"
+        )
+
+
+def _is_our_own(database: Database) -> bool:
+    """Whether it is an embedded store, which holds campaigns and nothing else."""
+    if not database.path or database.path.name != "mlflow.db":
+        return False
+    with database.reading() as tables:
+        used = tables.run("SELECT DISTINCT experiment_id FROM runs")
+        ours = tables.run(
+            "SELECT experiment_id FROM experiment_tags WHERE key = :k", k=MANIFEST_TAG
+        )
+    return bool(ours) and set(used) <= set(ours)
+
+
+def _migrate(path: Path) -> bool:
+    """Fails if the database is newer than the installed MLflow."""
+    try:
+        with _lock(path), _replaced(path) as draft:
+            shutil.copyfile(path, draft)
+            upgrade = [sys.executable, "-P", "-m", "mlflow", "db", "upgrade", _uri(draft)]
+            subprocess.run(upgrade, env=ENVIRONMENT | os.environ, capture_output=True, check=True)
+    except subprocess.CalledProcessError:
+        return False
+    return True
+
+
+def _blank_database() -> Path:
+    """MLflow takes seconds to make one, so the first is kept and copied."""
+    path = cache_folder() / f"mlflow-{metadata.version('mlflow')}.db"
+    with _lock(path):
+        if not path.exists():
+            with _replaced(path) as draft:
+                unguarded_client(_uri(draft)).search_experiments()
+    return path
+
+
+@contextmanager
+def _replaced(path: Path) -> Iterator[Path]:
+    """Built aside, because MLflow cannot open a database whose making was cut short."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _lock(path: Path) -> FileLock:
+    return FileLock(path.with_name(f".{path.name}.lock"))
+
+
+def _uri(path: Path) -> str:
+    return f"sqlite:///{quote(str(path))}"
