@@ -141,6 +141,10 @@ class Problem(ABC):
         """A compiled `score`, with which a whole search can stay in compiled code."""
         return None
 
+    def kernel_for(self, count: int) -> Kernel | None:
+        """The kernel for a search that scores `count` candidates at a time."""
+        return self.kernel()
+
     def map(
         self, function: Callable[["Problem", Item], Value], items: Sequence[Item]
     ) -> list[Value]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import os
 import secrets
 import warnings
 from collections.abc import Callable, Iterator
@@ -15,6 +16,8 @@ import numba
 from numba import types
 from numba.core import event
 from numba.core.errors import NumbaExperimentalFeatureWarning
+
+from engine.core.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,7 +48,12 @@ def compiled(function: Function, allocates: bool = True) -> Function:
     source = cast(FunctionType, function)
     named = FunctionType(source.__code__, source.__globals__, argdefs=source.__defaults__)
     named.__qualname__ += f"_{_source_digest(Path(inspect.getfile(function)).parent)}"
-    dispatcher = numba.njit(cache=True, error_model="numpy", nogil=True, _nrt=allocates)(named)
+    decorate = numba.njit(cache=True, error_model="numpy", nogil=True, _nrt=allocates)
+    try:
+        dispatcher = decorate(named)
+    except RuntimeError:  # Neither the package's folder nor the home folder can be written.
+        numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(cache_folder())
+        dispatcher = decorate(named)
     # Workers that save different signatures at once would both pick file number 1, and leave
     # the index pointing at the wrong code. With names of their own, one merely compiles again.
     with suppress(AttributeError):

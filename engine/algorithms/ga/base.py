@@ -136,7 +136,8 @@ class GeneticAlgorithm(PopulationAlgorithm[Problem, PopulationSearch]):
     def _usable_kernel(self, problem: Problem) -> Kernel | None:
         """The problem's compiled score, unless a user's operator or a team needs Python."""
         built_in = all(getattr(self, role) in known for role, known in OPERATORS.items())
-        return problem.kernel() if built_in and not problem.is_shared else None
+        is_usable = built_in and not problem.is_shared
+        return problem.kernel_for(self.offspring) if is_usable else None
 
     @abstractmethod
     def replacement(self) -> Replacement:

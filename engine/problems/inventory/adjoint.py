@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.jit.compilation import compiled, lean
-from engine.jit.lanes import WIDTH, broadcast, maximum, minimum, rows, where_less
+from engine.jit.lanes import FULL, WIDTH, broadcast, maximum, minimum, rows, where_less
 from engine.problems.inventory.model import COST, GAP, LOST, RINGS, STOCK, Model
 from engine.problems.inventory.simulator import BEFORE_SALES, WANTED, load_lanes, run_periods
 
@@ -28,11 +28,11 @@ def differentiate(
     work = model.work
     for first in range(0, count * model.scenarios, WIDTH):
         work.fill(0.0)
-        load_lanes(model, first, candidates, work[STOCK])
-        run_periods(model, first % model.scenarios, work, False, tape)
+        load_lanes(model, first, candidates, STOCK, FULL)
+        run_periods(model, first % model.scenarios, False, tape, FULL)
         work.fill(0.0)
-        load_lanes(model, first, cost_bar, work[COST])
-        load_lanes(model, first, lost_bar, work[LOST])
+        load_lanes(model, first, cost_bar, COST, FULL)
+        load_lanes(model, first, lost_bar, LOST, FULL)
         _rewind(model, first % model.scenarios, work, tape)
         for lane in range(min(WIDTH, count * model.scenarios - first)):
             for node in range(nodes):
@@ -44,25 +44,26 @@ def differentiate(
 def _rewind(model: Model, scenario: int, work: Floats, tape: Floats) -> None:
     """`run_periods` backwards. Each plane of `work` holds the derivatives of its namesake."""
     periods, nodes, stride = model.demand.shape
-    supplier, buyer, fraction, transit = model[:4]
+    supplier, buyer, fraction = model[:3]
     ordering, plane = model.ordering, nodes * WIDTH
-    order_ring, arrival_ring = model.order_memory - 1, model.arrival_memory - 1
-    stock_bar, gap_bar = rows(work, STOCK * plane), rows(work, GAP * plane)
-    cost_bar, lost_bar = rows(work, COST * plane), rows(work, LOST * plane)
-    arrivals_bar = rows(work, (RINGS + model.order_memory) * plane)
+    order_ring = model.order_memory - 1
+    stock_bar, gap_bar = rows(work, STOCK * plane, FULL), rows(work, GAP * plane, FULL)
+    cost_bar, lost_bar = rows(work, COST * plane, FULL), rows(work, LOST * plane, FULL)
+    arrivals_bar = rows(work, (RINGS + model.order_memory) * plane, FULL)
     frame = tape.shape[1] * plane
 
     for period in range(periods - 1, -1, -1):
         counted = 1.0 if period >= model.warmup else 0.0
-        wanted = rows(tape, period * frame + WANTED * plane)
-        before_sales = rows(tape, period * frame + BEFORE_SALES * plane)
-        order_bar = rows(work, (RINGS + (period & order_ring)) * plane)
-        link = np.uint32(0)
+        wanted = rows(tape, period * frame + WANTED * plane, FULL)
+        before_sales = rows(tape, period * frame + BEFORE_SALES * plane, FULL)
+        order_bar = rows(work, (RINGS + (period & order_ring)) * plane, FULL)
+        link, slot = np.uint32(0), period % model.arrival_memory
+        arriving = model.arriving[slot]
         for node in range(nodes):
             if stride == 1:
-                demand = broadcast(model.demand[period, node, 0])
+                demand = broadcast(model.demand[period, node, 0], FULL)
             else:
-                demand = rows(model.demand, (period * nodes + node) * stride + scenario)[0]
+                demand = rows(model.demand, (period * nodes + node) * stride + scenario, FULL)[0]
             available = maximum(before_sales[node] - demand, 0.0)
             available_bar = stock_bar[node] + cost_bar[node] * (counted * model.holding_cost[node])
             outflow_bar = gap_bar[node]
@@ -73,32 +74,30 @@ def _rewind(model: Model, scenario: int, work: Floats, tape: Floats) -> None:
                 order_bar[buyer[link]] += fraction[link] * outflow_bar
                 link += np.uint32(1)
             if link > start and placed >= 0:
-                ready = rows(tape, placed * frame + WANTED * plane)
-                ready_bar = rows(work, (RINGS + (placed & order_ring)) * plane)
-                asked = share_bar = broadcast(0.0)
+                ready = rows(tape, placed * frame + WANTED * plane, FULL)
+                ready_bar = rows(work, (RINGS + (placed & order_ring)) * plane, FULL)
+                asked = share_bar = broadcast(0.0, FULL)
                 for each in range(start, link):
-                    arriving = ((period + transit[each]) & arrival_ring) * nodes + buyer[each]
                     lot = fraction[each] * maximum(ready[buyer[each]], 0.0)
                     asked += lot
-                    share_bar += lot * (arrivals_bar[arriving] - gap_bar[buyer[each]])
+                    share_bar += lot * (arrivals_bar[arriving[each]] - gap_bar[buyer[each]])
                 share, shipped_bar = minimum(available / asked, 1.0), outflow_bar - available_bar
                 available_bar += where_less(available, asked, shipped_bar + share_bar / asked, 0.0)
                 asked_bar = where_less(
                     available, asked, 0.0 - share_bar * share / asked, shipped_bar
                 )
                 for each in range(start, link):
-                    arriving = ((period + transit[each]) & arrival_ring) * nodes + buyer[each]
-                    lot_bar = share * arrivals_bar[arriving] + (1.0 - share) * gap_bar[buyer[each]]
+                    arrival_bar = arrivals_bar[arriving[each]]
+                    lot_bar = share * arrival_bar + (1.0 - share) * gap_bar[buyer[each]]
                     ready_bar[buyer[each]] += fraction[each] * (lot_bar + asked_bar - outflow_bar)
 
             # One more unit is sold if demand is left, and stays available if not.
             sold_bar = outflow_bar - lost_bar[node] * counted
             stock_bar[node] = where_less(before_sales[node], demand, sold_bar, available_bar)
-            arrivals_bar[(period & arrival_ring) * nodes + node] = stock_bar[node]
+            arrivals_bar[slot * nodes + node] = stock_bar[node]
 
         for outer in range(link, np.uint32(len(buyer))):
-            arriving = ((period + transit[outer]) & arrival_ring) * nodes + buyer[outer]
-            order_bar[buyer[outer]] += fraction[outer] * arrivals_bar[arriving]
+            order_bar[buyer[outer]] += fraction[outer] * arrivals_bar[arriving[outer]]
 
         for node in range(nodes):
             order_bar[node] = where_less(_NO_ORDER, wanted[node], order_bar[node], 0.0)

@@ -22,7 +22,8 @@ class Model(NamedTuple):
     supplier: Indices
     buyer: Indices
     fraction: Floats
-    transit: Indices
+    # For each slot of the ring of arrivals, the row of that ring where a link's lot comes in.
+    arriving: Indices
     # By node.
     preparation: Indices
     holding_cost: Floats
@@ -33,7 +34,7 @@ class Model(NamedTuple):
     scenarios: int
     # The first periods, which are simulated and not counted.
     warmup: int
-    # Periods of orders and of arrivals to keep: powers of two above the longest delays.
+    # Periods of orders and of arrivals to keep. The fewer, the more of a network fits the cache.
     order_memory: int
     arrival_memory: int
     # Each node's demand over all counted periods and scenarios.
@@ -49,7 +50,8 @@ def build_model(network: Network, ordering: Substitution, demand: Floats, warmup
     # What takes the whole horizon never happens, however much longer it takes.
     transit = network.lead_time[order] - np.append(network.preparation, 0)[supplier]
     transit, preparation = np.minimum(transit, periods), np.minimum(network.preparation, periods)
-    order_memory, arrival_memory = _ring_size(preparation), _ring_size(transit)
+    order_memory, arrival_memory = _ring_size(preparation), int(transit.max()) + 1
+    slots = (np.arange(arrival_memory)[:, np.newaxis] + transit) % arrival_memory
     # A vector of lanes starts at a multiple of the greatest common divisor.
     width = scenarios + WIDTH - math.gcd(scenarios, WIDTH) if scenarios > 1 else 1
     wrapped = aligned((periods, nodes, width))
@@ -59,7 +61,7 @@ def build_model(network: Network, ordering: Substitution, demand: Floats, warmup
         supplier=supplier.astype(np.uint32),
         buyer=network.buyer[order].astype(np.uint32),
         fraction=network.fraction[order],
-        transit=transit.astype(np.uint32),
+        arriving=(slots * nodes + network.buyer[order]).astype(np.uint32),
         preparation=preparation.astype(np.uint32),
         holding_cost=network.holding_cost,
         ordering=ordering,

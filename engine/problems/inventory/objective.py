@@ -1,5 +1,6 @@
 """From holding cost and lost demand to fitness."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,9 +8,10 @@ from pydantic import Field
 
 from engine.core.arrays import Floats
 from engine.core.settings import Settings
-from engine.jit.compilation import compiled
+from engine.jit.compilation import compiled, lean
+from engine.jit.lanes import HALF, QUARTER, Lanes
 from engine.problems.inventory.model import Model
-from engine.problems.inventory.simulator import simulate
+from engine.problems.inventory.simulator import add_runs, simulate
 
 
 class Weighted(Settings):
@@ -81,7 +83,7 @@ def weighted_fitness(cost_share: Any, fill_rate: Any, gamma: float, phi: float) 
     return np.maximum(0.0, 1.0 - cost_share) ** gamma * fill_rate**phi
 
 
-_weighted_fitness = compiled(weighted_fitness)
+_weighted_fitness = lean(weighted_fitness)
 
 
 @compiled
@@ -91,12 +93,42 @@ def score(scoring: Scoring, candidates: Floats) -> Floats:
     return judge(scoring, cost, lost)
 
 
+def quickest_score(scoring: Scoring, count: int) -> Callable[[Scoring, Floats], Floats]:
+    """For so many candidates at a time. All versions agree to the last bit."""
+    if scoring.model.scenarios > 1 or len(scoring.floors) or count > len(HALF):
+        return score
+    return _score_half if count > len(QUARTER) else _score_quarter
+
+
+@compiled
+def _score_half(scoring: Scoring, candidates: Floats) -> Floats:
+    return _score_narrow(scoring, candidates, HALF)
+
+
+@compiled
+def _score_quarter(scoring: Scoring, candidates: Floats) -> Floats:
+    return _score_narrow(scoring, candidates, QUARTER)
+
+
+@compiled
+def _score_narrow(scoring: Scoring, candidates: Floats, lanes: Lanes) -> Floats:
+    cost, lost = np.zeros((len(candidates), 1)), np.zeros((len(candidates), 1))
+    add_runs(scoring.model, candidates, cost, lost, lanes)
+    return judge(scoring, cost, lost)
+
+
 @compiled
 def judge(scoring: Scoring, cost: Floats, lost: Floats) -> Floats:
     """`score`, from what `simulate` gave."""
+    scores = np.empty((len(cost), 3))
+    _judge(scoring, cost, lost, scores)
+    return scores
+
+
+@lean
+def _judge(scoring: Scoring, cost: Floats, lost: Floats, scores: Floats) -> None:
     by_node, floors = scoring.model.demanded, scoring.floors
     demanded = by_node.sum()
-    scores = np.empty((len(cost), 3))
     for index in range(len(cost)):
         holding_cost = cost[index].sum() / scoring.model.scenarios
         unmet = min(lost[index].sum() / demanded, 1.0) if demanded else 0.0
@@ -114,4 +146,3 @@ def judge(scoring: Scoring, cost: Floats, lost: Floats) -> Floats:
         scores[index, 0] = -shortfall if shortfall else fitness
         scores[index, 1] = holding_cost
         scores[index, 2] = unmet
-    return scores

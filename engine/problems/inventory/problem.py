@@ -14,7 +14,14 @@ from engine.problems.inventory.box import upper_levels
 from engine.problems.inventory.flows import no_substitution, plan_substitution, solve
 from engine.problems.inventory.model import Model, build_model
 from engine.problems.inventory.network import Link, Network
-from engine.problems.inventory.objective import Scoring, Service, Weighted, build_scoring, score
+from engine.problems.inventory.objective import (
+    Scoring,
+    Service,
+    Weighted,
+    build_scoring,
+    quickest_score,
+    score,
+)
 from engine.problems.inventory.simulator import blank_tape, simulate
 
 Policy = Literal["out", "nout"]
@@ -82,6 +89,9 @@ class InventoryProblem(Differentiable):
 
     def kernel(self) -> Kernel:
         return Kernel(score, self.scoring)
+
+    def kernel_for(self, count: int) -> Kernel:
+        return Kernel(quickest_score(self.scoring, count), self.scoring)
 
     def slope(self, candidates: Floats, memory: Floats | None) -> Slope:
         thread = get_ident()

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.jit.compilation import compiled, lean
-from engine.jit.lanes import WIDTH, aligned, broadcast, maximum, minimum, rows
+from engine.jit.lanes import FULL, WIDTH, Lanes, aligned, broadcast, maximum, minimum, rows
 from engine.problems.inventory.model import COST, GAP, LOST, RINGS, STOCK, Model
 
 # The planes that a tape has for each period.
@@ -18,24 +18,31 @@ WANTED, BEFORE_SALES, CLOSING = range(3)
 @compiled
 def simulate(model: Model, candidates: Floats, by_node: bool) -> tuple[Floats, Floats]:
     """Holding cost and lost demand, summed over scenarios: candidates × (nodes, or else 1)."""
-    count, nodes = candidates.shape
-    columns = nodes if by_node else 1
-    cost, lost = np.zeros((count, columns)), np.zeros((count, columns))
-    work = model.work
-    no_tape = work.reshape(1, *work.shape)[:0]
-    # Where scenarios fill whole vectors, every candidate meets one vector while it is in the cache.
-    leap = WIDTH if model.scenarios % WIDTH else model.scenarios
-    for offset in range(0, leap, WIDTH):
-        for first in range(offset, count * model.scenarios, leap):
-            work.fill(0.0)
-            load_lanes(model, first, candidates, work[STOCK])
-            run_periods(model, first % model.scenarios, work, by_node, no_tape)
-            for lane in range(min(WIDTH, count * model.scenarios - first)):
-                candidate = (first + lane) // model.scenarios
-                for column in range(columns):
-                    cost[candidate, column] += work[COST, column, lane]
-                    lost[candidate, column] += work[LOST, column, lane]
+    shape = len(candidates), candidates.shape[1] if by_node else 1
+    cost, lost = np.zeros(shape), np.zeros(shape)
+    add_runs(model, candidates, cost, lost, FULL)
     return cost, lost
+
+
+@lean
+def add_runs(model: Model, candidates: Floats, cost: Floats, lost: Floats, lanes: Lanes) -> None:
+    """Add each run to its candidate's totals. Fewer lanes than FULL take only one scenario."""
+    width, runs = len(lanes), len(candidates) * model.scenarios
+    plane, work = candidates.shape[1] * width, model.work.reshape(-1)
+    no_tape = model.work.reshape(1, *model.work.shape)[:0]
+    # Where scenarios fill whole vectors, every candidate meets one vector while it is in the cache.
+    leap = width if model.scenarios % width else model.scenarios
+    for offset in range(0, leap, width):
+        for first in range(offset, runs, leap):
+            for place in range(len(model.work) * plane):
+                work[place] = 0.0
+            load_lanes(model, first, candidates, STOCK, lanes)
+            run_periods(model, first % model.scenarios, cost.shape[1] > 1, no_tape, lanes)
+            for lane in range(min(width, runs - first)):
+                candidate = (first + lane) // model.scenarios
+                for column in range(cost.shape[1]):
+                    cost[candidate, column] += work[COST * plane + column * width + lane]
+                    lost[candidate, column] += work[LOST * plane + column * width + lane]
 
 
 def closing_stock(model: Model, levels: Floats) -> Floats:
@@ -43,7 +50,7 @@ def closing_stock(model: Model, levels: Floats) -> Floats:
     work, tape = model.work, blank_tape(model)
     work[:] = 0.0
     work[STOCK] = levels[:, np.newaxis]
-    run_periods(model, 0, work, False, tape)
+    run_periods(model, 0, False, tape, FULL)
     return tape[:, CLOSING, :, 0].copy()
 
 
@@ -53,32 +60,36 @@ def blank_tape(model: Model) -> Floats:
 
 
 @lean
-def load_lanes(model: Model, first: int, by_candidate: Floats, plane: Floats) -> None:
-    """Runs are numbered by candidate, then scenario. Lane 0 gets run `first`."""
-    for lane in range(min(WIDTH, len(by_candidate) * model.scenarios - first)):
+def load_lanes(model: Model, first: int, by_candidate: Floats, plane: int, lanes: Lanes) -> None:
+    """Runs are numbered by candidate, then scenario. Lane 0 of the plane gets run `first`."""
+    (count, nodes), work = by_candidate.shape, model.work.reshape(-1)
+    for lane in range(min(len(lanes), count * model.scenarios - first)):
         candidate = (first + lane) // model.scenarios
-        for node in range(len(plane)):
-            plane[node, lane] = by_candidate[candidate, node]
+        for node in range(nodes):
+            work[(plane * nodes + node) * len(lanes) + lane] = by_candidate[candidate, node]
 
 
 @lean
-def run_periods(model: Model, scenario: int, work: Floats, by_node: bool, tape: Floats) -> None:
-    """Simulate from the levels in the STOCK plane, on WIDTH scenarios from `scenario` on.
+def run_periods(model: Model, scenario: int, by_node: bool, tape: Floats, lanes: Lanes) -> None:
+    """Simulate from the levels in the STOCK plane, with lane 0 on `scenario`.
 
     Each period is recorded on `tape`, unless that is empty.
     """
     periods, nodes, stride = model.demand.shape
-    supplier, buyer, fraction, transit = model[:4]
-    ordering, plane = model.ordering, nodes * WIDTH
-    order_ring, arrival_ring = model.order_memory - 1, model.arrival_memory - 1
-    stock, gap = rows(work, STOCK * plane), rows(work, GAP * plane)
-    cost, lost = rows(work, COST * plane), rows(work, LOST * plane)
-    arrivals = rows(work, (RINGS + model.order_memory) * plane)
-    total_cost = total_lost = broadcast(0.0)
+    supplier, buyer, fraction = model[:3]
+    work, ordering, plane = model.work, model.ordering, nodes * len(lanes)
+    order_ring = model.order_memory - 1
+    stock, gap = rows(work, STOCK * plane, lanes), rows(work, GAP * plane, lanes)
+    cost, lost = rows(work, COST * plane, lanes), rows(work, LOST * plane, lanes)
+    arrivals = rows(work, (RINGS + model.order_memory) * plane, lanes)
+    # The compiler leaves out of the narrow versions all that they are never asked for.
+    is_full = len(lanes) == WIDTH
+    is_taped, by_node = is_full and len(tape) > 0, is_full and by_node
+    total_cost = total_lost = broadcast(0.0, lanes)
 
     for period in range(periods):
         # Order, from the state at the start of the period.
-        order = rows(work, (RINGS + (period & order_ring)) * plane)
+        order = rows(work, (RINGS + (period & order_ring)) * plane, lanes)
         wanted = gap
         if len(ordering.row):
             wanted = order
@@ -89,20 +100,21 @@ def run_periods(model: Model, scenario: int, work: Floats, by_node: bool, tape: 
                 for term in range(ordering.start[step], ordering.start[step + 1]):
                     total += ordering.weight[term] * order[ordering.column[term]]
                 order[ordering.row[step]] = total * ordering.scale[step]
-        record = rows(tape, period * tape.shape[1] * plane)
-        for node in range(nodes if len(tape) else 0):
+        record = rows(tape, period * tape.shape[1] * plane, lanes)
+        for node in range(nodes if is_taped else 0):
             record[WANTED * nodes + node] = wanted[node]
         for node in range(nodes):
             order[node] = maximum(wanted[node], 0.0)
 
-        due = rows(work, (RINGS + model.order_memory + (period & arrival_ring)) * plane)
-        link = np.uint32(0)
+        link, slot = np.uint32(0), period % model.arrival_memory
+        due = rows(work, (RINGS + model.order_memory + slot) * plane, lanes)
+        arriving = model.arriving[slot]
         for node in range(nodes):
             # Receive, and sell.
-            if stride == 1:
-                demand = broadcast(model.demand[period, node, 0])
+            if not is_full or stride == 1:
+                demand = broadcast(model.demand[period, node, 0], lanes)
             else:
-                demand = rows(model.demand, (period * nodes + node) * stride + scenario)[0]
+                demand = rows(model.demand, (period * nodes + node) * stride + scenario, lanes)[0]
             before_sales = available = stock[node] + due[node]
             due[node] = 0.0
             outflow = sold = minimum(available, demand)
@@ -112,8 +124,8 @@ def run_periods(model: Model, scenario: int, work: Floats, by_node: bool, tape: 
             # The loops test the supplier, because counted ones get unrolled, at a loss.
             if supplier[link] == node:
                 placed = (period - model.preparation[node]) & order_ring
-                ready = rows(work, (RINGS + placed) * plane)
-                asked, ahead = broadcast(0.0), link
+                ready = rows(work, (RINGS + placed) * plane, lanes)
+                asked, ahead = broadcast(0.0, lanes), link
                 while supplier[ahead] == node:
                     asked += fraction[ahead] * ready[buyer[ahead]]
                     if order_ring:
@@ -123,14 +135,13 @@ def run_periods(model: Model, scenario: int, work: Floats, by_node: bool, tape: 
                 available, outflow = available - shipped, outflow + shipped
                 while supplier[link] == node:
                     lot = fraction[link] * ready[buyer[link]]
-                    arriving = ((period + transit[link]) & arrival_ring) * nodes + buyer[link]
-                    arrivals[arriving] += lot * share
+                    arrivals[arriving[link]] += lot * share
                     gap[buyer[link]] += lot - lot * share
                     link += np.uint32(1)
             stock[node] = available
             gap[node] += outflow - order[node]
 
-            if len(tape):
+            if is_taped:
                 record[BEFORE_SALES * nodes + node] = before_sales
                 record[CLOSING * nodes + node] = available
             if period < model.warmup:
@@ -144,8 +155,7 @@ def run_periods(model: Model, scenario: int, work: Floats, by_node: bool, tape: 
 
         # Sources ship at once, and in full.
         for outer in range(link, np.uint32(len(buyer))):
-            arriving = ((period + transit[outer]) & arrival_ring) * nodes + buyer[outer]
-            arrivals[arriving] += fraction[outer] * order[buyer[outer]]
+            arrivals[arriving[outer]] += fraction[outer] * order[buyer[outer]]
 
     cost[0] += total_cost
     lost[0] += total_lost

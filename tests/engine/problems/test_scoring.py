@@ -1,10 +1,15 @@
 """What every built-in problem's scoring promises a caller."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from engine.problems.inventory.demand import Gamma
+from engine.problems.inventory.mesh import Mesh
+from engine.problems.inventory.objective import Weighted
+from engine.problems.inventory.problem import InventoryProblem
 from sweep.config.planner import plan_campaign
 from tests.engine.instances import mesh_problem
 
@@ -49,3 +54,19 @@ def test_threads_do_not_disturb_each_other():
     expected = [measure(batch) for batch in batches]
     with ThreadPoolExecutor(4) as threads:
         assert np.array_equal(list(threads.map(measure, batches)), expected)
+
+
+@pytest.mark.parametrize("policy", ["out", "nout"])
+def test_narrow_vectors_score_to_the_last_bit(policy):
+    rng = np.random.default_rng(0)
+    network = Mesh(nodes=12, cyclic=True).build(rng)
+    network = replace(network, preparation=np.minimum(rng.integers(3, size=12), 1))
+    problem = InventoryProblem(
+        network, policy, Weighted(), Gamma().draw((1, 30, 12), rng), warmup=3
+    )
+    kernels = set()
+    for count in range(1, 18):
+        candidates, (function, data) = problem.sample(count, rng), problem.kernel_for(count)
+        assert (function(data, candidates) == problem.evaluate(candidates)).all()
+        kernels.add(function)
+    assert len(kernels) == 3
