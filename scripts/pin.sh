@@ -1,8 +1,14 @@
 #!/usr/bin/env bash
-# Rewrites requirements.txt from pyproject.toml. Needs uv. Add --upgrade to move existing pins.
+# Rewrites the pinned versions from pyproject.toml. Needs uv. Add --upgrade to move existing pins.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-# stockpyl, which only tests use, lists the tools for its own documentation as dependencies.
-uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
-    --excludes <(printf "%s\n" sphinx sphinx-rtd-theme sphinx-toolbox build setuptools) \
-    --no-header --no-annotate --quiet --output-file requirements.txt "$@"
+# MLflow lists these for packaging models, and stockpyl the rest for its own documentation.
+unneeded=(scikit-learn skops sphinx sphinx-rtd-theme sphinx-toolbox build setuptools)
+pin() {
+    uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate \
+        --excludes <(printf "%s\n" "${unneeded[@]}") --quiet "$@"
+}
+pin --group build --output-file requirements.txt "$@"
+pin --extra dev --constraints requirements.txt --output-file requirements-dev.txt "$@"
+only_for_tools=$(awk -F== 'NR == FNR {needed[$1]; next} !($1 in needed)' requirements{,-dev}.txt)
+echo "$only_for_tools" > requirements-dev.txt

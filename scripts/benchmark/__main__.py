@@ -11,11 +11,15 @@ from importlib import import_module
 
 BENCHMARKS = [
     "engine",
+    "populations",
     "peers",
     "planning",
     "workers",
     "rivals",
+    "startup",
+    "tracking",
     "volume",
+    "actors",
     "reports",
     "optimisers",
     "chains",

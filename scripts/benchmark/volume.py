@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from scripts.benchmark.campaigns import paper_trial
 from scripts.benchmark.measuring import Measurement
 
 SMALL = ["network.nodes=3", "algorithm.generations=20", "holdout=1", "seed=range(100)"]
@@ -21,7 +20,8 @@ own = resource.getrusage(resource.RUSAGE_SELF)
 peak = own.ru_maxrss
 if sys.platform == "linux":
     peak = 1024 * int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1])
-print(own.ru_utime + own.ru_stime, peak, file=open(sys.argv[1], "w"))
+child = 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(own.ru_utime + own.ru_stime, peak, child, file=open(sys.argv[1], "w"))
 sys.exit(status)
 """
 
@@ -30,6 +30,8 @@ class Usage(NamedTuple):
     wall: float
     cpu: float
     peak_bytes: float
+    # Of the largest process that the driver started, such as MLflow's writer.
+    childs_peak_bytes: float
 
 
 def command(root: str, *words: str) -> Usage:
@@ -42,25 +44,14 @@ def command(root: str, *words: str) -> Usage:
 def measure() -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as root:
         few, many = (
-            command(root, "run", *SMALL, "tracking=none", f"replicates={count}", f"name=n{count}")
+            command(root, "run", *SMALL, "executor=ray", f"replicates={count}", f"name=n{count}")
             for count in (100, 1000)
         )
         detail = f"{many.wall:.0f} s against {few.wall:.0f} s"
-        yield Measurement(
-            "Time of 100,000 trials, times 10,000", many.wall / few.wall, detail, at_most=10
-        )
-        detail = f"{few.peak_bytes / 1e9:.2f} GB at 10,000"
-        yield Measurement(
-            "Driver's memory at 100,000, GB", many.peak_bytes / 1e9, detail, at_most=1
-        )
+        name = "Time of 100,000 tracked trials, times 10,000"
+        yield Measurement(name, many.wall / few.wall, detail, at_most=12)
+        largest = max(many.peak_bytes, many.childs_peak_bytes)
+        detail = f"the driver has {many.peak_bytes / 1e9:.2f} GB"
+        yield Measurement("Largest process at 100,000, GB", largest / 1e9, detail, at_most=1)
         rate = 90_000 / (many.cpu - few.cpu)
         yield Measurement("Driver's ceiling, trials a second", rate, "of its own processor time")
-
-        synced = []
-        for count in (1, 100, 600):
-            words = [*paper_trial(1500), f"replicates={count}", f"name=m{count}", "executor=serial"]
-            command(root, "run", *words, "tracking=none")
-            synced.append(command(root, "sync", f"m{count}").wall)
-        yield Measurement(
-            "MLflow's ceiling, runs a second", 500 / (synced[2] - synced[1]), "on SQLite"
-        )

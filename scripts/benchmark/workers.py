@@ -1,12 +1,10 @@
 """Two workers against one, and how busy they are kept."""
 
-import tempfile
 from collections.abc import Iterator
 from functools import partial
 
 from scripts.benchmark.campaigns import SHORT_TRIALS, engine_seconds, paper_trial, time_campaign
 from scripts.benchmark.measuring import Measurement, medians
-from scripts.benchmark.volume import command
 from sweep.execution.cluster import connect
 
 GA = ["algorithm.population=101", "algorithm.generations=60", "holdout=0"]
@@ -38,20 +36,7 @@ def engine_share(words: list[str]) -> Measurement:
     return Measurement("Two cores' time in the engine", needed / (2 * wall), detail, at_least=0.85)
 
 
-def tracking_cost(words: list[str]) -> Measurement:
-    """Whole commands are timed, so MLflow's start and its last backlog count too."""
-
-    def whole_command(tracking: str) -> float:
-        with tempfile.TemporaryDirectory() as root:
-            return command(root, "run", *words, "executor.workers=2", f"tracking={tracking}").wall
-
-    tracked, plain = medians(partial(whole_command, "mlflow"), partial(whole_command, "none"))
-    detail = f"{tracked:.1f} s against {plain:.1f} s"
-    return Measurement("A command's time with MLflow, times without", tracked / plain, detail)
-
-
 def measure() -> Iterator[Measurement]:
     with connect(None, 2, 60):
         yield from speed_ups()
         yield engine_share(SHORT_TRIALS)
-    yield tracking_cost(SHORT_TRIALS)

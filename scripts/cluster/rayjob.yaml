@@ -1,6 +1,6 @@
 # Runs one campaign on a cluster that KubeRay makes for it:  kubectl apply -f rayjob.yaml
 # First build the Dockerfile beside this file, put the image where your cluster can pull it,
-# and create the volume claim named below.
+# and create the volume claim named below. Token authentication needs KubeRay 1.5.1 or later.
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
@@ -10,6 +10,13 @@ spec:
   # A second attempt resumes from the volume.
   backoffLimit: 2
   shutdownAfterJobFinishes: true
+  submitterPodTemplate:
+    spec:
+      restartPolicy: Never
+      containers:
+        - name: submitter
+          image: stocksweep
+          imagePullPolicy: IfNotPresent
   rayClusterSpec:
     rayVersion: "2.61.0"
     authOptions:

@@ -14,6 +14,10 @@ set -euo pipefail
 # A token for this job alone. srun hands it to every node in the environment.
 RAY_AUTH_TOKEN=$(python -c 'import secrets; print(secrets.token_hex(32))')
 export RAY_AUTH_TOKEN RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
+# Ray's sockets live here, and their paths have a short limit.
+RAY_TMPDIR=${RAY_TMPDIR:-${TMPDIR:-/tmp}}/r$SLURM_JOB_ID
+((${#RAY_TMPDIR} <= 36)) || RAY_TMPDIR=/tmp/ray-$SLURM_JOB_ID
+export RAY_TMPDIR
 head=$(hostname)
 address=$head:$((20000 + SLURM_JOB_ID % 10000))
 node=(--block --num-cpus "$SLURM_CPUS_PER_TASK")
@@ -31,7 +35,8 @@ done
 if ((SLURM_JOB_NUM_NODES > 1)); then
     # The campaign starts at once, and nodes get work as they join.
     srun --nodes $((SLURM_JOB_NUM_NODES - 1)) --ntasks $((SLURM_JOB_NUM_NODES - 1)) \
-        --exclude "$SLURMD_NODENAME" ray start --address "$address" "${node[@]}" &
+        --cpus-per-task "$SLURM_CPUS_PER_TASK" --exclude "$SLURMD_NODENAME" \
+        ray start --address "$address" "${node[@]}" &
     started+=($!)
 fi
 

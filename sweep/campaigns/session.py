@@ -13,6 +13,7 @@ from sweep.core.job import Job
 from sweep.core.log import log
 from sweep.core.plan import Plan
 from sweep.execution.backlog import Backlog, Executor
+from sweep.execution.cluster import job_runtime_environment
 from sweep.execution.executors import open_executor
 from sweep.report.solutions import SolutionFiles
 from sweep.store.campaign import Store
@@ -37,6 +38,12 @@ class Session:
     def __enter__(self) -> Self:
         for note in dict.fromkeys(note for plan in self._plans for note in plan.notes):
             log.info(note)
+        in_job_folder = "working_dir" in (job_runtime_environment() or {})
+        if in_job_folder and not Store.of(self._plans[0]).root.is_absolute():
+            log.warning(
+                "Ray removes a job's working folder when the job ends, with any results in it. "
+                "To keep them, set root to an absolute path."
+            )
         with ExitStack() as stack:
             # Sorted, so that two commands never each hold a lock that the other waits for.
             for plan in self._plans:
@@ -78,8 +85,7 @@ class Session:
         self._tracker.start()
         with closing(ProgressDisplay(list(jobs.values()), self._progress)) as display:
             if self._executor is None:
-                opening = open_executor(plans[0].execution, list(jobs.values()))
-                self._executor = self._workers.enter_context(opening)
+                self._executor = self._workers.enter_context(open_executor(plans[0].execution))
             backlog = Backlog(jobs.values())
             del jobs
             self._drain(self._executor, backlog, recorders, display)

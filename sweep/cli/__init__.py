@@ -1,6 +1,7 @@
 """The command line. A command's module, with all that it needs, is imported only to run it."""
 
 import atexit
+import gc
 import os
 import signal
 import sys
@@ -11,9 +12,15 @@ from sweep.cli.parser import parse_arguments
 from sweep.core.errors import InputError, StocksweepError
 from sweep.core.output import divert_for_good, reserved_stdout
 
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
+
 
 def main(words: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(sys.argv[1:] if words is None else words)
+    if words is None:
+        # Collecting the libraries' objects while they load, and again at exit, takes half a second.
+        gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         from sweep.cli import terminal

@@ -88,7 +88,7 @@ class RayExecution(Execution):
 
 
 class AutoExecution(RayExecution):
-    """Ray, with its parameters, unless the work is too small to pay for starting it.
+    """This process, until the work that is left would pay for starting Ray. It takes Ray's keys.
 
     Examples:
         `sweep run executor=auto`

@@ -10,6 +10,19 @@ from sweep.core.result import Result
 
 # Long enough to hide the cost of a call, short enough to keep the workers level.
 BATCH_SECONDS = 0.5
+# A call to another actor costs a millisecond or two.
+_LEAST_SHARE_SECONDS = 0.005
+
+
+def team_size(job: Job, split: str) -> int:
+    """The most workers that are worth giving to one trial."""
+    if split == "never":
+        return 1
+    pieces, seconds = job.trial.division()
+    if split == "always":
+        return max(pieces, 2)
+    worthwhile = max(int(seconds / _LEAST_SHARE_SECONDS), 1)
+    return min(pieces, worthwhile)
 
 
 class BatchOutcome(NamedTuple):
@@ -44,6 +57,10 @@ class Backlog:
     def __iter__(self) -> Iterator[Job]:
         return iter(self._jobs)
 
+    def seconds_left(self) -> float:
+        """On one worker, at the pace so far."""
+        return self._expected * self._pace
+
     def take(self, workers: int) -> list[Job]:
         """One worker's next batch. Long jobs go alone, as do those that may crash a worker."""
         budget = min(BATCH_SECONDS / self._pace, self._expected / (2 * workers))
@@ -75,6 +92,7 @@ class Backlog:
             self._pace = (self._pace + max(seconds / expected, 1e-3)) / 2
         if done.progress is None:
             return BatchReport(done.results)
+        self._pace = max(self._pace, done.progress.seconds / batch[count].trial.expected_seconds())
         batch[count].progress, batch[count].crashes = done.progress, 0
         return BatchReport(done.results, batch[count])
 

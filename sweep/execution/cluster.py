@@ -1,8 +1,10 @@
 """Starting a private Ray on this machine, or joining the user's cluster."""
 
 import ipaddress
+import json
 import logging
 import os
+import secrets
 import signal
 import socket
 import sys
@@ -10,20 +12,33 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 from unittest import mock
 
+from engine.core.cache import is_writable
 from sweep.core.errors import InputError
+from sweep.execution.processors import usable_cpus
 
 _ENVIRONMENT = {
     "RAY_USAGE_STATS_ENABLED": "0",
     # Under `uv run`, Ray would upload the working folder and rebuild the environment.
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    # Otherwise, Ray refuses a key that both a submitted job and its driver set.
+    "RAY_OVERRIDE_JOB_RUNTIME_ENV": "1",
 }
 _QUIET: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
 # Ray's sockets live under its folder, and their paths have a short limit.
 _LONGEST_TEMP_FOLDER = 40
 _PROBE_SECONDS = 5.0
+# Ray remembers the first token that it reads, so a process keeps to one.
+_TOKEN = secrets.token_hex(32)
+
+
+def job_runtime_environment() -> dict[str, Any] | None:
+    """That of the job which this process runs, if `ray job submit` started it."""
+    config = os.environ.get("RAY_JOB_CONFIG_JSON_ENV_VAR")
+    return None if config is None else json.loads(config).get("runtime_env") or {}
 
 
 @contextmanager
@@ -36,6 +51,8 @@ def connect(address: str | None, cpus: int | None, timeout: float) -> Iterator[N
         if not ray.is_initialized():
             if threading.current_thread() is threading.main_thread():
                 stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
+            if not address and job_runtime_environment() is not None:
+                address = os.environ.get("RAY_ADDRESS", "auto")
             stack.enter_context(_joined(address, timeout) if address else _embedded(cpus))
         yield
 
@@ -61,11 +78,11 @@ def _embedded(cpus: int | None) -> Iterator[None]:
 
     short = len(tempfile.gettempdir()) + len("/ray-12345678") <= _LONGEST_TEMP_FOLDER
     scratch = tempfile.TemporaryDirectory("", "ray-", None if short else "/tmp", True)
-    with scratch as folder, loopback_only():
+    with scratch as folder, loopback_only(), mock.patch.dict(os.environ, _token_if_homeless()):
         try:
             ray.init(
                 "local",
-                num_cpus=cpus,
+                num_cpus=cpus or usable_cpus(),
                 num_gpus=0,
                 include_dashboard=False,
                 _node_ip_address="127.0.0.1",
@@ -77,12 +94,22 @@ def _embedded(cpus: int | None) -> Iterator[None]:
             ray.shutdown()
 
 
+def _token_if_homeless() -> dict[str, str]:
+    """Ray writes a token in the home folder, unless it is given one."""
+    folder = Path("~/.ray").expanduser()
+    is_given = os.environ.keys() & {"RAY_AUTH_TOKEN", "RAY_AUTH_TOKEN_PATH"}
+    if is_given or os.access(folder / "auth_token", os.R_OK) or is_writable(folder):
+        return {}
+    return {"RAY_AUTH_TOKEN": _TOKEN}
+
+
 @contextmanager
 def _joined(address: str, timeout: float) -> Iterator[None]:
     import ray
 
     packages = [sys.modules[name].__path__[0] for name in ("engine", "sweep")]
-    options = _QUIET | {"runtime_env": {"py_modules": packages, "excludes": ["__pycache__"]}}
+    modules = [*(job_runtime_environment() or {}).get("py_modules", []), *packages]
+    options = _QUIET | {"runtime_env": {"py_modules": modules, "excludes": ["__pycache__"]}}
     with ExitStack() as stack:
         if address != "auto" and ipaddress.ip_address(_probe(address)).is_loopback:
             stack.enter_context(loopback_only())

@@ -18,15 +18,13 @@ from ray.exceptions import RayError
 from sweep.core.job import Job
 from sweep.core.options import RayExecution
 from sweep.execution.actors import Actor, ActorSet
-from sweep.execution.backlog import Backlog, BatchReport
+from sweep.execution.backlog import Backlog, BatchReport, team_size
 from sweep.execution.runner import SLICE_SECONDS
 from sweep.execution.transfer import by_value
 
 _TICK_SECONDS = 0.1
 # Compiling does not count against a time limit, and only the worker can tell the two apart.
 _GRACE_SECONDS = 10.0
-# A call to another actor costs a millisecond or two.
-_LEAST_SHARE_SECONDS = 0.005
 
 
 @dataclass
@@ -47,7 +45,8 @@ class Pool:
         while self._calls or (backlog and not stopping()):
             if not stopping():
                 running = (job for call in self._calls.values() for job in call.batch)
-                self._actors.scale_up(map(self._team_size, chain(running, backlog)))
+                split = self._options.split
+                self._actors.scale_up(team_size(job, split) for job in chain(running, backlog))
                 self._dispatch(backlog)
             reports = self._collect(backlog)
             # Workers get their next batch before the driver turns to storing the last.
@@ -66,20 +65,11 @@ class Pool:
                 call = self._lead(team, batch[0])
             self._calls[call] = _Call(team, batch, self._deadline(batch[0]))
 
-    def _team_size(self, job: Job) -> int:
-        """The most workers that are worth giving to one trial."""
-        if self._options.split == "never":
-            return 1
-        pieces, seconds = job.trial.division()
-        if self._options.split == "always":
-            return max(pieces, 2)
-        worthwhile = max(int(seconds / _LEAST_SHARE_SECONDS), 1)
-        return min(pieces, worthwhile)
-
     def _team(self, job: Job, others_waiting: int) -> list[Actor]:
         """Workers that no waiting job needs help this one. Teams form anew for every slice."""
         idle, trial = self._actors.idle, job.trial.id
-        size = min(self._team_size(job), max(len(idle) // (others_waiting + 1), 1))
+        spare = max(len(idle) // (others_waiting + 1), 1)
+        size = min(team_size(job, self._options.split), spare)
         idle.sort(key=lambda actor: actor.holds == trial)
         return [idle.pop() for _ in range(size)]
 

@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from filelock import FileLock
 
-from sweep.core.cache import cache_folder
+from engine.core.cache import cache_folder
 from sweep.core.errors import InputError
 from sweep.core.secrets import redacted
 from sweep.tracking.database import Database

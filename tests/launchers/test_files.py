@@ -3,14 +3,14 @@ import shlex
 import shutil
 import subprocess
 from importlib.resources import files
-from pathlib import Path
 
 import jsonschema
 import pytest
 import ray
 import yaml
 
-ROOT = Path(__file__).parent.parent
+from tests.paths import ROOT
+
 LAUNCHERS = ROOT / "scripts" / "cluster"
 
 
@@ -51,4 +51,5 @@ def test_the_ray_jobs_command_and_version(command):
 
 @pytest.mark.skipif(not shutil.which("shellcheck"), reason="needs shellcheck")
 def test_shell_scripts():
-    subprocess.run(["shellcheck", ROOT / ".ci" / "run", *ROOT.glob("scripts/**/*.sh")], check=True)
+    scripts = [*ROOT.glob("scripts/**/*.sh"), *ROOT.glob("tests/**/*.sh")]
+    subprocess.run(["shellcheck", ROOT / ".ci" / "run", *scripts], check=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import sweep
+from tests.paths import ROOT
 from tests.sweep.helpers import (
     LOCAL,
     SMALL,
@@ -37,7 +38,7 @@ def can_trace():
 
 
 @pytest.mark.skipif(not can_trace(), reason="needs strace, ip and network namespaces")
-def test_a_default_campaign_uses_only_loopback():
+def test_a_campaign_on_the_private_ray_uses_only_loopback():
     trace = [
         "strace",
         "-f",
@@ -47,7 +48,7 @@ def test_a_default_campaign_uses_only_loopback():
         "-o",
         "calls",
     ]
-    words = [*SMALL, "policy=out,nout", "replicates=2"]
+    words = [*SMALL, "policy=out,nout", "replicates=2", "executor=ray"]
     subprocess.run([*ISOLATED, *trace, *SWEEP, "run", *words], check=True, capture_output=True)
     addresses = re.findall(r'(?:inet_addr\(|AF_INET6, )"([^"]+)"', Path("calls").read_text())
     assert addresses and set(addresses) <= {"127.0.0.1", "::ffff:127.0.0.1", "::1"}
@@ -80,3 +81,36 @@ def test_a_stopped_campaign_resumes_to_the_same_outcome(number):
     assert set(kept["started"].to_pylist()) <= set(resumed["started"].to_pylist())
     assert resumed["started"][0].as_py() < stopped
     assert [run.info.status for run in mlflow_runs()] == ["FINISHED"] * 61
+
+
+def test_auto_starts_ray_only_once_the_trials_prove_slow(monkeypatch):
+    def processes():
+        return {path.name for path in Path().glob("node-*")} - {f"node-{os.getppid()}"}
+
+    monkeypatch.setattr("sweep.execution.executors.usable_cpus", lambda: 2)
+    words = [*faulty("slow"), "algorithm=monte_carlo", "algorithm.patience=1", "tracking=none"]
+    sweep.run(*words, "replicates=20", "problem.pause=0", "name=quick")
+    assert not processes()
+
+    monkeypatch.setattr("sweep.execution.executors.RAY_START_SECONDS", 0.5)
+    words += ["replicates=30", "problem.pause=0.05", "algorithm.evaluations=30"]
+    table = sweep.run(*words)
+    assert processes() and Path(f"node-{os.getppid()}").exists()
+    assert outcomes(table) == undisturbed(*words)
+
+
+READ_ONLY = ["unshare", "--mount", "--map-root-user", "sh", "-c"]
+
+
+@pytest.mark.skipif(not can_trace(), reason="needs mount namespaces")
+def test_a_read_only_home_and_installation():
+    Path("home").mkdir()
+    Path("temp").mkdir()
+    script = 'for each in "$HOME" "$0"; do mount -o bind,ro "$each" "$each"; done; exec "$@"'
+    words = [*faulty("none"), "algorithm=monte_carlo", "algorithm.patience=1", "executor=ray"]
+    own = {"HOME": str(Path("home").resolve()), "TMPDIR": str(Path("temp").resolve())}
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith(("XDG_", "NUMBA_"))}
+    subprocess.run(
+        [*READ_ONLY, script, ROOT, *SWEEP, "run", *words], env=inherited | own, check=True
+    )
+    assert len(mlflow_runs()) == 1 and any(Path("temp").glob("stocksweep-*/mlflow-*.db"))
