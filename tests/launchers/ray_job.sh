@@ -8,5 +8,5 @@ export RAY_AUTH_TOKEN RAY_TMPDIR RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
 trap 'rm -rf "$RAY_TMPDIR"' EXIT
 
 ray start --head --node-ip-address 127.0.0.1 --num-cpus 1 &> head.log
-pgrep -x raylet > raylet
+pgrep -x raylet > raylet.pid
 ray job submit --address http://127.0.0.1:8265 "$@" &> job.log

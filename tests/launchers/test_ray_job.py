@@ -21,5 +21,5 @@ def test_a_submitted_job_runs_on_its_own_cluster():
     run_isolated("ray_job.sh", "--runtime-env-json", json.dumps(environment), "--", *command)
 
     (worked,) = Path().glob("node-*")
-    assert worked.name == f"node-{Path('raylet').read_text().strip()}"
+    assert worked.name == f"node-{Path('raylet.pid').read_text().strip()}"
     assert outcomes(sweep.load("default")) == undisturbed(*words)
