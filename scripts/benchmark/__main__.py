@@ -21,6 +21,7 @@ BENCHMARKS = [
     "volume",
     "actors",
     "reports",
+    "reading",
     "optimisers",
     "chains",
     "racing",

@@ -10,7 +10,7 @@ from sweep.campaigns.recorder import Recorder, recording
 from sweep.campaigns.signals import deferred_interrupt
 from sweep.campaigns.tracker import Tracker
 from sweep.core.job import Job
-from sweep.core.log import log
+from sweep.core.log import log, log_notes
 from sweep.core.plan import Plan
 from sweep.execution.backlog import Backlog, Executor
 from sweep.execution.cluster import job_runtime_environment
@@ -36,8 +36,7 @@ class Session:
         self._failed: set[str] = set()
 
     def __enter__(self) -> Self:
-        for note in dict.fromkeys(note for plan in self._plans for note in plan.notes):
-            log.info(note)
+        log_notes(note for plan in self._plans for note in plan.notes)
         in_job_folder = "working_dir" in (job_runtime_environment() or {})
         if in_job_folder and not Store.of(self._plans[0]).root.is_absolute():
             log.warning(

@@ -13,7 +13,8 @@ _KEYS = """
     keys (default first; a comma or range(start,stop,step) makes an axis):
       problem     inventory; placement, distribution (.path; with algorithm=exact or their GAs)
       network     mesh (.nodes .sources .suppliers .cyclic), n1, n2, file (.path)
-      demand      gamma (.shape .scale), poisson (.mean), normal (.mean .std), history (.path)
+      demand      gamma (.shape .scale), poisson (.mean), normal (.mean .std),
+                  history (.path .product .period)
       policy      out, nout
       objective   weighted (.gamma .phi), service (.fill_rate .node_fill_rate)
       algorithm   cga (presets tuned_ga, cga_small, cga_large), monte_carlo,
@@ -107,6 +108,16 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     runs_trials(
         command("tune", "race a grid, to find its best setting in fewer trials", _TUNE), *grid
     )
+
+    inspect = command(
+        "inspect",
+        "show what is read from each input file, and run nothing",
+        """
+        example:
+          sweep inspect network=file network.path=links.csv demand=history demand.path=sales.csv
+        """,
+    )
+    inspect.add_argument("words", nargs="*", metavar=grid[0], help="as for sweep run")
 
     simulate = command(
         "simulate",

@@ -84,7 +84,7 @@ def _texts(key: str, text: str) -> list[Scalar]:
     if re.fullmatch(rf"({quoted})(,({quoted}))*", text):
         return [interpolate(key, item[1:-1]) for item in re.findall(quoted, text)]
     items = [text]
-    if is_path(key) and not os.path.exists(text):  # noqa: PTH110
+    if key == "demand.product" or (is_path(key) and not os.path.exists(text)):  # noqa: PTH110
         items = split_at_commas(text)
     expanded = [interpolate(key, item) for item in items]
     return [None] if expanded == ["null"] else list(expanded)

@@ -2,6 +2,11 @@
 
 import re
 
+_TEXT = re.compile(
+    r"name|.*(_columns?|\.(uri|address|sheet))"
+    r"|tracking\.experiment|demand\.(product|node|filter|unit_sizes)"
+)
+
 
 def is_path(key: str) -> bool:
     """Whether a key names a file or a folder."""
@@ -10,7 +15,7 @@ def is_path(key: str) -> bool:
 
 def is_text(key: str) -> bool:
     """Whether a key's value is the user's own text, which no grammar should reinterpret."""
-    return is_path(key) or bool(re.fullmatch(r"name|.*(_columns?|\.(uri|address|sheet))", key))
+    return is_path(key) or bool(_TEXT.fullmatch(key))
 
 
 def is_search_key(key: str) -> bool:

@@ -29,6 +29,8 @@ class Manifest:
     cells: list[PlannedCell] = field(default_factory=list)
     # The current versions of each input that any command has used. See `superseded_cells`.
     digests: dict[str, list[str]] = field(default_factory=dict)
+    # How the input files were read.
+    notes: list[str] = field(default_factory=list)
 
     def trials(self) -> dict[str, PlannedCell]:
         return {trial_id(cell.id, n): cell for cell in self.cells for n in cell.replicates}
@@ -43,7 +45,7 @@ class Manifest:
 
     def to_json(self) -> str:
         values = {"format": FORMAT_VERSION, **vars(self)}
-        for optional in ("digests", "tracking_experiment"):
+        for optional in ("digests", "notes", "tracking_experiment"):
             if not values[optional]:
                 del values[optional]
         return json.dumps(values)

@@ -37,4 +37,5 @@ class Plan:
             tracking_uri=tracking_uri,
             tracking_experiment=tracking_experiment,
             cells=list(cells.values()),
+            notes=self.notes,
         )

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 
 from engine.core.problem import ProblemSettings
 from engine.core.streams import Streams
+from sweep.tables.file import FileSettings
 from sweep.tables.numbers import Mark
-from sweep.tables.table import FileSettings
 
 
 class FileOrRandomProblem(ProblemSettings):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.influence import influence
 from sweep.analysis.ranking import rank_each_instance
+from sweep.core.log import WARNING
 from sweep.core.trial import show
 from sweep.core.wording import counted, listing
 from sweep.report import comparisons, figures, rankings
@@ -14,15 +15,16 @@ from sweep.report.document import Block, Section
 from sweep.report.summary import remarks, summary_table
 from sweep.report.table import Table
 
-_MOST_VALUES = 200
+_MOST_VALUES, _MOST_WARNINGS = 200, 5
 
 
 def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Section]:
     by_instance, shares = rank_each_instance(data), influence(data)
     opening: list[Block] = [*answer(data, by_instance, shares), *remarks(data)]
+    opening += [note for note in data.manifest.notes if note.startswith(WARNING)][:_MOST_WARNINGS]
     results = Section("Results", [*gaps(data), summary_table(data)])
     if not by_instance:
-        return [Section("What we find", [*opening, census(data)]), results]
+        return [Section("What we find", [*opening, census(data)]), results, *_input_section(data)]
 
     compared = [*rankings.ranking_tables(data, by_instance), *comparisons.instance_effects(data)]
     if len(shares) > 1:
@@ -41,6 +43,7 @@ def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Sec
         Section("Comparisons", compared),
         results,
         Section("Figures", drawn[1:]),
+        *_input_section(data),
         Section("Settings", [_settings_table(data)]),
         *solution_sections(data, views),
     ]
@@ -74,6 +77,12 @@ def gaps(data: Dataset) -> Iterator[Table]:
             rows.append([cell.label, "missing", f"{missing} of {replicates}"])
     if rows:
         yield Table("gaps", "Failed and missing trials", ["cell", "state", "detail"], rows)
+
+
+def _input_section(data: Dataset) -> Iterator[Section]:
+    if notes := data.manifest.notes:
+        title = "As the latest command read them"
+        yield Section("Input files", [Table("input", title, ["note"], [[note] for note in notes])])
 
 
 def _settings_table(data: Dataset) -> Table:

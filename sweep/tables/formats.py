@@ -7,15 +7,15 @@ import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from engine.core.spelling import suggest
 from sweep.core.errors import InputError
 from sweep.tables.text import Decoded, decode, read_bytes
-from sweep.tables.xml_sheets import xml_tables
+from sweep.tables.xml_sheets import flattened_xml_tables, xml_tables
 
 MAX_BYTES = 256 * 2**20
 MAX_CELLS = 20_000_000
@@ -29,11 +29,28 @@ class Row(NamedTuple):
     cells: list[Any]
 
 
+@dataclass(frozen=True)
+class Uncalculated:
+    """A workbook's formula for which no value was saved."""
+
+    cell: str
+
+    def __str__(self) -> str:
+        return f"the formula in {self.cell}"
+
+    def complaint(self) -> str:
+        return (
+            f"cell {self.cell} has a formula that was never calculated. "
+            "Open the workbook in a spreadsheet program, and save it again."
+        )
+
+
 @dataclass
 class Sheet:
     """One table of a file. Only text files have a delimiter."""
 
     rows: list[Row]
+    format: Literal["text", "xlsx", "xml", "parquet"]
     name: str = ""
     delimiter: str = ""
     decoded: Decoded = field(default_factory=lambda: Decoded(""))
@@ -41,30 +58,47 @@ class Sheet:
 
 def read_sheets(path: str, encoding: str | None, sheet: str | None) -> list[Sheet]:
     """The file's sheets, or the one named, without blank rows. The contents tell the format."""
-    data = read_bytes(path, MAX_BYTES)
+    return parse_sheets(read_bytes(path, MAX_BYTES), path, encoding, sheet)
+
+
+def parse_sheets(data: bytes, path: str, encoding: str | None, sheet: str | None) -> list[Sheet]:
     if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(f"{path} is compressed, encrypted or an old .xls. Save it as CSV or xlsx.")
     if not data.startswith((b"PK\x03\x04", b"PAR1")):
         declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data)
         decoded = decode(data, path, encoding or (declared[1].decode() if declared else None))
         if not re.match(r"\s*<[?!\w]", decoded.text):
-            return [_delimited(path, decoded)]
+            return _unflattened(delimited_sheet(path, decoded))
         tables = xml_tables(path, decoded.text)
-        return [Sheet(_rows(path, lines), name, ",", decoded) for name, lines in tables]
+        return [Sheet(_rows(path, lines), "xml", name, ",", decoded) for name, lines in tables]
     try:
         return _workbook(path, data, sheet) if data.startswith(b"PK") else [_parquet(path, data)]
     except InputError:
         raise
     except Exception as error:  # Both libraries raise all sorts on a damaged file.
-        raise InputError(
-            f"{path} is damaged, or is not xlsx or Parquet ({error}). Save it again, or as CSV."
-        ) from None
+        raise damaged(path, error) from None
+
+
+def _unflattened(sheet: Sheet) -> list[Sheet]:
+    """A spreadsheet saves XML as one ragged table, with headers such as /arcs/arc/@from."""
+    for top, header in enumerate(sheet.rows[:2]):
+        if all(cell.startswith("/") for cell in header.cells) and "/@" in "".join(header.cells):
+            records = [(row.line, row.cells) for row in sheet.rows[top:]]
+            tables = flattened_xml_tables(records)
+            return [replace(sheet, name=name, rows=_rows("", lines)) for name, lines in tables]
+    return [sheet]
+
+
+def damaged(path: str, error: Exception) -> InputError:
+    return InputError(
+        f"{path} is damaged, or is not xlsx or Parquet ({error}). Save it again, or as CSV."
+    )
 
 
 def _rows(path: str, lines: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     rows, count = [], 0
     for line, values in lines:
-        cells = [_trimmed(value) for value in values]
+        cells = [trimmed(value) for value in values]
         count += len(cells)
         _check_size(path, count)
         while cells and cells[-1] == "":
@@ -74,7 +108,7 @@ def _rows(path: str, lines: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     return rows
 
 
-def _trimmed(value: Any) -> Any:
+def trimmed(value: Any) -> Any:
     if value is None:
         return ""
     return value.strip().strip("\u200b") if isinstance(value, str) else value
@@ -85,7 +119,7 @@ def _check_size(path: str, cells: int) -> None:
         raise InputError(f"{path} has over {MAX_CELLS:,} cells, the limit. Use a smaller file.")
 
 
-def _delimited(path: str, decoded: Decoded) -> Sheet:
+def delimited_sheet(path: str, decoded: Decoded) -> Sheet:
     text = decoded.text
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         delimiter, text = declared[1], text[declared.end() :]
@@ -94,7 +128,7 @@ def _delimited(path: str, decoded: Decoded) -> Sheet:
     _check_size(path, text.count(delimiter))
     # Spaces after a closing quote would fail the strict reading that catches an unclosed one.
     text = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)
-    return Sheet(_rows(path, _records(path, text, delimiter)), "", delimiter, decoded)
+    return Sheet(_rows(path, _records(path, text, delimiter)), "text", "", delimiter, decoded)
 
 
 def _records(path: str, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -118,36 +152,63 @@ def _regular_rows(text: str, delimiter: str) -> int:
     return max((count for width, count in widths.items() if width), default=0)
 
 
-@lru_cache(maxsize=1)
-def _open_workbook(data: bytes) -> Any:
+@lru_cache(maxsize=2)
+def _open_workbook(data: bytes, formulas: bool) -> Any:
     """Kept, because a grid may read many sheets of one large workbook."""
     import openpyxl
 
-    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas)
+
+
+@lru_cache(maxsize=1)
+def _has_formulas(data: bytes) -> bool:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    parts = [name for name in archive.namelist() if "worksheets/" in name]
+    return any(re.search(rb"<(\w+:)?f[ >]", archive.read(name)) for name in parts)
 
 
 def _workbook(path: str, data: bytes, sheet: str | None) -> list[Sheet]:
     if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES:
         raise InputError(f"{path} unpacks to over {MAX_BYTES // 2**20} MB. Save it as CSV.")
     with warnings.catch_warnings(action="ignore"):
-        book = _open_workbook(data)
+        book = _open_workbook(data, formulas=False)
         if sheet is not None and sheet not in book.sheetnames:
             raise InputError(f"{path} has no sheet '{sheet}'. {suggest(sheet, book.sheetnames)}")
         sheets = []
         for page in book.worksheets:
             if page.title == sheet or (sheet is None and page.sheet_state == "visible"):
-                # Some writers state a wrong size, which would cut the rows short.
-                page.reset_dimensions()
-                values = ([_shown(cell) for cell in row] for row in page.iter_rows())
-                sheets.append(Sheet(_rows(path, enumerate(values, 1)), page.title))
+                values = _values(data, page)
+                sheets.append(Sheet(_rows(path, enumerate(values, 1)), "xlsx", page.title))
     return sheets
 
 
-def _shown(cell: Any) -> Any:
+def _values(data: bytes, page: Any) -> Iterator[list[Any]]:
+    formulas = set()
+    if _has_formulas(data):
+        as_written = _open_workbook(data, formulas=True)[page.title]
+        as_written.reset_dimensions()
+        cells = (cell for row in as_written.iter_rows() for cell in row)
+        formulas = {cell.coordinate for cell in cells if cell.data_type == "f"}
+    # Some writers state a wrong size, which would cut the rows short.
+    page.reset_dimensions()
+    for row in page.iter_rows():
+        yield [_shown(cell, formulas) for cell in row]
+
+
+def _shown(cell: Any, formulas: set[str]) -> Any:
     """A cell's value. A number that is formatted as 007 is a name."""
+    # A formula whose result is empty text has the type of text.
+    is_empty = cell.value is None and cell.data_type == "n"
+    if is_empty and formulas and getattr(cell, "coordinate", None) in formulas:
+        return Uncalculated(cell.coordinate)
     if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))
     return cell.value
+
+
+def parquet_header(names: Iterable[str]) -> list[str]:
+    # pandas stores an index that has no name under such a one.
+    return [re.sub(r"__index_level_\d+__", "", name) for name in names]
 
 
 def _parquet(path: str, data: bytes) -> Sheet:
@@ -156,7 +217,6 @@ def _parquet(path: str, data: bytes) -> Sheet:
     file = pq.ParquetFile(io.BytesIO(data))
     _check_size(path, file.metadata.num_rows * file.metadata.num_columns)
     table = file.read()
-    # pandas stores an index that has no name under such a one.
-    header = [re.sub(r"__index_level_\d+__", "", name) for name in table.column_names]
+    header = parquet_header(table.column_names)
     records = zip(*(column.to_pylist() for column in table.columns), strict=True)
-    return Sheet(_rows(path, enumerate([header, *records])))
+    return Sheet(_rows(path, enumerate([header, *records], 1)), "parquet")

@@ -1,22 +1,24 @@
-"""Finding a table's header, among sheets and under titles."""
+"""Finding a table's header, among sheets and under titles, and the words in it."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from sweep.tables.formats import Row, Sheet
 
-_TITLE_ROWS = 50
+TITLE_ROWS = 50
 
 
-class _Candidate(NamedTuple):
-    """A row that may be the header."""
+class HeaderRow(NamedTuple):
+    """The likeliest header of a sheet."""
 
-    sheet: Sheet
     position: int
+    # How many of its cells were expected.
     matches: int
-    width: int
+
+
+HeaderFinder = Callable[[Sheet], HeaderRow | None]
 
 
 def plain(header: Any) -> str:
@@ -25,23 +27,38 @@ def plain(header: Any) -> str:
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*[)\]]", "", text))
 
 
+def words(header: str) -> set[str]:
+    """Those of "unitPrice ($)" are unit, price and $."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    return set(re.findall(r"[^\W\d_]+|[$€£¥%]", spaced.casefold()))
+
+
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 def is_comment(row: Row) -> bool:
     first = str(row.cells[0])
     return first.startswith("# ") or (len(row.cells) == 1 and first.startswith("#"))
 
 
-def likeliest_headers(sheets: Iterable[Sheet], expected: Iterable[Any]) -> list[tuple[Sheet, int]]:
-    """The sheets that have the most expected headers in one row, each with that row's index."""
+def header_with(expected: Iterable[Any]) -> HeaderFinder:
+    """Finds the row with the most expected headers; of equals, the widest, and then the first."""
     known = {plain(header) for header in expected}
-    best_rows = []
-    for sheet in sheets:
-        candidates = []
-        for index, row in enumerate(sheet.rows[:_TITLE_ROWS]):
-            if not is_comment(row):
-                matches = len(known.intersection(map(plain, row.cells)))
-                candidates.append(_Candidate(sheet, index, matches, len(row.cells)))
-        if candidates:
-            # Of rows with equally many matches, the widest; of those, the first.
-            best_rows.append(max(candidates, key=lambda row: (row.matches, row.width)))
-    most = max((row.matches for row in best_rows), default=0)
-    return [(row.sheet, row.position) for row in best_rows if row.matches == most]
+
+    def find(sheet: Sheet) -> HeaderRow | None:
+        candidates = [
+            HeaderRow(position, len(known.intersection(map(plain, row.cells))))
+            for position, row in enumerate(sheet.rows[:TITLE_ROWS])
+            if not is_comment(row)
+        ]
+        return best_header(sheet, candidates)
+
+    return find
+
+
+def best_header(sheet: Sheet, candidates: list[HeaderRow]) -> HeaderRow | None:
+    def merit(candidate: HeaderRow) -> tuple[int, int]:
+        return candidate.matches, len(sheet.rows[candidate.position].cells)
+
+    return max(candidates, key=merit, default=None)

@@ -6,10 +6,15 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, Literal
 
+from sweep.tables.formats import Uncalculated
+
 Mark = Literal["point", "comma"]
 
 BLANKS = frozenset({"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
-_LARGEST = 1e15
+LARGEST = 1e15
+_CURRENCY = r"(?:US|[ACR])?\$|[€£¥₹]|zł|kr\.?|Kč|USD|EUR|GBP|CHF|PLN|CAD|AUD|INR|SEK|JPY"
+# Before or after the number, and inside any sign or brackets.
+_MONEY = re.compile(rf"^([-(]?)({_CURRENCY})\s*|(?<=\d)\s*({_CURRENCY})(?=\)?$)")
 
 
 def _pattern(decimal: str, separator: str) -> re.Pattern[str]:
@@ -32,7 +37,8 @@ def parse_number(cell: Any, mark: Mark) -> float | None:
     """The cell's value, or None if it is no number of a workable size."""
     if isinstance(cell, str) and not cell.isdecimal():
         # Ledgers write minus 5 as (5) or as 5-.
-        text = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", cell.replace("−", "-").lstrip("'"))
+        text = _MONEY.sub(r"\1", cell.replace("−", "-").lstrip("'"))
+        text = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", text)
         found = _PATTERNS[mark].fullmatch(text)
         if not found:
             return None
@@ -44,7 +50,27 @@ def parse_number(cell: Any, mark: Mark) -> float | None:
     elif isinstance(cell, bool) or not isinstance(cell, str | int | float | Decimal):
         return None
     value = float(cell)
-    return value if math.isfinite(value) and abs(value) <= _LARGEST else None
+    return value if math.isfinite(value) and abs(value) <= LARGEST else None
+
+
+def is_number(cell: Any) -> bool:
+    """With either decimal mark."""
+    return any(parse_number(cell, mark) is not None for mark in _PATTERNS)
+
+
+def currencies(cells: Iterable[Any]) -> list[str]:
+    found = (_MONEY.search(cell) for cell in cells if isinstance(cell, str))
+    return sorted({money[2] or money[3] for money in found if money})
+
+
+def not_a_number(cell: Any, header: str, mark: Mark) -> str:
+    """The complaint about such a cell."""
+    if isinstance(cell, Uncalculated):
+        return cell.complaint()
+    return (
+        f"'{cell}' under '{header}' is not a number up to 1e15 with a decimal {mark}. "
+        "Write the bare number."
+    )
 
 
 def evidence(cells: Iterable[Any]) -> dict[Mark | None, str]:

@@ -32,6 +32,7 @@ class Decoded:
     text: str
     # For a file that is not Unicode: the code pages that fit it. The first one gave `text`.
     code_pages: tuple[str, ...] = ()
+    encoding: str | None = None
 
     def readings(self, part: str) -> dict[str, str]:
         """Each thing that a part of the text may say, with a code page in which it does."""
@@ -72,7 +73,8 @@ def decode(data: bytes, path: str | Path, encoding: str | None = None) -> Decode
     if not known and b"\0" in data[:4]:
         known = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        decoded = Decoded(data.decode(known or "utf-8").replace("\ufeff", "").rstrip("\x1a\0"))
+        text = data.decode(known or "utf-8").replace("\ufeff", "").rstrip("\x1a\0")
+        decoded = Decoded(text, encoding=known or "utf-8")
     except UnicodeDecodeError as error:
         pages = [] if known or _mostly_utf8(data) else _fitting_code_pages(data)
         if not pages:
@@ -81,7 +83,7 @@ def decode(data: bytes, path: str | Path, encoding: str | None = None) -> Decode
                 f"{path}, line {line}: a byte here is not {error.encoding} text. "
                 "Mend that line, or save the file again as UTF-8."
             ) from None
-        decoded = Decoded(data.decode(pages[0]), tuple(pages))
+        decoded = Decoded(data.decode(pages[0]), tuple(pages), pages[0])
     except (LookupError, UnicodeError):
         raise InputError(f"{path}: '{known}' is no encoding. Try utf-8 or cp1252.") from None
     if "\0" in decoded.text:

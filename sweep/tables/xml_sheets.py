@@ -1,5 +1,6 @@
 """XML as tables: the elements of one name are rows, and their attributes are columns."""
 
+import re
 from collections.abc import Iterator
 from xml.parsers import expat
 
@@ -39,3 +40,19 @@ def xml_tables(path: str, text: str) -> Iterator[tuple[str, list[Record]]]:
         header = list(dict.fromkeys(key for _, attributes in rows for key in attributes))
         records = [(line, [values.get(key, "") for key in header]) for line, values in rows]
         yield name, [(rows[0][0], header), *records]
+
+
+def flattened_xml_tables(records: list[Record]) -> Iterator[tuple[str, list[Record]]]:
+    """The same tables, from one whose first record has the path of each attribute."""
+    (header_line, paths), *body = records
+    columns: dict[str, dict[str, int]] = {}
+    for place, path in enumerate(paths):
+        # Excel adds columns of its own, such as @cost/#agg.
+        if found := re.fullmatch(r"(?:.*/)?([^/]+)/@([^/]+)", path):
+            columns.setdefault(found[1], {})[found[2]] = place
+    for name, places in columns.items():
+        rows = [
+            (line, [cells[at] if at < len(cells) else "" for at in places.values()])
+            for line, cells in body
+        ]
+        yield name, [(header_line, list(places)), *rows]

@@ -25,7 +25,7 @@ class DistributionProblem(Solvable):
 
     def __init__(self, system: System, penalty: float) -> None:
         self.system, self.data = system, system.data
-        self._pricing = Pricing(system.data, penalty)
+        self._pricing = Pricing(_within_reach(system.data), penalty)
         genes = self.data.outbound.size + self.data.inbound.size
         super().__init__(np.zeros(genes), np.ones(genes))
 
@@ -59,6 +59,8 @@ class DistributionProblem(Solvable):
             (system.distributors, system.consumers, flows.outbound, self.data.outbound),
         ):
             for row, column in np.argwhere(quantities > 0):
+                if senders[row] == receivers[column]:
+                    continue
                 table["from"].append(senders[row])
                 table["to"].append(receivers[column])
                 table["quantity"].append(quantities[row, column])
@@ -66,9 +68,11 @@ class DistributionProblem(Solvable):
         return table
 
     def _flows(self, genes: Floats) -> Flows:
-        outbound, inbound = np.empty_like(self.data.outbound), np.empty_like(self.data.inbound)
-        share_out(genes[: outbound.size], self.data.outbound, self.data.demand, outbound)
-        share_out(genes[outbound.size :], self.data.inbound, outbound.sum(axis=1), inbound)
+        data = self.data
+        outbound, inbound = np.empty_like(data.outbound), np.empty_like(data.inbound)
+        share_out(genes[: outbound.size], data.outbound, data.outbound_limit, data.demand, outbound)
+        handled = outbound.sum(axis=1)
+        share_out(genes[outbound.size :], data.inbound, data.inbound_limit, handled, inbound)
         return Flows(outbound, inbound)
 
     def _cost(self, flows: Flows) -> float:
@@ -76,10 +80,10 @@ class DistributionProblem(Solvable):
         return float(sum(np.nansum(a * b) for a, b in zip(flows, prices, strict=True)))
 
     def _loads(self, flows: Flows) -> Floats:
-        """The share of its capacity that each distributor, and then each manufacturer, uses."""
+        """The share of its capacity that each distributor, manufacturer and route uses."""
         used = np.append(flows.outbound.sum(axis=1), flows.inbound.sum(axis=1))
         used /= np.append(self.data.throughput, self.data.production)
-        return used
+        return np.append(used, np.append(*flows) / self.data.limits())
 
     def _made_feasible(self, flows: Flows) -> Flows:
         """Mixed with as little as will do of a plan that ignores costs, and so flatters nothing."""
@@ -93,6 +97,14 @@ class DistributionProblem(Solvable):
         )
 
 
+def _within_reach(data: SystemData) -> SystemData:
+    """A distributor can handle no more than its routes bring in."""
+    if not data.inbound_limit.size:
+        return data
+    reach = np.where(np.isnan(data.inbound), 0, data.inbound_limit).sum(axis=0)
+    return data._replace(throughput=np.minimum(data.throughput, reach))
+
+
 def _genes(flows: Flows) -> Floats:
     """Each flow as a share of what its receiver gets."""
     shares = [leg / np.maximum(leg.sum(axis=0), 1e-300) for leg in flows]
@@ -100,7 +112,9 @@ def _genes(flows: Flows) -> Floats:
 
 
 @lean
-def share_out(genes: Floats, prices: Floats, totals: Floats, flows: Floats) -> float:
+def share_out(
+    genes: Floats, prices: Floats, limits: Floats, totals: Floats, flows: Floats
+) -> float:
     """Divide each column's total by its genes, or equally if all are 0. Gives the cost."""
     rows, columns = prices.shape
     cost = 0.0
@@ -115,7 +129,36 @@ def share_out(genes: Floats, prices: Floats, totals: Floats, flows: Floats) -> f
             if not np.isnan(prices[row, column]):
                 flows[row, column] = scale * (genes[row * columns + column] if weight else 1.0)
                 cost += flows[row, column] * prices[row, column]
+        if limits.size:
+            cost += _divert(flows[:, column], prices[:, column], limits[:, column])
     return cost
+
+
+@lean
+def _divert(flows: Floats, prices: Floats, limits: Floats) -> float:
+    """Move what passes a route's capacity to the routes that have room. Gives the added cost.
+
+    They share it in proportion to their flows, or equally if they have none.
+    """
+    added = 0.0
+    for _ in range(len(flows)):
+        excess, weight, routes = 0.0, 0.0, 0
+        for route in range(len(flows)):
+            if flows[route] > limits[route] * (1 + _ROUNDING):
+                excess += flows[route] - limits[route]
+            elif flows[route] < limits[route] and not np.isnan(prices[route]):
+                weight, routes = weight + flows[route], routes + 1
+        if not excess or not routes:
+            break
+        for route in range(len(flows)):
+            before = flows[route]
+            if before > limits[route] * (1 + _ROUNDING):
+                flows[route] = limits[route]
+            elif before < limits[route] and not np.isnan(prices[route]):
+                flows[route] += excess * (before / weight if weight else 1 / routes)
+            if flows[route] != before:
+                added += (flows[route] - before) * prices[route]
+    return added
 
 
 @lean
@@ -130,14 +173,15 @@ def _mean_excess(flows: Floats, capacities: Floats, accepted: Floats) -> float:
 
 @compiled
 def score(pricing: Pricing, candidates: Floats) -> Floats:
-    production, throughput, demand, outbound_prices, inbound_prices = pricing.data
-    outbound, inbound = np.empty_like(outbound_prices), np.empty_like(inbound_prices)
-    handled, made = np.empty_like(throughput), np.empty_like(production)
+    data = pricing.data
+    outbound, inbound = np.empty_like(data.outbound), np.empty_like(data.inbound)
+    handled, made = np.empty_like(data.throughput), np.empty_like(data.production)
     scores = np.empty((len(candidates), 3))
     for row, genes in enumerate(candidates):
-        scores[row, 1] = share_out(genes[: outbound.size], outbound_prices, demand, outbound)
-        excess = _mean_excess(outbound, throughput, handled)
-        scores[row, 2] = share_out(genes[outbound.size :], inbound_prices, handled, inbound)
-        excess += _mean_excess(inbound, production, made)
+        first, second = genes[: outbound.size], genes[outbound.size :]
+        scores[row, 1] = share_out(first, data.outbound, data.outbound_limit, data.demand, outbound)
+        excess = _mean_excess(outbound, data.throughput, handled)
+        scores[row, 2] = share_out(second, data.inbound, data.inbound_limit, handled, inbound)
+        excess += _mean_excess(inbound, data.production, made)
         scores[row, 0] = -(scores[row, 1] + scores[row, 2]) * (1 + pricing.penalty * excess)
     return scores

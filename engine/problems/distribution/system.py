@@ -18,6 +18,15 @@ class SystemData(NamedTuple):
     # Unit costs, or NaN for no route: distributors × consumers, manufacturers × distributors.
     outbound: Floats
     inbound: Floats
+    # The routes' capacities, shaped like their costs. Both are empty if no route has one.
+    outbound_limit: Floats = np.empty((0, 0))
+    inbound_limit: Floats = np.empty((0, 0))
+
+    def limits(self) -> Floats:
+        """Of all outbound routes, and then of all inbound ones."""
+        if not self.outbound_limit.size:
+            return np.full(self.outbound.size + self.inbound.size, np.inf)
+        return np.append(self.outbound_limit, self.inbound_limit)
 
 
 class Flows(NamedTuple):
@@ -27,6 +36,8 @@ class Flows(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class System:
+    """A manufacturer with direct routes is also a distributor, which only it supplies, for free."""
+
     manufacturers: list[str]
     distributors: list[str]
     consumers: list[str]
@@ -43,7 +54,7 @@ class System:
 
     def _optimise(self, prices: Floats, most_load: float) -> tuple[Flows, float]:
         """Over outbound flows, inbound flows, and the share of capacity that any site may use."""
-        production, throughput, demand, outbound, inbound = self.data
+        production, throughput, demand, outbound, inbound = self.data[:5]
         sent, delivered = _totals(outbound)
         made, received = _totals(inbound)
         # The rows say that demand is met, that nothing is stored, and that capacities hold.
@@ -57,7 +68,7 @@ class System:
         )
         high = np.append(demand, np.zeros(2 * len(throughput) + len(production)))
         low = np.where(np.arange(len(high)) < len(demand) + len(throughput), high, -np.inf)
-        open_routes = np.where(np.isnan(np.append(outbound, inbound)), 0, np.inf)
+        open_routes = np.where(np.isnan(np.append(outbound, inbound)), 0, self.data.limits())
         bounds = Bounds(0, np.append(open_routes, most_load))
         result = milp(prices, constraints=LinearConstraint(matrix, low, high), bounds=bounds)
         if result.x is None:

@@ -1,7 +1,7 @@
 """An acyclic chain of stages, and the service times that it allows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from statistics import NormalDist
@@ -62,17 +62,29 @@ class Chain:
         return [(each, j) for j in range(len(self.names)) for each in self.suppliers_of(j)]
 
 
-def build_chain(stages: Sequence[Stage], arcs: Sequence[tuple[str, str]], rate: float) -> Chain:
-    """Raises ValueError, naming the stages, if there is a cycle or no feasible solution."""
+def build_chain(
+    stages: Sequence[Stage],
+    arcs: Sequence[tuple[str, str]],
+    rate: float,
+    quantities: Mapping[tuple[str, str], float] | None = None,
+) -> Chain:
+    """`quantities` has the units that an arc's customer needs for one of its own, where not 1.
+
+    Raises ValueError, naming the stages, if there is a cycle or no feasible solution.
+    """
     if len(stages) > MAX_STAGES:
         raise ValueError(f"over {MAX_STAGES:,} stages, the limit. Split the chain")
     ordered, suppliers = _in_order(stages, arcs)
     earliest, latest, longest = _ranges(ordered, suppliers)
+    needed = [
+        np.array([(quantities or {}).get((ordered[each].name, stage.name), 1.0) for each in group])
+        for stage, group in zip(ordered, suppliers, strict=True)
+    ]
     value = np.array([stage.cost for stage in ordered], dtype=np.float64)
-    for stage, its_suppliers in enumerate(suppliers):
-        value[stage] += value[its_suppliers].sum()
     with np.errstate(over="ignore", invalid="ignore"):
-        spread = _spread(ordered, suppliers)
+        for stage, its_suppliers in enumerate(suppliers):
+            value[stage] += (needed[stage] * value[its_suppliers]).sum()
+        spread = _spread(ordered, suppliers, needed)
         weight = rate * value * spread
     if not np.isfinite(weight).all():
         raise ValueError("there are too many paths to count. Use fewer arcs")
@@ -138,7 +150,7 @@ def _ranges(stages: list[Stage], suppliers: list[list[int]]) -> tuple[list[int],
     return earliest, latest, max(path_time)
 
 
-def _spread(stages: list[Stage], suppliers: list[list[int]]) -> Floats:
+def _spread(stages: list[Stage], suppliers: list[list[int]], needed: list[Floats]) -> Floats:
     """Each demand counts once for every path to it, and different demands are independent."""
     demands = [index for index, stage in enumerate(stages) if stage.demand_std]
     reach = np.zeros((len(stages), len(demands)))
@@ -146,7 +158,7 @@ def _spread(stages: list[Stage], suppliers: list[list[int]]) -> Floats:
         quantile = NormalDist().inv_cdf(stages[index].service_level)
         reach[index, column] = quantile * stages[index].demand_std
     for index in reversed(range(len(stages))):
-        reach[suppliers[index]] += reach[index]
+        reach[suppliers[index]] += needed[index][:, np.newaxis] * reach[index]
     return np.array([math.sqrt(np.square(row).sum()) for row in reach])
 
 

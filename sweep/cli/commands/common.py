@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from sweep.core.errors import InputError
-from sweep.core.log import log
+from sweep.core.log import log, log_notes
 from sweep.core.result import Result
 from sweep.core.tracking_options import MlflowTracking
 from sweep.core.wording import counted
@@ -79,8 +79,7 @@ def warn_of_failures(failures: Sequence[Result]) -> None:
 def list_trials(plans: Sequence["Plan"], as_json: bool) -> None:
     listed = []
     for plan in plans:
-        for note in plan.notes:
-            log.info(note)
+        log_notes(plan.notes)
         statuses = Store.of(plan).snapshot().statuses
         listed += [(plan, trial, statuses.get(trial.id, "pending")) for trial in plan.trials]
     if as_json:

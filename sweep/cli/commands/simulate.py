@@ -7,12 +7,12 @@ from sweep.cli.commands.common import print_json
 from sweep.cli.terminal import print_table
 from sweep.config.planner import plan_campaign
 from sweep.core.errors import InputError
-from sweep.core.log import log
+from sweep.core.log import log, log_notes
 from sweep.problems.inventory.levels_table import read_levels
 from sweep.report.table import Table
-from sweep.tables.table import FileSettings
+from sweep.tables.file import FileSettings
 
-_FILE_OPTIONS = tuple(f"levels.{name}=" for name in ("encoding", "decimal", "sheet"))
+_FILE_OPTIONS = tuple(f"levels.{name}=" for name in ("encoding", "decimal", "sheet", "header_row"))
 
 
 def main(arguments: Namespace) -> int:
@@ -21,6 +21,8 @@ def main(arguments: Namespace) -> int:
     given = dict(word.removeprefix("levels.").split("=", 1) for word in own)
     if given.get("decimal") not in (None, "point", "comma"):
         raise InputError(f"levels.decimal={given['decimal']}: choose point or comma.")
+    if not given.get("header_row", "1").isdecimal():
+        raise InputError(f"levels.header_row={given['header_row']}: give the row's number.")
     # Without a hold-out, a history is not split, and its first scenario is itself.
     plan = plan_campaign(words, defaults=["scenarios=1", "holdout=0"])
     trial = plan.trials[0]
@@ -32,8 +34,7 @@ def main(arguments: Namespace) -> int:
     file = FileSettings.model_validate({"path": arguments.levels, **given})
     levels = read_levels(file, problem.network.nodes)
 
-    for note in plan.notes:
-        log.info(note)
+    log_notes(plan.notes)
     outcome = problem.describe(levels)
     for note in outcome.notes:
         log.warning(note)

@@ -1,5 +1,6 @@
 """The settings of `problem=distribution`."""
 
+from collections.abc import Collection
 from typing import Any
 
 from pydantic import Field
@@ -38,10 +39,13 @@ class DistributionSettings(FileOrRandomProblem):
     slack: float = Field(1.5, gt=0, le=1e6)
 
     _system: System | None = None
+    _notes: tuple[str, ...] = ()
 
     def model_post_init(self, context: Any) -> None:
         if self.path:
-            self._system = read_system(self.file(self.path), self.file(self.arcs_path or self.path))
+            files = self.file(self.path), self.file(self.arcs_path or self.path)
+            self._system, notes = read_system(*files)
+            self._notes = tuple(notes)
             _check_capacity(self.path, self._system)
         elif self.slack < 1:
             raise ValueError("too little capacity to meet the demand: raise problem.slack to 1")
@@ -62,7 +66,10 @@ class DistributionSettings(FileOrRandomProblem):
         if not (system := self._system):
             return b""
         names = (system.manufacturers, system.distributors, system.consumers)
-        return repr((names, [each.tolist() for each in system.data])).encode()
+        return repr((names, [each.tolist() for each in system.data if each.size])).encode()
+
+    def notes(self) -> Collection[str]:
+        return self._notes
 
 
 def _check_capacity(path: str, system: System) -> None:
@@ -73,7 +80,13 @@ def _check_capacity(path: str, system: System) -> None:
                 f"{path}: too little capacity: the {level} can handle {capacity.sum():,g}, and "
                 f"the demand is {demand.sum():,g}. Raise theirs."
             )
-    if (load := system.roomiest()[1]) > 1 + 1e-9:
+    try:
+        _, load = system.roomiest()
+    except ValueError:
+        raise InputError(
+            f"{path}: the routes cannot carry the demand. Raise their capacities, or add routes."
+        ) from None
+    if load > 1 + 1e-9:
         raise InputError(
             f"{path}: too little capacity along the given routes: some site would need "
             f"{load:.0%} of its own. Raise capacities, or add routes."

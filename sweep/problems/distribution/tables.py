@@ -1,56 +1,108 @@
-"""A distribution system: its sites, and the routes between them."""
+"""A distribution system, from its table of sites and its table of routes."""
 
 import numpy as np
 
+from engine.core.arrays import Floats
 from engine.problems.distribution.system import System, SystemData
-from sweep.problems.headers import ENDS, NODE_HEADERS
-from sweep.tables.table import FileSettings, InputTable
+from sweep.core.wording import listing
+from sweep.problems.distribution.routes_table import Route, RoutesTable
+from sweep.problems.headers import NODE_HEADERS
+from sweep.tables.file import FileSettings
+from sweep.tables.table import InputTable
 
 _SITES = {"site": f"name node {NODE_HEADERS}", "capacity": "supply", "demand": "requirement"}
-_ROUTES = ENDS | {"cost": "unitcost price distance"}
 MAX_GENES = 200_000
 
 
-def read_system(sites_file: FileSettings, routes_file: FileSettings) -> System:
+def read_system(sites_file: FileSettings, routes_file: FileSettings) -> tuple[System, list[str]]:
     """A site with a demand is a consumer. Of the others, one that nothing supplies manufactures."""
     sites = InputTable(sites_file, "problem", _SITES)
-    column, *_ = sites.required(*_SITES)
-    names = sites.names(column)
-    sites.refuse_repeats(names, "this site")
-    capacity, demand = sites.optional_numbers(["capacity", "demand"]).values()
-    for row, name, most, wanted in zip(sites.rows, names, capacity, demand, strict=True):
-        if not ((most > 0 and not abs(wanted) > 0) or (wanted >= 0 and not abs(most) > 0)):
-            sites.fault(f"{name} needs either a positive capacity or a demand. Give one.", row)
-    sites.raise_faults()
+    names, capacity, demand = _read_sites(sites)
+    consumers = np.flatnonzero(~(capacity > 0)).tolist()
+    table = RoutesTable(routes_file, names, set(consumers))
+    listed = table.routes()
+    supplied = {route.receiver for route in listed}
+    routes = [route for route in listed if route.capacity]
+    makers = [site for site in np.flatnonzero(capacity > 0).tolist() if site not in supplied]
+    distributors = sorted(supplied.difference(consumers))
+    _check_routes(table, routes, names, set(makers), consumers, demand)
 
-    routes = InputTable(routes_file, "problem", _ROUTES)
-    *ends, price = routes.required(*_ROUTES)
-    senders, receivers = (routes.lookup(end, names, "site") for end in ends)
-    routes.refuse_repeats(zip(senders, receivers, strict=True), "this route")
-    level = np.where(capacity > 0, np.isin(np.arange(len(names)), receivers), 2)
-    members = [np.flatnonzero(level == number) for number in range(3)]
-    if len(members[1]) * (len(members[0]) + len(members[2])) > MAX_GENES:
-        routes.fault(f"over {MAX_GENES:,} possible routes, the limit. Use fewer sites.")
-        routes.raise_faults()
-    place = {int(site): index for group in members for index, site in enumerate(group)}
-    costs = [np.full((len(members[n]), len(members[n + 1])), np.nan) for n in (0, 1)]
-    listed = zip(routes.rows, senders, receivers, routes.numbers(price)[:, 0], strict=True)
-    for row, sender, receiver, cost in listed:
-        if level[receiver] != level[sender] + 1:
-            routes.fault(
-                f"{names[sender]} → {names[receiver]} is neither from a manufacturer to a "
-                "distributor, nor from a distributor that is supplied to a consumer. Mend it.",
-                row,
+    # Direct routes start from the manufacturer's own dock, which is one more distributor.
+    direct = sorted({r.sender for r in routes if not capacity[r.receiver] > 0}.intersection(makers))
+    if only_direct := set(direct) - {r.sender for r in routes if r.receiver in distributors}:
+        remark = table.warn if distributors else table.note
+        shown = listing([names[site] for site in sorted(only_direct)])
+        remark(f"taken as manufacturers, since nothing supplies them: {shown}.")
+    routes += [Route(site, site, 0.0, np.inf, table.rows[0]) for site in direct]
+    # A distributor whose routes in are all closed can send nothing.
+    middle = sorted({route.receiver for route in routes}.difference(consumers))
+    if len(middle) * (len(makers) + len(consumers)) > MAX_GENES:
+        table.refuse(f"over {MAX_GENES:,} possible routes, the limit. Use fewer sites.")
+
+    outbound, outbound_limit = _leg(routes, middle, consumers)
+    inbound, inbound_limit = _leg(routes, makers, middle)
+    data = SystemData(capacity[makers], capacity[middle], demand[consumers], outbound, inbound)
+    if any(np.isfinite(route.capacity) for route in routes):
+        data = data._replace(outbound_limit=outbound_limit, inbound_limit=inbound_limit)
+    first, second, third = (
+        [names[site] for site in group] for group in (makers, middle, consumers)
+    )
+    return System(first, second, third, data), sites.notes + table.notes
+
+
+def _read_sites(table: InputTable) -> tuple[list[str], Floats, Floats]:
+    column, *_ = table.required(*_SITES)
+    table.drop_totals(column)
+    names = table.names(column)
+    table.refuse_repeats(names, "this site")
+    capacity, demand = table.optional_numbers(["capacity", "demand"]).values()
+    for row, name, most, wanted in zip(table.rows, names, capacity, demand, strict=True):
+        if not ((most > 0 and not abs(wanted) > 0) or (wanted >= 0 and not abs(most) > 0)):
+            table.fault(f"{name} needs either a positive capacity or a demand. Give one.", row)
+    if (capacity > 0).all():
+        table.fault("no site has a demand. Give the consumers'.")
+    table.raise_faults()
+    table.note_unused()
+    return names, capacity, demand
+
+
+def _check_routes(
+    table: InputTable,
+    routes: list[Route],
+    names: list[str],
+    makers: set[int],
+    consumers: list[int],
+    demand: Floats,
+) -> None:
+    room = dict.fromkeys(consumers, 0.0)
+    for route in routes:
+        if route.sender in room or not (route.sender in makers or route.receiver in room):
+            table.fault(
+                f"{names[route.sender]} → {names[route.receiver]} is neither from a manufacturer, "
+                "nor from a distributor to a consumer. Mend it.",
+                route.row,
             )
-        elif not cost >= 0:
-            routes.fault("the cost is missing or negative. Give 0 or more.", row)
-        else:
-            costs[level[sender]][place[sender], place[receiver]] = cost
-    for consumer in sorted(set(members[2]) - set(receivers)):
-        routes.fault(f"no route reaches {names[consumer]}. Add one.")
-    if not len(members[2]):
-        routes.fault("no site has a demand. Give the consumers'.")
-    routes.raise_faults()
-    data = SystemData(capacity[members[0]], capacity[members[1]], demand[members[2]], *costs[::-1])
-    manufacturers, distributors, consumers = ([names[site] for site in group] for group in members)
-    return System(manufacturers, distributors, consumers, data)
+        elif route.receiver in room:
+            room[route.receiver] += route.capacity
+    for consumer, most in room.items():
+        if not most:
+            table.fault(f"no route reaches {names[consumer]}. Add one.")
+        elif most < demand[consumer]:
+            table.fault(
+                f"the routes to {names[consumer]} can carry {most:,g}, and its demand is "
+                f"{demand[consumer]:,g}. Raise their capacities, or add a route."
+            )
+    table.raise_faults()
+
+
+def _leg(routes: list[Route], senders: list[int], receivers: list[int]) -> tuple[Floats, Floats]:
+    """Senders × receivers: the costs, and the capacities."""
+    rows = {site: place for place, site in enumerate(senders)}
+    columns = {site: place for place, site in enumerate(receivers)}
+    shape = len(senders), len(receivers)
+    costs, limits = np.full(shape, np.nan), np.full(shape, np.inf)
+    for route in routes:
+        if route.sender in rows and route.receiver in columns:
+            place = rows[route.sender], columns[route.receiver]
+            costs[place], limits[place] = route.cost, route.capacity
+    return costs, limits

@@ -7,7 +7,8 @@ from pydantic import Field
 
 from engine.core.arrays import Floats
 from engine.problems.inventory.demand import Shape, bootstrap
-from sweep.problems.inventory.demand_table import DemandFile, Sales, read_demand
+from sweep.problems.inventory.sales.demand import Sales, read_demand
+from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 
 
 class History(DemandFile):
@@ -25,12 +26,12 @@ class History(DemandFile):
 
     holdout_share: float = Field(0.25, gt=0, lt=1)
     block: int | None = Field(None, ge=1, le=100_000)
-    _sales: dict[tuple[str, ...], Sales]
+    _sales: dict[NodeNames, Sales]
 
     def model_post_init(self, context: Any) -> None:
         self._sales = {}
 
-    def sales(self, nodes: tuple[str, ...]) -> Sales:
+    def sales(self, nodes: NodeNames) -> Sales:
         """Read once for each set of nodes, and kept: workers never open the file."""
         if nodes not in self._sales:
             self._sales[nodes] = read_demand(self, nodes)

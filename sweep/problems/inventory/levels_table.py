@@ -7,7 +7,8 @@ import numpy as np
 from engine.core.arrays import Floats
 from sweep.core.wording import listing
 from sweep.problems.headers import NODE_HEADERS
-from sweep.tables.table import FileSettings, InputTable
+from sweep.tables.file import FileSettings
+from sweep.tables.table import InputTable
 
 _VOCABULARY = {
     "node": f"name {NODE_HEADERS}",
@@ -18,6 +19,7 @@ _VOCABULARY = {
 def read_levels(file: FileSettings, nodes: Sequence[str]) -> Floats:
     table = InputTable(file, "levels", _VOCABULARY)
     node, level = table.required("node", "level")
+    table.drop_totals(node, nodes)
     levels = np.full(len(nodes), np.nan)
     places = table.lookup(node, nodes)
     table.refuse_repeats(places, "this node")

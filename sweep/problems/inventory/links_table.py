@@ -1,24 +1,24 @@
 """A network's links: supplier, node, fraction, lead time."""
 
 import math
-import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 
+from engine.core.arrays import Floats
 from engine.problems.inventory.network import Link, Network
 from sweep.core.wording import counted, listing
 from sweep.problems.headers import ENDS
-from sweep.tables.formats import Row
-from sweep.tables.table import FileSettings, InputTable
+from sweep.problems.inventory.times import Timed, Topology, find_unit_column, take_units
+from sweep.tables.file import FileSettings, text_of
+from sweep.tables.table import InputTable
 
 _VOCABULARY = ENDS | {
     "fraction": "share supplyshare supplierfraction split proportion percent percentage pct alpha",
     "lead_time": "lead lt delay time transittime leadtimedays leadtimeweeks leadtimeperiods "
-    "leaddays days weeks beta",
+    "leaddays days weeks beta leadtimeindays leadtimeinweeks leadtimemonths leadtimehours "
+    "leadweeks transitdays ltdays",
 }
-MAX_LEAD_TIME = 10_000
 # What rounding each fraction to two decimals can add up to, at most.
 _ROUNDING, _MOST_ROUNDING = 0.005, 0.03
 
@@ -30,44 +30,41 @@ class LinksFile(FileSettings):
     lead_time_column: str | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Topology:
-    network: Network
-    # "day", "week" or "month", if the header of the lead times says so.
-    lead_time_unit: str | None
-    notes: list[str]
-
-
 def read_network(file: LinksFile) -> Topology:
     table = InputTable(file, "network", _VOCABULARY)
-    ends = [table.column(role, required=True) for role in ("supplier", "node")]
-    if ends[0] is None or ends[1] is None:
+    supplier_column = table.column("supplier", required=True)
+    node_column = table.column("node", required=True)
+    if supplier_column is None or node_column is None:
         table.required("lead_time")
-        table.raise_faults()
-    suppliers, nodes = (table.names(column) for column in ends if column is not None)
+        table.refuse("it needs a column of suppliers, and one of nodes.")
+    # A supplier may well be called Total, but then it has a node.
+    linked = [text_of(row.cells[supplier_column]) for row in table.rows if row.cells[node_column]]
+    table.drop_totals(supplier_column, linked)
+    suppliers, nodes = table.names(supplier_column), table.names(node_column)
     # A node with one supplier buys everything from it.
-    fraction = table.column("fraction", required=len(set(nodes)) < len(nodes))
-    lead_time = table.column("lead_time", required=True)
+    fraction_column = table.column("fraction", required=len(set(nodes)) < len(nodes))
     _check_ends(table, suppliers, nodes)
-    table.raise_faults()
-    assert lead_time is not None
-    table.note_unused(*ends, fraction, lead_time)
+    (lead_time_column,) = table.required("lead_time")
+    units = take_units(table, lead_time_column, find_unit_column(table, lead_time_column))
+    table.note_unused()
 
-    values = table.numbers(lead_time, *([] if fraction is None else [fraction]))
-    shares = [math.nan] * len(nodes) if fraction is None else values[:, 1].tolist()
-    fractions = _fractions(table, nodes, shares)
-    lead_times = [_lead_time(table, *pair) for pair in zip(table.rows, values[:, 0], strict=True)]
-    table.raise_faults()
-    network = Network.from_links(list(map(Link, suppliers, nodes, fractions, lead_times)))
+    if fraction_column is None:
+        (times,), shares = table.numbers(lead_time_column).T, np.full(len(nodes), np.nan)
+    else:
+        times, shares = table.numbers(lead_time_column, fraction_column).T
+    fractions = _fractions(table, nodes, shares.tolist())
+    lead_times = _lead_times(table, lead_time_column, times, units)
+    # Until the demand's period is known, the numbers stand as they are written.
+    as_written = np.maximum(np.ceil(times), 1).astype(int).tolist()
+    network = Network.from_links(list(map(Link, suppliers, nodes, fractions, as_written)))
     if cut_off := network.unreachable():
-        table.fault(f"no source reaches {listing(cut_off)}. Add a link that brings goods in.")
-        table.raise_faults()
+        table.refuse(f"no source reaches {listing(cut_off)}. Add a link that brings goods in.")
     table.note(
         f"{counted(len(network.nodes), 'node')}. Taken as external sources, since nothing "
         f"supplies them: {listing(network.sources, 50)}."
     )
-    unit = re.search("day|week|month", table.header[lead_time].lower())
-    return Topology(network, unit[0] if unit else None, table.notes)
+    table.reading.facts |= {"nodes": list(network.nodes), "sources": list(network.sources)}
+    return Topology(network, lead_times, table.notes)
 
 
 def _check_ends(table: InputTable, suppliers: list[str], nodes: list[str]) -> None:
@@ -108,12 +105,15 @@ def _fractions(table: InputTable, nodes: list[str], values: list[float]) -> list
     return [1.0 if math.isnan(value) else value / whole for value in values]
 
 
-def _lead_time(table: InputTable, row: Row, value: float) -> int:
-    if 1 <= value <= MAX_LEAD_TIME and value.is_integer():
-        return int(value)
-    shown = "missing" if math.isnan(value) else f"{value:g}"
-    table.fault(
-        f"the lead time is {shown}. Give a whole number of periods, from 1 to {MAX_LEAD_TIME:,}.",
-        row,
-    )
-    return 0
+def _lead_times(table: InputTable, column: int, times: Floats, units: list[str]) -> Timed:
+    for row, time, unit in zip(table.rows, times, units, strict=True):
+        if not time >= 0 or (unit == "period" and not time.is_integer()):
+            shown = "missing" if math.isnan(time) else f"{time:g}"
+            table.fault(
+                f"the lead time is {shown}. Give a whole number of periods, or a time with its "
+                "unit, such as 10 days.",
+                row,
+            )
+    table.raise_faults()
+    lines = [row.line for row in table.rows]
+    return Timed(table.reading.place, table.header[column], times, units, lines)

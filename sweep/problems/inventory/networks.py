@@ -1,17 +1,23 @@
 """Networks that are the same in every replicate."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from typing import Any, ClassVar
 
-import numpy as np
+from pydantic import Field
 
 from engine.core.settings import Settings
 from engine.problems.inventory.network import Network
 from sweep.config.groups import CONF
-from sweep.problems.inventory.links_table import LinksFile, Topology, read_network
+from sweep.problems.inventory.links_table import LinksFile, read_network
 from sweep.problems.inventory.nodes_table import read_nodes
-from sweep.tables.table import FileSettings
+from sweep.problems.inventory.times import Topology
+from sweep.tables.file import FileSettings
+
+
+def identify(network: Network) -> bytes:
+    """All that a network's tables decide."""
+    by_node = (network.preparation, network.holding_cost, network.capacity, network.min_fill_rate)
+    return repr((network.links(), [column.tolist() for column in by_node])).encode()
 
 
 class FixedNetwork(Settings):
@@ -19,22 +25,12 @@ class FixedNetwork(Settings):
 
     _topology: Topology
 
-    def build(self, rng: np.random.Generator) -> Network:
-        return self._topology.network
-
     @property
     def topology(self) -> Topology:
         return self._topology
 
     def contents(self) -> bytes:
-        network = self._topology.network
-        by_node = (
-            network.preparation,
-            network.holding_cost,
-            network.capacity,
-            network.min_fill_rate,
-        )
-        return repr((network.links(), [column.tolist() for column in by_node])).encode()
+        return identify(self._topology.network)
 
 
 class NetworkFile(LinksFile, FixedNetwork):
@@ -42,19 +38,22 @@ class NetworkFile(LinksFile, FixedNetwork):
 
     Args:
         nodes_path: A table of values by node, such as the holding cost.
+        holding_rate: The yearly cost of holding a unit, as a share of that table's unit cost.
 
     Examples:
         `sweep run network=file network.path=links.csv network.nodes_path=nodes.csv`
     """
 
     nodes_path: str | None = None
+    holding_rate: float | None = Field(None, gt=0, le=100)
 
     def model_post_init(self, context: Any) -> None:
-        self._topology = links = read_network(self)
+        self._topology = read_network(self)
         if self.nodes_path:
             file = FileSettings(path=self.nodes_path, encoding=self.encoding, decimal=self.decimal)
-            network, notes = read_nodes(file, links.network)
-            self._topology = replace(links, network=network, notes=links.notes + notes)
+            self._topology = read_nodes(file, self._topology, self.holding_rate)
+        elif self.holding_rate:
+            raise ValueError("network.holding_rate applies to unit costs. Add network.nodes_path")
 
     def notes(self) -> Collection[str]:
         return self._topology.notes

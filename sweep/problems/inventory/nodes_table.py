@@ -1,55 +1,135 @@
 """What is known of each node: holding cost, capacity, preparation time, least fill rate."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
-from engine.problems.inventory.network import Network
 from sweep.problems.headers import NODE_HEADERS
-from sweep.problems.inventory.links_table import MAX_LEAD_TIME
-from sweep.tables.table import FileSettings, InputTable
+from sweep.problems.inventory.times import Timed, Topology, find_unit_column, take_units
+from sweep.tables.column import Mask
+from sweep.tables.file import FileSettings
+from sweep.tables.header import words
+from sweep.tables.table import InputTable
 
 _VOCABULARY = {
     "node": f"name {NODE_HEADERS}",
-    "holding_cost": "holding cost unitcost carryingcost storagecost h",
+    "holding_cost": "holding carryingcost storagecost h holdingrate carryingrate",
+    "price": "cost unitcost unitprice itemcost standardcost unitvalue value",
     "capacity": "storage storagecapacity maxstock maxlevel cap",
-    "preparation": "preparationtime prep preptime",
+    "preparation": "preparationtime prep preptime preparationdays prepdays",
     "min_fill_rate": "fillrate floor minservice servicelevel",
 }
 
 
-def read_nodes(file: FileSettings, network: Network) -> tuple[Network, list[str]]:
+def read_nodes(file: FileSettings, topology: Topology, holding_rate: float | None) -> Topology:
     """The network with these values. A blank, or a node without a row, keeps the default."""
-    table = InputTable(file, "network", _VOCABULARY)
+    table, network = InputTable(file, "network", _VOCABULARY), topology.network
     (node,) = table.required("node")
-    columns = {role: table.column(role) for role in _VOCABULARY if role != "node"}
-    given = {role: column for role, column in columns.items() if column is not None}
-    if not given:
-        table.fault(f"it has none of the columns {', '.join(columns)}. Add one.")
-    table.note_unused(node, *given.values())
+    table.drop_totals(node, network.nodes)
+    columns = _find_columns(table)
+    units: dict[str, list[str]] = {
+        role: take_units(table, columns[role], find_unit_column(table, columns[role]))
+        for role in ("holding_cost", "preparation")
+        if role in columns
+    }
+    table.note_unused()
     places = np.array(table.lookup(node, network.nodes))
     table.refuse_repeats(places.tolist(), "this node")
-
-    changes = {}
-    for role, values in zip(given, table.numbers(*given.values()).T, strict=True):
-        valid, rule = _rule(role, values, places, network)
-        for index in np.flatnonzero(~valid & ~np.isnan(values)):
-            name = network.nodes[places[index]]
-            table.fault(f"{name}'s {role} is {values[index]:g}. Give {rule}.", table.rows[index])
-        changes[role] = getattr(network, role).copy()
-        changes[role][places[valid]] = values[valid]
+    values = dict(zip(columns, table.numbers(*columns.values()).T, strict=True))
+    for role in values:
+        _check(table, role, values[role], units.get(role), [network.nodes[n] for n in places])
     table.raise_faults()
-    return replace(network, **changes), table.notes
+    _work_out_holding_cost(table, columns, values, units, holding_rate)
+
+    changes, timed = {}, {}
+    for role in values.keys() - {"price"}:
+        known = ~np.isnan(values[role])
+        by_node = getattr(network, role).astype(np.float64)
+        by_node[places[known]] = values[role][known]
+        changes[role] = np.ceil(by_node).astype(int) if role == "preparation" else by_node
+        if role in units:
+            timed[role] = _by_node(table, columns[role], by_node, units[role], places, known)
+    return replace(
+        topology,
+        network=replace(network, **changes),
+        notes=topology.notes + table.notes,
+        holding_costs=timed.get("holding_cost"),
+        preparation=timed.get("preparation"),
+    )
 
 
-def _rule(role: str, values: Floats, places: Integers, network: Network) -> tuple[Any, str]:
+def _find_columns(table: InputTable) -> dict[str, int]:
+    found = {role: table.column(role) for role in _VOCABULARY if role != "node"}
+    if found["holding_cost"] is None:
+        # Such as "Annual holding cost per unit".
+        for place, header in enumerate(table.header):
+            if words(header) & {"holding", "carrying"}:
+                found["holding_cost"], table.reading.roles[place] = place, "holding_cost"
+    columns = {role: column for role, column in found.items() if column is not None}
+    if not columns:
+        table.refuse(f"it has none of the columns {', '.join(found)}. Add one.")
+    return columns
+
+
+def _check(
+    table: InputTable, role: str, values: Floats, units: list[str] | None, names: list[str]
+) -> None:
+    valid, rule = values >= 0, "0 or more"
     if role == "min_fill_rate":
-        return (values >= 0) & (values < 1), "a share from 0 to below 1, such as 0.95 or 95%"
-    if role != "preparation":
-        return values >= 0, "0 or more"
-    shortest = np.full(len(network.nodes) + len(network.sources), MAX_LEAD_TIME)
-    np.minimum.at(shortest, network.supplier, network.lead_time)
-    valid = (values >= 0) & (values == values.round()) & (values < shortest[places])
-    return valid, "whole periods, fewer than the lead time of every link from it"
+        valid, rule = valid & (values < 1), "a share from 0 to below 1, such as 0.95 or 95%"
+    elif role == "preparation":
+        valid &= (values % 1 == 0) | (np.array(units) != "period")
+        rule = "whole periods, or a time with its unit"
+    for index in np.flatnonzero(~valid & ~np.isnan(values)):
+        table.fault(
+            f"{names[index]}'s {role} is {values[index]:g}. Give {rule}.", table.rows[index]
+        )
+
+
+def _work_out_holding_cost(
+    table: InputTable,
+    columns: dict[str, int],
+    values: dict[str, Floats],
+    units: dict[str, list[str]],
+    holding_rate: float | None,
+) -> None:
+    """From a price and a yearly rate, where the table gives those in place of the cost."""
+    if "price" not in values:
+        if holding_rate:
+            table.refuse("network.holding_rate needs a column of unit costs. Add one.")
+        return
+    price = table.header[columns["price"]]
+    if "holding_cost" in values:
+        header = table.header[columns["holding_cost"]]
+        cells = [str(row.cells[columns["holding_cost"]]) for row in table.rows]
+        if not (words(header) & {"%", "rate"} or any(cell.endswith("%") for cell in cells)):
+            table.note(f"'{header}' gives the holding cost, so '{price}' is not used.")
+            return
+        rates = values["holding_cost"]
+        values["holding_cost"] = values["price"] * (rates / 100 if np.nanmax(rates) > 1 else rates)
+        units["holding_cost"] = ["year" if u == "period" else u for u in units["holding_cost"]]
+        table.note(f"the holding cost is '{price}' times '{header}', by default for a year.")
+        return
+    columns["holding_cost"] = columns["price"]
+    values["holding_cost"] = values["price"] * (holding_rate or 1)
+    if holding_rate:
+        units["holding_cost"] = ["year"] * len(table.rows)
+        table.note(f"the holding cost is {100 * holding_rate:g}% of '{price}' a year.")
+    else:
+        units["holding_cost"] = take_units(table, columns["price"])
+        if set(units["holding_cost"]) == {"period"}:
+            table.warn(
+                f"'{price}' is a price, and is used as the cost of holding a unit for a period. "
+                "The levels are right if all nodes have one holding rate, but the costs are too "
+                "high. Set network.holding_rate, such as 0.25 for 25% a year."
+            )
+
+
+def _by_node(
+    table: InputTable, column: int, values: Floats, units: list[str], places: Integers, known: Mask
+) -> Timed:
+    unit_of, line_of = ["period"] * len(values), [0] * len(values)
+    for row in np.flatnonzero(known):
+        unit_of[places[row]], line_of[places[row]] = units[row], table.rows[row].line
+    return Timed(table.reading.place, table.header[column], values, unit_of, line_of)

@@ -15,11 +15,14 @@ from engine.core.streams import Streams
 from engine.jit.lanes import WIDTH
 from engine.problems.inventory.demand import DemandDistribution
 from engine.problems.inventory.mesh import Mesh
+from engine.problems.inventory.network import Network
 from engine.problems.inventory.objective import Service, Weighted
 from engine.problems.inventory.problem import InventoryProblem, Policy
-from sweep.problems.inventory.demand_table import Sales
 from sweep.problems.inventory.history import History
-from sweep.problems.inventory.networks import FixedNetwork, NetworkFile
+from sweep.problems.inventory.networks import FixedNetwork, NetworkFile, identify
+from sweep.problems.inventory.sales.demand import Sales
+from sweep.problems.inventory.sales.options import NodeNames
+from sweep.tables.durations import PeriodLength
 
 DEFAULT_HORIZON = 30
 MAX_DEMAND_VALUES = 10**8
@@ -58,6 +61,9 @@ class InventorySettings(ProblemSettings):
     warmup: int = Field(0, ge=0, le=10**6)
     scenarios: int = Field(1, ge=1, le=10**6)
     holdout: int = Field(100, ge=0, le=10**6)
+    # A fixed network with its times and costs in the demand's periods, and what that changed.
+    _in_periods: Network | None = None
+    _conversions: tuple[str, ...] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -72,7 +78,7 @@ class InventorySettings(ProblemSettings):
                 values.setdefault("horizon", len(values["demand"].sales(nodes).demand) - warmup)
             if isinstance(values["objective"], Service):
                 horizon = int(values.get("horizon", DEFAULT_HORIZON))
-                enough = _scenarios_for_service(len(nodes), horizon, warmup)
+                enough = _scenarios_for_service(len(nodes.all), horizon, warmup)
                 values = {"scenarios": enough, "holdout": enough} | values
         return values
 
@@ -84,16 +90,13 @@ class InventorySettings(ProblemSettings):
                 f"scenarios × horizon × nodes comes to {size:,}, over the limit of "
                 f"{MAX_DEMAND_VALUES:,}. Lower scenarios, holdout or horizon"
             )
-        if sales := self._sales():
-            if self.holdout and len(sales.demand) < 2:
-                raise ValueError("one period of demand cannot be split: add more, or set holdout=0")
-            fixed = isinstance(self.network, FixedNetwork) and self.network.topology
-            unit = fixed.lead_time_unit if fixed else None
-            if unit and sales.period_length not in (f"1 {unit}", "1 period"):
-                raise ValueError(
-                    f"the lead times are headed as {unit}s, but a period of demand is "
-                    f"{sales.period_length}. Give them in periods, under the header lead_time"
-                )
+        sales = self._sales()
+        if sales and self.holdout and len(sales.demand) < 2:
+            raise ValueError("one period of demand cannot be split: add more, or set holdout=0")
+        if isinstance(self.network, FixedNetwork):
+            period = sales.period_length if sales else PeriodLength()
+            self._in_periods, notes = self.network.topology.in_periods(period, bool(sales))
+            self._conversions = tuple(notes)
         return self
 
     @property
@@ -107,7 +110,7 @@ class InventorySettings(ProblemSettings):
 
     def build(self, streams: Streams) -> InventoryProblem:
         holdout = partial(self._draw, streams, "holdout") if self.holdout else None
-        network = self.network.build(streams.generator("network"))
+        network = self._network(streams)
         demand = self._draw(streams, "demand")
         planning = isinstance(self.objective, Service) or isinstance(self.network, NetworkFile)
         return InventoryProblem(
@@ -123,6 +126,9 @@ class InventorySettings(ProblemSettings):
     def contents(self) -> bytes:
         sales = self._sales()
         history = np.ascontiguousarray(sales.demand).tobytes() if sales else b""
+        if isinstance(self.network, FixedNetwork) and self._in_periods:
+            converted = identify(self._in_periods)
+            history += converted if converted != self.network.contents() else b""
         # Release 0.1.0 searched only up to the ceiling, and those results must not be reused.
         return history + (b"widened" if self._needs_wider_box() else b"")
 
@@ -131,13 +137,18 @@ class InventorySettings(ProblemSettings):
         if not isinstance(self.objective, Service):
             return False
         streams = Streams(seed=0, replicate=0)
-        network = self.network.build(streams.generator("network"))
+        network = self._network(streams)
         can_run_short = network.preparation.any() or np.isfinite(network.capacity).any()
         return bool(can_run_short) and self.build(streams).is_widened
 
     def notes(self) -> Collection[str]:
         sales = self._sales()
-        return sales.notes if sales else ()
+        return [*(sales.notes if sales else ()), *self._conversions]
+
+    def _network(self, streams: Streams) -> Network:
+        if isinstance(self.network, Mesh):
+            return self.network.build(streams.generator("network"))
+        return self._in_periods or self.network.topology.network
 
     def _sales(self) -> Sales | None:
         if isinstance(self.demand, History):
@@ -166,5 +177,11 @@ def _scenarios_for_service(nodes: int, horizon: int, warmup: int) -> int:
     return max(min(wanted, MAX_DEMAND_VALUES // (nodes * (warmup + horizon))), 1)
 
 
-def _node_names(network: Mesh | FixedNetwork) -> tuple[str, ...]:
-    return network.node_names() if isinstance(network, Mesh) else network.topology.network.nodes
+def _node_names(network: Mesh | FixedNetwork) -> NodeNames:
+    if isinstance(network, Mesh):
+        names = network.node_names()
+        return NodeNames(names, shops=names)
+    fixed = network.topology.network
+    suppliers = set(fixed.supplier.tolist())
+    shops = (name for node, name in enumerate(fixed.nodes) if node not in suppliers)
+    return NodeNames(fixed.nodes, tuple(shops))

@@ -12,7 +12,7 @@ from engine.problems.placement.generator import random_chain
 from engine.problems.placement.problem import PlacementProblem
 from sweep.core.errors import InputError
 from sweep.problems.instance_files import FileOrRandomProblem
-from sweep.problems.placement.tables import read_arcs, read_stages
+from sweep.problems.placement.tables import ArcsTable, read_stages
 
 
 class PlacementSettings(FileOrRandomProblem):
@@ -20,7 +20,7 @@ class PlacementSettings(FileOrRandomProblem):
 
     Args:
         rate: The holding cost, as a share of a stage's value.
-        chain: One of the chains of Willems (2008), in his workbook or a folder of his XML files.
+        chain: One of the chains of Willems (2008), in his workbook or a folder of his files.
         stages: The stages of a generated chain.
         arcs: Its arcs. By default, 1.75 for each stage.
         capacities: Whether its stages have capacities.
@@ -55,18 +55,21 @@ class PlacementSettings(FileOrRandomProblem):
         path = self.path
         sheets: list[str | None] = [None, None]
         if self.chain is not None and Path(path).expanduser().is_dir():
-            path = str(Path(path, f"{self.chain:02}.xml"))
+            files = [Path(path, f"{self.chain:02}.{kind}") for kind in ("xml", "csv")]
+            path = str(next((file for file in files if file.expanduser().exists()), files[0]))
         elif self.chain is not None:
             sheets = [f"{self.chain:02}_SD", f"{self.chain:02}_LL"]
-        stages, notes = read_stages(self.file(path, sheets[0]))
-        names = [stage.name for stage in stages]
-        arcs = read_arcs(self.file(self.arcs_path or path, sheets[1]), names)
+        table = ArcsTable(self.file(self.arcs_path or path, sheets[1]))
+        stages, notes = read_stages(self.file(path, sheets[0]), table.stage_names())
+        arcs = table.quantities([stage.name for stage in stages])
         try:
-            self._chain = build_chain(stages, arcs, self.rate)
+            self._chain = build_chain(stages, list(arcs), self.rate, arcs)
         except ValueError as error:
             raise InputError(f"{path}: {error}.") from None
         self._contents = repr((sorted(map(repr, stages)), sorted(arcs))).encode()
-        self._notes = tuple(notes)
+        if multiples := sorted(arc for arc in arcs.items() if arc[1] != 1):
+            self._contents += repr(multiples).encode()
+        self._notes = (*notes, *table.notes)
 
     def build(self, streams: Streams) -> PlacementProblem:
         if self._chain:

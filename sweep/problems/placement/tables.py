@@ -1,6 +1,7 @@
 """A chain's stages and arcs, in the spellings of Willems (2008) or in plain ones."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ from engine.core.arrays import Floats
 from engine.problems.placement.chain import MAX_STAGES, UNLIMITED, Stage
 from sweep.core.wording import counted, listing
 from sweep.problems.headers import ENDS
+from sweep.tables.file import FileSettings, text_of
 from sweep.tables.header import plain
-from sweep.tables.table import FileSettings, InputTable
+from sweep.tables.table import InputTable
 
 _STAGES = {
     "stage": "stagename name node",
@@ -22,6 +24,10 @@ _STAGES = {
     "service_level": "service",
     "max_service_time": "deadline",
     "time_std": "stdevstagetime stddevstagetime",
+}
+_ARCS = ENDS | {
+    "quantity": "qty qtyper quantityper units unitsper unitsrequired quantityrequired usage "
+    "bomquantity bomqty componentquantity componentqty multiplier"
 }
 _RULES = {
     "cost": "0 or more",
@@ -37,9 +43,11 @@ _DEADLINE_KEPT = "A max_service_time of 0 holds at {}, without demand. For none,
 _CAPACITY_KEPT = "A capacity of 0 allows no stock at {}. For no limit, leave it blank."
 
 
-def read_stages(file: FileSettings) -> tuple[list[Stage], list[str]]:
+def read_stages(file: FileSettings, in_arcs: Sequence[str]) -> tuple[list[Stage], list[str]]:
+    """A stage that is named `in_arcs` is one, even if its name is "Total"."""
     table = InputTable(file, "problem", _STAGES, sheet_option="chain")
     name, *_ = table.required("stage", "cost", "time", "demand_std")
+    table.drop_totals(name, in_arcs)
     if len(table.rows) > MAX_STAGES:
         table.fault(f"over {MAX_STAGES:,} stages, the limit. Split the chain.")
     names = table.names(name)
@@ -59,7 +67,7 @@ def read_stages(file: FileSettings) -> tuple[list[Stage], list[str]]:
 
     # A mistyped header should be seen, but Willems's files have many columns that we know to skip.
     if plain(table.header[name]) != "stagename":
-        table.note_unused(*map(table.column, _STAGES))
+        table.note_unused()
     if varied := int(np.sum(values["time_std"] > 0)):
         stages_have = counted(varied, "stage has", "stages have")
         table.note(f"{stages_have} a random time. Only its mean is modelled.")
@@ -117,10 +125,33 @@ def _faulty(role: str, values: dict[str, Floats]) -> Any:
     return wrong | (np.isnan(column) & needed)
 
 
-def read_arcs(file: FileSettings, names: list[str]) -> list[tuple[str, str]]:
-    table = InputTable(file, "problem", ENDS)
-    suppliers, customers = (table.lookup(end, names, "stage") for end in table.required(*ENDS))
-    arcs = [(names[one], names[other]) for one, other in zip(suppliers, customers, strict=True)]
-    table.refuse_repeats(arcs, "this arc")
-    table.raise_faults()
-    return arcs
+class ArcsTable(InputTable):
+    def __init__(self, file: FileSettings) -> None:
+        super().__init__(file, "problem", _ARCS, sheet_option="chain")
+        self._ends = self.required(*ENDS)
+
+    def stage_names(self) -> list[str]:
+        """Of the rows that have both ends."""
+        pairs = ([text_of(row.cells[end]) for end in self._ends] for row in self.rows)
+        return [name for pair in pairs if all(pair) for name in pair]
+
+    def quantities(self, names: list[str]) -> dict[tuple[str, str], float]:
+        """By arc, the units of its supplier that go into one unit of its customer."""
+        self.drop_totals(self._ends[0], names)
+        suppliers, customers = (self.lookup(end, names, "stage") for end in self._ends)
+        arcs = [(names[one], names[other]) for one, other in zip(suppliers, customers, strict=True)]
+        self.refuse_repeats(arcs, "this arc")
+        given = self.optional_numbers(["quantity"])["quantity"]
+        for row, quantity in zip(self.rows, given, strict=True):
+            if quantity <= 0:
+                self.fault(
+                    f"the quantity is {quantity:g}. Give more than 0, or remove the arc.", row
+                )
+        self.raise_faults()
+        self.note_unused()
+        if "quantity" in self.reading.roles.values():
+            blank = [
+                row.line for row, value in zip(self.rows, given, strict=True) if np.isnan(value)
+            ]
+            self.changed(blank, "blank quantity", "counted as 1")
+        return dict(zip(arcs, np.nan_to_num(given, nan=1.0).tolist(), strict=True))

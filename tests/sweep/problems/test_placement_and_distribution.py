@@ -72,7 +72,7 @@ def test_tables_and_xml_are_the_same_chain():
             ROUTES.replace("D2,C,5\n", ""),
             "too little capacity along the given routes",
         ),
-        ("distribution", SITES, ROUTES + "M,C,1\n", "row 6: M → C is neither"),
+        ("distribution", SITES, ROUTES + "D1,D2,1\n", "row 6: D1 → D2 is neither"),
         ("distribution", SITES + "E,,1\n", ROUTES, "no route reaches E"),
         ("distribution", SITES + "E,1,1\n", ROUTES, "row 6: E needs either"),
     ],

@@ -1,8 +1,9 @@
 """Small tables, and ways to read them."""
 
 from engine.problems.inventory.network import Link
-from sweep.problems.inventory.demand_table import DemandFile, read_demand
 from sweep.problems.inventory.links_table import LinksFile, read_network
+from sweep.problems.inventory.sales.demand import read_demand
+from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from tests.sweep.helpers import write
 
 HEADER = "supplier,node,fraction,lead_time\n"
@@ -17,4 +18,6 @@ def links(text, saved_as="utf-8", **options):
 
 
 def sales(text, nodes=("A", "B"), **options):
-    return read_demand(DemandFile(path=write("sales.csv", text), **options), nodes)
+    return read_demand(
+        DemandFile(path=write("sales.csv", text), **options), NodeNames(nodes, nodes)
+    )

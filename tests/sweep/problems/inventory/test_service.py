@@ -67,11 +67,15 @@ def test_faulty_node_tables(text, message):
         plan_campaign([*OWN, f"network.nodes_path={write('nodes.csv', text)}"])
 
 
-def test_lead_times_in_days_do_not_pass_for_weeks():
-    write("links.csv", "supplier,node,Lead time (days)\nPort,A,14\n")
+def test_lead_times_are_converted_and_rounded_up_under_a_new_id():
     write("sales.csv", "date,A\n2024-01-01,5\n2024-01-08,6\n")
-    with pytest.raises(sweep.InputError, match="headed as days, but a period of demand is 1 week"):
-        plan_campaign(OWN)
+    plans = []
+    for header in ("Lead time (days)", "Lead time"):
+        write("links.csv", f"supplier,node,{header}\nPort,A,15\n")
+        plans.append(plan_campaign(OWN))
+    assert [plan.trials[0].build().network.lead_time[0] for plan in plans] == [3, 15]
+    assert "from 2.14 to 3" in " ".join(plans[0].notes)
+    assert plans[0].trials[0].id != plans[1].trials[0].id
 
 
 def test_a_warm_up_is_simulated_but_not_counted(command):

@@ -4,7 +4,7 @@ from pytest import approx
 from sweep import InputError
 from sweep.problems.inventory.levels_table import read_levels
 from sweep.problems.inventory.links_table import LinksFile, read_network
-from sweep.tables.table import FileSettings
+from sweep.tables.file import FileSettings
 from tests.sweep.helpers import write
 from tests.sweep.problems.inventory.samples import CLEAN, HEADER, LINKS, links, sales
 
@@ -26,7 +26,7 @@ def test_thirds_are_accepted_and_sources_are_listed():
     [
         ("S,A,0.5,1\nT,A,0.4,1", r"fractions into A \(row 2, 3\) sum to 0.9"),
         ("S,A,1.5,1\nT,A,-0.5,1", "row 3: the fraction for A is missing or negative"),
-        ("S,A,1,0", "row 2: the lead time is 0"),
+        ("S,A,1,-1", "row 2: the lead time is -1"),
         ("S,A,1,2.5", "row 2: the lead time is 2.5"),
         ("S,A,1,", "row 2: the lead time is missing"),
         ("S,A,1,two", "row 2: 'two' under 'lead_time' is not a number"),
@@ -72,12 +72,12 @@ def test_each_cleaning_rule_is_applied_and_reported():
         ("period,A,Bb\n1,2,3\n", "no node for the demand under Bb. Did you mean 'B'"),
         ("period,node,demand\n1,A,2\n1,C,3\n", "row 3: there is no node 'C'"),
         ("period,A,A\n1,2,3\n", "two columns are named 'A'"),
-        ("period,A\n1,2\nTotal,2\n", "row 3: 'Total' is not a date or period"),
+        ("period,A\n1,2\nLater,2\n", "row 3: 'Later' under 'period' is not a date or period"),
         ("period;A\n1;1.250\n", r"row 2: the decimal mark is unclear.*demand\.decimal"),
         ("period;A\n1;1.5\n2;1,5\n", "row 3: the decimal mark is unclear"),
         ("period,A\n1,inf\n", "row 2: 'inf'"),
         ("date,A\n2024-01-01,1\n2024-01-02,1\n2042-01-03,1\n", "row 4: '2042-01-03' follows a gap"),
-        ("date,A\n5 Jan,1\n6 Jan,1\n", "row 2: '5 Jan' is not a date"),
+        ("date,A\n5 Jan,1\n6 Jan,1\n", "row 2: '5 Jan' under 'date' is not a date"),
         ("node,demand\nA,1\n", "no 'period' column"),
     ],
 )

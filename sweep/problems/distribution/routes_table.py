@@ -1,0 +1,86 @@
+"""The routes between sites: a row for each, or a matrix of costs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sweep.problems.headers import ENDS
+from sweep.tables.file import FileSettings
+from sweep.tables.formats import Row
+from sweep.tables.numbers import is_number
+from sweep.tables.table import InputTable
+from sweep.tables.totals import is_total
+
+_VOCABULARY = ENDS | {
+    "cost": "unitcost price distance costperunit freight rate shippingcost transportcost",
+    "capacity": "cap max limit maxflow maxquantity maxqty maxunits maxvolume routecapacity "
+    "lanecapacity upperbound",
+}
+
+
+class Route(NamedTuple):
+    sender: int
+    receiver: int
+    cost: float
+    capacity: float
+    row: Row
+
+
+class RoutesTable(InputTable):
+    def __init__(self, file: FileSettings, sites: list[str], consumers: set[int]) -> None:
+        super().__init__(file, "problem", _VOCABULARY, headers=sites)
+        self._sites, self._consumers = sites, consumers
+
+    def routes(self) -> list[Route]:
+        across = self.positions(self.header[1:], self._sites)
+        routes = self._from_matrix() if across else self._from_list()
+        for route in routes:
+            if not route.cost >= 0:
+                self.fault("the cost is missing or negative. Give 0 or more.", route.row)
+            if route.capacity < 0:
+                self.fault("the capacity is negative. For no limit, leave it blank.", route.row)
+        self.raise_faults()
+        closed = [route.row.line for route in routes if not route.capacity]
+        self.changed(closed, "route", "closed, since its capacity is 0. A blank means no limit")
+        return routes
+
+    def _from_list(self) -> list[Route]:
+        *ends, _ = self.required("supplier", "node", "cost")
+        self.drop_totals(ends[0], self._sites)
+        senders, receivers = (self.lookup(end, self._sites, "site") for end in ends)
+        self.refuse_repeats(zip(senders, receivers, strict=True), "this route")
+        costs, capacities = self.optional_numbers(["cost", "capacity"]).values()
+        self.note_unused()
+        capacities = np.where(np.isnan(capacities), np.inf, capacities)
+        return list(map(Route, senders, receivers, costs, capacities, self.rows))
+
+    def _from_matrix(self) -> list[Route]:
+        """The first column has the senders, unless only the other way round makes sense."""
+        across = self.positions(self.header[1:], self._sites)
+        columns = [at for at, name in enumerate(self.header) if at and name in across]
+        if len({across[self.header[at]] for at in columns}) < len(columns):
+            self.refuse("a site heads two columns. Keep one.", self.reading.header_row)
+        for at, name in enumerate(self.header):
+            has_costs = any(is_number(row.cells[at]) for row in self.rows)
+            if at and has_costs and at not in columns and not is_total(name):
+                self.fault(f"the column '{name}' is no site. Correct its name, or remove it.")
+        self.reading.roles |= {0: "supplier"} | dict.fromkeys(columns, "cost")
+        self.drop_totals(0, self._sites)
+        down = self.lookup(0, self._sites, "site")
+        self.refuse_repeats(down, "this site")
+        costs = self.numbers(*columns)
+        routes = [
+            Route(
+                down[row], across[self.header[columns[at]]], costs[row, at], np.inf, self.rows[row]
+            )
+            for row, at in np.argwhere(~np.isnan(costs))
+        ]
+        routes = [route for route in routes if route.sender != route.receiver]
+        if not any(route.receiver in self._consumers for route in routes):
+            self.note("read as a matrix of costs from each column to each row.")
+            routes = [each._replace(sender=each.receiver, receiver=each.sender) for each in routes]
+        else:
+            self.note("read as a matrix of costs from each row to each column.")
+        if any(route.cost == 0 for route in routes):
+            self.warn("a cost of 0 is read as a free route. For no route, leave the cell blank.")
+        return routes

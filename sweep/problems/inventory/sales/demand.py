@@ -1,0 +1,241 @@
+"""One product's demand, by period and node."""
+
+import copy
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Floats, Integers
+from engine.core.spelling import suggest
+from sweep.core.errors import InputError
+from sweep.core.wording import counted, listing, override
+from sweep.problems.inventory.sales.checks import are_doubled, sum_of_the_others
+from sweep.problems.inventory.sales.lines import Lines, read_lines
+from sweep.problems.inventory.sales.options import DemandFile, NodeNames
+from sweep.problems.inventory.sales.units import unit_factors
+from sweep.tables.column import Mask
+from sweep.tables.durations import PeriodLength
+from sweep.tables.file import text_of
+from sweep.tables.reading import announce, collect_readings
+
+MAX_VALUES = 20_000_000
+# A file that changed this recently may change again within one tick of the file system's clock.
+_SETTLING_SECONDS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Sales:
+    # Periods × nodes.
+    demand: Floats
+    period_length: PeriodLength
+    notes: list[str]
+
+
+def read_demand(file: DemandFile, nodes: NodeNames) -> Sales:
+    lines = _one_product(_with_own_account(_lines(file, nodes)), file)
+    table = lines.table
+    if lines.period_count * len(nodes.all) > MAX_VALUES:
+        table.refuse(f"over {MAX_VALUES:,} periods × nodes, the limit. Use a shorter history.")
+    factors = unit_factors(table, lines.units, file.unit_sizes)
+    if factors is not None:
+        lines = replace(lines, quantities=lines.quantities * factors)
+    slots = np.broadcast_to(lines.periods * len(nodes.all) + lines.nodes, lines.quantities.shape)
+    demand = _net_demand(lines, slots, file, len(nodes.all))
+    demand = _without_sum_of_nodes(lines, demand, file, nodes)
+    _account(lines, slots, demand, nodes)
+    return Sales(demand, lines.timeline.length, table.notes)
+
+
+def _lines(file: DemandFile, nodes: NodeNames) -> Lines:
+    """A grid over products reads the file once."""
+    path = Path(file.path).expanduser()
+    if file.product and path.is_file() and time.time() - path.stat().st_ctime > _SETTLING_SECONDS:
+        options = {name: getattr(file, name) for name in DemandFile.model_fields}
+        version = (path.resolve(), path.stat().st_ctime_ns, path.stat().st_size)
+        # A table that has a column for each product cannot be read without naming one.
+        with collect_readings(), suppress(InputError):
+            lines = _cached_lines(DemandFile(**options | {"product": None}), nodes, version)
+            if lines.products and file.product in map(text_of, lines.products.cells):
+                return lines
+    return read_lines(file, nodes)
+
+
+@lru_cache(maxsize=1)
+def _cached_lines(file: DemandFile, nodes: NodeNames, version: Any) -> Lines:
+    return read_lines(file, nodes)
+
+
+def _with_own_account(lines: Lines) -> Lines:
+    table = copy.copy(lines.table)
+    table.reading = copy.deepcopy(table.reading)
+    announce(table.reading, in_place_of=lines.table.reading)
+    return replace(lines, table=table)
+
+
+def _select(lines: Lines, rows: Mask) -> Lines:
+    def chosen(values: Any) -> Any:
+        return values[rows] if len(values) == len(rows) else values
+
+    return replace(
+        lines,
+        periods=chosen(lines.periods),
+        nodes=chosen(lines.nodes),
+        quantities=lines.quantities[rows],
+        file_rows=lines.file_rows[rows],
+        products=lines.products and lines.products.select(rows),
+        units=[unit and unit.select(rows) for unit in lines.units],
+    )
+
+
+def _one_product(lines: Lines, file: DemandFile) -> Lines:
+    table, column = lines.table, lines.products
+    if file.product and file.products:
+        table.refuse("demand.product picks one product, and demand.products adds all up. Keep one.")
+    if not column:
+        if file.product and "product" not in table.reading.facts:
+            table.refuse(
+                f"no column of products has '{file.product}'. Name one with demand.product_column, "
+                "or leave out demand.product."
+            )
+        return lines
+    totals = np.bincount(column.codes, np.nansum(lines.quantities, axis=1))
+    present = np.flatnonzero(np.bincount(column.codes))
+    by_name: dict[str, float] = {}
+    for code in present:
+        name = text_of(column.cells[code])
+        by_name[name] = by_name.get(name, 0.0) + float(totals[code])
+    table.reading.facts["products"] = by_name
+    names = list(by_name)
+    if file.product:
+        place = table.positions([file.product], names).get(file.product)
+        if place is None:
+            hint = suggest(file.product, names)
+            table.refuse(f"there is no product '{file.product}' under '{column.name}'. {hint}")
+        table.reading.facts["product"] = names[place]
+        table.note(f"the product {names[place]}, of {len(names):,} under '{column.name}'.")
+        return _select(lines, column.among([names[place]]))
+    if len(names) > 1 and not file.products:
+        table.refuse(
+            f"'{column.name}' has {len(names):,} products ({listing(names, 4)}). Pick one with "
+            f"{override('demand.product', names[0])}, or add them up with demand.products=sum."
+        )
+    if len(names) > 1:
+        table.note(f"{len(names):,} products under '{column.name}' are added together.")
+        if (
+            len(names) > 2
+            and np.isclose(2 * totals.max(), totals.sum(), rtol=1e-9)
+            and totals.any()
+        ):
+            largest = text_of(column.cells[totals.argmax()])
+            leave_out = override("demand.filter", f"{column.name}!={largest}")
+            table.warn(f"'{largest}' equals all other products together. See {leave_out}.")
+    return lines
+
+
+def _net_demand(lines: Lines, slots: Integers, file: DemandFile, nodes: int) -> Floats:
+    """Each product's rows are netted within a period, and what stays negative is no demand."""
+    table, size = lines.table, lines.period_count * nodes
+    quantities = lines.quantities
+    if (blank := np.isnan(quantities)).any():
+        _changed(lines, blank, "blank value", "counted as no demand")
+        quantities = np.where(blank, 0.0, quantities)
+    if file.sign == "negative":
+        _changed(lines, quantities > 0, "positive value", "left out as a receipt")
+        quantities = np.maximum(-quantities, 0.0)
+    negative = quantities < 0
+    if not negative.any():
+        return _sums(slots, quantities, size).reshape(-1, nodes)
+
+    products = lines.products.codes[:, None] if lines.products and file.products else 0
+    keys, group = np.unique(slots + np.int64(size) * products, return_inverse=True)
+    net = np.bincount(group.ravel(), quantities.ravel())
+    returned, sold = -net[net < 0].sum(), net[net > 0].sum()
+    are_many = (net < 0).sum() > (net > 0).sum() or returned > 0.6 * sold
+    # Receipts that come as often as issues hide them once a period is netted.
+    are_large = -quantities[negative].sum() > 0.5 * quantities[~negative].sum()
+    if not file.sign and (are_many or (are_large and 3 * negative.sum() > negative.size)):
+        table.refuse(
+            "much of it is negative. If it is a ledger that books issues as negative, set "
+            "demand.sign=negative. If those are returns, set demand.sign=positive.",
+            int(lines.file_rows[negative.any(axis=1).argmax()]),
+        )
+    stays_negative = (net < 0)[group].reshape(slots.shape)
+    _changed(lines, negative & ~stays_negative, "negative value", "netted against its period")
+    _changed(lines, negative & stays_negative, "negative value", "its period counts as no demand")
+    if returned > 0.05 * sold:
+        table.warn(
+            f"returns of {returned:,g} have no sales in their own period to cancel. If they cancel "
+            "earlier orders, the demand is overstated by that much."
+        )
+    return _sums(keys % size, np.maximum(net, 0.0), size).reshape(-1, nodes)
+
+
+def _sums(slots: Integers, quantities: Floats, size: int) -> Floats:
+    return np.bincount(slots.ravel(), quantities.ravel(), size).astype(np.float64)
+
+
+def _changed(lines: Lines, cases: Mask, noun: str, reason: str) -> None:
+    lines.table.changed(lines.file_rows[np.nonzero(cases)[0]], noun, reason)
+
+
+def _without_sum_of_nodes(
+    lines: Lines, demand: Floats, file: DemandFile, nodes: NodeNames
+) -> Floats:
+    """What a depot ships to its shops is not demand of its own."""
+    node = None if file.totals == "keep" else sum_of_the_others(demand)
+    if node is None:
+        return demand
+    name = nodes.all[node]
+    if file.totals == "drop":
+        lines.table.note(f"{name}'s figures are the sum of the others', and are left out.")
+        demand[:, node] = 0.0
+    elif name in nodes.shops:
+        lines.table.warn(
+            f"{name} equals all other nodes together. demand.totals=drop leaves it out."
+        )
+    else:
+        lines.table.refuse(
+            f"in every period, {name} equals all other nodes together, so their demand would count "
+            "twice. Leave it out with demand.totals=drop, or count it with demand.totals=keep."
+        )
+    return demand
+
+
+def _account(lines: Lines, slots: Integers, demand: Floats, nodes: NodeNames) -> None:
+    table, timeline = lines.table, lines.timeline
+    rows_in = np.bincount(slots.ravel(), minlength=demand.size).reshape(demand.shape)
+    has_rows, present = rows_in.any(axis=1), rows_in.any(axis=0)
+    span = counted(len(demand), "period")
+    if timeline.length != PeriodLength():
+        span += f" of {timeline.length}"
+    span += f", from {timeline.first} to {timeline.last}"
+    table.note(f"{span}. The demand is {demand.sum():,.10g} in all.")
+    if repeats := int(np.maximum(rows_in - 1, 0).sum()):
+        rows_are = counted(repeats, "repeated row is", "repeated rows are")
+        table.note(f"{rows_are} added to the same period's.")
+        if are_doubled(slots.ravel(), np.nan_to_num(lines.quantities).ravel()):
+            table.warn(
+                "each repeated row has the same quantity twice. Check for overlapping exports."
+            )
+    if missing := int(np.count_nonzero(~has_rows)):
+        table.note(
+            f"{counted(missing, 'missing period counts', 'missing periods count')} as no demand."
+        )
+    if absent := int(np.count_nonzero(rows_in[has_rows][:, present] == 0)):
+        pairs = counted(absent, "pair of period and node has", "pairs of period and node have")
+        table.note(f"{pairs} no row, and so no demand.")
+    if idle := [nodes.all[node] for node in np.flatnonzero(~present)]:
+        table.note(f"no demand of their own: {listing(idle)}.")
+    table.reading.facts |= {
+        "periods": len(demand),
+        "period_length": str(timeline.length),
+        "first_period": timeline.first,
+        "last_period": timeline.last,
+        "total": float(demand.sum()),
+        "totals_by_node": dict(zip(nodes.all, demand.sum(axis=0).tolist(), strict=True)),
+    }

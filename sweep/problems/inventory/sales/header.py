@@ -1,0 +1,86 @@
+"""Finds the header of a sales table, whose headers may be nodes or periods."""
+
+from collections.abc import Sequence
+from datetime import date
+from statistics import median
+from typing import Any
+
+from sweep.problems.inventory.sales import vocabulary
+from sweep.problems.inventory.sales.options import DemandFile
+from sweep.tables.file import text_of
+from sweep.tables.formats import Sheet
+from sweep.tables.header import (
+    TITLE_ROWS,
+    HeaderFinder,
+    HeaderRow,
+    best_header,
+    is_comment,
+    plain,
+    words,
+)
+from sweep.tables.numbers import is_number
+from sweep.tables.period_labels import any_period, is_bare_number
+
+_KNOWN_WORDS = (
+    vocabulary.NODE_WORDS
+    | vocabulary.PRODUCT_WORDS
+    | vocabulary.PERIOD_WORDS
+    | vocabulary.YEAR_WORDS
+    | vocabulary.QUANTITY_WORDS
+    | vocabulary.VAGUE_QUANTITY_WORDS
+    | vocabulary.PERIOD
+)
+
+
+def sales_header(file: DemandFile, nodes: Sequence[str]) -> HeaderFinder:
+    named = [file.period_column, file.node_column, file.product_column, file.demand_column]
+    expected = {plain(name) for name in [*nodes, *filter(None, named)]}
+
+    def find(sheet: Sheet) -> HeaderRow | None:
+        rows = sheet.rows[:TITLE_ROWS]
+        usual_width = median(len(row.cells) for row in rows) if rows else 0
+        candidates: list[HeaderRow] = []
+        for position, row in enumerate(rows):
+            if is_comment(row):
+                continue
+            cells = [cell for cell in row.cells if cell != ""]
+            others = [cell for cell in cells if plain(text_of(cell)) not in expected]
+            periods = period_headers(others)
+            is_wide = len(row.cells) >= usual_width
+            if any(_is_data(cell) for place, cell in enumerate(others) if place not in periods):
+                if is_wide and any(each.matches for each in candidates):
+                    break
+                continue
+            known = sum(bool(words(str(cell)) & _KNOWN_WORDS) for cell in others)
+            matches = len(cells) - len(others) + known + len(periods)
+            # A title may have a known word, and is narrower than the table.
+            candidates.append(HeaderRow(position, matches if is_wide or matches > 2 else 0))
+        return best_header(sheet, candidates) or (HeaderRow(0, 0) if rows else None)
+
+    return find
+
+
+def period_headers(cells: Sequence[Any]) -> list[int]:
+    """The places of the cells that head periods, if there is a run of such."""
+    periods = {place: any_period(cell) for place, cell in enumerate(cells) if cell != ""}
+    by_form: dict[Any, list[int]] = {}
+    for place, period in periods.items():
+        if period:
+            form = "date" if isinstance(period, date) else (period.unit, period.year is None)
+            by_form.setdefault(form, []).append(place)
+    places = max(by_form.values(), key=len, default=[])
+    found: list[Any] = [periods[place] for place in places]
+    if len(set(found)) < 2:
+        return []
+    if is_bare_number(found[0]):
+        # A row of quantities is numbers too, but they do not count upwards.
+        first = found[0].number
+        counts_up = [period.number for period in found] == list(range(first, first + len(found)))
+        return places if counts_up and len(found) >= 4 else []
+    # An order's row may have two or three dates among its numbers.
+    numbers = sum(is_number(cell) for place, cell in enumerate(cells) if place not in places)
+    return places if not numbers else []
+
+
+def _is_data(cell: Any) -> bool:
+    return is_number(cell) or isinstance(any_period(cell), date)

@@ -1,0 +1,139 @@
+"""A sales table of any layout, as lines of period, node, product and quantity."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Floats, Integers
+from sweep.core.wording import counted, listing
+from sweep.problems.inventory.sales import checks, vocabulary
+from sweep.problems.inventory.sales.filters import passing_filter
+from sweep.problems.inventory.sales.header import sales_header
+from sweep.problems.inventory.sales.marks import check_marks
+from sweep.problems.inventory.sales.nodes import UNKNOWN, find_nodes
+from sweep.problems.inventory.sales.options import DemandFile, NodeNames
+from sweep.problems.inventory.sales.quantities import (
+    Quantities,
+    read_quantities,
+    refuse_non_numbers,
+)
+from sweep.problems.inventory.sales.roles import RoleFinder, Roles
+from sweep.problems.inventory.sales.rows import RowSorter
+from sweep.problems.inventory.sales.timeline import read_timeline
+from sweep.tables.column import Column, Encoded, Mask
+from sweep.tables.large_table import LargeTable
+from sweep.tables.periods import Timeline
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Rows × quantity columns. An array that is the same along one axis has length 1 there."""
+
+    table: LargeTable
+    timeline: Timeline
+    # In the whole file, so that all products have the same periods.
+    period_count: int
+    periods: Integers
+    nodes: Integers
+    quantities: Floats
+    # For each row: its number in the file, its product, and its units.
+    file_rows: Integers
+    products: Column | None
+    units: list[Column | None]
+
+
+def read_lines(file: DemandFile, nodes: NodeNames) -> Lines:
+    table = LargeTable(file, "demand", sales_header(file, nodes.all))
+    roles = RoleFinder(table, file, nodes).find()
+    quantities = read_quantities(table, roles.quantities)
+    sorter = RowSorter(table, roles, quantities.values)
+    roles, kept = sorter.sort(file, nodes), sorter.kept
+    if roles.across:
+        checks.check_further_quantities(table, file, nodes, roles, quantities.values, kept)
+
+    timeline = read_timeline(table, file, roles, kept)
+    period_count = _period_count(table, timeline.periods, _rows(quantities.values, kept))
+    in_timeline = kept.copy()
+    node_of = find_nodes(table, file, nodes, roles, kept)
+    if roles.node:
+        kept &= node_of[:, 0] != UNKNOWN
+    kept &= passing_filter(table, file, roles, kept)
+    if not kept.any():
+        table.refuse("no row is left. Check demand.filter, and the names of the nodes.")
+    refuse_non_numbers(table, roles.quantities, quantities, kept)
+    sign = -1 if file.sign == "negative" else 1
+    # Returns, and a ledger's receipts, are told by their sign, whatever else marks them.
+    demanded = kept & (sign * quantities.values > 0).any(axis=1)
+    check_marks(table, roles, demanded)
+
+    periods = timeline.periods
+    if len(periods) == in_timeline.sum():
+        periods = _rows(periods, kept[in_timeline])
+    lines = Lines(
+        table=table,
+        timeline=timeline,
+        period_count=period_count,
+        periods=np.minimum(periods, period_count - 1),
+        nodes=_rows(node_of, kept) if roles.node else node_of,
+        quantities=_rows(quantities.values, kept),
+        file_rows=_rows(table.lines, kept),
+        products=roles.product and roles.product.select(kept),
+        units=_units(roles, quantities, kept),
+    )
+    _check_repeats(lines, file, roles, kept, demanded[kept])
+    ignored = [column for column in roles.others if column.name]
+    if ignored:
+        table.note(f"ignored the columns {listing([column.name for column in ignored])}.")
+    if factors := [column.name for column in ignored if column.words & vocabulary.FACTOR_WORDS]:
+        table.warn(
+            f"the quantities are not multiplied by {listing(factors)}. Export them in pieces."
+        )
+    # Only the account of the table is needed from here on.
+    table.columns = []
+    return lines
+
+
+def _rows(values: Any, kept: Mask) -> Any:
+    return values if kept.all() else values[kept]
+
+
+def _period_count(table: LargeTable, periods: Integers, values: Floats) -> int:
+    """A template may list periods that are yet to come, with nothing but blanks."""
+    count, is_given = int(periods.max()) + 1, ~np.isnan(values)
+    if is_given.all() or not is_given.any():
+        return count
+    given = int(np.broadcast_to(periods, values.shape)[is_given].max()) + 1
+    if given < count:
+        table.note(f"left out {counted(count - given, 'period')} at the end, with only blanks.")
+    return given
+
+
+def _units(roles: Roles, quantities: Quantities, kept: Mask) -> list[Column | None]:
+    units = [own or roles.unit for own in quantities.units]
+    return [
+        unit and Column(unit.name, Encoded(unit.cells, _rows(unit.codes, kept))) for unit in units
+    ]
+
+
+def _check_repeats(lines: Lines, file: DemandFile, roles: Roles, kept: Mask, among: Mask) -> None:
+    """`among` has those of the kept rows that count."""
+    rows = len(lines.quantities)
+    periods = np.broadcast_to(lines.periods[:, 0], rows)
+    owners = np.broadcast_to(lines.nodes[:, 0], rows)
+    if lines.products:
+        owners = owners * len(lines.products.cells) + lines.products.codes
+    checked = kept.copy()
+    checked[kept] = among
+    if among.any():
+        slots = _rows(periods, among), _rows(owners, among)
+        checks.check_shared_periods(lines.table, roles, checked, *slots)
+    if lines.timeline.lacks_year and roles.across != "periods" and file.totals != "keep":
+        counts = np.unique(owners * lines.period_count + periods, return_counts=True)[1]
+        is_whole_year = lines.period_count * lines.timeline.length.number in (12, 52, 53)
+        is_even = roles.across or counts.max() <= counts.min() + 1
+        if is_whole_year and counts.max() > 1 and is_even:
+            lines.table.refuse(
+                f"each {lines.timeline.length.unit} comes several times, and no column gives its "
+                "year. Add the year. If the rows are of one year, set demand.totals=keep."
+            )

@@ -1,0 +1,57 @@
+"""The node that each row, or each column, of a sales table is about."""
+
+import numpy as np
+
+from engine.core.arrays import Integers
+from engine.core.spelling import suggest
+from sweep.core.wording import listing
+from sweep.problems.inventory.sales.options import DemandFile, NodeNames
+from sweep.problems.inventory.sales.roles import Roles
+from sweep.tables.column import Column, Mask
+from sweep.tables.file import MOST_FAULTS, text_of
+from sweep.tables.large_table import LargeTable
+
+UNKNOWN = -1
+
+
+def find_nodes(
+    table: LargeTable, file: DemandFile, nodes: NodeNames, roles: Roles, kept: Mask
+) -> Integers:
+    """For each row, or for each column of quantities, or for all of them."""
+    if roles.node:
+        return _nodes_by_row(table, file, nodes, roles.node, kept)[:, None]
+    if roles.across == "nodes":
+        names = [column.name for column in roles.quantities]
+        known = table.positions(names, nodes.all)
+        places = [known[name] for name in names]
+        for name, place in zip(names, places, strict=True):
+            if places.count(place) > 1:
+                table.refuse(f"two columns are named '{name}'. Keep one.")
+        return np.array([places])
+    name = file.node or nodes.shops[0]
+    known = table.positions([name], nodes.all)
+    if not known:
+        table.refuse(f"demand.node={name}: there is no such node. {suggest(name, nodes.all)}")
+    table.note(f"all of it is read as the demand at {nodes.all[known[name]]}.")
+    return np.array([[known[name]]])
+
+
+def _nodes_by_row(
+    table: LargeTable, file: DemandFile, nodes: NodeNames, column: Column, kept: Mask
+) -> Integers:
+    names = [text_of(cell) for cell in column.cells]
+    known = table.positions(names, nodes.all)
+    node_of = np.array([known.get(name, UNKNOWN) for name in names])[column.codes]
+    unknown = (node_of == UNKNOWN) & kept
+    if not unknown.any():
+        return node_of
+    codes, first = np.unique(column.codes[unknown], return_index=True)
+    lines = table.lines[unknown]
+    if file.unknown_nodes:
+        strangers = listing([names[code] for code in codes])
+        table.changed(lines, "row", f"left out, since the network lacks {strangers}")
+        return node_of
+    for code, row in list(zip(codes, first, strict=True))[: MOST_FAULTS - 1]:
+        hint = suggest(names[code], nodes.all)
+        table.fault(f"there is no node '{names[code]}'. {hint}", int(lines[row]))
+    table.refuse("to keep only the network's nodes, set demand.unknown_nodes=ignore.")

@@ -1,0 +1,89 @@
+"""Which column holds the demand, and which hold money."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sweep.core.wording import listing, override
+from sweep.problems.inventory.sales import vocabulary
+from sweep.tables.column import Column
+from sweep.tables.durations import split_unit
+from sweep.tables.large_table import LargeTable
+from sweep.tables.numbers import currencies, is_blank, is_number, parse_number
+
+
+def holds_numbers(column: Column) -> bool:
+    def is_quantity(cell: Any) -> bool:
+        return is_blank(cell) or is_number(cell) or is_number(split_unit(cell)[0])
+
+    return column.share(is_quantity) >= 0.5
+
+
+def is_money(column: Column) -> bool:
+    has_name = column.words & vocabulary.MONEY_WORDS and holds_numbers(column)
+    return bool(has_name or currencies(column.sample))
+
+
+def choose_quantity(table: LargeTable, columns: Sequence[Column]) -> Column:
+    """The one column that its header and its contents both allow."""
+    usable = [column for column in columns if not is_money(column)]
+    numeric = [column for column in usable if holds_numbers(column)]
+    allowed = [c for c in usable if not _is_other_quantity(c)]
+    clear = [column for column in allowed if _is_clearly_quantity(column)]
+    likely = [c for c in allowed if c in numeric and _may_be_quantity(c)]
+    unknown = [c for c in allowed if c in numeric and c not in likely and _may_be_anything(c)]
+    # "Units" may hold EA and CS. If nothing holds numbers, the complaint is about its cells.
+    clear = [c for c in clear if c in numeric] or ([] if likely or unknown else clear)
+
+    candidates = [column for column in clear if column.plain == "demand"] or clear or likely
+    if not clear and (not likely or all(map(_has_cents, likely))):
+        candidates = likely + unknown
+    candidates = _without_copies(candidates)
+    if len(candidates) == 1:
+        if not clear and _has_cents(candidates[0]):
+            table.warn(f"'{candidates[0].name}' is read as units, but its values look like money.")
+        return candidates[0]
+
+    names = [column.name for column in candidates or columns if holds_numbers(column)]
+    options = " or ".join(override("demand.demand_column", name) for name in names[:10])
+    if candidates:
+        table.refuse(f"the columns {listing(names)} could each be the quantity. Set {options}.")
+    if names:
+        table.refuse(
+            f"no column is a quantity sold: {listing(names)} looks like money, or like something "
+            f"else. Export the units. If a column does hold them, set {options}."
+        )
+    table.refuse(
+        f"no 'demand' column among {listing(table.header)}. Give a period and then a column for "
+        "each node, or the columns period, node and demand."
+    )
+
+
+def _is_other_quantity(column: Column) -> bool:
+    comes_in = "in" in column.words and column.plain.endswith("in")
+    return comes_in or bool(column.words & vocabulary.OTHER_QUANTITY_WORDS)
+
+
+def _is_clearly_quantity(column: Column) -> bool:
+    others = column.words - vocabulary.QUANTITY_WORDS
+    is_plain = column.plain in ("unitssold", "quantitysold", "orderqty", "orderquantity")
+    return is_plain or (others != column.words and others <= vocabulary.NEUTRAL_WORDS)
+
+
+def _may_be_quantity(column: Column) -> bool:
+    return bool(column.words & (vocabulary.QUANTITY_WORDS | vocabulary.VAGUE_QUANTITY_WORDS))
+
+
+def _may_be_anything(column: Column) -> bool:
+    known = vocabulary.ADDITIVE_WORDS | vocabulary.PERIOD_WORDS | vocabulary.YEAR_WORDS
+    return bool(column.name) and not column.words & (known | vocabulary.PRODUCT_WORDS)
+
+
+def _has_cents(column: Column) -> bool:
+    values = [parse_number(cell, "point") or parse_number(cell, "comma") for cell in column.sample]
+    fractions = [value for value in values if value and value % 1]
+    in_cents = all(abs(100 * value - round(100 * value)) < 1e-6 for value in fractions)
+    return in_cents and 2 * len(fractions) > len(values)
+
+
+def _without_copies(columns: list[Column]) -> list[Column]:
+    return [c for place, c in enumerate(columns) if not any(map(c.is_copy_of, columns[:place]))]

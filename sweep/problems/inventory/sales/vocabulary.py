@@ -1,0 +1,80 @@
+"""The words by which exports head their columns."""
+
+from sweep.problems.headers import NODE_HEADERS
+from sweep.tables.header import word_set
+
+# Whole headers, without case or spacing.
+NODE = word_set(f"node {NODE_HEADERS}")
+PRODUCT = word_set("stockcode partno partnumber productcode itemcode materialnumber")
+UNIT = word_set("uom unit units um unitofmeasure baseunit salesunit buom einheit")
+PERIOD = word_set("period date day week month time timestamp datetime t ds")
+
+# Single words of a header.
+NODE_WORDS = word_set(
+    "node store location site warehouse facility shop branch outlet plant depot agency filiale"
+)
+PRODUCT_WORDS = word_set(
+    "product item sku article material part upc ean gtin asin artikel produkt produit producto"
+)
+# A column that says something about the product, and does not name it.
+PRODUCT_DETAIL_WORDS = word_set("category group family type class line status weight size brand")
+PERIOD_WORDS = word_set(
+    "period date day week wk month quarter qtr time timestamp datum woche monat fecha semana mes"
+)
+PERIOD_DETAIL_WORDS = word_set(
+    "fiscal iso calendar no nr num number id of name index order invoice posting"
+)
+YEAR_WORDS = word_set("year yr fy jahr año année rok")
+# Dates other than the one on which the demand arose.
+OTHER_DATE_WORDS = word_set(
+    "ship shipped shipping delivery delivered due required promised paid payment updated modified "
+    "expiry launch opening open birth export exported extract load loaded end ending"
+)
+MONEY_WORDS = word_set(
+    "$ € £ ¥ usd eur gbp price cost cogs revenue turnover margin profit discount tax vat freight "
+    "dollars umsatz preis"
+)
+QUANTITY_WORDS = word_set(
+    "qty quantity quantities units demand volume sold pieces pcs cases menge anzahl absatz "
+    "cantidad quantité ilość aantal"
+)
+# These may head a quantity as well as money.
+VAGUE_QUANTITY_WORDS = word_set("sales sale orders amount value y consumption usage issues")
+# They leave a quantity what it is, as in "Sum of Order Qty".
+NEUTRAL_WORDS = word_set(
+    "order ordered sales sale sum of total net line invoice invoiced actual shipped delivered "
+    "issued daily weekly monthly unit item items product ea in out no number"
+)
+# Quantities that are not the demand.
+OTHER_QUANTITY_WORDS = word_set(
+    "stock inventory hand onhand balance opening closing forecast predicted budget plan planned "
+    "target safety reorder min max received receipts purchased returned returns cancelled "
+    "cumulative cum running ytd mtd inbound backordered lag avg average per rate % id nr"
+)
+# What tells apart rows whose quantities do add up.
+ADDITIVE_WORDS = word_set(
+    "order invoice receipt transaction txn document doc line ticket basket row index customer "
+    "client account buyer channel segment region country state city zip postal salesperson rep "
+    "seller cashier employee user till register payment priority carrier ship shipping mode "
+    "time hour shift promo promotion campaign currency note notes comment comments remark "
+    "reference ref lot batch gender member"
+)
+# Columns that say what kind of row it is, and values that mark one as something other than a sale.
+KIND_WORDS = word_set("status state type kind scenario version movement direction activity event")
+MOVEMENT_WORDS = word_set("transaction txn trans document doc record entry movement")
+NOT_A_SALE = word_set(
+    "cancel cancelled canceled cancellation void voided deleted rejected declined quote draft "
+    "forecast budget"
+)
+OTHER_MOVEMENTS = word_set(
+    "receipt receipts purchase inbound restock replenishment return returns returned refund "
+    "refunded credit transfer adjustment scrap opening closing"
+)
+# A quantity may have to be multiplied by such a column.
+FACTOR_WORDS = word_set("pack packsize multiplier conversion factor")
+PIECES = word_set("ea each pc pcs piece pieces unit units st stk szt")
+UNIT_NAMES = PIECES | word_set(
+    "cs case cases box bx ctn carton pk pack pal pallet dz doz kg g lb l"
+)
+# Without a column that names the product, one with such a header is the nearest thing to it.
+NEAR_PRODUCT_WORDS = word_set("description model variant category family")

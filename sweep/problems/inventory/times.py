@@ -1,0 +1,158 @@
+"""Times and costs as tables give them, and in the periods of the demand."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.arrays import Floats, Integers
+from engine.problems.inventory.network import Network
+from sweep.core.errors import InputError
+from sweep.core.log import WARNING
+from sweep.core.wording import counted
+from sweep.tables.durations import DAYS, PeriodLength, split_unit, unit_in_header, unit_named
+from sweep.tables.file import text_of
+from sweep.tables.header import plain
+from sweep.tables.numbers import is_blank, is_number
+from sweep.tables.table import InputTable
+
+MAX_LEAD_TIME = 10_000
+# 31 days are one month, and not two.
+_MONTH_TOLERANCE = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Timed:
+    """Numbers from one column, each with its unit of time. "period" stands for none."""
+
+    place: str
+    header: str
+    values: Floats
+    units: list[str]
+    lines: list[int]
+
+    def periods_in_unit(self, period: PeriodLength) -> Floats:
+        """How many periods each value's unit is."""
+        named = {unit for unit in self.units if unit != "period"}
+        # Where the demand does not say, its period is taken to be the table's shortest unit.
+        days = period.days or min((_days(unit, 7) for unit in named), default=1.0)
+        return np.array(
+            [1.0 if unit == "period" else _days(unit, days) / days for unit in self.units]
+        )
+
+    def notes(self, period: PeriodLength, is_history: bool) -> list[str]:
+        named = sorted({unit for unit in self.units if unit != "period"}, key=lambda u: _days(u, 7))
+        if named and period.days is None:
+            taken = (
+                f"{self.place}: '{self.header}' counts in {named[0]}s, so a period is taken as one."
+            )
+            if is_history:
+                return [f"{WARNING}{taken} If it is not, set demand.period."]
+            return [taken]
+        if (self.periods_in_unit(period) != 1).any():
+            return [f"{self.place}: '{self.header}' is converted to periods of {period}."]
+        return []
+
+
+def _days(unit: str, period_days: float) -> float:
+    if unit == "working day":
+        return 1.0 if period_days == 1 else 7 / 5
+    return DAYS[unit]
+
+
+def take_units(table: InputTable, column: int, unit_column: int | None = None) -> list[str]:
+    """Each row's unit: from its cell, which is left with the bare number, or else from the unit
+    column, or else from the header."""
+    header = table.header[column]
+    units = []
+    for row in table.rows:
+        cell, written = row.cells[column], ""
+        if not is_number(cell):
+            row.cells[column], written = split_unit(cell)
+        if not written and unit_column is not None and not is_blank(row.cells[unit_column]):
+            written = text_of(row.cells[unit_column])
+        unit = unit_named(written) if written else unit_in_header(header)
+        if written and not unit:
+            table.fault(
+                f"'{written}' is no unit of time for '{header}'. Write days, weeks or months.", row
+            )
+        units.append(unit or "period")
+    table.raise_faults()
+    return units
+
+
+def find_unit_column(table: InputTable, column: int) -> int | None:
+    """The column that gives this one's unit of time: by its header, or by standing next to it."""
+    own = plain(table.header[column])
+    for place, header in enumerate(table.header):
+        cells = [text_of(row.cells[place]) for row in table.rows if row.cells[place] != ""]
+        if place in table.reading.roles or not cells:
+            continue
+        is_its_own = plain(header) in (f"{own}unit", f"{own}units", f"{own}uom", "timeunit")
+        is_about_units = place == column + 1 or "unit" in plain(header) or "uom" in plain(header)
+        if is_its_own or (is_about_units and any(map(unit_named, cells))):
+            table.reading.roles[place] = "unit"
+            return place
+    return None
+
+
+def whole_periods(times: Timed, period: PeriodLength, least: int) -> tuple[Integers, list[str]]:
+    """Rounded up, which is the safe side, with a note on what was."""
+    exact = times.values * times.periods_in_unit(period)
+    tolerance = _MONTH_TOLERANCE if period.unit == "month" or "month" in times.units else 1e-9
+    nearest = np.rint(exact)
+    whole = np.where(abs(exact - nearest) <= tolerance * nearest, nearest, np.ceil(exact))
+    whole = np.maximum(whole, least)
+    if (too_long := whole > MAX_LEAD_TIME).any():
+        raise InputError(
+            f"{times.place}, row {times.lines[too_long.argmax()]}: '{times.header}' is over "
+            f"{MAX_LEAD_TIME:,} periods, the limit. Use a longer demand.period."
+        )
+    notes = []
+    for cases, rule in (
+        (exact < least, "less than a period counts as one"),
+        ((exact >= least) & ~np.isclose(exact, whole), "it is rounded to whole periods"),
+    ):
+        if cases.any():
+            first = cases.argmax()
+            notes.append(
+                f"{times.place}: {counted(int(cases.sum()), 'value')} of '{times.header}': {rule} "
+                f"(first in row {times.lines[first]}, from {exact[first]:.3g} to {whole[first]:g})."
+            )
+    return whole.astype(np.int64), notes
+
+
+@dataclass(frozen=True, eq=False)
+class Topology:
+    """A network as its tables give it. Its times and costs may be in any unit."""
+
+    network: Network
+    lead_times: Timed
+    notes: list[str]
+    # For each node, if the table of nodes gives them.
+    holding_costs: Timed | None = None
+    preparation: Timed | None = None
+
+    def in_periods(self, period: PeriodLength, is_history: bool) -> tuple[Network, list[str]]:
+        lead_time, notes = whole_periods(self.lead_times, period, least=1)
+        network = replace(self.network, lead_time=lead_time)
+        if self.holding_costs:
+            costs = self.holding_costs.values / self.holding_costs.periods_in_unit(period)
+            network = replace(network, holding_cost=costs)
+        if self.preparation:
+            preparation, rounded = whole_periods(self.preparation, period, least=0)
+            network, notes = replace(network, preparation=preparation), notes + rounded
+            _check_preparation(network, self.preparation)
+        for column in filter(None, (self.lead_times, self.holding_costs, self.preparation)):
+            notes += column.notes(period, is_history)
+        return network, notes
+
+
+def _check_preparation(network: Network, given: Timed) -> None:
+    shortest = np.full(len(network.nodes) + len(network.sources), MAX_LEAD_TIME)
+    np.minimum.at(shortest, network.supplier, network.lead_time)
+    for node in np.flatnonzero(network.preparation >= shortest[: len(network.nodes)]):
+        raise InputError(
+            f"{given.place}, row {given.lines[node]}: {network.nodes[node]}'s preparation is "
+            f"{network.preparation[node]}. Give whole periods, fewer than the lead time of every "
+            "link from it."
+        )

@@ -1,0 +1,121 @@
+"""Columns that change what a file means. Two shops sell 10 a day for 20 days, unless it says so."""
+
+from datetime import date, timedelta
+from itertools import product
+
+import pytest
+
+from sweep import InputError
+from tests.sweep.problems.inventory.samples import sales
+
+DAYS = [date(2024, 1, 1) + timedelta(days) for days in range(20)]
+SLOTS = list(product(DAYS, "AB"))
+MONTHS = [date(2024, month, 1).strftime("%b") for month in range(1, 13)]
+
+
+def read(header, rows, **options):
+    return sales("\n".join([header, *(",".join(map(str, row)) for row in rows)]), **options)
+
+
+def each(*tails):
+    return [(*slot, *tail) for slot in SLOTS for tail in tails]
+
+
+def one_more(*tail):
+    return [(DAYS[3], "A", *tail)]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "options"),
+    [
+        ("date,store,actual,forecast", each((10, 12)), {}),
+        ("date,store,Qty In,Qty Out", each((30, 10)), {}),
+        ("date,store,qty,YTD Qty", each((10, 70)), {}),
+        ("date,store,Sales,Pcs", each((250, 10)), {}),
+        ("date,store,Bolt,Sofa", each((10, 1)), {"product": "Bolt"}),
+        ("date,store,item,qty", each(("X", 7), ("Y", 3), ("All", 10)), {"products": "sum"}),
+        ("date,store,qty,Measure", each((4, "EA"), (1, "CS")), {"unit_sizes": "EA:1+CS:6"}),
+        ("date,store,Type,qty", each(("Sale", 11), ("Return", -1)), {}),
+        (
+            "date,store,Movement Type,qty",
+            each((601, "10-")) + one_more(101, 9),
+            {"sign": "negative"},
+        ),
+        ("date,store,Status,qty", each(("Sent", 10), ("Void", 4)), {"filter": "Status!=Void"}),
+        (
+            "date,store,qty",
+            [(day, *tail) for day in DAYS for tail in [("A", 10), ("B", 10), ("ALL", 20)]],
+            {},
+        ),
+        ("date,store,qty", [*each((10,)), ("Printed by the system",)], {}),
+        ("date,A,B", [*((day, 10, 10) for day in DAYS), ("Average", 10, 10)], {}),
+        ("date,A,B", [*((day, 10, 10) for day in DAYS), (date(2024, 1, 21), "", "")], {}),
+        ("Month,A,B", [(MONTHS[month % 12], 10, 10) for month in range(20)], {}),
+        (
+            "Store,Year," + ",".join(MONTHS),
+            [(s, y, *[10] * n) for s in "AB" for y, n in [(2023, 12), (2024, 8)]],
+            {},
+        ),
+        ("year,month,day,store,qty", [(d.year, d.month, d.day, s, 10) for d, s in SLOTS], {}),
+        (
+            "Order Date,Ship Date,store,qty",
+            [(d, d + timedelta(d.day % 3), s, 10) for d, s in SLOTS],
+            {},
+        ),
+        ("timestamp,store,qty", [(1704067260 + 86400 * d.day, s, 10) for d, s in SLOTS], {}),
+        ("date,store,qty", [(45292.5 + day.day, shop, 10) for day, shop in SLOTS], {}),
+        (
+            "item,store," + ",".join(f"d_{n}" for n in range(20)),
+            [("X", s, *[10] * 20) for s in "AB"],
+            {},
+        ),
+    ],
+)
+def test_the_demand_is_found(header, rows, options):
+    found = read(header, rows, **options)
+    assert found.demand.tolist() == [[10, 10]] * 20
+    assert not [note for note in found.notes if note.startswith("Warning")]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "remedy"),
+    [
+        ("date,store,Thing,qty", each(("X", 9), ("Y", 1)), "demand.product_column=Thing"),
+        ("date,store,Dept,qty", each((1, 9), (2, 1)), "demand.product_column=Dept"),
+        (
+            "date,store,Description,qty",
+            [(*s, "XYZ"[n % 3], 1) for n, s in enumerate(SLOTS)],
+            "3 products",
+        ),
+        ("date,store,Qty Ordered,Qty Shipped", each((10, 9)), "demand.demand_column='Qty Shipped'"),
+        ("date,store,Cumulative Qty", each((10,)), "no column is a quantity sold"),
+        ("date,store,Revenue", each((10,)), "no column is a quantity sold"),
+        ("date,store,Order Type,qty", each(("Sale", 10)) + one_more("Return", 3), "Type!=Return"),
+        ("date,store,Txn Type,qty", each(("S", 10), ("R", 30)), "demand.filter='Txn Type=S'"),
+        ("date,store,is_cancelled,qty", each(("N", 10)) + one_more("Y", 3), "is_cancelled!=Y"),
+        ("date,store,qty", each((-10,), (12,)), "demand.sign=negative"),
+        ("date,store,qty,Measure", each((4, "EA"), (1, "CS")), "demand.unit_sizes"),
+        ("Week,store,qty", 2 * list(product(range(1, 53), "AB", [10])), "Add the year"),
+    ],
+)
+def test_a_doubtful_file_is_refused_with_its_remedy(header, rows, remedy):
+    with pytest.raises(InputError, match=remedy):
+        read(header, rows)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "warning"),
+    [
+        (
+            "date,store,Thing,qty",
+            [(*s, "XYZ"[n % 3], 1) for n, s in enumerate(SLOTS)],
+            "'Thing' is ignored",
+        ),
+        ("date,store,Sales", each((149.95,)), "look like money"),
+        ("date,store,qty", 2 * each((10,)), "overlapping exports"),
+        ("date,store,qty,Pack Size", each((10, 12)), "not multiplied by Pack Size"),
+    ],
+)
+def test_a_lesser_doubt_is_a_warning(header, rows, warning):
+    (warned,) = (note for note in read(header, rows).notes if note.startswith("Warning"))
+    assert warning in warned
