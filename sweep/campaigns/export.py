@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 
 from sweep.core.trial import show
-from sweep.report.table_formats import inert
+from sweep.reports.table_formats import inert
 from sweep.store.campaign import Store
 from sweep.store.listing import read_listing
 from sweep.store.rows import BULKY, conform

@@ -14,7 +14,7 @@ from urllib.parse import unquote
 from sweep.campaigns.filters import select
 from sweep.core.files import PARTIAL, reading, remove, remove_if_empty
 from sweep.core.tracking_options import Destination
-from sweep.report.solutions import SolutionFiles
+from sweep.reports.solutions import SolutionFiles
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
 from sweep.store.listing import ListedTrial, Listing, read_listing

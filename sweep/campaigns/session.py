@@ -15,7 +15,7 @@ from sweep.core.plan import Plan
 from sweep.execution.backlog import Backlog, Executor
 from sweep.execution.cluster import job_runtime_environment
 from sweep.execution.executors import open_executor
-from sweep.report.solutions import SolutionFiles
+from sweep.reports.solutions import SolutionFiles
 from sweep.store.campaign import Store
 
 

@@ -4,7 +4,7 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from sweep.config.groups import groups
-from sweep.report.details import TableView
+from sweep.reports.details import TableView
 
 
 def table_views() -> dict[str, TableView]:

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from sweep.report.table import Number
+from sweep.reports.table import Number
 
 
 @cache

@@ -7,9 +7,9 @@ from typing import Any
 
 from sweep.analysis.dataset import Dataset
 from sweep.core.wording import counted
-from sweep.report.campaign import census, gaps
-from sweep.report.document import Block, Section
-from sweep.report.table import Table
+from sweep.reports.campaign import census, gaps
+from sweep.reports.document import Block, Section
+from sweep.reports.table import Table
 from sweep.studies.catalogue import STUDIES
 from sweep.studies.explanation import explain
 from sweep.studies.registry import PAPERS

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from sweep.analysis.dataset import ABSENT, CellResults, Dataset
-from sweep.report.document import Block
+from sweep.reports.document import Block
 from sweep.studies.claim import Claim
 from sweep.studies.verdict import Judgement, judge
 

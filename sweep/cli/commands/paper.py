@@ -13,7 +13,7 @@ from sweep.core.errors import InputError
 from sweep.core.log import log
 from sweep.core.plan import Plan
 from sweep.core.wording import counted
-from sweep.report.page import write_report
+from sweep.reports.page import write_report
 from sweep.studies.catalogue import choose_studies
 from sweep.studies.report import Judgements, judge_studies, paper_sections, tally, verdict_row
 from sweep.studies.rounds import run_studies

@@ -14,8 +14,8 @@ from sweep.cli.commands.common import (
 from sweep.core.errors import InputError
 from sweep.core.log import log
 from sweep.core.options import Location
-from sweep.report.campaign import campaign_sections, census
-from sweep.report.page import write_report
+from sweep.reports.campaign import campaign_sections, census
+from sweep.reports.page import write_report
 from sweep.store.campaign import Store
 from sweep.studies.report import study_sections
 from sweep.tracking.reader import read_experiment

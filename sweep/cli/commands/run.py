@@ -9,8 +9,8 @@ from sweep.cli.terminal import print_table
 from sweep.config.planner import plan_campaign
 from sweep.core.log import log
 from sweep.core.wording import counted
-from sweep.report.solutions import MOST_EXPORTED, SolutionFiles
-from sweep.report.summary import remarks, summary_json, summary_table
+from sweep.reports.solutions import MOST_EXPORTED, SolutionFiles
+from sweep.reports.summary import remarks, summary_json, summary_table
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
 

@@ -9,7 +9,7 @@ from sweep.config.planner import plan_campaign
 from sweep.core.errors import InputError
 from sweep.core.log import log, log_notes
 from sweep.problems.inventory.levels_table import read_levels
-from sweep.report.table import Table
+from sweep.reports.table import Table
 from sweep.tables.file import FileSettings
 
 _FILE_OPTIONS = tuple(f"levels.{name}=" for name in ("encoding", "decimal", "sheet", "header_row"))

@@ -5,7 +5,7 @@ from argparse import Namespace
 from sweep.campaigns.datasets import load_dataset
 from sweep.cli.commands.common import named_store, print_json, tell_of_superseded, warn_of_failures
 from sweep.cli.terminal import print_table
-from sweep.report.summary import summary_json, summary_table
+from sweep.reports.summary import summary_json, summary_table
 from sweep.store.rows import BULKY
 
 

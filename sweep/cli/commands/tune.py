@@ -13,8 +13,8 @@ from sweep.config.planner import plan_campaign
 from sweep.core.files import atomically
 from sweep.core.log import log
 from sweep.core.wording import counted
-from sweep.report.table import Number, Table
-from sweep.report.table_formats import to_csv
+from sweep.reports.table import Number, Table
+from sweep.reports.table_formats import to_csv
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
 

@@ -6,9 +6,9 @@ from typing import Any
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import Series, estimate, shifted
 from sweep.problems.inventory.fronts import FULL, cost_at, stored_front
-from sweep.report import plots
-from sweep.report.document import Block, Figure
-from sweep.report.table import Table
+from sweep.reports import plots
+from sweep.reports.document import Block, Figure
+from sweep.reports.table import Table
 from sweep.studies.claim import Claim, Comparison, Margin
 from sweep.studies.published import published
 from sweep.studies.ratios import percent_of

@@ -8,9 +8,9 @@ from typing import Any
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import averaged, estimate, minus
 from sweep.core.trial import show
-from sweep.report import curves, plots
-from sweep.report.document import Block, Figure
-from sweep.report.table import Number, Table
+from sweep.reports import curves, plots
+from sweep.reports.document import Block, Figure
+from sweep.reports.table import Number, Table
 from sweep.studies import margins
 from sweep.studies.claim import Claim, Comparison, lead
 from sweep.studies.inventory_columns import scores

@@ -8,8 +8,8 @@ from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import Series, estimate
 from sweep.core.result import Result
 from sweep.problems.inventory.fronts import stored_front
-from sweep.report import curves, plots
-from sweep.report.document import Figure
+from sweep.reports import curves, plots
+from sweep.reports.document import Figure
 from sweep.studies import margins
 from sweep.studies.claim import Claim, Comparison
 from sweep.studies.ratios import percent_of

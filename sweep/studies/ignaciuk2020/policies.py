@@ -6,10 +6,10 @@ from sweep.analysis.dataset import Dataset
 from sweep.analysis.statistics import estimate
 from sweep.core.trial import show
 from sweep.problems.inventory.networks import N1, N2
-from sweep.report import curves, plots
-from sweep.report.document import Block, Figure
-from sweep.report.network_plot import network_panel
-from sweep.report.table import Table
+from sweep.reports import curves, plots
+from sweep.reports.document import Block, Figure
+from sweep.reports.network_plot import network_panel
+from sweep.reports.table import Table
 from sweep.studies.claim import Claim
 from sweep.studies.ignaciuk2020.optimum import optimum, optimum_claim, optimum_figure
 from sweep.studies.ignaciuk2020.savings import (

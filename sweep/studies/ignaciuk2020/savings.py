@@ -9,7 +9,7 @@ import numpy as np
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import Series, estimate
 from sweep.problems.inventory.fronts import FULL, cost_at
-from sweep.report.table import Number, Table
+from sweep.reports.table import Number, Table
 from sweep.studies import margins
 from sweep.studies.claim import Claim, Comparison, Relation
 from sweep.studies.ratios import saving

@@ -7,9 +7,9 @@ from typing import Any
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.statistics import Series, estimate, minus
 from sweep.problems.inventory.fronts import FULL, cost_at, stored_front
-from sweep.report import plots
-from sweep.report.document import Block, Figure
-from sweep.report.table import Table
+from sweep.reports import plots
+from sweep.reports.document import Block, Figure
+from sweep.reports.table import Table
 from sweep.studies import margins
 from sweep.studies.claim import Claim, Comparison
 from sweep.studies.ignaciuk2020.savings import POLICIES

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from sweep.analysis.dataset import Dataset
-from sweep.report import plots
-from sweep.report.document import Block, Figure
-from sweep.report.summary import summary_table
+from sweep.reports import plots
+from sweep.reports.document import Block, Figure
+from sweep.reports.summary import summary_table
 from sweep.studies.study import Study
 
 NODES = "network.nodes"

@@ -11,11 +11,11 @@ from sweep.analysis.ranking import UNITS, common_budget, rank
 from sweep.analysis.statistics import estimate
 from sweep.core.result import Result
 from sweep.core.trial import show
-from sweep.report.comparisons import influence_table
-from sweep.report.document import Block
-from sweep.report.figures import convergence_figure
-from sweep.report.rankings import METHOD, contrast_columns, ranking_table
-from sweep.report.table import Table
+from sweep.reports.comparisons import influence_table
+from sweep.reports.document import Block
+from sweep.reports.figures import convergence_figure
+from sweep.reports.rankings import METHOD, contrast_columns, ranking_table
+from sweep.reports.table import Table
 from sweep.studies.ignaciuk2020 import tuning_claims as claims
 from sweep.studies.ignaciuk2020.tuning_claims import (
     CROSSOVER,

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import Series, estimate, minus
-from sweep.report.document import Block
-from sweep.report.table import Number, Table
+from sweep.reports.document import Block
+from sweep.reports.table import Number, Table
 from sweep.studies.claim import Claim, Comparison, Margin
 from sweep.studies.published import published_row
 from sweep.studies.study import Study

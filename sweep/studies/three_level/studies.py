@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from statistics import stdev
 
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.report import curves, plots
-from sweep.report.document import Block, Figure
-from sweep.report.table import Table
+from sweep.reports import curves, plots
+from sweep.reports.document import Block, Figure
+from sweep.reports.table import Table
 from sweep.studies.claim import Claim, Comparison, Margin
 from sweep.studies.published import published, published_row
 from sweep.studies.ratios import saving

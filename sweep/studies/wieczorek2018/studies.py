@@ -6,9 +6,9 @@ from dataclasses import replace
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.statistics import shifted
 from sweep.core.trial import show
-from sweep.report.document import Block
-from sweep.report.figures import convergence_figure
-from sweep.report.table import Table
+from sweep.reports.document import Block
+from sweep.reports.figures import convergence_figure
+from sweep.reports.table import Table
 from sweep.studies import margins
 from sweep.studies.claim import Claim, Comparison
 from sweep.studies.inventory_columns import scores

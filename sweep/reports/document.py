@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sweep.report.table import Table
+from sweep.reports.table import Table
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from sweep.core.keys import is_path
 from sweep.core.plan import Plan
 from sweep.core.result import Result
 from sweep.core.trial import digest
-from sweep.report.table import Table
-from sweep.report.table_formats import to_csv
+from sweep.reports.table import Table
+from sweep.reports.table_formats import to_csv
 from sweep.store.campaign import Store
 
 # Beyond this, solutions are in results.parquet only.

@@ -8,12 +8,12 @@ from sweep.analysis.ranking import rank_each_instance
 from sweep.core.log import WARNING
 from sweep.core.trial import show
 from sweep.core.wording import counted, listing
-from sweep.report import comparisons, figures, rankings
-from sweep.report.answer import answer
-from sweep.report.details import TableView, solution_sections
-from sweep.report.document import Block, Section
-from sweep.report.summary import remarks, summary_table
-from sweep.report.table import Table
+from sweep.reports import comparisons, figures, rankings
+from sweep.reports.answer import answer
+from sweep.reports.details import TableView, solution_sections
+from sweep.reports.document import Block, Section
+from sweep.reports.summary import remarks, summary_table
+from sweep.reports.table import Table
 
 _MOST_VALUES, _MOST_WARNINGS = 200, 5
 

@@ -8,7 +8,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from sweep.analysis.statistics import estimate
 from sweep.core.result import Result, Unit
-from sweep.report import plots
+from sweep.reports import plots
 
 PAIRED = (
     "Means on the same replicates. A band is the 95% interval of the paired difference from the "

@@ -14,10 +14,10 @@ from matplotlib.figure import Figure as Canvas
 
 from sweep.core.files import atomically
 from sweep.core.version import __version__
-from sweep.report.document import Figure, Section
-from sweep.report.plots import STYLE
-from sweep.report.table import Table
-from sweep.report.table_formats import to_csv, to_latex, to_markdown
+from sweep.reports.document import Figure, Section
+from sweep.reports.plots import STYLE
+from sweep.reports.table import Table
+from sweep.reports.table_formats import to_csv, to_latex, to_markdown
 
 _TABLE_FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
 # Without dates, so that the same results give the same files.
@@ -36,7 +36,7 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
             for kind, picture in _render(block, _FIGURE_FORMATS).items():
                 files[f"{block.name}.{kind}"] = picture
     environment = Environment(
-        loader=PackageLoader("sweep.report", "."), autoescape=True, undefined=StrictUndefined
+        loader=PackageLoader("sweep.reports", "."), autoescape=True, undefined=StrictUndefined
     )
     environment.tests["table"] = lambda block: isinstance(block, Table)
     page = environment.get_template("page.html").render(

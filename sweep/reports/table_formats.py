@@ -7,7 +7,7 @@ import re
 from typing import Any
 
 from sweep.analysis.statistics import Estimate
-from sweep.report.table import Table
+from sweep.reports.table import Table
 
 _LATEX = str.maketrans(
     {sign: f"\\{sign}" for sign in "&%$#_{}"}

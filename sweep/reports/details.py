@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from engine.core.problem import Columns
 from sweep.analysis.dataset import Dataset
 from sweep.core.result import Result
-from sweep.report.document import Block, Figure, Section
-from sweep.report.plots import Panel
-from sweep.report.table import Table
+from sweep.reports.document import Block, Figure, Section
+from sweep.reports.plots import Panel
+from sweep.reports.table import Table
 
 _MOST_CELLS = 4
 

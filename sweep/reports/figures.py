@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import estimate
 from sweep.core.trial import show
-from sweep.report import curves, plots
-from sweep.report.document import Figure
+from sweep.reports import curves, plots
+from sweep.reports.document import Figure
 
 _MOST_PANELS, _MOST_LEVELS, _MOST_POINTS = 6, 100, 400
 _MOST_LINES = len(plots.COLOURS)

@@ -6,8 +6,8 @@ from typing import Any
 
 from matplotlib.transforms import Affine2D
 
-from sweep.report.network_layout import Places, layered_layout
-from sweep.report.plots import COLOURS, Panel
+from sweep.reports.network_layout import Places, layered_layout
+from sweep.reports.plots import COLOURS, Panel
 
 _MOST_LABELLED_LINKS, _MOST_NAMED = 30, 80
 

@@ -7,8 +7,8 @@ from sweep.analysis.dataset import Dataset
 from sweep.analysis.influence import Influence
 from sweep.analysis.statistics import averaged, contrasts, minus
 from sweep.core.trial import show
-from sweep.report.rankings import contrast_columns
-from sweep.report.table import Number, Table
+from sweep.reports.rankings import contrast_columns
+from sweep.reports.table import Number, Table
 
 # Their values meet the same network and the same demand. Those of other keys do not.
 _KEYS_WITHIN_AN_INSTANCE = ("policy", "objective")

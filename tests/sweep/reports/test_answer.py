@@ -5,7 +5,7 @@ import numpy as np
 import sweep
 from sweep.analysis.influence import influence
 from sweep.analysis.ranking import rank_each_instance
-from sweep.report.answer import answer
+from sweep.reports.answer import answer
 from tests.sweep.analysis.made_up import dataset, setting
 from tests.sweep.helpers import QUICK, rows, write
 

@@ -5,7 +5,7 @@ from typing import Any
 from sweep.analysis.dataset import Dataset
 from sweep.core.trial import show
 from sweep.core.wording import counted
-from sweep.report.table import Table
+from sweep.reports.table import Table
 
 
 def summary_table(data: Dataset) -> Table:

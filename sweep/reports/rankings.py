@@ -8,9 +8,9 @@ from sweep.analysis.dataset import Dataset
 from sweep.analysis.ranking import UNITS, Standing, common_budget, rank
 from sweep.analysis.statistics import Contrast, Estimate
 from sweep.core.result import Result
-from sweep.report import plots
-from sweep.report.document import Block, Figure
-from sweep.report.table import Number, Table
+from sweep.reports import plots
+from sweep.reports.document import Block, Figure
+from sweep.reports.table import Number, Table
 
 METHOD = (
     "Δ is the paired difference from the leader, and d its effect size (Cohen's d_z). Both p "
