@@ -3,8 +3,18 @@
 The names listed here are public. Submodules are not.
 """
 
-from sweep.api import load, run
+from sweep.api import Report, TuningResult, load, report, run, tune
 from sweep.core.errors import InputError, StocksweepError
 from sweep.core.version import __version__
 
-__all__ = ["InputError", "StocksweepError", "__version__", "load", "run"]
+__all__ = [
+    "InputError",
+    "Report",
+    "StocksweepError",
+    "TuningResult",
+    "__version__",
+    "load",
+    "report",
+    "run",
+    "tune",
+]

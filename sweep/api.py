@@ -1,25 +1,78 @@
 """The Python interface. Its imports wait until they are needed, to keep `sweep --help` quick."""
 
+import html
 import os
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from sweep.core.plan import Plan
 
-def run(
-    *arguments: str | os.PathLike[str], fail_fast: bool = False, progress: bool = False
-) -> "pa.Table":
+Argument = str | os.PathLike[str] | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class TuningResult:
+    """What `tune` found.
+
+    Args:
+        best: The winner's values of the keys that competed.
+        trials: A row for each trial. `trials.to_pandas()` makes a data frame of them.
+        winner_path: A campaign file that runs the winner.
+
+    Examples:
+        >>> sweep.tune({"function": loss, "function.x": "interval(-5,5)"}).best
+        {'function.x': 1.0}
+    """
+
+    best: dict[str, Any]
+    trials: "pa.Table"
+    winner_path: Path
+
+    def __repr__(self) -> str:
+        return f"TuningResult(best={self.best}, from {self.trials.num_rows} trials)"
+
+
+@dataclass(frozen=True)
+class Report:
+    """A report that has been written. A notebook shows it, and `open` takes it as a path.
+
+    Args:
+        path: Its page.
+
+    Examples:
+        >>> sweep.report("default").path
+        PosixPath('sweeps/default/report/index.html')
+    """
+
+    path: Path
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def _repr_html_(self) -> str:
+        # In a frame, so that its styles and the notebook's leave each other alone.
+        page = html.escape(self.path.read_text(encoding="utf-8"))
+        return f'<iframe srcdoc="{page}" style="width: 100%; height: 800px; border: 0"></iframe>'
+
+
+def run(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -> "pa.Table":
     """Run what is missing of a campaign.
 
     Args:
         *arguments: The words of `sweep run`: a campaign file, if any, and `key=value` overrides.
+            Any of them may be a dict that is laid out like a campaign file. There, a function, a
+            problem, an operator or an algorithm may be the object itself.
         fail_fast: Whether to stop when a trial fails.
         progress: Whether to show progress on standard error.
 
     Returns:
         A row for each of its trials, in order. One that failed has the status "failed", and
-        an `error`.
+        an `error`. The table's `to_pandas()` makes a data frame of it.
 
     Raises:
         InputError: A setting or a file is bad. Nothing has run.
@@ -31,14 +84,63 @@ def run(
     """
     from sweep.campaigns.session import Session
     from sweep.config.planner import plan_campaign
-    from sweep.store.campaign import Store
-    from sweep.store.listing import read_listing
 
-    plan = plan_campaign([os.fspath(argument) for argument in arguments])
+    plan = plan_campaign(arguments)
     with Session([plan], fail_fast=fail_fast, progress=progress) as session:
         session.run([plan])
-    store = Store.of(plan)
-    return read_listing(store).mark_superseded(store.table([trial.id for trial in plan.trials]))
+    return _table_of(plan)
+
+
+def tune(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -> TuningResult:
+    """Find the best setting of a grid or a space.
+
+    Args:
+        *arguments: As for `run`.
+        fail_fast: Whether to stop when a trial fails.
+        progress: Whether to show progress on standard error.
+
+    Raises:
+        InputError: A setting or a file is bad.
+        StocksweepError: The first trials all failed.
+
+    Examples:
+        >>> def loss(x, seed):
+        ...     return {"loss": (x - 1) ** 2}
+        >>> space = {"function": loss, "function.x": "interval(-5,5)"}
+        >>> sweep.tune(space, "tune.metric=loss", "tune.budget=60").best
+        {'function.x': 1.0}
+    """
+    from sweep.campaigns.tuning import tuner
+    from sweep.campaigns.tuning.grid_race import DEFAULTS
+    from sweep.config.request import read_request
+
+    tuned = tuner.tune(tuner.choose_tuner(read_request(arguments, DEFAULTS)), fail_fast, progress)
+    return TuningResult(tuned.outcome.best, _table_of(tuned.outcome.plan), tuned.winner_path)
+
+
+def report(
+    campaign: str | Mapping[str, Any] = "default", root: str | os.PathLike[str] = "sweeps"
+) -> Report:
+    """Write a campaign's report.
+
+    Args:
+        campaign: Its name, or the dict that it was run with.
+        root: The folder of all campaigns, unless that dict names another.
+
+    Raises:
+        InputError: There is no such campaign.
+
+    Examples:
+        >>> sweep.report({"name": "first", "root": "results"})
+    """
+    from sweep.campaigns.reporting import report_campaign
+    from sweep.store.campaign import Store
+    from sweep.studies.report import study_sections
+
+    if isinstance(campaign, Mapping):
+        root = campaign.get("root", root)
+        campaign = str(campaign.get("name") or campaign.get("experiment") or "default")
+    return Report(report_campaign(Store.existing(root, campaign), study_sections))
 
 
 def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
@@ -64,3 +166,11 @@ def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
     store = Store.existing(root, name)
     table = store.table()
     return read_listing(store).mark_superseded(table)
+
+
+def _table_of(plan: "Plan") -> "pa.Table":
+    from sweep.store.campaign import Store
+    from sweep.store.listing import read_listing
+
+    store = Store.of(plan)
+    return read_listing(store).mark_superseded(store.table([trial.id for trial in plan.trials]))

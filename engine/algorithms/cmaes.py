@@ -89,9 +89,16 @@ class CMAES(Algorithm[Problem, CMASearch]):
                 shares = 1 - abs(np.array(points)[:, : len(width)] % 2 - 1)
                 candidates = np.minimum(problem.lower + width * shares, problem.upper)
                 fitness = problem.score(candidates)[:, 0]
-                strategy.tell(points, (-fitness).tolist())
+                strategy.tell(points, _losses(fitness).tolist())
                 search.record(candidates, fitness)
                 spent = search.evaluations + len(points) > self.evaluations
                 if spent or strategy.stds.max() < 1e-10:
                     search.done = True
                     return
+
+
+def _losses(fitness: Floats) -> Floats:
+    """pycma needs finite values, and uses only their order."""
+    feasible = np.isfinite(fitness)
+    worst = -fitness[feasible].min(initial=0.0)
+    return np.where(feasible, -fitness, 2 * worst + 1)

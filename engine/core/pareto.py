@@ -1,13 +1,18 @@
-"""Fronts of two objectives, both minimised. A point is a row."""
+"""Fronts of objectives that are all minimised. A point is a row."""
 
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.problem import Outcome, Problem
 
+# The work of a hypervolume grows exponentially with them.
+_MOST_MEASURED_OBJECTIVES = 4
+
 
 def front(points: Floats) -> Integers:
     """Indices of the non-dominated points, by rising first objective. Of equals, the first."""
+    if points.shape[1] > 2:
+        return _front_of_many(points)
     kept = np.arange(len(points))
     if len(points) > 1024:
         # A sample's front rules out most points, for less than sorting them would cost.
@@ -20,9 +25,23 @@ def front(points: Floats) -> Integers:
     return np.compress(second < least_before, kept)
 
 
+def _front_of_many(points: Floats) -> Integers:
+    kept: list[int] = []
+    # In this order, only an earlier point can dominate a later one.
+    for index in np.lexsort(points.T[::-1]):
+        if not (points[kept] <= points[index]).all(axis=1).any():
+            kept.append(index)
+    return np.array(kept, dtype=np.int64)
+
+
 def hypervolume(points: Floats, worst: Floats) -> float:
-    """The area that the points dominate, up to `worst`."""
+    """The volume that the points dominate, up to `worst`."""
     inside = points[(points < worst).all(axis=1)]
+    if points.shape[1] > 2:
+        # A slice for each point, across the first objective.
+        best = inside[front(inside)]
+        sections = [hypervolume(best[: n + 1, 1:], worst[1:]) for n in range(len(best))]
+        return float(np.diff(best[:, 0], append=worst[0]) @ sections)
     first, second = inside[front(inside)].T
     return float((np.diff(first, append=worst[0]) * (worst[1] - second)).sum())
 
@@ -33,6 +52,6 @@ def describe_front(problem: Problem, solutions: Floats, points: Floats) -> Outco
     objectives = dict(zip(problem.objectives, points[kept].T.tolist(), strict=True))
     outcome = Outcome(tables={"front": objectives | {"solution": solutions[kept].tolist()}})
     worst = problem.worst_objectives()
-    if worst is not None and worst.all():
+    if worst is not None and worst.all() and len(worst) <= _MOST_MEASURED_OBJECTIVES:
         outcome.metrics["hypervolume"] = hypervolume(points, worst) / worst.prod()
     return outcome

@@ -21,6 +21,8 @@ PROOF_SECONDS = 60.0
 PROOF_TOLERANCE = 1e-6
 # A proof that ran out of time is tried again only with this many times as long.
 _RETRY_FACTOR = 1.5
+# Every feasible candidate dominates one with such objectives.
+_WORST_OBJECTIVE = 1e300
 Columns = dict[str, list[Any]]
 
 
@@ -107,7 +109,10 @@ class Problem(ABC):
 
     @abstractmethod
     def evaluate(self, candidates: Floats) -> Floats:
-        """A fitness for each row; or, with `objectives`, a row of fitness and objectives."""
+        """A fitness for each row; or, with `objectives`, a row of fitness and objectives.
+
+        A fitness of −inf marks a candidate as infeasible.
+        """
 
     def describe(self, solution: Floats) -> Outcome:
         """Measure the best solution, once the search is over."""
@@ -126,12 +131,18 @@ class Problem(ABC):
             return np.concatenate(self.map(Problem.score, shares))
         scores = np.ascontiguousarray(self.evaluate(candidates), dtype=np.float64)
         columns = 1 + len(self.objectives)
-        if scores.size != len(candidates) * columns or not np.isfinite(scores).all():
-            raise ValueError(
-                f"{type(self).__name__}.evaluate must return {columns} finite value(s) "
-                "for each candidate"
-            )
-        return scores.reshape(len(candidates), columns)
+        if scores.size == len(candidates) * columns:
+            scores = scores.reshape(len(candidates), columns)
+            if np.isfinite(scores).all():
+                return scores
+            infeasible = scores[:, 0] == -np.inf
+            if np.isfinite(scores[~infeasible]).all():
+                worst = np.append(-np.inf, np.full(columns - 1, _WORST_OBJECTIVE))
+                return np.where(infeasible[:, np.newaxis], worst, scores)
+        raise ValueError(
+            f"{type(self).__name__}.evaluate must return {columns} finite value(s) for each "
+            "candidate, or a fitness of -inf for one that is infeasible"
+        )
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         """Candidates drawn uniformly from the box."""

@@ -49,7 +49,7 @@ class Search:
     @property
     def stale_steps(self) -> int:
         """Steps since the last improvement."""
-        return self.steps - 1 - self.curve[-1][0] if self.curve else 0
+        return self.steps - 1 - self.curve[-1][0] if self.curve else max(self.steps - 1, 0)
 
     def record(self, candidates: Floats, fitness: Floats) -> None:
         """Count one step, which evaluated `candidates`."""
@@ -141,6 +141,11 @@ class Algorithm(Settings, ABC, Generic[ProblemT, SearchT]):
 
 def conclude(problem: Problem, algorithm: Algorithm, search: Search) -> Outcome:
     """All that a finished search gave."""
+    if search.evaluations and search.fitness == -np.inf:
+        raise ValueError(
+            f"none of the {search.evaluations:,} candidates was feasible. Narrow the bounds, or "
+            "give infeasible candidates a finite fitness that leads towards feasible ones"
+        )
     return problem.describe(search.best) | algorithm.describe(problem, search)
 
 

@@ -25,6 +25,7 @@ BENCHMARKS = [
     "optimisers",
     "chains",
     "racing",
+    "tuning",
 ]
 
 

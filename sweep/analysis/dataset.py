@@ -4,12 +4,13 @@ import copy
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from sweep.analysis.axes import find_axes, varying_keys
 from sweep.analysis.statistics import Estimate, estimate
+from sweep.core.goal import Goal
 from sweep.core.keys import is_search_key
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
@@ -18,6 +19,7 @@ from sweep.core.versions import superseded_cells
 
 # Stands for a setting that does not apply to a cell. None is a value of its own.
 ABSENT = "–"
+_MOST_GRID_LEVELS = 6
 _BOOKKEEPING = ("fitness", "evaluations", "steps", "seconds")
 
 
@@ -113,7 +115,7 @@ class Dataset:
 
     def setting_of(self, cell: CellResults) -> str:
         """The name under which a cell competes."""
-        return cell.describe(self.setting_axes) or cell.describe(["algorithm"])
+        return cell.describe(self.setting_axes) or cell.describe(["algorithm", "function"])
 
     def levels(self, key: str) -> list[Any]:
         """The values that a key takes, where it applies."""
@@ -139,6 +141,24 @@ class Dataset:
         for name in ("axes", "varying", "metrics", "setting_axes", "instance_axes"):
             vars(part).pop(name, None)
         return part
+
+    def judged_by(self, goal: Goal) -> "Dataset":
+        """With that goal's score as the fitness, and without the curves of the true fitness."""
+        cells = []
+        for cell in self.cells:
+            results = {
+                number: replace(result, metrics=result.metrics | {"fitness": score}, curve=[])
+                for number, result in cell.results.items()
+                if math.isfinite(score := goal.score(result))
+            }
+            cells.append(replace(cell, results=results))
+        return self.subset(cells)
+
+    def is_sampled(self, key: str) -> bool:
+        """Whether it is a number that was drawn from an interval."""
+        levels = self.levels(key)
+        is_number = all(type(level) in (int, float) for level in levels)
+        return is_number and self.manifest.is_sample and len(levels) > _MOST_GRID_LEVELS
 
     def finished(self) -> list[Result]:
         return [result for cell in self.cells for _, result in sorted(cell.results.items())]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
-from sweep.analysis.dataset import Dataset
+from sweep.analysis.dataset import ABSENT, Dataset
 
 
 class Influence(NamedTuple):
@@ -33,12 +33,21 @@ def influence(data: Dataset) -> dict[str, Influence]:
     shares = {}
     for key in data.axes:
         applies = np.array([key in cell.settings for cell in data.cells])[cell_of]
-        levels = _codes([cell[key] for cell in data.cells])[cell_of]
+        levels = _codes(_levels(data, key))[cell_of]
         shares[key] = Influence(
             _share(fitness, levels, applies),
             _share(within, levels, applies) if key in data.setting_axes else math.nan,
         )
     return dict(sorted(shares.items(), key=lambda item: -np.nan_to_num(item[1].overall)))
+
+
+def _levels(data: Dataset, key: str) -> list[Hashable]:
+    """A sampled key is cut into ranges. With a level for each cell, it would explain everything."""
+    values = [cell[key] for cell in data.cells]
+    if not data.is_sampled(key):
+        return values
+    edges = np.quantile(data.levels(key), [0.25, 0.5, 0.75])
+    return [value if value is ABSENT else int(np.searchsorted(edges, value)) for value in values]
 
 
 def _codes(groups: Sequence[Hashable]) -> Integers:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
+from sweep.campaigns.activity import ACTIVITY_FILE
 from sweep.campaigns.filters import select
 from sweep.core.files import PARTIAL, reading, remove, remove_if_empty
 from sweep.core.tracking_options import Destination
@@ -18,6 +19,7 @@ from sweep.reports.solutions import SolutionFiles
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
 from sweep.store.listing import ListedTrial, Listing, read_listing
+from sweep.store.logs import Logs
 from sweep.tracking.removal import remove_runs
 
 
@@ -40,6 +42,7 @@ class Removal:
         checkpoints = Checkpoints(store.folder)
         for trial in checkpoints.trials() if self.whole else trials:
             checkpoints.discard(trial)
+        Logs(store.folder).remove(None if self.whole else trials)
         store.remove(trials)
         if self.whole:
             for path in [*_derived_files(store.folder), solutions.record_path]:
@@ -66,12 +69,6 @@ def _derived_files(folder: Path) -> list[Path]:
         links = re.findall(r'href="([^"]+)"', page.read_text(encoding="utf-8", errors="replace"))
         linked = set(map(unquote, links))
     beside = [path for path in page.parent.glob("*") if path.name in linked]
+    names = ("winner.yaml", "race.csv", ".starts.json", ACTIVITY_FILE, "report/.files")
     unfinished = folder.glob(f"**/.*.[0-9]*{PARTIAL}")
-    return [
-        *beside,
-        page,
-        page.with_name(".files"),
-        folder / "winner.yaml",
-        folder / "race.csv",
-        *unfinished,
-    ]
+    return [*beside, page, *(folder / name for name in names), *unfinished]

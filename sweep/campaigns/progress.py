@@ -1,8 +1,9 @@
 """The progress display: a bar on a terminal, and a line now and then in a log."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import timedelta
+from typing import NamedTuple
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
@@ -15,13 +16,24 @@ _LOG_SECONDS = 10.0
 error_console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
 
 
+class Pace(NamedTuple):
+    """Of the trials that this command runs."""
+
+    ended: int
+    total: int
+    trials_a_second: float
+    seconds_left: int | None
+
+
 class ProgressDisplay:
     """Trials are weighted by their expected cost, since the long ones run first."""
 
     def __init__(self, jobs: Sequence[Job], enabled: bool) -> None:
-        self._left = {job.trial.id: job.trial.expected_seconds() for job in jobs}
-        self._count, self._total = len(jobs), sum(self._left.values())
+        self._left: dict[str, float] = {}
+        self._count, self._total = 0, 0.0
         self._done, self._failed = 0.0, 0
+        self._begun, self.to_come = time.monotonic(), 0
+        self.extend(jobs)
         # When work was first reported, and how much: start-up says nothing of the pace.
         self._first: tuple[float, float] | None = None
         self._logged = time.monotonic()
@@ -34,8 +46,24 @@ class ProgressDisplay:
             redirect_stdout=False,
             disable=not (enabled and error_console.is_terminal),
         )
-        self._task = self._bar.add_task("Starting", total=self._total or 1)
+        self._task = self._bar.add_task("Starting", total=1)
         self._bar.start()
+
+    def extend(self, jobs: Iterable[Job]) -> None:
+        added = {job.trial.id: job.trial.expected_seconds() for job in jobs}
+        self._left |= added
+        self._count, self._total = self._count + len(added), self._total + sum(added.values())
+
+    def pace(self) -> Pace:
+        ended, seconds_left = self._count - len(self._left), None
+        if self._first and self._done > self._first[1] and (self._left or self.to_come):
+            each = (time.monotonic() - self._first[0]) / (self._done - self._first[1])
+            seconds_left = min(round(each * (self._whole() - self._done)), 10**9)
+        rate = ended / max(time.monotonic() - self._begun, 1e-9)
+        return Pace(ended, self._count + self.to_come, rate, seconds_left)
+
+    def _whole(self) -> float:
+        return self._total * (1 + self.to_come / max(self._count, 1)) or 1.0
 
     def count(self, report: BatchReport) -> None:
         for result in report.results:
@@ -50,15 +78,14 @@ class ProgressDisplay:
             self._first = time.monotonic(), self._done
 
     def refresh(self, tracking: str = "") -> None:
-        parts = [f"{self._count - len(self._left):,}/{self._count:,} trials"] if self._count else []
+        ended, total, _, seconds_left = self.pace()
+        parts = [f"{ended:,}/{total:,} trials"] if total else []
         if self._failed:
             parts.append(f"{self._failed:,} failed")
-        if self._left and self._first and self._done > self._first[1]:
-            pace = (time.monotonic() - self._first[0]) / (self._done - self._first[1])
-            seconds = min(round(pace * (self._total - self._done)), 10**9)
-            parts.append(f"about {timedelta(seconds=seconds)} left")
+        if seconds_left is not None:
+            parts.append(f"about {timedelta(seconds=seconds_left)} left")
         text = ", ".join(filter(None, [*parts, tracking]))
-        self._bar.update(self._task, completed=self._done, description=text)
+        self._bar.update(self._task, completed=self._done / self._whole(), description=text)
         if self._logs and time.monotonic() - self._logged > _LOG_SECONDS:
             error_console.print(text)
             self._logged = time.monotonic()

@@ -1,18 +1,20 @@
 """Takes executors' reports into one campaign's store."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
 from sweep.core.job import Job
 from sweep.core.plan import Plan
 from sweep.core.result import Result
+from sweep.core.trial import Trial
 from sweep.core.version import __version__, commit
 from sweep.core.versions import digests_by_input
 from sweep.execution.backlog import BatchReport
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
+from sweep.store.logs import Logs
 
 # What a killed driver can lose. Writing more often would only make more, smaller files.
 _FLUSH_SECONDS = 1.0
@@ -24,6 +26,7 @@ class Recorder:
     def __init__(self, store: Store, statuses: dict[str, str]) -> None:
         self.store, self.statuses = store, statuses
         self._checkpoints = Checkpoints(store.folder)
+        self._logs = Logs(store.folder)
         self._awaited: set[str] = set()
         self._buffer: list[Result] = []
         self._flushed = 0.0
@@ -34,17 +37,21 @@ class Recorder:
         digests = self.store.manifest().digests | digests_by_input(cell.settings for cell in cells)
         replace(plan.manifest(), digests=digests).write(self.store.manifest_path)
 
-    def expect(self, plan: Plan) -> dict[str, Job]:
-        """The jobs for those of the plan's trials that have not finished, by trial."""
+    def expect(self, trials: Iterable[Trial]) -> dict[str, Job]:
+        """The jobs for those of the trials that have not finished, by trial."""
         jobs = {
             name: self._checkpoints.resume(trial)
-            for trial in plan.trials
+            for trial in trials
             if self.statuses.get(name := trial.id) != "finished"
         }
-        self._awaited = set(jobs)
+        if tried_again := (jobs.keys() - self._awaited) & self.statuses.keys():
+            self._logs.remove(tried_again)
+        self._awaited.update(jobs)
         return jobs
 
     def take(self, report: BatchReport) -> None:
+        for trial in report.outputs.keys() & self._awaited:
+            self._logs.append(trial, report.outputs[trial])
         self._buffer += [result for result in report.results if result.trial in self._awaited]
         if report.paused and report.paused.trial.id in self._awaited:
             self._checkpoints.save(report.paused)

@@ -1,10 +1,12 @@
 """Joins plans to an executor, their stores and MLflow, for the length of one command."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from types import TracebackType
 from typing import Self
 
+from sweep.campaigns.activity import published
 from sweep.campaigns.progress import ProgressDisplay
 from sweep.campaigns.recorder import Recorder, recording
 from sweep.campaigns.signals import deferred_interrupt
@@ -12,11 +14,16 @@ from sweep.campaigns.tracker import Tracker
 from sweep.core.job import Job
 from sweep.core.log import log, log_notes
 from sweep.core.plan import Plan
+from sweep.core.result import Result
+from sweep.core.trial import Trial
 from sweep.execution.backlog import Backlog, Executor
 from sweep.execution.cluster import job_runtime_environment
 from sweep.execution.executors import open_executor
 from sweep.reports.solutions import SolutionFiles
 from sweep.store.campaign import Store
+
+Observer = Callable[[Sequence[Result]], None]
+Follower = Callable[[Sequence[Result]], list[Trial]]
 
 
 class Session:
@@ -69,44 +76,70 @@ class Session:
     def has_stopped(self) -> bool:
         return self._fail_fast and bool(self._failed)
 
-    def run(self, plans: Sequence[Plan]) -> None:
+    def run(self, plans: Sequence[Plan], observe: Observer = lambda results: None) -> None:
         """Run what is missing. A trial that several plans share runs once, and all store it."""
         recorders = [self._recorders[plan.location.name] for plan in plans]
         jobs: dict[str, Job] = {}
         for plan, recorder in zip(plans, recorders, strict=True):
-            recorder.write_manifest(plan)
-            SolutionFiles(recorder.store).remove_stale(plan)
-            jobs |= recorder.expect(plan)
+            self.describe(plan)
+            jobs |= recorder.expect(plan.trials)
         # Failures are tried again by the next command, and not by the next round of this one.
-        jobs = {trial: job for trial, job in jobs.items() if trial not in self._failed}
-        if not jobs:
-            return
-        self._tracker.start()
-        with closing(ProgressDisplay(list(jobs.values()), self._progress)) as display:
-            if self._executor is None:
-                self._executor = self._workers.enter_context(open_executor(plans[0].execution))
-            backlog = Backlog(jobs.values())
-            del jobs
-            self._drain(self._executor, backlog, recorders, display)
+        backlog = Backlog(job for trial, job in jobs.items() if trial not in self._failed)
+        del jobs
+        if backlog:
+            with closing(ProgressDisplay(list(backlog), self._progress)) as display:
+                self._drain(plans[0], backlog, recorders, display, observe)
+
+    def run_open_ended(self, plan: Plan, follow: Follower, budget: int) -> None:
+        """Run the trials that `follow` asks for: at first, and whenever it is given results."""
+        recorder, backlog = self._recorders[plan.location.name], Backlog([])
+        asked: list[Trial] = []
+
+        def observe(results: Sequence[Result]) -> None:
+            trials = [] if self.has_stopped else follow(results)
+            asked.extend(trials)
+            jobs = recorder.expect(trials).values()
+            backlog.extend(jobs)
+            display.extend(jobs)
+            backlog.to_come = display.to_come = budget - len(asked)
+
+        with closing(ProgressDisplay([], self._progress)) as display:
+            observe([])
+            self.describe(replace(plan, trials=asked))
+            if backlog:
+                self._drain(plan, backlog, [recorder], display, observe)
+
+    def describe(self, plan: Plan) -> None:
+        """Make this the campaign's latest plan."""
+        recorder = self._recorders[plan.location.name]
+        recorder.write_manifest(plan)
+        SolutionFiles(recorder.store).remove_stale(plan)
 
     def _drain(
         self,
-        executor: Executor,
+        plan: Plan,
         backlog: Backlog,
         recorders: list[Recorder],
         display: ProgressDisplay,
+        observe: Observer,
     ) -> None:
-        with deferred_interrupt() as interrupted:
+        self._tracker.start()
+        if self._executor is None:
+            self._executor = self._workers.enter_context(open_executor(plan.execution))
+        folders = [recorder.store.folder for recorder in recorders]
+        with deferred_interrupt() as interrupted, published(folders, display, backlog):
 
             def stopping() -> bool:
                 return interrupted.is_set() or self.has_stopped
 
-            for report in executor.execute(backlog, stopping):
+            for report in self._executor.execute(backlog, stopping):
                 self._failed.update(each.trial for each in report.results if not each.finished)
                 self.ran += len(report.results)
                 for recorder in recorders:
                     recorder.take(report)
                 display.count(report)
+                if report.results:
+                    observe(report.results)
                 display.refresh("stopping" if stopping() else self._tracker.state(self._stored()))
             for recorder in recorders:
                 recorder.flush()

@@ -24,7 +24,7 @@ _KEYS = """
       islands.    count topology interval migrants replace
       executor    auto, ray (.address .workers), serial
       tracking    mlflow (.uri .experiment), none
-      and         horizon warmup scenarios holdout replicates seed root name
+      and         horizon warmup scenarios holdout replicates samples seed root name
 
     examples:
       sweep run network=n2 policy=out,nout
@@ -32,12 +32,15 @@ _KEYS = """
       sweep run network=file network.path=links.csv demand=history demand.path=sales.csv
     """
 _TUNE = """
-    It takes the grid of sweep run. Keys under algorithm and islands compete; the other axes are
-    instances. Further keys: tune.budget (a fifth of the grid), tune.confirm (10), replicates (30).
+    It takes the keys of sweep run. Choices under algorithm, islands and function compete, and other
+    axes are instances. A grid is raced. With interval(a,b), int(...) or tag(log,...), a model
+    searches the space. Further keys: tune.budget, tune.metric (fitness), tune.direction.
 
-    example:
+    examples:
       sweep tune network.nodes=10,21 algorithm.mutation=uniform,gaussian \\
           algorithm.mutation_rate=0.01,0.05,0.15 algorithm.evaluations=5000
+      sweep tune 'algorithm.mutation_rate=tag(log,interval(0.001,1))' \\
+          'algorithm.population=int(interval(2,50))' algorithm.evaluations=5000 tune.budget=200
     """
 _FORGET = """
     Without a key, the whole campaign goes. Any setting chooses trials, and so do status,
@@ -85,13 +88,20 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         sub.add_argument("-m", "--multirun", action="store_true", help="accepted, and not needed")
         return sub
 
+    def with_hydras_flags(sub: ArgumentParser) -> None:
+        sub.add_argument("--config-name", "-cn", metavar="NAME", help="run NAME.yaml")
+        folder = ("--config-dir", "--config-path", "-cd", "-cp")
+        sub.add_argument(*folder, metavar="DIR", help="where that file and your own options are")
+        sub.add_argument("--cfg", "-c", choices=["job", "all"], help="print the settings, and stop")
+
     def on_campaign(sub: ArgumentParser, keys: str = "") -> ArgumentParser:
         sub.add_argument("name", metavar="NAME", help="the campaign; unnamed runs go to 'default'")
         sub.add_argument("words", nargs="*", metavar="KEY=VALUE", help=f"root=DIR{keys}")
         return sub
 
     grid = ("[CAMPAIGN.yaml] OVERRIDE", "a campaign file, if any, and then key=value settings")
-    runs_trials(command("run", "run one trial or a grid; running it again resumes", _KEYS), *grid)
+    run = command("run", "run one trial or a grid; running it again resumes", _KEYS)
+    with_hydras_flags(runs_trials(run, *grid))
 
     paper = command(
         "paper", "rebuild the papers' tables and figures, and judge their claims", _studies_help()
@@ -105,9 +115,8 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         help="add replicates to undecided claims up to N (default: 320 or 640, by study)",
     )
 
-    runs_trials(
-        command("tune", "race a grid, to find its best setting in fewer trials", _TUNE), *grid
-    )
+    tune = command("tune", "find the best setting of a grid or a space, in few trials", _TUNE)
+    with_hydras_flags(runs_trials(tune, *grid))
 
     inspect = command(
         "inspect",
@@ -133,6 +142,8 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     report = on_campaign(command("report", "write a campaign's report"), ", tracking.uri=URI")
     report.add_argument("--from-mlflow", action="store_true", help="read MLflow, not the store")
     on_campaign(command("status", "show a campaign's results so far, and what is missing"))
+    logs = command("logs", "show what a campaign's trials printed or raised")
+    on_campaign(logs, ", and keys that choose trials, such as status=failed")
     on_campaign(command("sync", "copy to MLflow what it lacks of a campaign"), ", tracking.uri=URI")
 
     campaigns = command("list", "list the campaigns, with their counts of trials")
@@ -148,6 +159,16 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     ui = command("ui", "open MLflow's UI on the embedded store", json=False)
     ui.add_argument("words", nargs="*", metavar="KEY=VALUE", help="root=DIR")
     ui.add_argument("--port", type=int, default=5000, help="on 127.0.0.1 (default: 5000)")
+
+    saving = "\nexample:\n  sweep completion bash > ~/.sweep-completion && . ~/.sweep-completion\n"
+    completion = command("completion", "print a script that completes keys", saving, json=False)
+    completion.add_argument("shell", nargs="?", choices=["bash", "zsh"], default="bash")
+    completion.set_defaults(
+        flags_by_command={
+            name: [flag for action in sub._actions for flag in action.option_strings]
+            for name, sub in commands.choices.items()
+        }
+    )
     return parser, commands.choices
 
 

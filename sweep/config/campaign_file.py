@@ -1,20 +1,25 @@
 """Campaign files: YAML whose lists are axes."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from sweep.config.grid import GivenValue, Grid, axis
-from sweep.config.interpolation import interpolate
-from sweep.config.values import parse_values
+from sweep.config.groups import groups
+from sweep.config.interpolation import interpolate, split_at_commas
+from sweep.config.option_files import is_option, yaml_file
+from sweep.config.python_values import as_plain_values
+from sweep.config.values import is_listed, parse_values
 from sweep.core.errors import InputError
+from sweep.core.in_memory import ObjectNames
 from sweep.core.keys import is_path, is_text
 from sweep.core.trial import Scalar
-from sweep.tables.text import decode, read_bytes
+from sweep.core.values import ListValue
+from sweep.tables.text import Decoded, decode, read_bytes
 
 _MAX_BYTES, _MAX_NESTING, _MAX_NODES = 2**20, 12, 200_000
 # Hydra keeps a sweep's axes here.
@@ -23,17 +28,29 @@ _HYDRA_AXES = "hydra.sweeper.params."
 
 def read_campaign(path: str | Path, quick: bool = False) -> list[Grid]:
     """The grids that a file unites. With `quick`, its `quick:` sections apply."""
-    return _CampaignFile(Path(path), quick).grids()
+    return _CampaignFile(_text_of(Path(path)), Path(path), quick).grids()
+
+
+def read_dict(settings: Mapping[str, Any], names: ObjectNames) -> list[Grid]:
+    """The same, for a dict that is laid out like a file."""
+    text = yaml.safe_dump(as_plain_values(settings, names), sort_keys=False, allow_unicode=True)
+    return _CampaignFile(Decoded(text), None, quick=False).grids() if settings else [Grid()]
+
+
+def _text_of(path: Path) -> Decoded:
+    return decode(read_bytes(path, _MAX_BYTES), path)
 
 
 class _CampaignFile:
     """Works on YAML's nodes, which keep their line, and leave `no` and `010` as typed."""
 
-    def __init__(self, path: Path, quick: bool) -> None:
-        self.path, self.quick = path, quick
-        self.text = decode(read_bytes(path, _MAX_BYTES), path)
+    def __init__(
+        self, text: Decoded, path: Path | None, quick: bool, includers: tuple[Path, ...] = ()
+    ) -> None:
+        self.text, self.quick, self.includers = text, quick, includers
+        self.path, self.is_file = path or Path("the dict"), path is not None
         self.visited = 0
-        self.folders: tuple[str, ...] = (str(path.parent),)
+        self.folders: tuple[str, ...] = (str(self.path.parent),)
 
     def grids(self) -> list[Grid]:
         document = self._parse()
@@ -74,7 +91,8 @@ class _CampaignFile:
         return tuple(str(each.value) for each in self._values("module_path", node) if each.value)
 
     def _grid(self, node: Node, nested: bool = True) -> Grid:
-        grid, extras = Grid(), Grid()
+        grid, extras, swept = Grid(), Grid(), Grid()
+        below, above = Grid(), Grid()
         for key, value in self._entries(node):
             if key == "quick":
                 extras = self._grid(value) if self.quick else Grid()
@@ -82,11 +100,14 @@ class _CampaignFile:
                 for pairing in value.value if isinstance(value, SequenceNode) else [value]:
                     grid = self._add(grid, pairing, dict(self._settings("", pairing)))
             elif key == "defaults" and isinstance(value, SequenceNode):
-                grid = self._defaults(value) | grid
+                below, above = self._defaults(value)
             elif key not in ("grids", "module_path") or nested:
                 for name, values in self._settings(key, value):
-                    grid = self._add(grid, value, {name: values})
-        return grid | extras
+                    if name.startswith(_HYDRA_AXES):
+                        swept = self._add(swept, value, {_own_key(name): values})
+                    else:
+                        grid = self._add(grid, value, {_own_key(name): values})
+        return below | grid | above | swept | extras
 
     def _add(self, grid: Grid, node: Node, columns: dict[str, list[GivenValue]]) -> Grid:
         if len({len(values) for values in columns.values()}) != 1:
@@ -95,15 +116,48 @@ class _CampaignFile:
             self._fail(node, f"{min(repeated)} is set twice. Keep one")
         return Grid((*grid.axes, axis(columns)))
 
-    def _defaults(self, node: SequenceNode) -> Grid:
-        """Hydra's way of choosing options: `- override /demand: poisson`."""
-        grid = Grid()
+    def _defaults(self, node: SequenceNode) -> tuple[Grid, Grid]:
+        """Hydra's list of options and files: what stands before `_self_`, and what after it."""
+        grids = [Grid()]
         for item in node.value:
             if item.value == "_self_":
-                continue
-            for key, value in self._entries(item):
-                group = key.removeprefix("override ").lstrip("/")
-                grid |= Grid((axis({group: self._values(group, value)}),))
+                grids.append(Grid())
+            elif isinstance(item, ScalarNode):
+                grids[-1] |= self._included(item)
+            else:
+                for key, value in self._entries(item):
+                    grids[-1] |= self._option(key, value)
+        return grids[0], grids[-1] if len(grids) > 1 else Grid()
+
+    def _option(self, key: str, node: Node) -> Grid:
+        """Such as `- override /demand: poisson`."""
+        *keywords, group = key.split()
+        group = group.lstrip("/")
+        options = self._values(group, node)
+        if "optional" in keywords:
+            options = [each for each in options if is_option(group, each)]
+        options = [each for each in options if each.value is not None]
+        return Grid((axis({group: options}),)) if options else Grid()
+
+    def _included(self, node: Node) -> Grid:
+        """Such as `- base`, for base.yaml. In an option's file, it may name a packaged option."""
+        is_optional, name = node.value.startswith("optional "), node.value.removeprefix("optional ")
+        group = self.path.parent.name
+        if not (path := yaml_file(self.path.parent, name)) or path == self.path:
+            if name in groups().get(group, ()):
+                return Grid((axis({"_target_": [GivenValue(name)]}),))
+            if is_optional:
+                return Grid()
+            self._fail(node, f"there is no {name}.yaml beside it. Correct the name")
+        includers = (*self.includers, self.path.resolve())
+        if path.resolve() in includers or len(includers) > _MAX_NESTING:
+            self._fail(node, f"{name} includes itself, or files nest over {_MAX_NESTING} deep")
+        included = _CampaignFile(_text_of(path), path, self.quick, includers)
+        included.visited = self.visited
+        grid, *others = included.grids()
+        self.visited = included.visited
+        if others:
+            self._fail(node, f"{name} has several grids, so it cannot be included. Run it alone")
         return grid
 
     def _settings(self, key: str, node: Node) -> Iterator[tuple[str, list[GivenValue]]]:
@@ -113,18 +167,30 @@ class _CampaignFile:
             for name, value in self._entries(node):
                 yield from self._settings(f"{key}.{name}" if key else name, value)
         elif key != "hydra.mode":
-            key = key.removeprefix(_HYDRA_AXES).lstrip("+")
-            yield key, self._values(key, node)
+            values = self._values(_own_key(key), node, is_swept=key.startswith(_HYDRA_AXES))
+            yield key, values
 
-    def _values(self, key: str, node: Node) -> list[GivenValue]:
-        items = node.value if isinstance(node, SequenceNode) else [node]
-        if not items or not all(isinstance(item, ScalarNode) for item in items):
+    def _values(self, key: str, node: Node, is_swept: bool = False) -> list[GivenValue]:
+        is_sequence = isinstance(node, SequenceNode)
+        items = node.value if is_sequence else [node]
+        if not items or any(isinstance(item, MappingNode) for item in items):
             self._fail(node, f"{key} takes a value, or a list of values")
+        listed = is_sequence or is_listed(key, node.value)
         return [
-            GivenValue(value, self._origin(item), self.folders)
+            GivenValue(value, self._origin(item), self.folders, listed)
             for item in items
-            for value in self._scalar(key, item)
+            for value in self._item(key, item, is_swept)
         ]
+
+    def _item(self, key: str, node: Node, is_swept: bool) -> list[Scalar]:
+        if isinstance(node, SequenceNode):
+            inner = (each.value for each in self._values(key, node))
+            return [ListValue.of([v.items() if isinstance(v, ListValue) else v for v in inner])]
+        if is_swept and is_path(key) and not (self.path.parent / node.value).exists():
+            # There, as on the command line, commas separate values.
+            parts = (ScalarNode("", part, node.start_mark) for part in split_at_commas(node.value))
+            return [value for part in parts for value in self._scalar(key, part)]
+        return self._scalar(key, node)
 
     def _scalar(self, key: str, node: Node) -> list[Scalar]:
         self._count(node)
@@ -168,7 +234,11 @@ class _CampaignFile:
             self._fail(node, f"over {_MAX_NODES:,} entries, the limit. Use range() for long axes")
 
     def _origin(self, node: Node) -> str:
-        return f"{self.path}, line {node.start_mark.line + 1}: "
+        return f"{self.path}, line {node.start_mark.line + 1}: " if self.is_file else ""
 
     def _fail(self, node: Node, message: str) -> NoReturn:
         raise InputError(f"{self._origin(node)}{message}.")
+
+
+def _own_key(key: str) -> str:
+    return key.removeprefix(_HYDRA_AXES).lstrip("+")

@@ -1,7 +1,7 @@
 """A grid: the product of its axes."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -17,6 +17,8 @@ class GivenValue(NamedTuple):
     origin: str = ""
     # Where a module that it names is looked for first.
     folders: tuple[str, ...] = ()
+    # Whether it was one item of a list in brackets, which a key that takes a list gets whole.
+    is_listed: bool = False
 
     def error(self, key: str, cause: str) -> InputError:
         ending = "" if cause.endswith((".", "?")) else "."
@@ -39,9 +41,12 @@ class Grid:
 
     def __or__(self, other: "Grid") -> "Grid":
         """This grid, with the keys of `other` replaced."""
-        replaced = {key for axis in other.axes for key in axis[0]}
-        kept = (_without(axis, replaced) for axis in self.axes)
-        return Grid((*(axis for axis in kept if axis[0]), *other.axes))
+        return Grid((*self.without(other.given_keys()).axes, *other.axes))
+
+    def without(self, keys: Iterable[str]) -> "Grid":
+        unwanted = set(keys)
+        kept = (_without(axis, unwanted) for axis in self.axes)
+        return Grid(tuple(axis for axis in kept if axis[0]))
 
     def size(self) -> int:
         return math.prod(len(axis) for axis in self.axes)

@@ -7,6 +7,14 @@ from sweep.config.grid import GivenValue
 from sweep.config.groups import ConfigSection, compose, groups
 from sweep.core.errors import InputError
 
+_HYDRAS_KEYS = {
+    ("hydra.run", "hydra.sweep.", "hydra.output_subdir"): "Set root=DIR, and name=NAME within it.",
+    ("hydra/launcher", "hydra.launcher"): "Set executor=ray, and executor.workers=N.",
+    ("hydra/sweeper", "hydra.sweeper"): "Use sweep tune with tune.budget=N, or samples=N.",
+    ("hydra.job.name",): "Set name=NAME.",
+    ("hydra.", "hydra/"): "Remove it.",
+}
+
 
 def keys_under(section: str, sections: Mapping[str, ConfigSection]) -> Iterator[str]:
     """A section's keys, and those of the sections that it contains."""
@@ -17,6 +25,9 @@ def keys_under(section: str, sections: Mapping[str, ConfigSection]) -> Iterator[
 
 def stray_key(key: str, given: GivenValue, in_use: Collection[str]) -> InputError:
     """Why no cell takes `key`: it belongs to another option, or to none."""
+    for start, instead in _HYDRAS_KEYS.items():
+        if key.startswith(start):
+            return InputError(f"{given.origin}{key} is Hydra's own, and has no effect. {instead}")
     owners = _owners()
     if key in owners:
         choices = " or ".join(_options_to_add(key, owners[key], in_use))
@@ -27,6 +38,12 @@ def stray_key(key: str, given: GivenValue, in_use: Collection[str]) -> InputErro
     # A key without its section, such as population.
     nearest = [known for known in known_keys if known.rpartition(".")[2] == key]
     return InputError(f"{given.origin}no key '{key}'. {suggest(key, nearest[:1] or known_keys)}")
+
+
+def all_keys() -> list[str]:
+    """Of every option."""
+    sections = compose(())
+    return sorted({*_owners(), *(key for name in sections for key in sections[name].keys())})  # noqa: SIM118
 
 
 def _owners() -> dict[str, dict[str, list[str]]]:

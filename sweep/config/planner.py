@@ -1,51 +1,100 @@
 """Expands grids into trials, and validates every cell on the way."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import product
 
-from engine import NUMERICS_VERSION
-from engine.algorithms.ga.island_model import with_islands
+import numpy as np
+
+from sweep.config.cells import CellMaker, check_solvable
 from sweep.config.grid import Grid
 from sweep.config.keys import keys_under, stray_key
-from sweep.config.request import read_request
-from sweep.config.sections import SectionCache
-from sweep.config.validation import Validator, ValidSection
-from sweep.config.values import MAX_TRIALS
-from sweep.core.errors import InputError
+from sweep.config.lists import with_whole_lists
+from sweep.config.request import Argument, read_request
+from sweep.config.space import Space
+from sweep.config.validation import ValidSection
+from sweep.config.values import MAX_CELLS, MAX_TRIALS
+from sweep.core.errors import InputError, InvalidCombinationError
 from sweep.core.output import diverted_prints
 from sweep.core.plan import Plan
-from sweep.core.trial import Cell, Trial, describe, digest, show
+from sweep.core.trial import Cell, Trial, show
+from sweep.core.wording import counted
 
 # Where and how a campaign runs: the same in all cells, and no part of a trial.
 _SHARED = ("location", "executor", "tracking", "tune")
 _OF_A_CELL = ("problem", "algorithm", "replication")
+# Both ends of an interval, and a place between them where no number is round.
+_CHECKED_SHARES = (0.0, 1.0, 0.381966)
 
 
-def plan_campaign(arguments: Sequence[str], defaults: Sequence[str] = ()) -> Plan:
+def plan_campaign(arguments: Sequence[Argument], defaults: Sequence[str] = ()) -> Plan:
     return plan_campaigns([read_request(arguments, defaults)])[0]
 
 
-def plan_campaigns(requests: Sequence[list[Grid]]) -> list[Plan]:
+def plan_campaigns(requests: Sequence[list[Grid]], maker: CellMaker | None = None) -> list[Plan]:
     """A plan for each request. Every key must apply to a cell of at least one of them."""
-    grids = [grid for request in requests for grid in request]
-    size = sum(grid.size() * _most_replicates(grid) for grid in grids)
-    if size > MAX_TRIALS:
-        raise InputError(
-            f"the grid has {size:,} trials, over the limit of {MAX_TRIALS:,}. "
-            "Shorten an axis, lower replicates, or split the campaign."
-        )
-    cache, validator = SectionCache(), Validator()
+    maker = maker or CellMaker()
     with diverted_prints():
-        _check_keys(grids, cache)
-        return [_plan(request, cache, validator) for request in requests]
+        requests = [[_expanded(grid, maker) for grid in request] for request in requests]
+        grids = [grid for request in requests for grid in request]
+        size = sum(grid.size() * _count(grid, "replicates") for grid in grids)
+        if size > MAX_TRIALS:
+            raise InputError(
+                f"the grid has {size:,} trials, over the limit of {MAX_TRIALS:,}. "
+                "Shorten an axis, lower replicates, or split the campaign."
+            )
+        _check_keys(grids, maker)
+        return [_plan(request, maker) for request in requests]
 
 
-def _check_keys(grids: list[Grid], cache: SectionCache) -> None:
+def check_space(space: Space, maker: CellMaker) -> None:
+    """Each key must take both ends of its interval, and what lies between them."""
+    first = next(space.rest.points())
+    choices = [each for each in space.dimensions if not each.interval]
+    # One choice at a time is enough to meet every option that a key could belong to.
+    for chosen in [{}, *(point for dimension in choices for point in dimension.axis)]:
+        for share in _CHECKED_SHARES:
+            point = first | space.at(np.full(len(space.dimensions), share)) | chosen
+            try:
+                with suppress(InvalidCombinationError):
+                    maker.make(point, [])
+            except InputError as error:
+                if "valid integer" not in str(error):
+                    raise
+                raise InputError(f"{error} For whole numbers, write int(interval(a,b)).") from None
+
+
+def _expanded(grid: Grid, maker: CellMaker) -> Grid:
+    """With its lists settled, and with a sample in place of any space."""
+    grid = with_whole_lists(grid, maker.sections)
+    space = Space.of(grid)
+    if not any(given.value is not None for given in grid.values("samples")):
+        for dimension in space.intervals:
+            raise dimension.axis[0][dimension.key].error(
+                dimension.key,
+                "an interval has no grid points. Add samples=N, or use sweep tune, or write "
+                "range(start,stop,step)",
+            )
+        return grid
+    if not space.dimensions:
+        raise InputError("samples needs a space. Give a key an interval, such as interval(0,1).")
+    count = _count(grid, "samples")
+    if count * space.rest.size() > MAX_CELLS:
+        raise InputError(f"samples={count} makes over {MAX_CELLS:,} cells, the limit. Lower it.")
+    if len(grid.values("seed")) > 1:
+        seed = 0
+    else:
+        seed = maker.validate("replication", next(space.rest.points())).value.seed
+    check_space(space, maker)
+    return space.grid_of(space.sample(count, seed))
+
+
+def _check_keys(grids: list[Grid], maker: CellMaker) -> None:
     for grid in grids:
         for point in grid.points():
-            cache.of(point)
+            maker.sections.of(point)
     known = {"experiment"}
-    for sections, section in product(cache.known.values(), _SHARED + _OF_A_CELL):
+    for sections, section in product(maker.sections.known.values(), _SHARED + _OF_A_CELL):
         known.update(keys_under(section, sections))
     for grid in grids:
         for key in grid.given_keys():
@@ -53,39 +102,48 @@ def _check_keys(grids: list[Grid], cache: SectionCache) -> None:
                 raise stray_key(key, grid.values(key)[0], sorted(known))
 
 
-def _most_replicates(grid: Grid) -> int:
-    given = grid.values("replicates")
+def _count(grid: Grid, key: str) -> int:
+    given = grid.values(key)
     if len(given) > 1:
-        raise InputError(f"{given[0].origin}replicates cannot be an axis. Give the largest count.")
+        raise InputError(f"{given[0].origin}{key} cannot be an axis. Give the largest count.")
     # Anything but a positive number is refused later, with a better message.
     count = show(given[0].value) if given else "1"
-    return int(float(count)) if count.replace("e+", "").isdecimal() and len(count) < 99 else 1
+    is_number = count.replace("e+", "").isdecimal() and len(count) < 99
+    return max(int(float(count)), 1) if is_number else 1
 
 
-def _plan(grids: list[Grid], cache: SectionCache, validator: Validator) -> Plan:
+def _plan(grids: list[Grid], maker: CellMaker) -> Plan:
     given = list(dict.fromkeys(key for grid in grids for key in grid.given_keys()))
     axes = [key for key in given if key != "replicates" and _varies(key, grids)]
     shared: dict[str, ValidSection] = {}
     cells: dict[str, tuple[Cell, int]] = {}
     notes: dict[str, None] = {}
     unused: set[str] = set()
+    invalid: list[InputError] = []
     for point in (point for grid in grids for point in grid.points()):
-        sections = cache.of(point)
         for section in _SHARED:
-            valid = validator.validate(section, sections, point)
+            valid = maker.validate(section, point)
             _require_same(shared.setdefault(section, valid), valid)
-        problem = validator.validate("problem", sections, point)
-        algorithm = validator.validate("algorithm", sections, point)
-        replication = validator.validate("replication", sections, point)
-        cell = _cell(problem, algorithm, replication.value.seed, axes)
-        # An axis that does not apply to a cell gives that cell again.
-        cell, replicates = cells.get(cell.id, (cell, 0))
-        cells[cell.id] = cell, max(replicates, replication.value.replicates)
-        notes.update(dict.fromkeys(problem.notes))
-        unused |= problem.unused | algorithm.unused
+        try:
+            made = maker.make(point, axes)
+            # An axis that does not apply to a cell gives that cell again.
+            cell, replicates = cells.get(made.cell.id, (made.cell, 0))
+            if made.replicates > replicates:
+                check_solvable(cell, made.replicates)
+        except InvalidCombinationError as error:
+            if not maker.validate("replication", point).value.skip_invalid:
+                hint = "\nTo leave out such cells, add skip_invalid=true." if axes else ""
+                raise InputError(f"{error}{hint}") from None
+            invalid.append(error)
+            continue
+        cells[cell.id] = cell, max(replicates, made.replicates)
+        notes.update(dict.fromkeys(made.notes))
+        unused |= made.unused
 
-    for cell, replicates in cells.values():
-        _check(cell, replicates)
+    if not cells:
+        raise invalid[0]
+    if invalid:
+        notes[f"Left out {counted(len(invalid), 'invalid cell')}. The first: {invalid[0]}"] = None
     never_used = unused - {key for cell, _ in cells.values() for key in cell.settings}
     name = shared["location"].value.name
     notes |= {f"{key} has no effect on {name}.": None for key in given if key in never_used}
@@ -113,28 +171,3 @@ def _varies(key: str, grids: list[Grid]) -> bool:
     """A key that only some of the united grids set varies too."""
     by_grid = [{show(given.value) for given in grid.values(key)} or {""} for grid in grids]
     return len(set().union(*by_grid)) > 1
-
-
-def _cell(problem: ValidSection, algorithm: ValidSection, seed: int, axes: list[str]) -> Cell:
-    settings = problem.settings | algorithm.settings | {"seed": seed, "numerics": NUMERICS_VERSION}
-    problem_id = digest(f"{NUMERICS_VERSION}/{seed}/{problem.id}")
-    return Cell(
-        id=digest(f"{problem_id}/{algorithm.id}"),
-        label=describe(settings, axes) or describe(settings, ["algorithm"]),
-        settings=settings,
-        seed=seed,
-        problem=problem.value,
-        problem_id=problem_id,
-        algorithm=with_islands(algorithm.value),
-        algorithm_id=algorithm.id,
-    )
-
-
-def _check(cell: Cell, replicates: int) -> None:
-    try:
-        cell.algorithm.check(Trial(cell, number).build() for number in range(replicates))
-    except ValueError as error:
-        raise InputError(f"{cell.label}: {error}.") from None
-    except SystemExit:
-        # The user's code will do so again in its trial, and fail only that.
-        return

@@ -1,27 +1,37 @@
 """What the user asked for: an experiment, then a campaign file, then overrides."""
 
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from engine.core.spelling import suggest
-from sweep.config.campaign_file import read_campaign
+from sweep.config.campaign_file import read_campaign, read_dict
 from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.groups import CONF, groups
-from sweep.config.values import MAX_CELLS, parse_values
+from sweep.config.own_options import with_own_options
+from sweep.config.space import Space
+from sweep.config.values import MAX_CELLS, is_listed, parse_values
 from sweep.core.errors import InputError
+from sweep.core.in_memory import ObjectNames
 
-_OVERRIDE = re.compile(r"\+{0,2}([\w.-]+)=(.*)", re.DOTALL)
+Argument = str | os.PathLike[str] | Mapping[str, Any]
+_OVERRIDE = re.compile(r"\+{0,2}([\w.-]+|hydra/[\w/]+)=(.*)", re.DOTALL)
+_REMOVAL = re.compile(r"~([\w.-]+)(=.*)?", re.DOTALL)
 
 
 def is_override(argument: str) -> bool:
-    return bool(_OVERRIDE.fullmatch(argument))
+    return bool(_OVERRIDE.fullmatch(argument) or _REMOVAL.fullmatch(argument))
 
 
 def parse_overrides(arguments: Sequence[str]) -> Grid:
     """Of two overrides of one key, the later wins."""
     grid = Grid()
     for argument in arguments:
+        if removal := _REMOVAL.fullmatch(argument):
+            grid = _removed(grid, [removal[1]])
+            continue
         found = _OVERRIDE.fullmatch(argument)
         if not found or not found[2]:
             raise InputError(
@@ -32,30 +42,54 @@ def parse_overrides(arguments: Sequence[str]) -> Grid:
             values = parse_values(*found.groups())
         except ValueError as error:
             raise InputError(f"{argument[:200]}: {error}.") from None
-        grid |= Grid((axis({found[1]: [GivenValue(value) for value in values]}),))
+        listed = is_listed(*found.groups())
+        grid |= Grid((axis({found[1]: [GivenValue(value, is_listed=listed) for value in values]}),))
     return grid
 
 
 def read_request(
-    arguments: Sequence[str], defaults: Sequence[str] = (), quick: bool = False
+    arguments: Sequence[Argument],
+    defaults: Sequence[str] = (),
+    quick: bool = False,
+    folders: tuple[str, ...] = (),
 ) -> list[Grid]:
-    """The grids of `[CAMPAIGN.yaml] [OVERRIDE...]`. All else takes precedence over `defaults`."""
-    grids, name = [Grid()], None
-    if arguments and not is_override(arguments[0]):
-        path, *arguments = arguments
-        if not path.lower().endswith((".yaml", ".yml")) and not Path(path).is_file():
-            raise InputError(f"'{path}' is neither a campaign file (.yaml) nor key=value.")
-        grids, name = read_campaign(path, quick), Path(path).stem
-    overrides = parse_overrides(arguments)
-    grids = [grid | overrides for grid in grids]
+    """The grids of `[CAMPAIGN.yaml] [OVERRIDE...]`. A dict may stand in the place of either.
+
+    All else takes precedence over `defaults`. The user's own options are also sought in `folders`.
+    """
+    grids, name, names = [Grid()], None, ObjectNames()
+    removed = []
+    for place, argument in enumerate(arguments):
+        if isinstance(argument, Mapping):
+            grids = [grid | over for grid in grids for over in read_dict(argument, names)]
+            continue
+        if not isinstance(argument, str | os.PathLike):
+            raise InputError(
+                f"an argument cannot be a {type(argument).__name__}. Give a campaign file, "
+                "key=value words or a dict, such as {'function': my_function}."
+            )
+        word = os.fspath(argument)
+        if removal := _REMOVAL.fullmatch(word):
+            removed.append(removal[1])
+            grids = [_removed(grid, [removal[1]]) for grid in grids]
+        elif place or is_override(word):
+            override = parse_overrides([word])
+            grids = [grid | override for grid in grids]
+        elif word.lower().endswith((".yaml", ".yml")) or Path(word).is_file():
+            grids, name = read_campaign(word, quick), Path(word).stem
+            folders = (str(Path(word).parent), *folders)
+        else:
+            raise InputError(f"'{word}' is neither a campaign file (.yaml) nor key=value.")
+    grids = [each for grid in grids for each in with_own_options(grid, folders)]
     if experiment := _experiment(grids):
         packaged = read_campaign(CONF / "experiment" / f"{experiment}.yaml", quick)
-        grids = [base | grid for base in packaged for grid in grids]
+        grids = [_removed(base, removed) | grid for base in packaged for grid in grids]
         name = name or experiment
     lowest = parse_overrides(defaults)
     if name:
         lowest |= Grid((axis({"name": [GivenValue(name)]}),))
-    if (size := sum(grid.size() for grid in grids)) > MAX_CELLS:
+    size = sum(grid.size() for grid in grids if not Space.of(grid).intervals)
+    if size > MAX_CELLS:
         raise InputError(
             f"the grid has {size:,} cells, over the limit of {MAX_CELLS:,}. "
             "Shorten an axis, or split the campaign."
@@ -63,11 +97,17 @@ def read_request(
     return [lowest | grid for grid in grids]
 
 
+def _removed(grid: Grid, keys: Sequence[str]) -> Grid:
+    """Hydra's `~key`: it, and every key under it, gets its default back."""
+    starts = tuple(f"{key}." for key in keys)
+    return grid.without(key for key in grid.given_keys() if f"{key}.".startswith(starts))
+
+
 def _experiment(grids: list[Grid]) -> str | None:
     chosen = {given.value: given for grid in grids for given in grid.values("experiment")}
     if len(chosen) > 1:
         raise InputError("experiment cannot be an axis. Run one experiment at a time.")
-    for value, origin, _ in chosen.values():
+    for value, origin, *_ in chosen.values():
         if value is not None and value not in (known := groups().get("experiment", [])):
             raise InputError(f"{origin}no experiment '{value}'. {suggest(str(value), known)}")
     return next((str(value) for value in chosen if value is not None), None)

@@ -10,9 +10,10 @@ from engine.core.spelling import suggest
 from sweep.config.grid import GivenValue, Point
 from sweep.config.groups import ConfigSection
 from sweep.config.outside_inputs import join_digests, load_given_inputs
-from sweep.core.errors import InputError
+from sweep.core.errors import InputError, InvalidCombinationError
 from sweep.core.keys import is_path
 from sweep.core.trial import Scalar, digest, show
+from sweep.core.values import ListValue
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +63,12 @@ def _construct(section: ConfigSection, given: Given, children: Children) -> Sett
     values = dict(section.presets)
     for field, each in given.items():
         kind = section.settings.model_fields[field].annotation
-        takes_bool = bool in (kind, *get_args(kind))
+        takes_bool = bool in (kind, *get_args(kind)) or kind is Any
         # Otherwise true would pass for the number 1.
         is_misplaced = isinstance(each.value, bool) and not takes_bool
         values[field] = show(each.value) if is_misplaced else each.value
+        if isinstance(each.value, ListValue):
+            values[field] = each.value.items()
     values |= {field: child.value for field, child in children.items()}
     try:
         return section.settings(**values)
@@ -78,7 +81,7 @@ def _explain(section: ConfigSection, given: Given, error: Any) -> InputError:
     cause = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if not error["loc"]:
         origin = next((value.origin for value in given.values() if value.origin), "")
-        return InputError(origin + cause + ("" if cause.endswith((".", "?")) else "."))
+        return InvalidCombinationError(origin + cause + ("" if cause.endswith((".", "?")) else "."))
     field = str(error["loc"][0])
     key = section.prefix + field
     if error["type"] == "missing":

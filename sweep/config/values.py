@@ -17,6 +17,7 @@ from sweep.config.interpolation import interpolate, split_at_commas
 from sweep.core.errors import InputError
 from sweep.core.keys import is_path, is_text
 from sweep.core.trial import Scalar
+from sweep.core.values import Interval, ListValue
 
 MAX_TRIALS = 1_000_000
 MAX_CELLS = 100_000
@@ -36,6 +37,8 @@ def parse_values(key: str, text: str) -> list[Scalar]:
     if is_text(key):
         return _texts(key, text)
     text = interpolate(key, text)
+    if text.strip() == "[]" and key.startswith(("problem.", "algorithm.", "function.")):
+        return [ListValue.of([])]
     depth = accumulate((sign in "([{") - (sign in ")]}") for sign in text)
     if len(text) > _MAX_LENGTH or max(depth, default=0) > _MAX_NESTING:
         raise ValueError("the value is too long or too deeply nested. Use range() for a long axis")
@@ -50,16 +53,33 @@ def parse_values(key: str, text: str) -> list[Scalar]:
     if isinstance(value, Glob):
         values: list[Any] = value.filter(groups().get(key, []))
     elif override.is_interval_sweep():
-        raise ValueError("an interval has no grid points. Use range(start,stop,step)")
+        return [_interval(value, is_whole=bool(re.search(r"\bint\(", text)))]
     elif isinstance(value, RangeSweep):
         values = _range(value)
     elif override.is_sweep_override():
         values = list(override.sweep_iterator())
     else:
         values = value if isinstance(value, list) else [value]
-    if not values or any(isinstance(value, list | dict) for value in values):
+    if not values or any(isinstance(value, dict) for value in values):
         raise ValueError("expected one or more plain values, such as 10 or 10,50")
-    return [value.text if isinstance(value, QuotedString) else value for value in values]
+    return [ListValue.of(each) if isinstance(each, list) else each for each in map(_plain, values)]
+
+
+def is_listed(key: str, text: str) -> bool:
+    """Whether the text is one list in brackets."""
+    return not is_text(key) and bool(re.fullmatch(r"\[[^\[\]]*\]", text.strip()))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_plain, value))
+    return value.text if isinstance(value, QuotedString) else value
+
+
+def _interval(sweep: Any, is_whole: bool) -> Interval:
+    if unknown := set(sweep.tags) - {"log"}:
+        raise ValueError(f"the only tag is log, and not {min(unknown)}")
+    return Interval.between(sweep.start, sweep.end, "log" in sweep.tags, is_whole)
 
 
 @cache

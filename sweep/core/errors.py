@@ -15,3 +15,7 @@ class InputError(StocksweepError):
         ...     print(error)
         network.nodes=0: it should be greater than or equal to 1.
     """
+
+
+class InvalidCombinationError(InputError):
+    """Settings that are each valid, but not together."""

@@ -20,4 +20,4 @@ def is_text(key: str) -> bool:
 
 def is_search_key(key: str) -> bool:
     """Whether a key sets how an instance is searched, and not what the instance is."""
-    return key.partition(".")[0] in ("algorithm", "islands")
+    return key.partition(".")[0] in ("algorithm", "islands", "function")

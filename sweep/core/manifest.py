@@ -4,9 +4,10 @@ import json
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from sweep.core.files import FORMAT_VERSION, atomically, check_format, reading
+from sweep.core.goal import Goal
 from sweep.core.log import log
 from sweep.core.trial import trial_id
 
@@ -31,6 +32,10 @@ class Manifest:
     digests: dict[str, list[str]] = field(default_factory=dict)
     # How the input files were read.
     notes: list[str] = field(default_factory=list)
+    is_sample: bool = False
+    goal: Goal = Goal()  # noqa: RUF009
+    # What the tuning of a space has found, for its report. See `TuningRecord`.
+    tuning: dict[str, Any] = field(default_factory=dict)
 
     def trials(self) -> dict[str, PlannedCell]:
         return {trial_id(cell.id, n): cell for cell in self.cells for n in cell.replicates}
@@ -45,15 +50,18 @@ class Manifest:
 
     def to_json(self) -> str:
         values = {"format": FORMAT_VERSION, **vars(self)}
-        for optional in ("digests", "notes", "tracking_experiment"):
+        for optional in ("digests", "notes", "tracking_experiment", "is_sample", "tuning"):
             if not values[optional]:
                 del values[optional]
+        if self.goal == Goal():
+            del values["goal"]
         return json.dumps(values)
 
     @classmethod
     def from_json(cls, text: str, source: Path) -> Self:
         values = json.loads(text)
         check_format(values.pop("format"), source)
+        values["goal"] = Goal(*values.get("goal", ()))
         return cls(**{**values, "cells": [PlannedCell(*cell) for cell in values["cells"]]})
 
     def write(self, path: Path) -> None:

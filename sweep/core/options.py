@@ -6,6 +6,7 @@ from typing import ClassVar, Literal
 from pydantic import Field, field_validator
 
 from engine.core.settings import Settings
+from sweep.core.goal import Goal
 
 
 class Replication(Settings):
@@ -14,6 +15,8 @@ class Replication(Settings):
     Args:
         seed: With the replicate's number, this decides all randomness.
         replicates: The instances, and searches, of each cell.
+        samples: How many settings to draw from the intervals and the choices of the search.
+        skip_invalid: Whether to leave out the cells whose settings do not go together.
 
     Examples:
         `sweep run replicates=10 seed=1`
@@ -23,6 +26,8 @@ class Replication(Settings):
 
     seed: int = Field(0, ge=0, lt=2**63)
     replicates: int = Field(1, ge=1)
+    samples: int | None = Field(None, ge=1)
+    skip_invalid: bool = False
 
 
 class Location(Settings):
@@ -99,11 +104,16 @@ class Tuning(Settings):
     """How `sweep tune` races settings.
 
     Args:
-        budget: The trials, the confirmation's included. By default, a fifth of the full grid's.
+        budget: The trials, the confirmation's included. By default, a fifth of the full grid's,
+            or 500 for a space.
         first_test: The blocks, each one replicate of one instance, before the first test.
         alpha: The level of each test.
         finalists: The settings that are confirmed.
         confirm: Their fresh replicates.
+        metric: The column of the results that is tuned for.
+        direction: `maximize` or `minimize`.
+        batch: For a space, the trials that are proposed at a time. Two batches run at once.
+        warm_start: For a space, whether to begin with the presets and the best stored settings.
 
     Examples:
         `sweep tune algorithm.mutation_rate=0.01,0.05,0.15 tune.budget=60`
@@ -114,3 +124,15 @@ class Tuning(Settings):
     alpha: float = Field(0.05, gt=0, lt=1)
     finalists: int = Field(5, ge=2)
     confirm: int = Field(10, ge=2, le=10_000)
+    metric: str = "fitness"
+    direction: Literal["maximize", "minimize", "max", "min"] | None = None
+    batch: int | None = Field(None, ge=1, le=10_000)
+    warm_start: bool = True
+
+    @property
+    def goal(self) -> Goal:
+        """Unless a direction is given, times, costs, gaps, losses and errors are minimised."""
+        if self.direction:
+            return Goal(self.metric, self.direction.startswith("max"))
+        is_cost = self.metric.endswith(("seconds", "evaluations", "cost", "gap", "loss", "error"))
+        return Goal(self.metric, not is_cost)

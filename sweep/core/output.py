@@ -5,9 +5,10 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from contextvars import ContextVar
 from io import StringIO
+from typing import Any, TextIO, cast
 
 _STDOUT, _STDERR = 1, 2
 _MOST_CAPTURED_BYTES = 2**16
@@ -38,6 +39,27 @@ def divert_for_good() -> None:
     """Send all further output of this process to standard error."""
     _flush()
     os.dup2(_STDERR, _STDOUT)
+
+
+class _Tee:
+    def __init__(self, stream: TextIO, copy: StringIO) -> None:
+        self._stream, self._copy = stream, copy
+
+    def write(self, text: str) -> int:
+        self._copy.write(text[: max(_MOST_CAPTURED_BYTES - self._copy.tell(), 0)])
+        return self._stream.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
+@contextmanager
+def copied_prints() -> Iterator[StringIO]:
+    """Holds the start of what Python code prints in the block, which still shows at once."""
+    copy = StringIO()
+    out, err = (cast(TextIO, _Tee(stream, copy)) for stream in (sys.stdout, sys.stderr))
+    with redirect_stdout(sys.stdout and out), redirect_stderr(sys.stderr and err):
+        yield copy
 
 
 @contextmanager

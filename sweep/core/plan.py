@@ -6,6 +6,7 @@ from sweep.core.manifest import Manifest, PlannedCell
 from sweep.core.options import Execution, Location, Tuning
 from sweep.core.tracking_options import Tracking
 from sweep.core.trial import Trial
+from sweep.core.tuning_record import TuningRecord
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Plan:
     tuning: Tuning
     experiment: str | None
     notes: list[str]
+    tuning_record: TuningRecord | None = None
 
     def manifest(self) -> Manifest:
         cells: dict[str, PlannedCell] = {}
@@ -38,4 +40,7 @@ class Plan:
             tracking_experiment=tracking_experiment,
             cells=list(cells.values()),
             notes=self.notes,
+            is_sample="samples" in self.given_keys,
+            goal=self.tuning.goal,
+            tuning=self.tuning_record._asdict() if self.tuning_record else {},
         )

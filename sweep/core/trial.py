@@ -32,7 +32,11 @@ def show(value: Scalar) -> str:
 def describe(settings: Mapping[str, Scalar], keys: Iterable[str]) -> str:
     """Those of the keys that apply, with their values, as a short label."""
     given = (key for key in keys if key in settings)
-    return " ".join(f"{key.removeprefix('algorithm.')}={show(settings[key])}" for key in given)
+    return " ".join(f"{_short(key)}={show(settings[key])}" for key in given)
+
+
+def _short(key: str) -> str:
+    return key.removeprefix("algorithm.").removeprefix("function.")
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -18,8 +18,18 @@ from typing import Any, NamedTuple
 from engine.core.spelling import suggest
 from sweep.core.trial import digest
 
+# The made-up module that holds the objects which have no file.
+IN_MEMORY = "in_memory"
 _MAX_BYTES = 16 * 2**20
 _NEVER_REPLACED = {"engine", "sweep", "__main__", *sys.stdlib_module_names}
+_LOADER = """
+import pickle
+_PICKLES = {pickles!r}
+def __getattr__(name):
+    if name not in _PICKLES:
+        raise AttributeError(name)
+    return globals().setdefault(name, pickle.loads(_PICKLES[name]))
+"""
 
 
 class Source(NamedTuple):
@@ -54,6 +64,8 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
 _importer = _Importer()
 # The folder in which each module or package was last found.
 _homes: dict[str, Path] = {}
+# By name: each such object's pickle and digest.
+_held: dict[str, tuple[bytes, str]] = {}
 
 
 def installed() -> dict[str, Source]:
@@ -89,7 +101,14 @@ def is_reference(value: object) -> bool:
 
 def load(reference: str, *folders: str) -> Loaded:
     """What `module.name` refers to. Raises ValueError."""
-    top = _top_module(reference)
+    top, _, name = reference.partition(".")
+    if top == IN_MEMORY and name in _held:
+        return Loaded(resolve_name(reference), _held[name][1])
+    if top in (IN_MEMORY, "__main__"):
+        raise ValueError(
+            "this names an object of a script or a notebook. Pass the object itself in a dict, as "
+            f"in sweep.run({{'problem': {name}}}), or move it to a module"
+        )
     home = _home(top, [*folders, ".", *sys.path])
     if home is None:
         raise ValueError(
@@ -97,7 +116,7 @@ def load(reference: str, *folders: str) -> Loaded:
             "current folder, or list its folder under module_path in the campaign file"
         )
     # An installed package is only hashed. It may have compiled parts, so workers need their own.
-    is_installed = any(home.is_relative_to(sysconfig.get_path(k)) for k in ("purelib", "platlib"))
+    is_installed = _is_installed(home)
     sources = _gather(top, home, follow_imports=not is_installed)
     if not is_installed:
         install(sources)
@@ -112,8 +131,40 @@ def load(reference: str, *folders: str) -> Loaded:
         raise ValueError(f"importing it failed{place}: {error!r}. Mend the module") from None
     if not hasattr(owner, name):
         raise ValueError(f"{module} has no '{name}'. {suggest(name, vars(owner))}")
-    texts = sorted((module, source.text) for module, source in sources.items())
-    return Loaded(getattr(owner, name), digest(repr(texts)))
+    return Loaded(getattr(owner, name), _digest(sources))
+
+
+def hold(name: str, frozen: bytes, its_digest: str) -> str:
+    """Put a pickled object in the made-up module. Gives its `module.name`."""
+    _held[name] = frozen, its_digest
+    # Each is unpickled when it is first asked for, so a stale one cannot spoil the others.
+    pickles = {name: frozen for name, (frozen, _) in _held.items()}
+    text = _LOADER.format(pickles=pickles)
+    install({IN_MEMORY: Source(f"<{IN_MEMORY}>", text.encode())})
+    return f"{IN_MEMORY}.{name}"
+
+
+def is_on_disk(module: str) -> bool:
+    return _home(_top_module(module), [".", *sys.path]) is not None
+
+
+def ship(module: str) -> str:
+    """Have workers sent a user's own module, and give its digest. Raises ValueError for others."""
+    top = _top_module(module)
+    home = _home(top, [".", *sys.path])
+    if home is None or _is_installed(home):
+        raise ValueError(f"{top} is not a module of the user's")
+    sources = _gather(top, home, follow_imports=True)
+    install(sources)
+    return _digest(sources)
+
+
+def _is_installed(home: Path) -> bool:
+    return any(home.is_relative_to(sysconfig.get_path(kind)) for kind in ("purelib", "platlib"))
+
+
+def _digest(sources: Mapping[str, Source]) -> str:
+    return digest(repr(sorted((module, source.text) for module, source in sources.items())))
 
 
 def folder_of(reference: str) -> Path | None:

@@ -1,7 +1,7 @@
 """Work that remains, and what executors report of it."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -30,8 +30,8 @@ class BatchOutcome(NamedTuple):
 
     results: list[Result]
     progress: Progress | None = None
-    # What a worker printed meanwhile.
-    output: str = ""
+    # What was printed meanwhile, by trial.
+    outputs: Mapping[str, str] = {}
 
 
 @dataclass
@@ -40,16 +40,27 @@ class BatchReport:
 
     results: list[Result] = field(default_factory=list)
     paused: Job | None = None
+    outputs: Mapping[str, str] = field(default_factory=dict)
 
 
 class Backlog:
     """Jobs that wait, longest first, so that short ones fill the gaps at the end."""
 
     def __init__(self, jobs: Iterable[Job]) -> None:
-        self._jobs = deque(sorted(jobs, key=lambda job: -job.trial.expected_seconds()))
-        self._expected = sum(job.trial.expected_seconds() for job in self._jobs)
+        self._jobs: deque[Job] = deque()
+        self._expected = 0.0
         # Real seconds for each expected one.
         self._pace = 1.0
+        # How many more jobs will be added.
+        self.to_come = 0
+        # The first job of each batch that is out, by trial.
+        self.running: dict[str, Job] = {}
+        self.extend(jobs)
+
+    def extend(self, jobs: Iterable[Job]) -> None:
+        added = sorted(jobs, key=lambda job: -job.trial.expected_seconds())
+        self._jobs += added
+        self._expected += sum(job.trial.expected_seconds() for job in added)
 
     def __len__(self) -> int:
         return len(self._jobs)
@@ -59,7 +70,7 @@ class Backlog:
 
     def seconds_left(self) -> float:
         """On one worker, at the pace so far."""
-        return self._expected * self._pace
+        return self._expected * self._pace * (1 + self.to_come / max(len(self), 1))
 
     def take(self, workers: int) -> list[Job]:
         """One worker's next batch. Long jobs go alone, as do those that may crash a worker."""
@@ -76,25 +87,29 @@ class Backlog:
             self._expected -= cost
             if alone:
                 break
+        self.running[batch[0].trial.id] = batch[0]
         return batch
 
-    def put_back(self, jobs: list[Job]) -> None:
+    def put_back(self, batch: list[Job], ended: int = 0) -> None:
+        """All but its first jobs, which have ended."""
+        del self.running[batch[0].trial.id]
+        jobs = batch[ended:]
         self._jobs.extendleft(reversed(jobs))
         self._expected += sum(job.trial.expected_seconds() for job in jobs)
 
     def settle(self, batch: list[Job], done: BatchOutcome) -> BatchReport:
         """Take back what a batch left undone, and learn from what it finished."""
         count = len(done.results)
-        self.put_back(batch[count:])
+        self.put_back(batch, count)
         if count:
             seconds = sum(result.metrics["seconds"] for result in done.results)
             expected = sum(job.trial.expected_seconds() for job in batch[:count])
             self._pace = (self._pace + max(seconds / expected, 1e-3)) / 2
         if done.progress is None:
-            return BatchReport(done.results)
+            return BatchReport(done.results, outputs=done.outputs)
         self._pace = max(self._pace, done.progress.seconds / batch[count].trial.expected_seconds())
         batch[count].progress, batch[count].crashes = done.progress, 0
-        return BatchReport(done.results, batch[count])
+        return BatchReport(done.results, batch[count], done.outputs)
 
 
 class Executor(Protocol):

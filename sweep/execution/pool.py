@@ -104,7 +104,7 @@ class Pool:
                 cause = f"WorkerCrashed: its worker process died or was lost\n\n{error}"
                 reports.append(self._lose(call, backlog, cause))
             else:
-                sys.stderr.write(done.output)
+                sys.stderr.writelines(done.outputs.values())
                 self._actors.idle += reversed(call.team)
                 reports.append(backlog.settle(call.batch, done))
         for stuck in [key for key, call in self._calls.items() if time.monotonic() > call.deadline]:
@@ -120,6 +120,7 @@ class Pool:
         if len(call.batch) == 1:
             call.batch[0].crashes += 1
         if call.batch[0].crashes > self._options.retries:
+            backlog.put_back(call.batch, ended=1)
             return BatchReport([call.batch[0].result("failed", cause)])
         backlog.put_back(call.batch)
         return BatchReport()

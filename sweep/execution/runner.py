@@ -5,11 +5,14 @@ import math
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from io import StringIO
 
 from engine.core.problem import Outcome, Problem, Team
 from engine.core.search import Search, add_gap, conclude
 from engine.jit.compilation import compile_timer
 from sweep.core.job import Job, Progress
+from sweep.core.output import copied_prints
 from sweep.core.result import RESERVED_NAMES, Result
 from sweep.core.trial import Trial
 from sweep.execution.backlog import BatchOutcome
@@ -30,8 +33,12 @@ class Interrupted(Exception):
 class Runner:
     """Runs the trials of a batch in this process."""
 
-    def __init__(self, time_limit: float | None) -> None:
-        self._time_limit = time_limit
+    def __init__(
+        self,
+        time_limit: float | None,
+        capture: Callable[[], AbstractContextManager[StringIO]] = copied_prints,
+    ) -> None:
+        self._time_limit, self._capture = time_limit, capture
         self._instance: tuple[str, Problem] | None = None
 
     def problem(self, trial: Trial) -> Problem:
@@ -54,15 +61,19 @@ class Runner:
             return time.monotonic() > deadline or stopping()
 
         results: list[Result] = []
+        outputs: dict[str, str] = {}
         for job in jobs:
-            outcome = self._work(job, must_pause, team)
+            with self._capture() as output:
+                outcome = self._work(job, must_pause, team)
+            if printed := output.getvalue():
+                outputs[job.trial.id] = printed
             if isinstance(outcome, Progress):
-                return BatchOutcome(results, outcome)
+                return BatchOutcome(results, outcome, outputs)
             results.append(outcome)
             # A failure is reported at once, in case the driver is to stop on it.
             if must_pause() or not outcome.finished:
                 break
-        return BatchOutcome(results)
+        return BatchOutcome(results, None, outputs)
 
     def _work(
         self, job: Job, must_pause: Callable[[], bool], team: Team | None

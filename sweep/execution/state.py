@@ -4,6 +4,8 @@ import io
 import pickle
 from typing import Any
 
+import cloudpickle
+
 from engine.core.search import Search
 
 # From the modules and classes of release 0.1.0 to today's.
@@ -27,7 +29,8 @@ class _Unpickler(pickle.Unpickler):
 
 
 def save_search(search: Search) -> bytes:
-    return pickle.dumps(search)
+    # Its class may be from a notebook, which plain pickle could not name.
+    return bytes(cloudpickle.dumps(search))
 
 
 def load_search(state: bytes) -> Search:

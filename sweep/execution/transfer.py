@@ -3,12 +3,14 @@
 import pickle
 from typing import Any, TypeVar, cast
 
+import cloudpickle
+
 Value = TypeVar("Value")
 
 
 class _Pickled:
     def __init__(self, value: Any) -> None:
-        self._bytes = pickle.dumps(value)
+        self._bytes = cloudpickle.dumps(value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickle.loads, (self._bytes,)

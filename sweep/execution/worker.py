@@ -43,13 +43,13 @@ class Worker:
 
     def __init__(self, time_limit: float | None, code: Mapping[str, user_code.Source]) -> None:
         user_code.install(code)
-        self._runner = Runner(time_limit)
+        self._runner = Runner(time_limit, captured_output)
 
     def versions(self) -> dict[str, str]:
         return library_versions()
 
     def run(self, jobs: list[Job]) -> BatchOutcome:
-        return self._run(jobs, None)
+        return self._runner.run(jobs)
 
     def hold(self, trial: Trial, as_helper: bool) -> None:
         """Keep a long trial, so that it is sent only once."""
@@ -62,7 +62,7 @@ class Worker:
     def lead(self, progress: Progress, helpers: list[Any], *awaited: None) -> BatchOutcome:
         """Go on with the held trial. Ray starts this once the helpers' `hold` calls are done."""
         team = RayTeam(helpers) if helpers else None
-        return self._run([Job(self._held, progress)], team)
+        return self._runner.run([Job(self._held, progress)], team=team)
 
     def apply(
         self, function: Callable[[Problem, Item], Value], items: Sequence[Item]
@@ -71,8 +71,3 @@ class Worker:
         with captured_output() as output, exit_as_error():
             values = self._runner.problem(self._held).map(function, items)
         return by_value(values), output.getvalue()
-
-    def _run(self, jobs: list[Job], team: RayTeam | None) -> BatchOutcome:
-        with captured_output() as output:
-            done = self._runner.run(jobs, team=team)
-        return done._replace(output=output.getvalue())

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Mapping
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.influence import influence
 from sweep.analysis.ranking import rank_each_instance
+from sweep.core.goal import Goal
 from sweep.core.log import WARNING
 from sweep.core.trial import show
+from sweep.core.tuning_record import TuningRecord
 from sweep.core.wording import counted, listing
 from sweep.reports import comparisons, figures, rankings
 from sweep.reports.answer import answer
@@ -14,13 +16,22 @@ from sweep.reports.details import TableView, solution_sections
 from sweep.reports.document import Block, Section
 from sweep.reports.summary import remarks, summary_table
 from sweep.reports.table import Table
+from sweep.reports.tuning import tuning_sections
 
 _MOST_VALUES, _MOST_WARNINGS = 200, 5
 
 
 def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Section]:
+    if data.manifest.tuning:
+        tuned = tuning_sections(data, TuningRecord(**data.manifest.tuning))
+        return [*tuned, Section("Trials", [census(data), *gaps(data)]), *_input_section(data)]
+    stand_in = []
+    if (goal := data.manifest.goal) != Goal():
+        data = data.judged_by(goal)
+        minus = "" if goal.is_maximised else "minus "
+        stand_in = [f"The goal is {goal}, so on this page fitness stands for {minus}{goal.metric}."]
     by_instance, shares = rank_each_instance(data), influence(data)
-    opening: list[Block] = [*answer(data, by_instance, shares), *remarks(data)]
+    opening: list[Block] = [*stand_in, *answer(data, by_instance, shares), *remarks(data)]
     opening += [note for note in data.manifest.notes if note.startswith(WARNING)][:_MOST_WARNINGS]
     results = Section("Results", [*gaps(data), summary_table(data)])
     if not by_instance:
@@ -29,17 +40,20 @@ def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Sec
     compared = [*rankings.ranking_tables(data, by_instance), *comparisons.instance_effects(data)]
     if len(shares) > 1:
         compared.append(comparisons.influence_table(shares))
+    # A plain function has no search whose course could be shown.
+    has_curves = any(len(result.curve) for result in data.finished())
     drawn = [
         *rankings.differences_figure(by_instance),
+        *figures.sample_figure(data),
         *figures.trade_off_figure(data),
-        *figures.convergence_figure(data),
+        *(figures.convergence_figure(data) if has_curves else ()),
         *figures.heat_figure(data, list(shares)),
         *figures.front_figure(data),
     ]
-    if "algorithm" in data.axes:
+    if "algorithm" in data.axes and has_curves:
         drawn += figures.convergence_figure(data, by_time=True)
     return [
-        Section("What we find", [*opening, drawn[0], census(data)]),
+        Section("What we find", [*opening, *drawn[:1], census(data)]),
         Section("Comparisons", compared),
         results,
         Section("Figures", drawn[1:]),

@@ -42,6 +42,7 @@ def convergence_figure(data: Dataset, by_time: bool = False) -> Iterator[Figure]
 def heat_figure(data: Dataset, by_influence: Sequence[str]) -> Iterator[Figure]:
     """The most influential pair of axes, and of the search's own axes."""
     usable = [key for key in by_influence if 1 < len(data.levels(key)) <= _MOST_LEVELS]
+    usable = [key for key in usable if not data.is_sampled(key)]
     pairs = (usable[:2], [key for key in usable if key in data.setting_axes][:2])
     panels = []
     for across, down in dict.fromkeys(tuple(pair) for pair in pairs if len(pair) == 2):
@@ -56,6 +57,20 @@ def heat_figure(data: Dataset, by_influence: Sequence[str]) -> Iterator[Figure]:
     if panels:
         yield Figure(
             "heat_map", "Mean fitness by two axes", panels, "Averaged over all other axes."
+        )
+
+
+def sample_figure(data: Dataset) -> Iterator[Figure]:
+    panels = []
+    for key in filter(data.is_sampled, data.axes):
+        cells = [cell for cell in data.cells if key in cell.settings and cell.results]
+        values = [cell[key] for cell in plots.spread(cells, _MOST_POINTS)]
+        means = [cell.estimate().mean for cell in plots.spread(cells, _MOST_POINTS)]
+        is_wide = bool(values) and 0 < 50 * min(values) < max(values)
+        panels.append(plots.panel(key, "fitness", plots.points(values, means), log_x=is_wide))
+    if panels:
+        yield Figure(
+            "samples", "Fitness against each sampled key", panels, "A point for each cell."
         )
 
 

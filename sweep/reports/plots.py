@@ -74,6 +74,11 @@ def points(x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) -> Panel:
     return lambda axes: axes.plot(x, y, label=label, **(defaults | style))
 
 
+def mark(x: float) -> Panel:
+    """A vertical line."""
+    return lambda axes: axes.axvline(x, color=COLOURS[1], linewidth=1)
+
+
 def means(x: Sequence[Estimate], y: Sequence[Estimate], label: str = "", **style: Any) -> Panel:
     """Without intervals, which would show how instances differ and not how the points do."""
     return points([each.mean for each in x], [each.mean for each in y], label, **style)

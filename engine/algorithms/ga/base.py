@@ -83,7 +83,7 @@ class GeneticAlgorithm(PopulationAlgorithm[Problem, PopulationSearch]):
         return {parameter for parameter in unused if parameter}
 
     def advance(self, problem: Problem, search: PopulationSearch, steps: int) -> None:
-        operators = self._operators()
+        operators = self._operators(problem)
         stop = StopRule(
             generations=min(steps, self.generation_limit() + 1 - search.steps),
             patience=self.patience or NEVER,
@@ -107,7 +107,7 @@ class GeneticAlgorithm(PopulationAlgorithm[Problem, PopulationSearch]):
         search.record_steps(best, top_fitness, self.offspring)
         search.done = self.generations_left(search) <= 0
 
-    def _operators(self) -> Operators:
+    def _operators(self, problem: Problem) -> Operators:
         select, selection_parameter = self._operator("selection")
         cross, crossover_parameter = self._operator("crossover")
         mutate, mutation_parameter = self._operator("mutation")
@@ -115,7 +115,7 @@ class GeneticAlgorithm(PopulationAlgorithm[Problem, PopulationSearch]):
             select=select,
             cross=cross,
             mutate=mutate,
-            replace=self.replacement(),
+            replace=self.replacement(problem),
             offspring=self.offspring,
             ranked=self.ranked,
             crossover_rate=self.crossover_rate,
@@ -140,7 +140,7 @@ class GeneticAlgorithm(PopulationAlgorithm[Problem, PopulationSearch]):
         return problem.kernel_for(self.offspring) if is_usable else None
 
     @abstractmethod
-    def replacement(self) -> Replacement:
+    def replacement(self, problem: Problem) -> Replacement:
         """A compiled function that decides who survives."""
 
 

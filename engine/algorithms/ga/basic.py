@@ -5,6 +5,7 @@ from pydantic import Field
 from engine.algorithms.ga.base import GeneticAlgorithm
 from engine.algorithms.ga.loop import Replacement
 from engine.core.arrays import Floats
+from engine.core.problem import Problem
 from engine.jit.compilation import lean
 
 
@@ -28,7 +29,7 @@ class BasicGA(GeneticAlgorithm):
     crossover: str = "one_point"
     mutation_rate: float = Field(0.02, ge=0, le=1)
 
-    def replacement(self) -> Replacement:
+    def replacement(self, problem: Problem) -> Replacement:
         return keep_fittest
 
 

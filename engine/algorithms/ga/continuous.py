@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from engine.algorithms.ga.base import GeneticAlgorithm
 from engine.algorithms.ga.loop import Replacement
 from engine.core.arrays import Floats
+from engine.core.problem import Problem
 from engine.jit.compilation import lean
 
 
@@ -41,7 +42,7 @@ class ContinuousGA(GeneticAlgorithm):
     def offspring(self) -> int:
         return self.population - self.elites
 
-    def replacement(self) -> Replacement:
+    def replacement(self, problem: Problem) -> Replacement:
         return _keep_elites
 
 

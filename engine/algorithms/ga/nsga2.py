@@ -1,4 +1,4 @@
-"""NSGA-II for two objectives, as used by Ignaciuk and Wieczorek (2019)."""
+"""NSGA-II, as used by Ignaciuk and Wieczorek (2019)."""
 
 from collections.abc import Iterator
 
@@ -7,6 +7,7 @@ from pydantic import Field
 
 from engine.algorithms.ga.base import GeneticAlgorithm
 from engine.algorithms.ga.loop import Replacement, gather
+from engine.algorithms.ga.many_objectives import keep_best_of_many
 from engine.algorithms.ga.population import PopulationSearch
 from engine.core.arrays import Floats, Integers
 from engine.core.pareto import describe_front
@@ -15,7 +16,7 @@ from engine.jit.compilation import compiled, lean
 
 
 class NSGA2(GeneticAlgorithm):
-    """Keeps the best fronts of two objectives, and within a front the least crowded points.
+    """Keeps the best fronts of the objectives, and within a front the least crowded points.
 
     Its result is the last population's front. Its `solution` is the fittest point that it met.
     It takes the parameters of `GeneticAlgorithm` and the stop rules, with defaults of its own.
@@ -39,16 +40,17 @@ class NSGA2(GeneticAlgorithm):
     mutation_eta: float = Field(8.0, ge=0)
 
     def check(self, problems: Iterator[Problem]) -> None:
-        if len(next(problems).objectives) != 2:
-            raise ValueError("nsga2 needs a problem with two objectives. Use another algorithm")
+        if len(next(problems).objectives) < 2:
+            raise ValueError("nsga2 needs a problem with two objectives or more. Use another")
 
     def start(self, problem: Problem, rng: np.random.Generator) -> PopulationSearch:
         search = super().start(problem, rng)
-        _keep_best(search.population, search.scores, search.population[:0], search.scores[:0])
+        keep_best = self.replacement(problem)
+        keep_best(search.population, search.scores, search.population[:0], search.scores[:0])
         return search
 
-    def replacement(self) -> Replacement:
-        return _keep_best
+    def replacement(self, problem: Problem) -> Replacement:
+        return _keep_best if len(problem.objectives) == 2 else keep_best_of_many
 
     def describe(self, problem: Problem, search: PopulationSearch) -> Outcome:
         return describe_front(problem, search.population, search.scores[:, 1:])

@@ -1,6 +1,5 @@
 """A grid as a contest: search settings compete, on the instances that the other axes define."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,13 +7,16 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.campaigns.session import Session
-from sweep.campaigns.tuning.race import Race, RacedSetting
+from sweep.campaigns.tuning.metrics import Scores, require_metric
+from sweep.campaigns.tuning.outcome import TuningOutcome
+from sweep.campaigns.tuning.race import Race
 from sweep.core.errors import InputError, StocksweepError
 from sweep.core.keys import is_search_key
 from sweep.core.plan import Plan
 from sweep.core.trial import Cell, Trial, describe
+from sweep.core.wording import counted
+from sweep.reports.table import Number
 from sweep.store.campaign import Store
-from sweep.store.rows import BULKY
 
 # The full grid's replicates, unless the user gives a count.
 DEFAULTS = ["replicates=30"]
@@ -43,6 +45,7 @@ class GridRace:
                 f"tune.budget={self.race.budget} does not cover the first test and the "
                 f"confirmation. Raise it to {self.race.least_budget:,}, or race fewer settings."
             )
+        require_metric(plan)
         self.trials: list[Trial] = []
 
     def label(self, setting: int) -> str:
@@ -56,23 +59,36 @@ class GridRace:
     def so_far(self) -> Plan:
         return replace(self.plan, trials=self.trials)
 
-    def has_equal_budgets(self) -> bool:
-        budgets = [cells[0].algorithm.expected_evaluations() for cells in self.cells]
-        return max(budgets) <= 1.1 * min(budgets)
+    def announcement(self) -> str:
+        race = self.race
+        return (
+            f"Racing {race.settings:,} settings on {counted(race.instances, 'instance')}, with up "
+            f"to {race.budget:,} of the full grid's {race.full_size:,} trials."
+        )
 
-    def run(self, session: Session) -> list[RacedSetting]:
+    def run(self, session: Session) -> TuningOutcome:
+        scores = Scores(Store.of(self.plan), self.plan.tuning.goal)
+
         def measure(settings: Sequence[int], replicates: range) -> Floats:
             trials = self._trials(settings, replicates)
             self.trials += trials
-            session.run([self.so_far()])
-            results = Store.of(self.plan).snapshot().results({each.id for each in trials}, BULKY)
-            # A failed trial ranks last.
-            fitness = {each.trial: each.metrics.get("fitness", -math.inf) for each in results}
-            if session.has_stopped or max(fitness.values()) == -math.inf:
+            session.run([self.so_far()], scores.add)
+            if session.has_stopped:
                 raise StocksweepError(f"trials failed. See sweep status {self.plan.location.name}.")
-            return np.reshape([fitness[trial.id] for trial in trials], (-1, len(settings)))
+            scores.require_some(trials, at_once=True)
+            # A failed trial ranks last.
+            return np.reshape([scores[trial] for trial in trials], (-1, len(settings)))
 
-        return self.race.run(measure)
+        entrants = self.race.run(measure)
+        rows = [
+            {"setting": self.label(each.setting), "result": each.fate}
+            | {"replicates": each.replicates, "mean_rank": Number(each.mean_rank, ".2f")}
+            for each in entrants
+        ]
+        winner = self.cells[entrants[0].setting]
+        keys = [key for key in self.plan.axes if is_search_key(key) and key in winner[0].settings]
+        best = {key: winner[0].settings[key] for key in keys}
+        return TuningOutcome(self.so_far(), winner, rows, best)
 
     def _trials(self, settings: Sequence[int], replicates: range) -> list[Trial]:
         return [

@@ -61,6 +61,6 @@ def _module_folders(cells: Sequence[Cell]) -> list[Path]:
     references: list[str] = []
     for cell in cells:
         for key, value in cell.settings.items():
-            if key in ("problem", "algorithm") or key.rpartition(".")[2] in OPERATORS:
+            if key in ("problem", "algorithm", "function") or key.rpartition(".")[2] in OPERATORS:
                 references += filter(user_code.is_reference, str(value).split("+"))
     return list(dict.fromkeys(filter(None, map(user_code.folder_of, references))))

@@ -48,6 +48,22 @@ def named_store(arguments: Namespace, *allowed: str) -> tuple[Store, dict[str, s
     return Store.existing(given["root"], arguments.name), given
 
 
+def take_filters(arguments: Namespace, own_keys: Sequence[str]) -> dict[str, str]:
+    """Takes the words that choose trials out of the arguments, and leaves the options."""
+    filters: dict[str, str] = {}
+    for word in list(arguments.words):
+        key, _, value = word.partition("=")
+        if key in own_keys:
+            continue
+        if not value:
+            raise InputError(f"'{word}' chooses no trials. Write key=value, as in status=failed.")
+        if key in filters:
+            raise InputError(f"{key} is given twice. Join its values with commas.")
+        filters[key] = value
+        arguments.words.remove(word)
+    return filters
+
+
 def given_tracking(given: dict[str, str]) -> MlflowTracking:
     uri, experiment = map(given.get, TRACKING_KEYS)
     return MlflowTracking.model_construct(uri=uri, experiment=experiment)
@@ -71,7 +87,7 @@ def warn_of_failures(failures: Sequence[Result]) -> None:
         log.warning(f"Failed: {result.name}: {result.reason}")
     if failures:
         log.warning(
-            f"{counted(len(failures), 'trial')} failed; the error column has the details. "
+            f"{counted(len(failures), 'trial')} failed; `sweep logs NAME` has the details. "
             "Running the command again retries them."
         )
 

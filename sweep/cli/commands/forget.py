@@ -5,7 +5,13 @@ from argparse import Namespace
 from collections import Counter
 
 from sweep.campaigns.forgetting import Removal, forgetting
-from sweep.cli.commands.common import TRACKING_KEYS, given_tracking, named_store, print_json
+from sweep.cli.commands.common import (
+    TRACKING_KEYS,
+    given_tracking,
+    named_store,
+    print_json,
+    take_filters,
+)
 from sweep.core.errors import InputError
 from sweep.core.log import log
 from sweep.core.secrets import redacted
@@ -18,7 +24,7 @@ _MOST_CELLS = 10
 
 
 def main(arguments: Namespace) -> int:
-    filters = _take_filters(arguments)
+    filters = take_filters(arguments, _OPTIONS)
     store, given = named_store(arguments, "tracking", *TRACKING_KEYS)
     tracking = given.get("tracking", "mlflow")
     if tracking not in ("mlflow", "none"):
@@ -41,22 +47,6 @@ def main(arguments: Namespace) -> int:
     if removal.whole and store.folder.exists():
         log.info(f"{store.folder} stays, because it holds other files.")
     return 0
-
-
-def _take_filters(arguments: Namespace) -> dict[str, str]:
-    """Takes the words that choose trials out of the arguments, and leaves the options."""
-    filters: dict[str, str] = {}
-    for word in list(arguments.words):
-        key, _, value = word.partition("=")
-        if key in _OPTIONS:
-            continue
-        if not value:
-            raise InputError(f"'{word}' chooses no trials. Write key=value, as in status=failed.")
-        if key in filters:
-            raise InputError(f"{key} is given twice. Join its values with commas.")
-        filters[key] = value
-        arguments.words.remove(word)
-    return filters
 
 
 def _announce(removal: Removal, places: list[Destination]) -> None:

@@ -2,8 +2,7 @@
 
 from argparse import Namespace
 
-from sweep.campaigns.datasets import report_dataset
-from sweep.campaigns.views import table_views
+from sweep.campaigns.reporting import report_campaign
 from sweep.cli.commands.common import (
     TRACKING_KEYS,
     given_tracking,
@@ -12,10 +11,7 @@ from sweep.cli.commands.common import (
     print_json,
 )
 from sweep.core.errors import InputError
-from sweep.core.log import log
 from sweep.core.options import Location
-from sweep.reports.campaign import campaign_sections, census
-from sweep.reports.page import write_report
 from sweep.store.campaign import Store
 from sweep.studies.report import study_sections
 from sweep.tracking.reader import read_experiment
@@ -29,14 +25,10 @@ def main(arguments: Namespace) -> int:
         except ValueError as error:
             raise InputError(f"'{arguments.name}': {error}.") from None
         place = given_tracking(given).destination(store.root, store.name, store.manifest())
-        manifest, results = read_experiment(place)
+        page = report_campaign(store, study_sections, read_experiment(place))
     else:
         store, _ = named_store(arguments)
-        manifest, results = store.manifest(), store.snapshot().results(without=["solution"])
-    data = report_dataset(store.name, manifest, results)
-    sections = study_sections(data) + campaign_sections(data, table_views())
-    page = write_report(f"Campaign: {store.name}", sections, store.folder / "report")
-    log.info(census(data))
+        page = report_campaign(store, study_sections)
     if arguments.json:
         print_json({"name": store.name, "report": str(page)})
     else:

@@ -5,8 +5,9 @@ from argparse import Namespace
 from sweep.campaigns.datasets import load_dataset
 from sweep.campaigns.session import Session
 from sweep.cli.commands.common import list_trials, print_json, tell_of_superseded, warn_of_failures
+from sweep.cli.hydra_flags import print_config, read_arguments
 from sweep.cli.terminal import print_table
-from sweep.config.planner import plan_campaign
+from sweep.config.planner import plan_campaigns
 from sweep.core.log import log
 from sweep.core.wording import counted
 from sweep.reports.solutions import MOST_EXPORTED, SolutionFiles
@@ -16,7 +17,10 @@ from sweep.store.rows import BULKY
 
 
 def main(arguments: Namespace) -> int:
-    plan = plan_campaign(arguments.words)
+    (plan,) = plan_campaigns([read_arguments(arguments)])
+    if arguments.cfg:
+        print_config(plan)
+        return 0
     if arguments.dry_run:
         list_trials([plan], arguments.json)
         return 0

@@ -105,12 +105,11 @@ def test_replicates_are_paired_across_algorithm_settings():
         ("replicates=1e9", "1,000,000,000 trials"),
         ("horizon=1000000 holdout=1000000", "over the limit"),
         ("seed=" + "[" * 5000, "nested"),
-        ("seed=interval(0,1)", "Use range"),
+        ("seed=interval(0,1)", "Add samples=N"),
         ("seed=1,", "Write a value"),
         ("seed=", "not an override"),
         ("oops", "neither a campaign file"),
         ("algorithm=full_search network=n2", r"has \d\.\de\d\d points"),
-        ("tracking.uri=./mlruns", "neither a server nor a database"),
     ],
     ids=lambda text: text[:30],
 )

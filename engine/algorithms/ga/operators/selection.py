@@ -52,8 +52,15 @@ def rank(fitness: Floats, count: int, rng: Generator, pressure: float) -> Intege
 
 @compiled
 def _weights(fitness: Floats) -> Floats:
-    """Fitness as slices of a wheel: shifted up if any is negative, and equal if all are zero."""
-    weights = fitness - min(fitness.min(), 0.0)
+    """Fitness as slices of a wheel: shifted up if any is negative, and equal if all are zero.
+
+    An infeasible individual gets none.
+    """
+    least = 0.0
+    for value in fitness:
+        if value > -np.inf:
+            least = min(least, value)
+    weights = np.maximum(fitness - least, 0.0)
     return weights / weights.max() if weights.max() > 0 else np.ones(len(fitness))
 
 

@@ -1,0 +1,120 @@
+"""A Gaussian process of the score over a search space, which few and noisy trials can inform."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, optimize
+
+from engine.core.arrays import Floats, Integers
+
+_ROOT_5 = 5**0.5
+_JITTER = 1e-6
+# The normal priors of the logarithms: of each length, and of the three variances.
+_LENGTH_PRIOR, _VARIANCE_PRIORS = (-0.2, 1.0), ((0.0, 1.0), (-3.5, 1.5), (-3.0, 2.5))
+
+
+class Observations(NamedTuple):
+    """Rows of features. Each column belongs to one dimension, and a choice has several."""
+
+    features: Floats
+    blocks: Integers
+    values: Floats
+
+    def take(self, rows: Integers) -> "Observations":
+        return Observations(self.features[rows], self.blocks[rows], self.values[rows])
+
+
+class Surrogate:
+    """A Matérn 5/2 kernel with a length for each dimension, a term for each block, and noise."""
+
+    def __init__(self, dimension_of: Integers) -> None:
+        self._dimension_of = dimension_of
+        priors = [_LENGTH_PRIOR] * (dimension_of.max() + 1) + list(_VARIANCE_PRIORS)
+        self._prior_mean, self._prior_deviation = np.array(priors).T
+        self._logarithms = self._prior_mean.copy()
+
+    def learn(self, seen: Observations) -> None:
+        """Choose the lengths and variances that best explain these, starting from the last ones."""
+        squares = np.square(seen.features.T[:, :, None] - seen.features.T[:, None, :])
+        by_dimension = np.zeros((self._dimension_of.max() + 1, *squares.shape[1:]))
+        for dimension, column in zip(self._dimension_of, squares, strict=True):
+            by_dimension[dimension] += column
+        values = (seen.values - seen.values.mean()) / (seen.values.std() or 1)
+        self._logarithms = optimize.minimize(
+            self._loss,
+            self._logarithms,
+            (by_dimension, seen.blocks[:, None] == seen.blocks, values),
+            "L-BFGS-B",
+            jac=True,
+            bounds=[(-5, 4)] * (len(self._logarithms) - 1) + [(-12, 2)],
+            options={"maxfun": 15},
+        ).x
+
+    def condition(self, seen: Observations) -> None:
+        self._features = seen.features
+        _, of_blocks, self._noise = np.exp(self._logarithms[-3:])
+        covariance = self._kernel(seen.features, seen.features)
+        covariance += of_blocks * (seen.blocks[:, None] == seen.blocks)
+        covariance[np.diag_indices_from(covariance)] += self._noise + _JITTER
+        self._factor = linalg.cholesky(covariance, lower=True, check_finite=False)
+        values = (seen.values - seen.values.mean()) / (seen.values.std() or 1)
+        # Trials crowd where scores are high, so their plain mean would flatter untried regions.
+        solved = linalg.cho_solve((self._factor, True), np.column_stack([values, values**0]))
+        self._level = solved[:, 0].sum() / solved[:, 1].sum()
+        self._weights = solved[:, 0] - self._level * solved[:, 1]
+
+    def mean(self, features: Floats) -> Floats:
+        """In standard deviations of the values."""
+        return np.asarray(self._level + self._kernel(features, self._features) @ self._weights)
+
+    def promising(self, features: Floats, pending: int, count: int, optimism: float) -> list[int]:
+        """The rows with the highest upper bounds, each allowing for those chosen before it.
+
+        The first `pending` rows are being tried already.
+        """
+        cross = self._kernel(self._features, features)
+        mean = self._level + self._weights @ cross
+        explained = linalg.solve_triangular(self._factor, cross, lower=True, check_finite=False)
+        variance = np.exp(self._logarithms[-3]) - np.square(explained).sum(axis=0)
+        mean[:pending] = -np.inf
+        chosen: list[int] = []
+        updates = np.empty((pending + count, len(features)))
+        for step in range(pending + count):
+            bound = mean + optimism * np.sqrt(np.maximum(variance, 0))
+            row = step if step < pending else int(bound.argmax())
+            shared = self._kernel(features[row : row + 1], features)[0]
+            shared -= explained[:, row] @ explained + updates[:step, row] @ updates[:step]
+            updates[step] = shared / np.sqrt(max(variance[row], 0) + self._noise + _JITTER)
+            variance -= np.square(updates[step])
+            mean[row] = -np.inf
+            chosen.append(row)
+        return chosen[pending:]
+
+    def _kernel(self, one: Floats, other: Floats) -> Floats:
+        lengths = np.exp(self._logarithms[self._dimension_of])
+        one, other = one / lengths, other / lengths
+        squares = np.square(one).sum(axis=1)[:, None] + np.square(other).sum(axis=1)
+        distance = _ROOT_5 * np.sqrt(np.maximum(squares - 2 * one @ other.T, 0))
+        matern = (1 + distance + distance**2 / 3) * np.exp(-distance)
+        return np.asarray(np.exp(self._logarithms[-3]) * matern)
+
+    def _loss(
+        self, logarithms: Floats, squares: Floats, same_block: Floats, values: Floats
+    ) -> tuple[float, Floats]:
+        """Minus the logarithm of the posterior density, and its gradient."""
+        scales, (signal, of_blocks, noise) = np.exp(-2 * logarithms[:-3]), np.exp(logarithms[-3:])
+        distance = _ROOT_5 * np.sqrt(np.tensordot(scales, squares, 1))
+        decay = signal * np.exp(-distance)
+        matern = (1 + distance + distance**2 / 3) * decay
+        covariance = matern + of_blocks * same_block + (noise + _JITTER) * np.eye(len(values))
+        factor = linalg.cholesky(covariance, lower=True, check_finite=False)
+        lower = np.tril(linalg.lapack.dpotri(factor, lower=True)[0])
+        inverse = lower + np.tril(lower, -1).T
+        weights = inverse @ values
+        slope = (inverse - np.outer(weights, weights)) / 2
+        by_length = scales * np.tensordot(squares, slope * decay * (1 + distance) * 5 / 3, 2)
+        by_variance = [(slope * matern).sum(), of_blocks * (slope * same_block).sum()]
+        gradient = np.concatenate([by_length, by_variance, [noise * np.trace(slope)]])
+        off_prior = (logarithms - self._prior_mean) / self._prior_deviation
+        loss = values @ weights / 2 + np.log(np.diag(factor)).sum() + off_prior @ off_prior / 2
+        return float(loss), gradient + off_prior / self._prior_deviation

@@ -1,0 +1,83 @@
+"""The metric that is tuned for: whether trials have it, and its value in each."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from engine.core.problem import Solvable
+from engine.core.spelling import suggest
+from sweep.core.errors import InputError, StocksweepError
+from sweep.core.goal import Goal
+from sweep.core.output import diverted_prints
+from sweep.core.plan import Plan
+from sweep.core.result import Result
+from sweep.core.trial import Trial
+from sweep.store.campaign import Store
+from sweep.store.rows import BULKY
+
+_OF_EVERY_TRIAL = ("fitness", "seconds", "evaluations", "steps")
+# So many trials that all fail show that the fault is not in their settings.
+_HOPELESS = 8
+
+
+def require_metric(plan: Plan) -> None:
+    """Users' own code may add any metric, so only its first results can tell."""
+    metric, trial = plan.tuning.metric, plan.trials[-1]
+    if metric in _OF_EVERY_TRIAL or not type(trial.cell.algorithm).__module__.startswith("engine."):
+        return
+    known = [*_OF_EVERY_TRIAL]
+    try:
+        with diverted_prints():
+            problem = trial.build()
+            known += problem.describe(problem.sample(1, np.random.default_rng(0))[0]).metrics
+    except (Exception, SystemExit):  # Its trials will fail likewise, and say why.
+        return
+    known += ["bound", "gap"] if isinstance(problem, Solvable) else []
+    known += ["hypervolume"] if problem.worst_objectives() is not None else []
+    _require_among(metric, known)
+
+
+def _require_among(metric: str, known: Collection[str]) -> None:
+    if metric not in known:
+        raise InputError(f"tune.metric={metric}: the trials have none. {suggest(metric, known)}")
+
+
+class Scores:
+    """Of the trials that are stored or have just ended. Higher is better."""
+
+    def __init__(self, store: Store, goal: Goal) -> None:
+        self._name, self._goal = store.name, goal
+        stored = (result for result in store.snapshot().results(without=BULKY) if result.finished)
+        self._by_trial: dict[str, float] = {}
+        self._metrics: dict[str, None] = {}
+        self._reason, self._required, self._has_any = "", 0, False
+        self.add(stored)
+
+    def __getitem__(self, trial: Trial) -> float:
+        return self._by_trial[trial.id]
+
+    def has(self, trial: Trial) -> bool:
+        return trial.id in self._by_trial
+
+    def add(self, results: Iterable[Result]) -> None:
+        for result in results:
+            self._by_trial[result.trial] = self._goal.score(result)
+            if result.finished:
+                self._metrics |= dict.fromkeys(result.metrics)
+            else:
+                self._reason = result.reason
+
+    def require_some(self, trials: Sequence[Trial], at_once: bool = False) -> None:
+        """Stop if no trial has had a score yet, after a few or else `at_once`."""
+        self._has_any |= any(self[trial] > -math.inf for trial in trials)
+        self._required += len(trials)
+        if self._has_any or not trials:
+            return
+        if self._metrics:
+            _require_among(self._goal.metric, self._metrics)
+        if at_once or self._required >= _HOPELESS:
+            raise StocksweepError(
+                f"trials failed: {self._reason or 'none gave a finite number'}. "
+                f"See sweep logs {self._name} or sweep status {self._name}."
+            )

@@ -1,0 +1,33 @@
+"""sweep logs"""
+
+from argparse import Namespace
+from typing import Any
+
+from sweep.campaigns.filters import select
+from sweep.cli.commands.common import named_store, print_json, take_filters
+from sweep.core.log import log
+from sweep.store.listing import read_listing
+from sweep.store.logs import Logs
+from sweep.store.rows import BULKY
+
+
+def main(arguments: Namespace) -> int:
+    filters = take_filters(arguments, ("root",))
+    store, _ = named_store(arguments)
+    trials, logs = select(read_listing(store), filters), Logs(store.folder)
+    failed = {trial.trial for trial in trials if trial.status == "failed"}
+    errors = {each.trial: each.error for each in store.snapshot().results(failed, BULKY)}
+    entries: list[dict[str, Any]] = []
+    for trial in trials:
+        output, error = logs.read(trial.trial), errors.get(trial.trial)
+        if output or error:
+            entries.append(trial._asdict() | {"output": output, "error": error})
+    if arguments.json:
+        print_json(entries)
+        return 0
+    for entry in entries:
+        print("==> {label} #{replicate} ({trial}, {status})".format(**entry))
+        print(*(entry[part].rstrip("\n") for part in ("output", "error") if entry[part]), sep="\n")
+    if not entries:
+        log.info("None of these trials printed or raised anything.")
+    return 0
