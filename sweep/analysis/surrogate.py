@@ -33,6 +33,11 @@ class Surrogate:
         self._prior_mean, self._prior_deviation = np.array(priors).T
         self._logarithms = self._prior_mean.copy()
 
+    @property
+    def noise_deviation(self) -> float:
+        """As a share of the values' own."""
+        return float(np.exp(self._logarithms[-1] / 2))
+
     def learn(self, seen: Observations) -> None:
         """Choose the lengths and variances that best explain these, starting from the last ones."""
         squares = np.square(seen.features.T[:, :, None] - seen.features.T[:, None, :])

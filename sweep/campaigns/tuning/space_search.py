@@ -19,6 +19,8 @@ from sweep.core.errors import InputError
 
 # The model's work grows with the cube of these.
 _MOST_CONDITIONED, _MOST_LEARNED = 600, 200
+# How far a proposal is moved at random, for each unit of the model's noise.
+_SCATTER = 0.25
 _CANDIDATES, _PARENTS, _SHARE_ANYWHERE = 400, 8, 0.15
 
 
@@ -111,8 +113,15 @@ class SpaceSearch:
         features = np.vstack([pending, self.catalogue.features(candidates)])
         optimism = 2.0 - 1.5 * len(self.requests) / self.budget.search
         for row in self.model.promising(features, len(pending), 2 * count, optimism):
-            if (setting := self.catalogue.add(candidates[row - len(pending)])) is not None:
+            shares = self._scattered(candidates[row - len(pending)])
+            if (setting := self.catalogue.add(shares)) is not None:
                 yield setting
+
+    def _scattered(self, shares: Floats) -> Floats:
+        """Under noise, trials that crowd on one spot say nothing about the slopes around it."""
+        spread = _SCATTER * min(self.model.noise_deviation, 0.5)
+        moved = np.clip(shares + self._rng.normal(0, spread, len(shares)), 0, 1)
+        return np.where(self.catalogue.sizes > 0, shares, moved)
 
     def _candidates(self, count: int) -> Floats:
         """Mostly near the best settings, at every distance; and some from anywhere."""

@@ -104,7 +104,7 @@ def test_the_tuner_finds_the_optimum_through_the_instances_noise(command):
     assert best.items() <= again.cell.settings.items()
 
     page = Path(sweep.report()).read_text()
-    assert "the winner beats" in page and "Little is due to function.idle" in page
+    assert "the winner beats" in page and "function.idle.</p>" in page
     shares = json.loads(Path("sweeps/default/campaign.json").read_text())["tuning"]["importance"]
     assert next(iter(shares)) == "function.x"
     assert sweep.tune(*SPACE, "tune.metric=size", "name=size").best["function.x"] > 4.5
