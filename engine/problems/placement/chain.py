@@ -1,8 +1,8 @@
 """An acyclic chain of stages, and the service times that it allows."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from statistics import NormalDist
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Indices, Integers
 from engine.jit.compilation import compiled, lean
+from engine.problems.placement.random_times import RandomTime, Throughput, stock
 
 UNLIMITED = 10**9
 MAX_STAGES, MAX_PATH_TIME = 5_000, 5_000
@@ -42,9 +43,11 @@ class Graph(NamedTuple):
     # The range of each outbound service time. Any value in it is part of a feasible solution.
     earliest: Integers
     latest: Integers
-    # Stage j costs weight[j] · roots[its net replenishment time].
+    # Stage j costs weight[j] · curves[curve[j], its net replenishment time]. No curve ever falls.
+    # The first is the square root, and each stage with a random time has one of its own.
     weight: Floats
-    roots: Floats
+    curve: Indices
+    curves: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,8 @@ class Chain:
     graph: Graph
     # Safety stock, for a net replenishment time of 1.
     spread: Floats
+    # Shaped like the graph's curves: the net replenishment time that really costs so much.
+    best_cover: Integers
 
     def suppliers_of(self, stage: int) -> list[int]:
         first = self.graph.first_supplier
@@ -62,11 +67,19 @@ class Chain:
         return [(each, j) for j in range(len(self.names)) for each in self.suppliers_of(j)]
 
 
+class Randomness(NamedTuple):
+    """Both by the name of the stage."""
+
+    times: Mapping[str, RandomTime]
+    demand_means: Mapping[str, float]
+
+
 def build_chain(
     stages: Sequence[Stage],
     arcs: Sequence[tuple[str, str]],
     rate: float,
     quantities: Mapping[tuple[str, str], float] | None = None,
+    random: Randomness | None = None,
 ) -> Chain:
     """`quantities` has the units that an arc's customer needs for one of its own, where not 1.
 
@@ -74,6 +87,10 @@ def build_chain(
     """
     if len(stages) > MAX_STAGES:
         raise ValueError(f"over {MAX_STAGES:,} stages, the limit. Split the chain")
+    times, means = random or Randomness({}, {})
+    stages = [
+        _at_its_longest(each, times[each.name]) if each.name in times else each for each in stages
+    ]
     ordered, suppliers = _in_order(stages, arcs)
     earliest, latest, longest = _ranges(ordered, suppliers)
     needed = [
@@ -85,7 +102,16 @@ def build_chain(
         for stage, its_suppliers in enumerate(suppliers):
             value[stage] += (needed[stage] * value[its_suppliers]).sum()
         spread = _spread(ordered, suppliers, needed)
+        curve, curves = np.zeros(len(ordered), np.uint32), [np.sqrt(np.arange(longest + 1.0))]
+        for index, demand in _throughputs(ordered, suppliers, needed, means) if times else ():
+            if time := times.get(ordered[index].name):
+                spread[index], curve[index] = spread[index] or 1.0, len(curves)
+                allowed = time.longest - np.arange(longest + 1.0)
+                curves.append(stock(time, demand, allowed) / spread[index])
         weight = rate * value * spread
+    best_cover = np.tile(np.arange(longest + 1), (len(curves), 1))
+    for index in np.flatnonzero(curve).tolist():
+        _never_falling(curves[curve[index]], best_cover[curve[index]], ordered[index])
     if not np.isfinite(weight).all():
         raise ValueError("there are too many paths to count. Use fewer arcs")
     by_supplier = sorted((each, stage) for stage, group in enumerate(suppliers) for each in group)
@@ -100,9 +126,24 @@ def build_chain(
         earliest=np.array(earliest),
         latest=np.array(latest),
         weight=weight,
-        roots=np.sqrt(np.arange(longest + 1.0)),
+        curve=curve,
+        curves=np.array(curves),
     )
-    return Chain([stage.name for stage in ordered], graph, spread)
+    return Chain([stage.name for stage in ordered], graph, spread, best_cover)
+
+
+def _at_its_longest(stage: Stage, time: RandomTime) -> Stage:
+    """Its capacity still counts from its mean time."""
+    capacity = min(stage.capacity + max(time.longest - stage.time, 0), UNLIMITED)
+    return replace(stage, time=time.longest, capacity=capacity)
+
+
+def _never_falling(curve: Floats, best_cover: Integers, stage: Stage) -> None:
+    """Promising later can cost more, in early arrivals. The stage then promises earlier instead."""
+    curve[stage.time :] = np.maximum.accumulate(curve[stage.time :])
+    for covered in reversed(range(min(stage.time, stage.capacity))):
+        if curve[covered + 1] < curve[covered]:
+            curve[covered], best_cover[covered] = curve[covered + 1], best_cover[covered + 1]
 
 
 def _in_order(
@@ -151,15 +192,50 @@ def _ranges(stages: list[Stage], suppliers: list[list[int]]) -> tuple[list[int],
 
 
 def _spread(stages: list[Stage], suppliers: list[list[int]], needed: list[Floats]) -> Floats:
-    """Each demand counts once for every path to it, and different demands are independent."""
-    demands = [index for index, stage in enumerate(stages) if stage.demand_std]
-    reach = np.zeros((len(stages), len(demands)))
-    for column, index in enumerate(demands):
-        quantile = NormalDist().inv_cdf(stages[index].service_level)
-        reach[index, column] = quantile * stages[index].demand_std
-    for index in reversed(range(len(stages))):
+    """Different demands are independent."""
+    spreads = [NormalDist().inv_cdf(stage.service_level) * stage.demand_std for stage in stages]
+    return np.array([math.sqrt(np.square(row).sum()) for row in _reach(spreads, suppliers, needed)])
+
+
+def _reach(amounts: list[float], suppliers: list[list[int]], needed: list[Floats]) -> Floats:
+    """Stages × the stages that have an amount. Each counts once for every path to it."""
+    sources = np.flatnonzero(amounts)
+    reach = np.zeros((len(amounts), len(sources)))
+    reach[sources, np.arange(len(sources))] = np.take(amounts, sources)
+    for index in reversed(range(len(amounts))):
         reach[suppliers[index]] += needed[index][:, np.newaxis] * reach[index]
-    return np.array([math.sqrt(np.square(row).sum()) for row in reach])
+    return reach
+
+
+def _throughputs(
+    stages: list[Stage],
+    suppliers: list[list[int]],
+    needed: list[Floats],
+    means: Mapping[str, float],
+) -> Iterator[tuple[int, Throughput]]:
+    own_means = [means.get(stage.name, 0.0) for stage in stages]
+    quantiles = [NormalDist().inv_cdf(stage.service_level) for stage in stages]
+    mean = _reach(own_means, suppliers, needed).sum(axis=1)
+    weighted = _reach(np.multiply(own_means, quantiles).tolist(), suppliers, needed).sum(axis=1)
+    deviations = _reach([stage.demand_std for stage in stages], suppliers, needed)
+    deviation, spread = np.linalg.norm(deviations, axis=1), _spread(stages, suppliers, needed)
+    for index in range(len(stages)):
+        if deviation[index]:
+            quantile = spread[index] / deviation[index]
+        else:
+            quantile = weighted[index] / (mean[index] or 1)
+        yield index, Throughput(mean[index], spread[index], quantile)
+
+
+def as_promised(chain: Chain, outbound: Floats) -> Floats:
+    """The outbound times that really have the cost of these, which must be settled."""
+    graph, promised = chain.graph, outbound.copy()
+    for stage in range(len(outbound) if graph.curve.any() else 0):
+        suppliers = chain.suppliers_of(stage)
+        covered = int(outbound[suppliers].max(initial=0) + graph.time[stage] - outbound[stage])
+        ready = promised[suppliers].max(initial=0) + graph.time[stage]
+        promised[stage] = max(ready - chain.best_cover[graph.curve[stage], covered], 0)
+    return promised
 
 
 @lean
@@ -177,7 +253,7 @@ def settle(graph: Graph, outbound: Floats, inbound: Floats) -> float:
         wanted = max(int(outbound[stage] + 0.5), ready - graph.capacity[stage], 0)
         promised = min(wanted, ready, graph.latest[stage])
         inbound[stage], outbound[stage] = arrival, promised
-        cost += graph.weight[stage] * graph.roots[np.uint32(ready - promised)]
+        cost += graph.weight[stage] * graph.curves[graph.curve[stage], np.uint32(ready - promised)]
     return cost
 
 

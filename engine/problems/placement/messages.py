@@ -151,7 +151,7 @@ def _send(
     best = lowest + penalty
     if stage != NO_STAGE:
         time, capacity = graph.time[stage], graph.capacity[stage]
-        weight, roots = graph.weight[stage], graph.roots
+        weight, curve = graph.weight[stage], graph.curves[graph.curve[stage]]
         # Our values are tried by rising net replenishment time, from the first that has one.
         step, edge = (1, 0) if forward else (-1, len(own) - 1)
         for turn in range(len(theirs)):
@@ -161,9 +161,9 @@ def _send(
                 edge += step
             for label in range(edge, len(own) if forward else -1, step):
                 covered = np.uint32(step * own[np.uint32(label)] + offset)
-                if covered > capacity or lowest + weight * roots[covered] >= least:
+                if covered > capacity or lowest + weight * curve[covered] >= least:
                     break
-                least = min(least, source[np.uint32(label)] + weight * roots[covered])
+                least = min(least, source[np.uint32(label)] + weight * curve[covered])
             message[target] = least
         return
     # Both lists are sorted, so a running minimum does it.
@@ -181,7 +181,7 @@ def decode(graph: Graph, structure: Structure, labels: Labels, penalty: float) -
     """Outbound times: each variable's best, given those before it and the messages of the rest."""
     first, value, start, messages = labels
     _, tails, _, stages, first_edge, incident = structure
-    time, capacity, weight, roots = graph.time, graph.capacity, graph.weight, graph.roots
+    time, capacity, weight, curves = graph.time, graph.capacity, graph.weight, graph.curves
     chosen = np.zeros(len(first) - 1, np.int64)
     for variable in range(len(chosen)):
         least = np.inf
@@ -195,7 +195,7 @@ def decode(graph: Graph, structure: Structure, labels: Labels, penalty: float) -
                 elif stage == NO_STAGE:
                     total += penalty * (earlier > own)
                 elif 0 <= earlier + time[stage] - own <= capacity[stage]:
-                    total += weight[stage] * roots[earlier + time[stage] - own]
+                    total += weight[stage] * curves[graph.curve[stage], earlier + time[stage] - own]
                 else:
                     total += penalty
             if total < least:

@@ -54,7 +54,7 @@ def finish(
         covered = early_values[:, None] + graph.time[stage] - late_values
         pairs = np.nonzero((covered >= 0) & (covered <= graph.capacity[stage]))
         numbers = columns + np.arange(len(pairs[0]))
-        costs.append(graph.weight[stage] * graph.roots[covered[pairs]])
+        costs.append(graph.weight[stage] * graph.curves[graph.curve[stage], covered[pairs]])
         columns += len(numbers)
         for own, places in zip((early, late), pairs, strict=True):
             for place in range(len(own)):

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.problem import Outcome, Problem, Proof, ProofAttempt, Solvable, as_candidates
-from engine.problems.placement.chain import Chain, costs, settle
+from engine.problems.placement.chain import Chain, as_promised, costs, settle
 from engine.problems.placement.exact import prove
 
 # By the graph's digest. A proof takes seconds, and many trials of a campaign meet the same chain.
@@ -38,6 +38,8 @@ class PlacementProblem(Solvable):
         names, graph = self.chain.names, self.graph
         outbound = as_candidates(self, [solution])[0]
         inbound = np.empty_like(outbound)
+        settle(graph, outbound, inbound)
+        outbound = as_promised(self.chain, outbound)
         cost = settle(graph, outbound, inbound)
         covered = (inbound + graph.time - outbound).astype(int)
         stages = {
@@ -45,8 +47,8 @@ class PlacementProblem(Solvable):
             "inbound_service_time": inbound.astype(int).tolist(),
             "outbound_service_time": outbound.astype(int).tolist(),
             "net_replenishment_time": covered.tolist(),
-            "safety_stock": (self.chain.spread * graph.roots[covered]).tolist(),
-            "cost": (graph.weight * graph.roots[covered]).tolist(),
+            "safety_stock": (self.chain.spread * graph.curves[graph.curve, covered]).tolist(),
+            "cost": (graph.weight * graph.curves[graph.curve, covered]).tolist(),
         }
         return Outcome({"cost": cost}, {"stages": stages}, solution=outbound)
 

@@ -24,6 +24,7 @@ class PlacementSettings(FileOrRandomProblem):
         stages: The stages of a generated chain.
         arcs: Its arcs. By default, 1.75 for each stage.
         capacities: Whether its stages have capacities.
+        random_times: Whether the random stage times of a file are modelled.
 
     Examples:
         `sweep run problem=placement problem.stages=40 algorithm=placement_ga,exact`
@@ -34,13 +35,14 @@ class PlacementSettings(FileOrRandomProblem):
     """
 
     generator_fields = ("stages", "arcs", "capacities")
-    file_fields = ("chain",)
+    file_fields = ("chain", "random_times")
 
     rate: float = Field(0.35, gt=0, le=1e6)
     chain: int | None = Field(None, ge=0, le=99)
     stages: int = Field(20, ge=1, le=MAX_STAGES)
     arcs: int | None = Field(None, ge=0, le=100_000)
     capacities: bool = False
+    random_times: bool = False
 
     _chain: Chain | None = None
     _contents: bytes = b""
@@ -60,15 +62,18 @@ class PlacementSettings(FileOrRandomProblem):
         elif self.chain is not None:
             sheets = [f"{self.chain:02}_SD", f"{self.chain:02}_LL"]
         table = ArcsTable(self.file(self.arcs_path or path, sheets[1]))
-        stages, notes = read_stages(self.file(path, sheets[0]), table.stage_names())
+        file = self.file(path, sheets[0])
+        stages, random, notes = read_stages(file, table.stage_names(), self.random_times)
         arcs = table.quantities([stage.name for stage in stages])
         try:
-            self._chain = build_chain(stages, list(arcs), self.rate, arcs)
+            self._chain = build_chain(stages, list(arcs), self.rate, arcs, random)
         except ValueError as error:
             raise InputError(f"{path}: {error}.") from None
         self._contents = repr((sorted(map(repr, stages)), sorted(arcs))).encode()
         if multiples := sorted(arc for arc in arcs.items() if arc[1] != 1):
             self._contents += repr(multiples).encode()
+        if random:
+            self._contents += repr([sorted(each.items()) for each in random]).encode()
         self._notes = (*notes, *table.notes)
 
     def build(self, streams: Streams) -> PlacementProblem:

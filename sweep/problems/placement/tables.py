@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.problems.placement.chain import MAX_STAGES, UNLIMITED, Stage
+from engine.problems.placement.chain import MAX_STAGES, UNLIMITED, Randomness, Stage
 from sweep.core.wording import counted, listing
 from sweep.problems.headers import ENDS
+from sweep.problems.placement.random_times import read_randomness
 from sweep.tables.file import FileSettings, text_of
 from sweep.tables.header import plain
 from sweep.tables.table import InputTable
@@ -23,7 +24,7 @@ _STAGES = {
     "demand_std": "stdevdemand stddevdemand stddemand std sigma",
     "service_level": "service",
     "max_service_time": "deadline",
-    "time_std": "stdevstagetime stddevstagetime",
+    "time_std": "stdevstagetime stddevstagetime stagetimestd leadtimestd",
 }
 _ARCS = ENDS | {
     "quantity": "qty qtyper quantityper units unitsper unitsrequired quantityrequired usage "
@@ -43,7 +44,9 @@ _DEADLINE_KEPT = "A max_service_time of 0 holds at {}, without demand. For none,
 _CAPACITY_KEPT = "A capacity of 0 allows no stock at {}. For no limit, leave it blank."
 
 
-def read_stages(file: FileSettings, in_arcs: Sequence[str]) -> tuple[list[Stage], list[str]]:
+def read_stages(
+    file: FileSettings, in_arcs: Sequence[str], with_random_times: bool
+) -> tuple[list[Stage], Randomness | None, list[str]]:
     """A stage that is named `in_arcs` is one, even if its name is "Total"."""
     table = InputTable(file, "problem", _STAGES, sheet_option="chain")
     name, *_ = table.required("stage", "cost", "time", "demand_std")
@@ -65,13 +68,17 @@ def read_stages(file: FileSettings, in_arcs: Sequence[str]) -> tuple[list[Stage]
         table.fault("no stage has a demand_std, so none needs stock. Give one where demand is.")
     table.raise_faults()
 
+    random = read_randomness(table, names, values) if with_random_times else None
     # A mistyped header should be seen, but Willems's files have many columns that we know to skip.
     if plain(table.header[name]) != "stagename":
         table.note_unused()
-    if varied := int(np.sum(values["time_std"] > 0)):
+    if not random and (varied := int(np.sum(values["time_std"] > 0))):
         stages_have = counted(varied, "stage has", "stages have")
-        table.note(f"{stages_have} a random time. Only its mean is modelled.")
-    if rounded := int(np.count_nonzero(values["time"] % 1)):
+        table.note(
+            f"{stages_have} a random time. Only its mean counts, without problem.random_times."
+        )
+    is_fixed = [not random or name not in random.times for name in names]
+    if rounded := int(np.count_nonzero(values["time"][is_fixed] % 1)):
         table.note(f"{counted(rounded, 'time is', 'times are')} rounded up to whole periods.")
     defaults: dict[str, Any] = {
         "capacity": UNLIMITED,
@@ -88,7 +95,7 @@ def read_stages(file: FileSettings, in_arcs: Sequence[str]) -> tuple[list[Stage]
     stages = [
         Stage(n, **{role: each[i] for role, each in columns.items()}) for i, n in enumerate(names)
     ]
-    return stages, table.notes
+    return stages, random, table.notes
 
 
 def _blank_zeros(values: dict[str, Floats], names: list[str]) -> list[str]:
