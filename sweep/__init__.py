@@ -3,17 +3,19 @@
 The names listed here are public. Submodules are not.
 """
 
-from sweep.api import Report, TuningResult, load, report, run, tune
+from sweep.api import PlanResult, Report, TuningResult, load, plan, report, run, tune
 from sweep.core.errors import InputError, StocksweepError
 from sweep.core.version import __version__
 
 __all__ = [
     "InputError",
+    "PlanResult",
     "Report",
     "StocksweepError",
     "TuningResult",
     "__version__",
     "load",
+    "plan",
     "report",
     "run",
     "tune",

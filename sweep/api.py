@@ -60,6 +60,29 @@ class Report:
         return f'<iframe srcdoc="{page}" style="width: 100%; height: 800px; border: 0"></iframe>'
 
 
+@dataclass(frozen=True)
+class PlanResult:
+    """What `plan` found. Each table's `to_pandas()` makes a data frame of it.
+
+    Args:
+        summary: The figures of the whole catalogue, such as the backtest's `fill_rate`.
+        levels: The rows of plan.csv.
+        backtest: The rows of backtest.csv.
+        exceptions: The products that were not planned, and remarks on others.
+        report: The plan's report.
+
+    Examples:
+        >>> sweep.plan("network.path=links.csv", "demand.path=sales.csv").summary["fill_rate"]
+        0.981
+    """
+
+    summary: dict[str, Any]
+    levels: "pa.Table"
+    backtest: "pa.Table"
+    exceptions: "pa.Table"
+    report: Report
+
+
 def run(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -> "pa.Table":
     """Run what is missing of a campaign.
 
@@ -116,6 +139,35 @@ def tune(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
 
     tuned = tuner.tune(tuner.choose_tuner(read_request(arguments, DEFAULTS)), fail_fast, progress)
     return TuningResult(tuned.outcome.best, _table_of(tuned.outcome.plan), tuned.winner_path)
+
+
+def plan(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -> PlanResult:
+    """Find stock levels for every product of a sales export, and write the plan's files.
+
+    Args:
+        *arguments: The words of `sweep plan`, or dicts as for `run`.
+        fail_fast: Whether to stop at a product that cannot be planned.
+        progress: Whether to show progress on standard error.
+
+    Raises:
+        InputError: A setting or a file is bad. One bad product is only an exception in the result.
+
+    Examples:
+        >>> found = sweep.plan({"network.path": "links.csv", "demand.path": "sales.csv"})
+        >>> found.levels.to_pandas()
+    """
+    import pyarrow as pa
+
+    from sweep.campaigns.planning import DEFAULTS, catalogue_plan, run_plan
+    from sweep.config.request import read_request
+
+    planned = run_plan(catalogue_plan(read_request(arguments, DEFAULTS)), fail_fast, progress)
+    levels, backtest, exceptions = (
+        pa.table(table.columns(), names=table.header) for table in planned.tables
+    )
+    return PlanResult(
+        planned.summary.figures(), levels, backtest, exceptions, Report(planned.report)
+    )
 
 
 def report(

@@ -46,8 +46,13 @@ class Gradient(Algorithm[Differentiable, AdamSearch]):
     starts: int | None = Field(None, ge=1, le=10_000)
 
     def check(self, problems: Iterator[Problem]) -> None:
-        if not isinstance(next(problems), Differentiable):
+        problem = next(problems)
+        if not isinstance(problem, Differentiable):
             raise ValueError("this problem has no gradient. Use algorithm=cmaes or cga")
+        if problem.obstacles:
+            raise ValueError(
+                f"there is no gradient with {' or '.join(problem.obstacles)}. Use algorithm=cmaes"
+            )
 
     def expected_evaluations(self) -> float:
         return 4 * self.steps * (self.starts or 1)

@@ -206,6 +206,8 @@ class Differentiable(Problem):
 
     # How many candidates' slopes cost no more than one's.
     free_starts = 1
+    # What keeps this instance from having a slope, if anything does.
+    obstacles: Sequence[str] = ()
 
     @abstractmethod
     def slope(self, candidates: Floats, memory: Floats | None) -> Slope: ...
@@ -278,6 +280,10 @@ class ProblemSettings(Settings, ABC):
     @abstractmethod
     def build(self, streams: Streams) -> Problem:
         """The instance of one replicate. All of its randomness must come from `streams`."""
+
+    def wrap_search(self, algorithm: Any) -> Any:
+        """The algorithm that really runs on these instances. Usually it is the one given."""
+        return algorithm
 
     def seconds_per_evaluation(self) -> float:
         """A rough figure, used only to schedule work."""

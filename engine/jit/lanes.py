@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.typeconv import Conversion
 from numba.extending import intrinsic, lower_cast, models, overload, register_model
 
@@ -135,6 +136,16 @@ def where_less(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) ->
 
     vector = _vector_among(left, right)
     return vector and (vector(vector, vector, vector, vector), emit)
+
+
+@intrinsic
+def round_up(typing: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(_machine_vector(vector), [_machine_vector(vector)])
+        ceil = cgutils.get_or_insert_function(builder.module, kind, f"llvm.ceil.v{vector.width}f64")
+        return builder.call(ceil, arguments)
+
+    return vector(vector), emit
 
 
 def _address(builder: Any, kind: _RowsType, base: Any, index: Any) -> Any:

@@ -15,6 +15,7 @@ from sweep.campaigns.activity import ACTIVITY_FILE
 from sweep.campaigns.filters import select
 from sweep.core.files import PARTIAL, reading, remove, remove_if_empty
 from sweep.core.tracking_options import Destination
+from sweep.problems.inventory.planning.files import PLAN_FILES
 from sweep.reports.solutions import SolutionFiles
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
@@ -45,7 +46,7 @@ class Removal:
         Logs(store.folder).remove(None if self.whole else trials)
         store.remove(trials)
         if self.whole:
-            for path in [*_derived_files(store.folder), solutions.record_path]:
+            for path in [*_derived_files(store.folder, manifest.is_plan), solutions.record_path]:
                 remove(path)
             for folder in ("report", "checkpoints"):
                 remove_if_empty(store.folder / folder)
@@ -61,7 +62,7 @@ def forgetting(store: Store, filters: Mapping[str, str]) -> Iterator[Removal]:
     remove_if_empty(store.folder)
 
 
-def _derived_files(folder: Path) -> list[Path]:
+def _derived_files(folder: Path, is_plan: bool) -> list[Path]:
     """What `tune` and `report` wrote. A report's files are those that its page links to."""
     page = folder / "report" / "index.html"
     linked = set()
@@ -69,6 +70,14 @@ def _derived_files(folder: Path) -> list[Path]:
         links = re.findall(r'href="([^"]+)"', page.read_text(encoding="utf-8", errors="replace"))
         linked = set(map(unquote, links))
     beside = [path for path in page.parent.glob("*") if path.name in linked]
-    names = ("winner.yaml", "race.csv", ".starts.json", ACTIVITY_FILE, "report/.files")
+    names: tuple[str, ...] = (
+        "winner.yaml",
+        "race.csv",
+        ".starts.json",
+        ACTIVITY_FILE,
+        "report/.files",
+    )
+    names += PLAN_FILES if is_plan else ()
+    beside += page.parent.glob("charts*.js")
     unfinished = folder.glob(f"**/.*.[0-9]*{PARTIAL}")
     return [*beside, page, *(folder / name for name in names), *unfinished]

@@ -9,7 +9,8 @@ from sweep.campaigns.views import table_views
 from sweep.core.log import log
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
-from sweep.reports.campaign import campaign_sections, census
+from sweep.problems.inventory.planning.report import plan_sections
+from sweep.reports.campaign import campaign_sections, census, input_section
 from sweep.reports.document import Section
 from sweep.reports.page import write_report
 from sweep.store.campaign import Store
@@ -24,6 +25,11 @@ def report_campaign(
         store.manifest(),
         store.snapshot().results(without=["solution"]),
     )
+    if manifest.is_plan:
+        planned = manifest.trials()
+        products = (result for result in results if result.trial in planned)
+        sections = [*plan_sections(products, manifest.notes), *input_section(manifest)]
+        return write_report(f"Plan: {store.name}", sections, store.folder / "report")
     data = report_dataset(store.name, manifest, results)
     sections = opening_sections(data) + campaign_sections(data, table_views())
     page = write_report(f"Campaign: {store.name}", sections, store.folder / "report")

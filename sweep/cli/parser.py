@@ -12,10 +12,12 @@ _EXIT_STATUS = "exit status: 0 done, 1 some trial failed, 2 bad input, 130 inter
 _KEYS = """
     keys (default first; a comma or range(start,stop,step) makes an axis):
       problem     inventory; placement, distribution (.path; with algorithm=exact or their GAs)
-      network     mesh (.nodes .sources .suppliers .cyclic), n1, n2, file (.path)
+      network     mesh (.nodes .sources .suppliers .cyclic .review_period .min_order .pack_size
+                  .lead_time_std), n1, n2, file (.path)
       demand      gamma (.shape .scale), poisson (.mean), normal (.mean .std),
                   history (.path .product .period)
       policy      out, nout
+      unmet       lost, backorder
       objective   weighted (.gamma .phi), service (.fill_rate .node_fill_rate)
       algorithm   cga (presets tuned_ga, cga_small, cga_large), monte_carlo,
                   full_search (.delta), nsga2, cmaes, gradient
@@ -41,6 +43,13 @@ _TUNE = """
           algorithm.mutation_rate=0.01,0.05,0.15 algorithm.evaluations=5000
       sweep tune 'algorithm.mutation_rate=tag(log,interval(0.001,1))' \\
           'algorithm.population=int(interval(2,50))' algorithm.evaluations=5000 tune.budget=200
+    """
+_PLAN = """
+    keys: network.path network.nodes_path demand.path demand.period demand.holdout_share (0.25)
+      objective.fill_rate (0.98) levels.path policy unmet executor tracking root name
+
+    example:
+      sweep plan network.path=links.csv demand.path=sales.csv objective.fill_rate=0.95
     """
 _FORGET = """
     Without a key, the whole campaign goes. Any setting chooses trials, and so do status,
@@ -117,6 +126,9 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
 
     tune = command("tune", "find the best setting of a grid or a space, in few trials", _TUNE)
     with_hydras_flags(runs_trials(tune, *grid))
+
+    plan = command("plan", "find stock levels for every product of a sales export", _PLAN)
+    runs_trials(plan, *grid)
 
     inspect = command(
         "inspect",

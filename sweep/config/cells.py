@@ -48,7 +48,7 @@ class CellMaker:
             seed=replication.seed,
             problem=problem.value,
             problem_id=problem_id,
-            algorithm=with_islands(search),
+            algorithm=problem.value.wrap_search(with_islands(search)),
             algorithm_id=algorithm.id,
         )
         return MadeCell(

@@ -33,6 +33,8 @@ class Manifest:
     # How the input files were read.
     notes: list[str] = field(default_factory=list)
     is_sample: bool = False
+    # Whether `sweep plan` made it, with a trial for each product.
+    is_plan: bool = False
     goal: Goal = Goal()  # noqa: RUF009
     # What the tuning of a space has found, for its report. See `TuningRecord`.
     tuning: dict[str, Any] = field(default_factory=dict)
@@ -50,7 +52,14 @@ class Manifest:
 
     def to_json(self) -> str:
         values = {"format": FORMAT_VERSION, **vars(self)}
-        for optional in ("digests", "notes", "tracking_experiment", "is_sample", "tuning"):
+        for optional in (
+            "digests",
+            "notes",
+            "tracking_experiment",
+            "is_sample",
+            "is_plan",
+            "tuning",
+        ):
             if not values[optional]:
                 del values[optional]
         if self.goal == Goal():

@@ -23,6 +23,7 @@ class Plan:
     tuning: Tuning
     experiment: str | None
     notes: list[str]
+    is_catalogue: bool = False
     tuning_record: TuningRecord | None = None
 
     def manifest(self) -> Manifest:
@@ -41,6 +42,7 @@ class Plan:
             cells=list(cells.values()),
             notes=self.notes,
             is_sample="samples" in self.given_keys,
+            is_plan=self.is_catalogue,
             goal=self.tuning.goal,
             tuning=self.tuning_record._asdict() if self.tuning_record else {},
         )

@@ -6,3 +6,4 @@ ENDS = {
     "node": "target to destination dest dst buyer receiver downstream tonode targetnode "
     f"destinationstage {NODE_HEADERS}",
 }
+PRODUCT = {"product": "item sku article material productid productcode itemid itemcode part"}

@@ -7,6 +7,7 @@ from sweep.analysis.influence import influence
 from sweep.analysis.ranking import rank_each_instance
 from sweep.core.goal import Goal
 from sweep.core.log import WARNING
+from sweep.core.manifest import Manifest
 from sweep.core.trial import show
 from sweep.core.tuning_record import TuningRecord
 from sweep.core.wording import counted, listing
@@ -24,7 +25,11 @@ _MOST_VALUES, _MOST_WARNINGS = 200, 5
 def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Section]:
     if data.manifest.tuning:
         tuned = tuning_sections(data, TuningRecord(**data.manifest.tuning))
-        return [*tuned, Section("Trials", [census(data), *gaps(data)]), *_input_section(data)]
+        return [
+            *tuned,
+            Section("Trials", [census(data), *gaps(data)]),
+            *input_section(data.manifest),
+        ]
     stand_in = []
     if (goal := data.manifest.goal) != Goal():
         data = data.judged_by(goal)
@@ -35,7 +40,11 @@ def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Sec
     opening += [note for note in data.manifest.notes if note.startswith(WARNING)][:_MOST_WARNINGS]
     results = Section("Results", [*gaps(data), summary_table(data)])
     if not by_instance:
-        return [Section("What we find", [*opening, census(data)]), results, *_input_section(data)]
+        return [
+            Section("What we find", [*opening, census(data)]),
+            results,
+            *input_section(data.manifest),
+        ]
 
     compared = [*rankings.ranking_tables(data, by_instance), *comparisons.instance_effects(data)]
     if len(shares) > 1:
@@ -57,7 +66,7 @@ def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Sec
         Section("Comparisons", compared),
         results,
         Section("Figures", drawn[1:]),
-        *_input_section(data),
+        *input_section(data.manifest),
         Section("Settings", [_settings_table(data)]),
         *solution_sections(data, views),
     ]
@@ -93,8 +102,8 @@ def gaps(data: Dataset) -> Iterator[Table]:
         yield Table("gaps", "Failed and missing trials", ["cell", "state", "detail"], rows)
 
 
-def _input_section(data: Dataset) -> Iterator[Section]:
-    if notes := data.manifest.notes:
+def input_section(manifest: Manifest) -> Iterator[Section]:
+    if notes := manifest.notes:
         title = "As the latest command read them"
         yield Section("Input files", [Table("input", title, ["note"], [[note] for note in notes])])
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from sweep.reports.charts import Charts
 from sweep.reports.table import Table
 
 
@@ -22,7 +23,7 @@ class Figure:
 
 
 # A string is a paragraph.
-Block = Table | Figure | str
+Block = Table | Figure | Charts | str
 
 
 @dataclass(frozen=True)

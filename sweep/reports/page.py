@@ -14,8 +14,9 @@ from matplotlib.figure import Figure as Canvas
 
 from sweep.core.files import atomically
 from sweep.core.version import __version__
+from sweep.reports.charts import Charts
 from sweep.reports.document import Figure, Section
-from sweep.reports.plots import STYLE
+from sweep.reports.plots import COLOURS, STYLE
 from sweep.reports.table import Table
 from sweep.reports.table_formats import to_csv, to_latex, to_markdown
 
@@ -32,6 +33,8 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
         if isinstance(block, Table):
             for kind, write in _TABLE_FORMATS.items():
                 files[f"{block.name}.{kind}"] = write(block)
+        elif isinstance(block, Charts):
+            files |= block.files()
         elif isinstance(block, Figure):
             for kind, picture in _render(block, _FIGURE_FORMATS).items():
                 files[f"{block.name}.{kind}"] = picture
@@ -39,6 +42,7 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
         loader=PackageLoader("sweep.reports", "."), autoescape=True, undefined=StrictUndefined
     )
     environment.tests["table"] = lambda block: isinstance(block, Table)
+    environment.tests["charts"] = lambda block: isinstance(block, Charts)
     page = environment.get_template("page.html").render(
         title=title,
         sections=sections,
@@ -47,6 +51,7 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
         table_formats=_TABLE_FORMATS,
         figure_formats=_FIGURE_FORMATS,
         columns=_columns,
+        colours=COLOURS,
         inline=lambda figure: b64encode(files[f"{figure.name}.svg"]).decode(),
     )
     _replace_files(files | {"index.html": page.encode()}, folder)

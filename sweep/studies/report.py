@@ -8,6 +8,7 @@ from typing import Any
 from sweep.analysis.dataset import Dataset
 from sweep.core.wording import counted
 from sweep.reports.campaign import census, gaps
+from sweep.reports.charts import Charts
 from sweep.reports.document import Block, Section
 from sweep.reports.table import Table
 from sweep.studies.catalogue import STUDIES
@@ -134,7 +135,7 @@ def _on_common_replicates(data: Dataset) -> Dataset:
 
 
 def _labelled(block: Block, number: int, label: str) -> Block:
-    if not label or isinstance(block, str):
+    if not label or isinstance(block, str | Charts):
         return block
     name = block.name if number == 1 else f"{block.name}_{number}"
     return replace(block, name=name, title=f"{block.title} [{label}]")

@@ -136,7 +136,10 @@ class TableFile:
     def fault(self, message: str, row: Row | int | None = None) -> None:
         """Remember what is wrong, so that the user hears of all faults at once."""
         line = row.line if isinstance(row, Row) else row
-        self._faults.append(f"{self.reading.place}{f', row {line}' if line else ''}: {message}")
+        place = f"{self.reading.place}, row {line}" if line else self.reading.place
+        # A new list, because copies of a table start with the same one.
+        self._faults = self._faults or []
+        self._faults.append(f"{place}: {message}")
 
     def raise_faults(self) -> None:
         if self._faults:

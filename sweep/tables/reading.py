@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from sweep.core.log import WARNING
@@ -46,6 +47,9 @@ class Reading:
     @property
     def place(self) -> str:
         return f"{self.path}, sheet {self.sheet}" if self.sheet else self.path
+
+    def copy(self) -> "Reading":
+        return replace(self, **{name: copy(value) for name, value in vars(self).items()})
 
     def notes(self) -> list[str]:
         """The short form: a line for each remark, change and warning."""

@@ -29,7 +29,7 @@ def differentiate(
     for first in range(0, count * model.scenarios, WIDTH):
         work.fill(0.0)
         load_lanes(model, first, candidates, STOCK, FULL)
-        run_periods(model, first % model.scenarios, False, tape, FULL)
+        run_periods(model, None, first % model.scenarios, False, tape, FULL)
         work.fill(0.0)
         load_lanes(model, first, cost_bar, COST, FULL)
         load_lanes(model, first, lost_bar, LOST, FULL)

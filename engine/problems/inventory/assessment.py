@@ -19,13 +19,30 @@ _MOST_TRACED = 7
 def measure(model: Model, levels: Floats, prefix: str = "") -> Outcome:
     """Cost and fill rate: in all as metrics, and by node as the table `nodes`."""
     (cost,), (lost,) = simulate(model, levels[np.newaxis], True)
-    cost /= model.scenarios
-    totals = {"holding_cost": cost.sum(), "fill_rate": _fill_rate(lost.sum(), model.demanded.sum())}
-    by_node = {"holding_cost": cost, "fill_rate": _fill_rate(lost, model.demanded)}
+    costs = _kinds_of_cost(model, levels, cost / model.scenarios)
+    totals = {name: values.sum() for name, values in costs.items()}
+    totals["fill_rate"] = _fill_rate(lost.sum(), model.demanded.sum())
+    by_node = costs | {"fill_rate": _fill_rate(lost, model.demanded)}
     return Outcome(
         {prefix + name: float(value) for name, value in totals.items()},
         {"nodes": {prefix + name: values.tolist() for name, values in by_node.items()}},
     )
+
+
+def _kinds_of_cost(model: Model, levels: Floats, total: Floats) -> dict[str, Floats]:
+    """The simulator adds them all up. Each is found by pricing the others at nothing."""
+    given = model.extensions
+    if given is None or not (given.order_cost.any() or given.backorder_cost):
+        return {"holding_cost": total}
+    free = given._replace(order_cost=0 * given.order_cost, backorder_cost=0.0)
+    unheld = model._replace(holding_cost=0 * model.holding_cost)
+    models = {
+        "holding_cost": model._replace(extensions=free),
+        "ordering_cost": unheld._replace(extensions=free._replace(order_cost=given.order_cost)),
+        "backorder_cost": unheld._replace(extensions=given._replace(order_cost=free.order_cost)),
+    }
+    costs = {name: simulate(each, levels[np.newaxis], True)[0][0] for name, each in models.items()}
+    return {name: cost / model.scenarios for name, cost in costs.items()} | {"total_cost": total}
 
 
 def _fill_rate(lost: Floats, demanded: Floats) -> Floats:

@@ -1,13 +1,14 @@
 """Random mesh networks."""
 
 import math
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from engine.core.settings import Settings
-from engine.problems.inventory.network import Link, Network
+from engine.problems.inventory.network import Link, Network, OrderingRules
 
 # Cycles stay within runs of this many nodes, as lateral shipments stay within a region.
 REGION = 16
@@ -23,6 +24,11 @@ class Mesh(Settings):
         cyclic: Whether nodes also buy from later ones.
         max_lead_time: The longest lead time.
         preparation: The periods that a node takes before it ships.
+        review_period: Every node orders only once in this many periods.
+        min_order: The least that a node may order.
+        pack_size: Orders are whole packs of this size. By default, they may have any size.
+        order_cost: The cost of placing an order.
+        lead_time_std: The standard deviation of every link's lead time.
 
     Examples:
         `sweep run network.nodes=10,21 network.cyclic=true`
@@ -38,6 +44,11 @@ class Mesh(Settings):
     cyclic: bool = False
     max_lead_time: int = Field(7, ge=1, le=10_000)
     preparation: int = Field(0, ge=0)
+    review_period: int = Field(1, ge=1, le=10_000)
+    min_order: float = Field(0.0, ge=0, le=1e15)
+    pack_size: float = Field(0.0, ge=0, le=1e15)
+    order_cost: float = Field(0.0, ge=0, le=1e15)
+    lead_time_std: float = Field(0.0, ge=0, le=10_000)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -66,7 +77,10 @@ class Mesh(Settings):
                 lead_time = shortest + int(rng.random() * (self.max_lead_time - shortest + 1))
                 weight = 0.1 + 0.9 * rng.random()
                 links.append(Link(names[supplier], names[sources + node], weight, lead_time))
-        return Network.from_links(links, self.preparation)
+        by_node = (self.review_period, self.min_order, self.pack_size, self.order_cost)
+        review, least, pack, cost = (np.full(self.nodes, float(value)) for value in by_node)
+        rules = OrderingRules(review, least, pack, cost, np.full(len(links), self.lead_time_std))
+        return replace(Network.from_links(links, self.preparation), rules=rules)
 
     def _suppliers(self, node: int, sources: int, rng: np.random.Generator) -> list[int]:
         """Suppliers, numbered sources first. The first is upstream, so goods reach every node."""

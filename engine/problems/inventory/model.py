@@ -7,11 +7,20 @@ import numpy as np
 
 from engine.core.arrays import Floats, Indices, Integers
 from engine.jit.lanes import WIDTH, aligned
+from engine.problems.inventory.extensions import (
+    FACTOR,
+    Conditions,
+    Extensions,
+    MovingLevels,
+    build_extensions,
+    random_lead_times,
+)
 from engine.problems.inventory.flows import Substitution
 from engine.problems.inventory.network import Network
 
 # The planes of the workspace, each nodes × WIDTH. Rings of orders and arrivals follow them.
 STOCK, GAP, COST, LOST, RINGS = range(5)
+_THE_PAPERS = Conditions()
 
 
 class Model(NamedTuple):
@@ -41,17 +50,37 @@ class Model(NamedTuple):
     demanded: Floats
     # Scratch space, which for a large network costs more to allocate than to use.
     work: Floats
+    # None for the paper's model, for which a simulator without them is compiled.
+    extensions: Extensions | None
 
 
-def build_model(network: Network, ordering: Substitution, demand: Floats, warmup: int) -> Model:
+def build_model(
+    network: Network,
+    ordering: Substitution,
+    demand: Floats,
+    warmup: int,
+    conditions: Conditions = _THE_PAPERS,
+    moving: MovingLevels | None = None,
+) -> Model:
     scenarios, periods, nodes = demand.shape
     order = np.argsort(network.supplier, kind="stable")
     supplier = np.minimum(network.supplier[order], nodes)
+    lead_time, is_random = network.lead_time, network.rules.lead_time_std.any()
+    if is_random:
+        groups = math.ceil(scenarios / WIDTH)
+        lead_time = random_lead_times(network, (groups, periods), conditions.seed)
     # What takes the whole horizon never happens, however much longer it takes.
-    transit = network.lead_time[order] - np.append(network.preparation, 0)[supplier]
-    transit, preparation = np.minimum(transit, periods), np.minimum(network.preparation, periods)
+    transit = (lead_time[..., order] - np.append(network.preparation, 0)[supplier]).clip(1, periods)
+    preparation = np.minimum(network.preparation, periods)
     order_memory, arrival_memory = _ring_size(preparation), int(transit.max()) + 1
-    slots = (np.arange(arrival_memory)[:, np.newaxis] + transit) % arrival_memory
+    leaving = np.arange(periods if is_random else arrival_memory)[:, np.newaxis]
+    arriving = (leaving + transit) % arrival_memory * nodes + network.buyer[order]
+    arriving = np.ascontiguousarray(arriving, np.uint32)
+    extensions, planes = None, RINGS + order_memory + arrival_memory
+    if network.rules.in_force() or conditions.backorders or moving:
+        by_group = arriving if is_random else np.empty((0, 0, 0), np.uint32)
+        extensions = build_extensions(network, conditions, demand, by_group, moving)
+        planes += FACTOR
     # A vector of lanes starts at a multiple of the greatest common divisor.
     width = scenarios + WIDTH - math.gcd(scenarios, WIDTH) if scenarios > 1 else 1
     wrapped = aligned((periods, nodes, width))
@@ -61,7 +90,7 @@ def build_model(network: Network, ordering: Substitution, demand: Floats, warmup
         supplier=supplier.astype(np.uint32),
         buyer=network.buyer[order].astype(np.uint32),
         fraction=network.fraction[order],
-        arriving=(slots * nodes + network.buyer[order]).astype(np.uint32),
+        arriving=arriving[0] if is_random else arriving,
         preparation=preparation.astype(np.uint32),
         holding_cost=network.holding_cost,
         ordering=ordering,
@@ -71,7 +100,8 @@ def build_model(network: Network, ordering: Substitution, demand: Floats, warmup
         order_memory=order_memory,
         arrival_memory=arrival_memory,
         demanded=demand[:, warmup:].sum(axis=(0, 1)),
-        work=aligned((RINGS + order_memory + arrival_memory, nodes, WIDTH)),
+        work=aligned((planes, nodes, WIDTH)),
+        extensions=extensions,
     )
 
 

@@ -20,6 +20,29 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class OrderingRules:
+    """How real nodes differ from the paper's. docs/model.md states each rule."""
+
+    # A value for each node.
+    review_period: Floats
+    min_order: Floats
+    pack_size: Floats
+    order_cost: Floats
+    # A value for each link.
+    lead_time_std: Floats
+
+    @classmethod
+    def none(cls, nodes: int, links: int) -> Self:
+        min_order, pack_size, order_cost = np.zeros((3, nodes))
+        return cls(np.ones(nodes), min_order, pack_size, order_cost, np.zeros(links))
+
+    def in_force(self) -> list[str]:
+        """The names of those that change anything."""
+        plain = self.none(len(self.min_order), len(self.lead_time_std))
+        return [name for name, values in vars(self).items() if (values != vars(plain)[name]).any()]
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     """Controlled nodes, the external sources, and the links along which they supply each other."""
 
@@ -35,6 +58,7 @@ class Network:
     holding_cost: Floats
     capacity: Floats
     min_fill_rate: Floats
+    rules: OrderingRules
 
     @classmethod
     def from_links(cls, links: Sequence[Link], preparation: int = 0) -> Self:
@@ -55,6 +79,7 @@ class Network:
             holding_cost=np.ones(len(nodes)),
             capacity=np.full(len(nodes), np.inf),
             min_fill_rate=np.zeros(len(nodes)),
+            rules=OrderingRules.none(len(nodes), len(links)),
         )
 
     def links(self) -> list[Link]:

@@ -95,7 +95,8 @@ def score(scoring: Scoring, candidates: Floats) -> Floats:
 
 def quickest_score(scoring: Scoring, count: int) -> Callable[[Scoring, Floats], Floats]:
     """For so many candidates at a time. All versions agree to the last bit."""
-    if scoring.model.scenarios > 1 or len(scoring.floors) or count > len(HALF):
+    model = scoring.model
+    if model.scenarios > 1 or model.extensions or len(scoring.floors) or count > len(HALF):
         return score
     return _score_half if count > len(QUARTER) else _score_quarter
 

@@ -11,6 +11,7 @@ from engine.core.problem import Differentiable, Kernel, Outcome, Slope, as_candi
 from engine.jit.lanes import WIDTH, aligned
 from engine.problems.inventory import ascent, assessment
 from engine.problems.inventory.box import upper_levels
+from engine.problems.inventory.extensions import Conditions, headroom
 from engine.problems.inventory.flows import no_substitution, plan_substitution, solve
 from engine.problems.inventory.model import Model, build_model
 from engine.problems.inventory.network import Link, Network
@@ -44,17 +45,23 @@ class InventoryProblem(Differentiable):
         holdout: Callable[[], Floats] | None = None,
         warmup: int = 0,
         detailed: bool = False,
+        conditions: Conditions | None = None,
     ) -> None:
         self.network, self.objective = network, objective
         self._holdout, self._detailed = holdout, detailed
         inverse = plan_substitution(network.between_nodes)
         ordering = inverse if policy == "nout" else no_substitution()
-        self._model = build_model(network, ordering, demand, warmup)
+        self._conditions = conditions or Conditions()
+        self._model = build_model(network, ordering, demand, warmup, self._conditions)
+        self.obstacles = (
+            network.rules.in_force() + ["unmet=backorder"] * self._conditions.backorders
+        )
         self.free_starts = max(WIDTH // len(demand), 1)
         peak = demand.max(axis=(0, 1))
         flow = solve(inverse, peak)
         # Eq. 13 and 15 of Ignaciuk and Wieczorek (2020).
         self.ceiling = (flow if policy == "out" else peak) + network.mean_lead_time() * flow
+        self.ceiling += headroom(network, flow)
         # Compiled code runs without the GIL, so each thread has scratch space of its own.
         self._scorings: dict[int, Scoring] = {}
         self._tapes: dict[int, Floats] = {}
@@ -62,6 +69,10 @@ class InventoryProblem(Differentiable):
         unpriced = build_scoring(self._model, 0.0, objective, network.min_fill_rate)
         upper = upper_levels(unpriced, self.ceiling, network.capacity)
         super().__init__(np.zeros_like(peak), upper)
+
+    @property
+    def has_holdout(self) -> bool:
+        return self._holdout is not None
 
     @property
     def is_widened(self) -> bool:
@@ -118,7 +129,8 @@ class InventoryProblem(Differentiable):
             outcome.notes.append(assessment.missed_target(scoring, network, self.upper, outcome))
 
         if self._holdout:
-            held_out = build_model(network, model.ordering, self._holdout(), model.warmup)
+            others = self._conditions._replace(seed=self._conditions.seed + 1)
+            held_out = build_model(network, model.ordering, self._holdout(), model.warmup, others)
             measured = assessment.measure(held_out, solution, "holdout_")
             outcome.metrics |= measured.metrics
             nodes |= measured.tables["nodes"]

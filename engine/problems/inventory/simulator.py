@@ -9,6 +9,8 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.jit.compilation import compiled, lean
 from engine.jit.lanes import FULL, WIDTH, Lanes, aligned, broadcast, maximum, minimum, rows
+from engine.problems.inventory.extended_steps import move_levels, plane_from_end, shape_orders
+from engine.problems.inventory.extensions import BACKLOG, Extensions
 from engine.problems.inventory.model import COST, GAP, LOST, RINGS, STOCK, Model
 
 # The planes that a tape has for each period.
@@ -31,18 +33,28 @@ def add_runs(model: Model, candidates: Floats, cost: Floats, lost: Floats, lanes
     plane, work = candidates.shape[1] * width, model.work.reshape(-1)
     no_tape = model.work.reshape(1, *model.work.shape)[:0]
     # Where scenarios fill whole vectors, every candidate meets one vector while it is in the cache.
-    leap = width if model.scenarios % width else model.scenarios
+    is_grouped = not model.scenarios % width or _has_groups(model.extensions)
+    leap = model.scenarios if is_grouped else width
     for offset in range(0, leap, width):
         for first in range(offset, runs, leap):
             for place in range(len(model.work) * plane):
                 work[place] = 0.0
             load_lanes(model, first, candidates, STOCK, lanes)
-            run_periods(model, first % model.scenarios, cost.shape[1] > 1, no_tape, lanes)
-            for lane in range(min(width, runs - first)):
+            scenario, by_node = first % model.scenarios, cost.shape[1] > 1
+            run_periods(model, model.extensions, scenario, by_node, no_tape, lanes)
+            for lane in range(min(width, model.scenarios - offset if is_grouped else runs - first)):
                 candidate = (first + lane) // model.scenarios
                 for column in range(cost.shape[1]):
                     cost[candidate, column] += work[COST * plane + column * width + lane]
                     lost[candidate, column] += work[LOST * plane + column * width + lane]
+
+
+@lean
+def _has_groups(extensions: Extensions | None) -> bool:
+    """Whether lead times differ between groups of scenarios, which a vector must then not mix."""
+    if extensions is None:
+        return False
+    return len(extensions.arriving) > 1
 
 
 def closing_stock(model: Model, levels: Floats) -> Floats:
@@ -50,7 +62,7 @@ def closing_stock(model: Model, levels: Floats) -> Floats:
     work, tape = model.work, blank_tape(model)
     work[:] = 0.0
     work[STOCK] = levels[:, np.newaxis]
-    run_periods(model, 0, False, tape, FULL)
+    run_periods(model, model.extensions, 0, False, tape, FULL)
     return tape[:, CLOSING, :, 0].copy()
 
 
@@ -70,10 +82,18 @@ def load_lanes(model: Model, first: int, by_candidate: Floats, plane: int, lanes
 
 
 @lean
-def run_periods(model: Model, scenario: int, by_node: bool, tape: Floats, lanes: Lanes) -> None:
+def run_periods(
+    model: Model,
+    extensions: Extensions | None,
+    scenario: int,
+    by_node: bool,
+    tape: Floats,
+    lanes: Lanes,
+) -> None:
     """Simulate from the levels in the STOCK plane, with lane 0 on `scenario`.
 
-    Each period is recorded on `tape`, unless that is empty.
+    Each period is recorded on `tape`, unless that is empty. `extensions` are the model's own: only
+    for an argument does the compiler leave out what None never reaches. They need FULL lanes.
     """
     periods, nodes, stride = model.demand.shape
     supplier, buyer, fraction = model[:3]
@@ -88,6 +108,10 @@ def run_periods(model: Model, scenario: int, by_node: bool, tape: Floats, lanes:
     total_cost = total_lost = broadcast(0.0, lanes)
 
     for period in range(periods):
+        if extensions is not None:  # noqa: SIM102
+            if len(extensions.base):
+                move_levels(model, extensions, period)
+
         # Order, from the state at the start of the period.
         order = rows(work, (RINGS + (period & order_ring)) * plane, lanes)
         wanted = gap
@@ -109,6 +133,11 @@ def run_periods(model: Model, scenario: int, by_node: bool, tape: Floats, lanes:
         link, slot = np.uint32(0), period % model.arrival_memory
         due = rows(work, (RINGS + model.order_memory + slot) * plane, lanes)
         arriving = model.arriving[slot]
+        if extensions is not None:
+            shape_orders(model, extensions, period, order, by_node)
+            backlog = plane_from_end(model, BACKLOG)
+            if len(extensions.arriving):
+                arriving = extensions.arriving[scenario // WIDTH, period]
         for node in range(nodes):
             # Receive, and sell.
             if not is_full or stride == 1:
@@ -118,6 +147,15 @@ def run_periods(model: Model, scenario: int, by_node: bool, tape: Floats, lanes:
             before_sales = available = stock[node] + due[node]
             due[node] = 0.0
             outflow = sold = minimum(available, demand)
+            if extensions is not None:  # noqa: SIM102
+                if extensions.backorders:
+                    # Those who have waited are served first, and all demand opens a gap.
+                    overdue = minimum(available, backlog[node])
+                    available -= overdue
+                    outflow, sold = demand, minimum(available, demand)
+                    backlog[node] += demand - sold - overdue
+                    if extensions.backorder_cost and period >= model.warmup:
+                        cost[node if by_node else 0] += extensions.backorder_cost * backlog[node]
             available -= sold
 
             # Ship the lots that are ready, all cut by one share if stock is short.

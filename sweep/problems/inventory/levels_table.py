@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.core.wording import listing
-from sweep.problems.headers import NODE_HEADERS
+from sweep.problems.headers import NODE_HEADERS, PRODUCT
 from sweep.tables.file import FileSettings
 from sweep.tables.table import InputTable
 
@@ -16,8 +16,15 @@ _VOCABULARY = {
 }
 
 
+def levels_table(file: FileSettings) -> InputTable:
+    return InputTable(file, "levels", _VOCABULARY | PRODUCT)
+
+
 def read_levels(file: FileSettings, nodes: Sequence[str]) -> Floats:
-    table = InputTable(file, "levels", _VOCABULARY)
+    return levels_of(levels_table(file), nodes)
+
+
+def levels_of(table: InputTable, nodes: Sequence[str]) -> Floats:
     node, level = table.required("node", "level")
     table.drop_totals(node, nodes)
     levels = np.full(len(nodes), np.nan)

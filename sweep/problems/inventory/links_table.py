@@ -2,13 +2,15 @@
 
 import math
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from engine.core.arrays import Floats
 from engine.problems.inventory.network import Link, Network
 from sweep.core.wording import counted, listing
-from sweep.problems.headers import ENDS
+from sweep.problems.headers import ENDS, PRODUCT
+from sweep.problems.inventory.rule_columns import LINK_RULES, NODE_RULES, by_node, read_rules
 from sweep.problems.inventory.times import Timed, Topology, find_unit_column, take_units
 from sweep.tables.file import FileSettings, text_of
 from sweep.tables.table import InputTable
@@ -30,8 +32,15 @@ class LinksFile(FileSettings):
     lead_time_column: str | None = None
 
 
+def links_table(file: LinksFile) -> InputTable:
+    return InputTable(file, "network", _VOCABULARY | NODE_RULES | LINK_RULES | PRODUCT)
+
+
 def read_network(file: LinksFile) -> Topology:
-    table = InputTable(file, "network", _VOCABULARY)
+    return network_of(links_table(file))
+
+
+def network_of(table: InputTable) -> Topology:
     supplier_column = table.column("supplier", required=True)
     node_column = table.column("node", required=True)
     if supplier_column is None or node_column is None:
@@ -46,6 +55,7 @@ def read_network(file: LinksFile) -> Topology:
     _check_ends(table, suppliers, nodes)
     (lead_time_column,) = table.required("lead_time")
     units = take_units(table, lead_time_column, find_unit_column(table, lead_time_column))
+    rules = read_rules(table, [*NODE_RULES, *LINK_RULES])
     table.note_unused()
 
     if fraction_column is None:
@@ -64,7 +74,14 @@ def read_network(file: LinksFile) -> Topology:
         f"supplies them: {listing(network.sources, 50)}."
     )
     table.reading.facts |= {"nodes": list(network.nodes), "sources": list(network.sources)}
-    return Topology(network, lead_times, table.notes)
+    for name, given in rules.items():
+        if name in NODE_RULES:
+            rules[name] = by_node(table, given, network.buyer.tolist(), network.nodes)
+        else:
+            # A bare deviation is in the unit of its lead time.
+            pairs = zip(given.units, units, strict=True)
+            rules[name] = replace(given, units=[u if own == "period" else own for own, u in pairs])
+    return Topology(network, lead_times, table.notes, rules=tuple(rules.items()))
 
 
 def _check_ends(table: InputTable, suppliers: list[str], nodes: list[str]) -> None:

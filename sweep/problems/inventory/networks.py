@@ -8,8 +8,10 @@ from pydantic import Field
 from engine.core.settings import Settings
 from engine.problems.inventory.network import Network
 from sweep.config.groups import CONF
+from sweep.core.errors import InputError
 from sweep.problems.inventory.links_table import LinksFile, read_network
-from sweep.problems.inventory.nodes_table import read_nodes
+from sweep.problems.inventory.nodes_table import nodes_table, with_nodes
+from sweep.problems.inventory.sales.options import NodeNames
 from sweep.problems.inventory.times import Topology
 from sweep.tables.file import FileSettings
 
@@ -17,7 +19,15 @@ from sweep.tables.file import FileSettings
 def identify(network: Network) -> bytes:
     """All that a network's tables decide."""
     by_node = (network.preparation, network.holding_cost, network.capacity, network.min_fill_rate)
-    return repr((network.links(), [column.tolist() for column in by_node])).encode()
+    rules = {name: getattr(network.rules, name).tolist() for name in network.rules.in_force()}
+    plain = repr((network.links(), [column.tolist() for column in by_node]))
+    return (plain + (repr(rules) if rules else "")).encode()
+
+
+def node_names(network: Network) -> NodeNames:
+    suppliers = set(network.supplier.tolist())
+    shops = (name for node, name in enumerate(network.nodes) if node not in suppliers)
+    return NodeNames(network.nodes, tuple(shops))
 
 
 class FixedNetwork(Settings):
@@ -33,7 +43,21 @@ class FixedNetwork(Settings):
         return identify(self._topology.network)
 
 
-class NetworkFile(LinksFile, FixedNetwork):
+class NetworkTables(LinksFile):
+    """The tables of a network, not yet read."""
+
+    nodes_path: str | None = None
+    holding_rate: float | None = Field(None, gt=0, le=100)
+
+    def nodes_file(self) -> FileSettings | None:
+        if self.holding_rate and not self.nodes_path:
+            raise InputError("network.holding_rate applies to unit costs. Add network.nodes_path.")
+        if not self.nodes_path:
+            return None
+        return FileSettings(path=self.nodes_path, encoding=self.encoding, decimal=self.decimal)
+
+
+class NetworkFile(NetworkTables, FixedNetwork):
     """A network from a table of links, with that table's options, which docs/files.md lists.
 
     Args:
@@ -44,16 +68,10 @@ class NetworkFile(LinksFile, FixedNetwork):
         `sweep run network=file network.path=links.csv network.nodes_path=nodes.csv`
     """
 
-    nodes_path: str | None = None
-    holding_rate: float | None = Field(None, gt=0, le=100)
-
     def model_post_init(self, context: Any) -> None:
         self._topology = read_network(self)
-        if self.nodes_path:
-            file = FileSettings(path=self.nodes_path, encoding=self.encoding, decimal=self.decimal)
-            self._topology = read_nodes(file, self._topology, self.holding_rate)
-        elif self.holding_rate:
-            raise ValueError("network.holding_rate applies to unit costs. Add network.nodes_path")
+        if file := self.nodes_file():
+            self._topology = with_nodes(nodes_table(file), self._topology, self.holding_rate)
 
     def notes(self) -> Collection[str]:
         return self._topology.notes

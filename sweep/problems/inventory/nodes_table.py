@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.arrays import Floats, Integers
-from sweep.problems.headers import NODE_HEADERS
+from engine.core.arrays import Floats
+from sweep.problems.headers import NODE_HEADERS, PRODUCT
+from sweep.problems.inventory.rule_columns import NODE_RULES, by_node, read_rules
 from sweep.problems.inventory.times import Timed, Topology, find_unit_column, take_units
-from sweep.tables.column import Mask
 from sweep.tables.file import FileSettings
 from sweep.tables.header import words
 from sweep.tables.table import InputTable
@@ -22,12 +22,20 @@ _VOCABULARY = {
 }
 
 
-def read_nodes(file: FileSettings, topology: Topology, holding_rate: float | None) -> Topology:
+def nodes_table(file: FileSettings) -> InputTable:
+    return InputTable(file, "network", _VOCABULARY | NODE_RULES | PRODUCT)
+
+
+def with_nodes(table: InputTable, topology: Topology, holding_rate: float | None) -> Topology:
     """The network with these values. A blank, or a node without a row, keeps the default."""
-    table, network = InputTable(file, "network", _VOCABULARY), topology.network
+    network = topology.network
     (node,) = table.required("node")
     table.drop_totals(node, network.nodes)
+    rules = read_rules(table, list(NODE_RULES))
     columns = _find_columns(table)
+    if not columns and not rules:
+        known = [role for role in [*_VOCABULARY, *NODE_RULES] if role != "node"]
+        table.refuse(f"it has none of the columns {', '.join(known)}. Add one.")
     units: dict[str, list[str]] = {
         role: take_units(table, columns[role], find_unit_column(table, columns[role]))
         for role in ("holding_cost", "preparation")
@@ -45,17 +53,28 @@ def read_nodes(file: FileSettings, topology: Topology, holding_rate: float | Non
     changes, timed = {}, {}
     for role in values.keys() - {"price"}:
         known = ~np.isnan(values[role])
-        by_node = getattr(network, role).astype(np.float64)
-        by_node[places[known]] = values[role][known]
-        changes[role] = np.ceil(by_node).astype(int) if role == "preparation" else by_node
+        merged = getattr(network, role).astype(np.float64)
+        merged[places[known]] = values[role][known]
+        changes[role] = np.ceil(merged).astype(int) if role == "preparation" else merged
         if role in units:
-            timed[role] = _by_node(table, columns[role], by_node, units[role], places, known)
+            lines = [row.line for row in table.rows]
+            given = Timed(
+                table.reading.place, table.header[columns[role]], values[role], units[role], lines
+            )
+            timed[role] = replace(
+                by_node(table, given, places.tolist(), network.nodes), values=merged
+            )
+    own_rules = [
+        (name, by_node(table, given, places.tolist(), network.nodes))
+        for name, given in rules.items()
+    ]
     return replace(
         topology,
         network=replace(network, **changes),
         notes=topology.notes + table.notes,
         holding_costs=timed.get("holding_cost"),
         preparation=timed.get("preparation"),
+        rules=(*topology.rules, *own_rules),
     )
 
 
@@ -66,10 +85,7 @@ def _find_columns(table: InputTable) -> dict[str, int]:
         for place, header in enumerate(table.header):
             if words(header) & {"holding", "carrying"}:
                 found["holding_cost"], table.reading.roles[place] = place, "holding_cost"
-    columns = {role: column for role, column in found.items() if column is not None}
-    if not columns:
-        table.refuse(f"it has none of the columns {', '.join(found)}. Add one.")
-    return columns
+    return {role: column for role, column in found.items() if column is not None}
 
 
 def _check(
@@ -124,12 +140,3 @@ def _work_out_holding_cost(
                 "The levels are right if all nodes have one holding rate, but the costs are too "
                 "high. Set network.holding_rate, such as 0.25 for 25% a year."
             )
-
-
-def _by_node(
-    table: InputTable, column: int, values: Floats, units: list[str], places: Integers, known: Mask
-) -> Timed:
-    unit_of, line_of = ["period"] * len(values), [0] * len(values)
-    for row in np.flatnonzero(known):
-        unit_of[places[row]], line_of[places[row]] = units[row], table.rows[row].line
-    return Timed(table.reading.place, table.header[column], values, unit_of, line_of)

@@ -1,8 +1,9 @@
 """The settings of `problem=inventory`."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
@@ -13,22 +14,27 @@ from engine.core.arrays import Floats
 from engine.core.problem import ProblemSettings
 from engine.core.streams import Streams
 from engine.jit.lanes import WIDTH
+from engine.problems.inventory.delivery import HistoryProblem, Refitted
 from engine.problems.inventory.demand import DemandDistribution
 from engine.problems.inventory.mesh import Mesh
 from engine.problems.inventory.network import Network
 from engine.problems.inventory.objective import Service, Weighted
 from engine.problems.inventory.problem import InventoryProblem, Policy
+from sweep.core.log import WARNING
+from sweep.core.wording import listing
 from sweep.problems.inventory.history import History
-from sweep.problems.inventory.networks import FixedNetwork, NetworkFile, identify
+from sweep.problems.inventory.networks import FixedNetwork, NetworkFile, identify, node_names
+from sweep.problems.inventory.recent import bring_up_to_date
 from sweep.problems.inventory.sales.demand import Sales
 from sweep.problems.inventory.sales.options import NodeNames
+from sweep.problems.inventory.unmet import UnmetDemand
 from sweep.tables.durations import PeriodLength
 
 DEFAULT_HORIZON = 30
 MAX_DEMAND_VALUES = 10**8
 
 
-class InventorySettings(ProblemSettings):
+class InventorySettings(UnmetDemand, ProblemSettings):
     """Order-up-to levels for the nodes of a network.
 
     Args:
@@ -51,7 +57,14 @@ class InventorySettings(ProblemSettings):
 
     prefix = ""
     sections = ("network", "demand", "objective")
-    headline = ("holding_cost", "fill_rate", "holdout_fill_rate", "hypervolume", "target_met")
+    headline = (
+        "holding_cost",
+        "fill_rate",
+        "holdout_fill_rate",
+        "total_cost",
+        "hypervolume",
+        "target_met",
+    )
 
     network: Mesh | FixedNetwork
     demand: DemandDistribution | History
@@ -110,12 +123,38 @@ class InventorySettings(ProblemSettings):
 
     def build(self, streams: Streams) -> InventoryProblem:
         holdout = partial(self._draw, streams, "holdout") if self.holdout else None
-        network = self._network(streams)
-        demand = self._draw(streams, "demand")
-        planning = isinstance(self.objective, Service) or isinstance(self.network, NetworkFile)
-        return InventoryProblem(
-            network, self.policy, self.objective, demand, holdout, self.warmup, detailed=planning
-        )
+        network, demand = self._network(streams), self._draw(streams, "demand")
+        options: dict[str, Any] = {
+            "policy": self.policy,
+            "objective": self.objective,
+            "warmup": self.warmup,
+            "detailed": isinstance(self.objective, Service)
+            or isinstance(self.network, NetworkFile),
+            "conditions": self.conditions(streams, network),
+        }
+        if not (history := self._planned_history()):
+            return InventoryProblem(network, demand=demand, holdout=holdout, **options)
+        problem = HistoryProblem(network, demand=demand, holdout=holdout, **options)
+        sales = history.sales(_node_names(self.network)).demand
+        problem.whole, problem.has_whole_units = problem, not (sales % 1).any()
+        if holdout:
+            current = bring_up_to_date(*history.split(sales))
+            # A small new shop would otherwise be the cheapest place to lose demand.
+            floors = network.min_fill_rate.copy()
+            floors[current.opened] = np.maximum(floors[current.opened], problem.scoring.target)
+            demand = history.resample(current.demand, demand.shape, streams.generator("delivery"))
+            problem.whole = InventoryProblem(
+                replace(network, min_fill_rate=floors), demand=demand, **options
+            )
+        return problem
+
+    def wrap_search(self, algorithm: Any) -> Any:
+        return Refitted(inner=algorithm) if self._planned_history() else algorithm
+
+    def _planned_history(self) -> History | None:
+        """The history, if levels are sought that serve it."""
+        is_planned = isinstance(self.objective, Service)
+        return self.demand if is_planned and isinstance(self.demand, History) else None
 
     def seconds_per_evaluation(self) -> float:
         return 2e-9 * self.size * (self.periods * self.scenarios + 10)
@@ -129,6 +168,8 @@ class InventorySettings(ProblemSettings):
         if isinstance(self.network, FixedNetwork) and self._in_periods:
             converted = identify(self._in_periods)
             history += converted if converted != self.network.contents() else b""
+        # Release 0.1.0 delivered the levels of the backtest, in fractions.
+        history += b"refitted" if self._planned_history() else b""
         # Release 0.1.0 searched only up to the ceiling, and those results must not be reused.
         return history + (b"widened" if self._needs_wider_box() else b"")
 
@@ -143,7 +184,25 @@ class InventorySettings(ProblemSettings):
 
     def notes(self) -> Collection[str]:
         sales = self._sales()
-        return [*(sales.notes if sales else ()), *self._conversions]
+        return [*(sales.notes if sales else ()), *self._conversions, *self._recent_changes()]
+
+    def _recent_changes(self) -> Iterator[str]:
+        if not (history := self._planned_history()) or not self.holdout:
+            return
+        names = _node_names(self.network)
+        _, opened, shifted = bring_up_to_date(*history.split(history.sales(names).demand))
+        if len(opened):
+            yield (
+                f"{WARNING}{listing([names.all[node] for node in opened])} began to sell only in "
+                "the "
+                "held-out periods. The level rests on those few, and the backtest has none for it."
+            )
+        if len(shifted):
+            yield (
+                f"Demand has shifted in the held-out periods at "
+                f"{listing([names.all[node] for node in shifted])}. The levels are for its new "
+                "mean."
+            )
 
     def _network(self, streams: Streams) -> Network:
         if isinstance(self.network, Mesh):
@@ -181,7 +240,4 @@ def _node_names(network: Mesh | FixedNetwork) -> NodeNames:
     if isinstance(network, Mesh):
         names = network.node_names()
         return NodeNames(names, shops=names)
-    fixed = network.topology.network
-    suppliers = set(fixed.supplier.tolist())
-    shops = (name for node, name in enumerate(fixed.nodes) if node not in suppliers)
-    return NodeNames(fixed.nodes, tuple(shops))
+    return node_names(network.topology.network)

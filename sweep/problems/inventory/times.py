@@ -131,6 +131,8 @@ class Topology:
     # For each node, if the table of nodes gives them.
     holding_costs: Timed | None = None
     preparation: Timed | None = None
+    # Ordering rules by name, in the order given. A later one wins where it is not blank.
+    rules: tuple[tuple[str, Timed], ...] = ()
 
     def in_periods(self, period: PeriodLength, is_history: bool) -> tuple[Network, list[str]]:
         lead_time, notes = whole_periods(self.lead_times, period, least=1)
@@ -144,7 +146,21 @@ class Topology:
             _check_preparation(network, self.preparation)
         for column in filter(None, (self.lead_times, self.holding_costs, self.preparation)):
             notes += column.notes(period, is_history)
+        for name, given in self.rules:
+            values, rounded = _rule_in_periods(name, given, period)
+            merged = np.where(np.isnan(given.values), getattr(network.rules, name), values)
+            network = replace(network, rules=replace(network.rules, **{name: merged}))
+            notes += rounded + given.notes(period, is_history)
         return network, notes
+
+
+def _rule_in_periods(name: str, given: Timed, period: PeriodLength) -> tuple[Floats, list[str]]:
+    if name != "review_period":
+        return given.values * given.periods_in_unit(period), []
+    whole, notes = whole_periods(
+        replace(given, values=np.nan_to_num(given.values, nan=1)), period, 1
+    )
+    return whole.astype(np.float64), notes
 
 
 def _check_preparation(network: Network, given: Timed) -> None:

@@ -109,7 +109,7 @@ def test_holding_costs(case, words, at_depot, note):
     ("case", "warning"),
     [
         ("sparse-read-as-weeks", "demand.period=day"),
-        ("moq-and-variability", "lead_time_std, MOQ, pack_size, review_period"),
+        ("unit-cost-as-holding", "Set network.holding_rate"),
     ],
 )
 def test_warnings_reach_the_terminal_and_the_report(command, case, warning):
@@ -165,3 +165,11 @@ def test_inspect_shows_how_far_it_got_and_its_advice_works(command):
     assert refused.status == 2 and "Sofa" in refused.out
     (advice,) = (word for word in shlex.split(refused.err.replace("'", "")) if "product=" in word)
     assert command("inspect", *inventory("products-added", advice.rstrip(","))).status == 0
+
+
+def test_an_unused_column_that_looks_like_a_rule_is_named():
+    Path("links.csv").write_text("supplier,node,lead_time,Shelf life,Colour\nS,A,1,9,red")
+    notes = plan_campaign(["network=file", "network.path=links.csv"]).notes
+    assert [note for note in notes if note.startswith("Warning")] == [
+        "Warning: links.csv: not used, so the result may not respect them: Shelf life."
+    ]

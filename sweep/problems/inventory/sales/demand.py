@@ -18,7 +18,7 @@ from sweep.problems.inventory.sales.checks import are_doubled, sum_of_the_others
 from sweep.problems.inventory.sales.lines import Lines, read_lines
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.units import unit_factors
-from sweep.tables.column import Mask
+from sweep.tables.column import Column, Mask
 from sweep.tables.durations import PeriodLength
 from sweep.tables.file import text_of
 from sweep.tables.reading import announce, collect_readings
@@ -37,7 +37,10 @@ class Sales:
 
 
 def read_demand(file: DemandFile, nodes: NodeNames) -> Sales:
-    lines = _one_product(_with_own_account(_lines(file, nodes)), file)
+    return net_sales(_one_product(with_own_account(_lines(file, nodes)), file), file, nodes)
+
+
+def net_sales(lines: Lines, file: DemandFile, nodes: NodeNames) -> Sales:
     table = lines.table
     if lines.period_count * len(nodes.all) > MAX_VALUES:
         table.refuse(f"over {MAX_VALUES:,} periods × nodes, the limit. Use a shorter history.")
@@ -70,16 +73,19 @@ def _cached_lines(file: DemandFile, nodes: NodeNames, version: Any) -> Lines:
     return read_lines(file, nodes)
 
 
-def _with_own_account(lines: Lines) -> Lines:
+def with_own_account(lines: Lines) -> Lines:
     table = copy.copy(lines.table)
-    table.reading = copy.deepcopy(table.reading)
+    table.reading = table.reading.copy()
     announce(table.reading, in_place_of=lines.table.reading)
     return replace(lines, table=table)
 
 
-def _select(lines: Lines, rows: Mask) -> Lines:
-    def chosen(values: Any) -> Any:
-        return values[rows] if len(values) == len(rows) else values
+def select(lines: Lines, rows: Integers) -> Lines:
+    def chosen(values: Integers) -> Integers:
+        return values[rows] if len(values) == len(lines.quantities) else values
+
+    def of_column(column: Column | None) -> Column | None:
+        return column and column.recoded(column.codes[rows])
 
     return replace(
         lines,
@@ -87,8 +93,9 @@ def _select(lines: Lines, rows: Mask) -> Lines:
         nodes=chosen(lines.nodes),
         quantities=lines.quantities[rows],
         file_rows=lines.file_rows[rows],
-        products=lines.products and lines.products.select(rows),
-        units=[unit and unit.select(rows) for unit in lines.units],
+        products=of_column(lines.products),
+        units=list(map(of_column, lines.units)),
+        node_names=of_column(lines.node_names),
     )
 
 
@@ -118,7 +125,7 @@ def _one_product(lines: Lines, file: DemandFile) -> Lines:
             table.refuse(f"there is no product '{file.product}' under '{column.name}'. {hint}")
         table.reading.facts["product"] = names[place]
         table.note(f"the product {names[place]}, of {len(names):,} under '{column.name}'.")
-        return _select(lines, column.among([names[place]]))
+        return select(lines, np.flatnonzero(column.among([names[place]])))
     if len(names) > 1 and not file.products:
         table.refuse(
             f"'{column.name}' has {len(names):,} products ({listing(names, 4)}). Pick one with "

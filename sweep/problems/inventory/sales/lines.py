@@ -41,9 +41,12 @@ class Lines:
     file_rows: Integers
     products: Column | None
     units: list[Column | None]
+    # Each row's node as it is written, if a column has it.
+    node_names: Column | None
 
 
-def read_lines(file: DemandFile, nodes: NodeNames) -> Lines:
+def read_lines(file: DemandFile, nodes: NodeNames, is_catalogue: bool = False) -> Lines:
+    """In a catalogue, a quantity that is no number stays infinite, and spoils only its product."""
     table = LargeTable(file, "demand", sales_header(file, nodes.all))
     roles = RoleFinder(table, file, nodes).find()
     quantities = read_quantities(table, roles.quantities)
@@ -55,13 +58,15 @@ def read_lines(file: DemandFile, nodes: NodeNames) -> Lines:
     timeline = read_timeline(table, file, roles, kept)
     period_count = _period_count(table, timeline.periods, _rows(quantities.values, kept))
     in_timeline = kept.copy()
-    node_of = find_nodes(table, file, nodes, roles, kept)
-    if roles.node:
+    is_lenient = is_catalogue and bool(roles.product) and not file.unknown_nodes
+    node_of = find_nodes(table, file, nodes, roles, kept, is_lenient)
+    if roles.node and not is_lenient:
         kept &= node_of[:, 0] != UNKNOWN
     kept &= passing_filter(table, file, roles, kept)
     if not kept.any():
         table.refuse("no row is left. Check demand.filter, and the names of the nodes.")
-    refuse_non_numbers(table, roles.quantities, quantities, kept)
+    if not (is_catalogue and roles.product):
+        refuse_non_numbers(table, roles.quantities, quantities, kept)
     sign = -1 if file.sign == "negative" else 1
     # Returns, and a ledger's receipts, are told by their sign, whatever else marks them.
     demanded = kept & (sign * quantities.values > 0).any(axis=1)
@@ -80,6 +85,7 @@ def read_lines(file: DemandFile, nodes: NodeNames) -> Lines:
         file_rows=_rows(table.lines, kept),
         products=roles.product and roles.product.select(kept),
         units=_units(roles, quantities, kept),
+        node_names=roles.node and roles.node.select(kept),
     )
     _check_repeats(lines, file, roles, kept, demanded[kept])
     ignored = [column for column in roles.others if column.name]

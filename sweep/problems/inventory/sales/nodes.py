@@ -12,14 +12,24 @@ from sweep.tables.file import MOST_FAULTS, text_of
 from sweep.tables.large_table import LargeTable
 
 UNKNOWN = -1
+# A larger share of the rows is a node that the network lacks, and no slip.
+_MOST_STRAY = 0.02
 
 
 def find_nodes(
-    table: LargeTable, file: DemandFile, nodes: NodeNames, roles: Roles, kept: Mask
+    table: LargeTable,
+    file: DemandFile,
+    nodes: NodeNames,
+    roles: Roles,
+    kept: Mask,
+    is_lenient: bool,
 ) -> Integers:
-    """For each row, or for each column of quantities, or for all of them."""
+    """For each row, or for each column of quantities, or for all of them.
+
+    If `is_lenient`, a few unknown names are left for their own products to refuse.
+    """
     if roles.node:
-        return _nodes_by_row(table, file, nodes, roles.node, kept)[:, None]
+        return _nodes_by_row(table, file, nodes, roles.node, kept, is_lenient)[:, None]
     if roles.across == "nodes":
         names = [column.name for column in roles.quantities]
         known = table.positions(names, nodes.all)
@@ -37,13 +47,18 @@ def find_nodes(
 
 
 def _nodes_by_row(
-    table: LargeTable, file: DemandFile, nodes: NodeNames, column: Column, kept: Mask
+    table: LargeTable,
+    file: DemandFile,
+    nodes: NodeNames,
+    column: Column,
+    kept: Mask,
+    is_lenient: bool,
 ) -> Integers:
     names = [text_of(cell) for cell in column.cells]
     known = table.positions(names, nodes.all)
     node_of = np.array([known.get(name, UNKNOWN) for name in names])[column.codes]
     unknown = (node_of == UNKNOWN) & kept
-    if not unknown.any():
+    if not unknown.any() or (is_lenient and unknown.sum() < _MOST_STRAY * kept.sum()):
         return node_of
     codes, first = np.unique(column.codes[unknown], return_index=True)
     lines = table.lines[unknown]

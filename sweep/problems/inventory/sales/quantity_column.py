@@ -3,12 +3,21 @@
 from collections.abc import Sequence
 from typing import Any
 
+from sweep.core.errors import InputError
 from sweep.core.wording import listing, override
 from sweep.problems.inventory.sales import vocabulary
 from sweep.tables.column import Column
 from sweep.tables.durations import split_unit
 from sweep.tables.large_table import LargeTable
 from sweep.tables.numbers import currencies, is_blank, is_number, parse_number
+
+
+class UnnamedQuantitiesError(InputError):
+    """Several columns hold numbers, and no header says what they are. Each may be a product."""
+
+    def __init__(self, message: str, names: list[str]) -> None:
+        super().__init__(message)
+        self.names = names
 
 
 def holds_numbers(column: Column) -> bool:
@@ -23,7 +32,7 @@ def is_money(column: Column) -> bool:
     return bool(has_name or currencies(column.sample))
 
 
-def choose_quantity(table: LargeTable, columns: Sequence[Column]) -> Column:
+def choose_quantity(table: LargeTable, columns: Sequence[Column], has_products: bool) -> Column:
     """The one column that its header and its contents both allow."""
     usable = [column for column in columns if not is_money(column)]
     numeric = [column for column in usable if holds_numbers(column)]
@@ -45,8 +54,13 @@ def choose_quantity(table: LargeTable, columns: Sequence[Column]) -> Column:
 
     names = [column.name for column in candidates or columns if holds_numbers(column)]
     options = " or ".join(override("demand.demand_column", name) for name in names[:10])
+    doubt = f"the columns {listing(names)} could each be the quantity. Set {options}."
+    if candidates and not (clear or likely or has_products):
+        raise UnnamedQuantitiesError(
+            f"{table.reading.place}: {doubt}", [each.name for each in unknown]
+        )
     if candidates:
-        table.refuse(f"the columns {listing(names)} could each be the quantity. Set {options}.")
+        table.refuse(doubt)
     if names:
         table.refuse(
             f"no column is a quantity sold: {listing(names)} looks like money, or like something "

@@ -71,7 +71,7 @@ class RoleFinder:
         roles.product = roles.product or self._take(self._product_column())
         roles.unit = roles.unit or self._take(self._unit_column())
         if not roles.quantities:
-            roles.quantities = [choose_quantity(self.table, self.free)]
+            roles.quantities = [choose_quantity(self.table, self.free, bool(roles.product))]
             self._take(*roles.quantities)
         roles.others = self.free
         self._record()

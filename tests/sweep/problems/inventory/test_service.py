@@ -123,13 +123,13 @@ def test_a_target_beyond_the_papers_ceiling_is_met():
     assert min(table["fitness"].to_pylist()) > 0
 
 
-def test_only_a_widened_box_changes_an_id():
+def test_only_a_changed_result_changes_an_id():
     def trial(*words):
         return plan_campaign([*behind_a_small_hub(), *words]).trials[0]
 
-    # The first two ids are those of release 0.1.0.
+    # These ids are those of release 0.1.0, which did not fit again on the whole history.
     weighted, modest = trial(), trial("objective=service", "objective.fill_rate=0.7")
-    assert (weighted.id, modest.id) == ("c6701493d514f03c", "3c864e92cb2afb55")
+    assert weighted.id == "c6701493d514f03c" and modest.id != "3c864e92cb2afb55"
     assert weighted.build().upper.tolist() == modest.build().upper.tolist() == [2, 30]
     assert trial("objective=service").id != "f7e03312ff3fbdec"
 

@@ -1,0 +1,1 @@
+"""Levels that follow a forecast. docs/planning.md states the method."""

@@ -1,0 +1,93 @@
+"""Safety factors, fitted by simulating the whole network on the forecasts as they were."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.jit.lanes import WIDTH
+from engine.problems.inventory.extensions import MovingLevels
+from engine.problems.inventory.model import Model
+from engine.problems.inventory.objective import Service
+from engine.problems.inventory.planning.replay import Product
+from engine.problems.inventory.simulator import simulate
+
+LOWEST, HIGHEST = -4.0, 8.0
+_HALVINGS = 9
+# The factors that are tried for the nodes that only supply others.
+_SUPPLIERS_FACTORS = np.linspace(-3, 3, WIDTH)
+# The fit looks back this many covers, and at least this many periods.
+_WINDOW_COVERS, _LEAST_WINDOW = 30, 100
+# With this many periods to fit on, the fit and the usual factor count equally.
+_PRIOR_PERIODS = 4
+
+
+def fit_factors(
+    product: Product, levels: MovingLevels, service: Service, stop: int, has_tiers: bool = True
+) -> Floats:
+    """For each node, on the periods before `stop`: the cheapest that meet the service.
+
+    With `has_tiers`, the nodes with customers and those without have a factor each.
+    """
+    network = product.network
+    window = max(round(_WINDOW_COVERS * product.cover.max()), _LEAST_WINDOW)
+    start = max(stop - window, 0)
+    periods = np.count_nonzero(product.demand[start:stop].any(axis=1))
+    # A normal deviation is 1.25 mean absolute ones.
+    usual = np.full(len(network.nodes), 1.25 * NormalDist().inv_cdf(service.fill_rate))
+    if not periods:
+        return usual
+    model = product.model(levels, start, stop)
+    sells = model.demanded > 0
+    if not has_tiers:
+        return _least_enough(model, np.zeros((1, len(sells))), 1.0, service.fill_rate).ravel()
+
+    others = _SUPPLIERS_FACTORS if not sells.all() else np.zeros(1)
+    offsets = np.where(sells, _tilt(network.holding_cost, model.demanded), others[:, np.newaxis])
+    # Errors grow and shrink, so the target must also hold in the latest part of the window.
+    recent = product.model(levels, max(stop - window // 4, 0), stop)
+    candidates = np.maximum(
+        *(
+            _least_enough(each, offsets, sells.astype(float), service.fill_rate)
+            for each in (model, recent)
+        )
+    )
+    cost, lost = (each[:, 0] for each in simulate(model, candidates, False))
+    shortfall = np.maximum(lost / model.demanded.sum() - (1 - service.fill_rate), 0)
+    factors = candidates[np.lexsort((cost, shortfall.round(3)))[0]]
+    factors = _with_floors(
+        model, factors, np.maximum(network.min_fill_rate, service.node_fill_rate or 0)
+    )
+    trust = periods**2 / (periods**2 + _PRIOR_PERIODS**2)
+    # A shop that has no sales in the window gets the others' factor, for when it has some.
+    is_shop = sells | (np.diff(network.between_nodes.indptr) == 0)
+    factors = np.where(is_shop & ~sells, np.median(factors[sells]), factors)
+    return np.asarray(trust * factors + (1 - trust) * usual)
+
+
+def _tilt(holding_cost: Floats, demanded: Floats) -> Floats:
+    """Where stock is dearer, a newsvendor takes more risk."""
+    logarithms = np.log(np.maximum(holding_cost, 1e-3 * holding_cost.max() or 1))
+    return np.asarray(-0.6 * (logarithms - np.average(logarithms, weights=demanded)))
+
+
+def _least_enough(model: Model, offsets: Floats, along: Floats | float, target: float) -> Floats:
+    """For each row of offsets, as little of `along` is added as meets the target."""
+    low, high = np.full((len(offsets), 1), LOWEST), np.full((len(offsets), 1), HIGHEST)
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        _, lost = simulate(model, offsets + middle * along, False)
+        is_enough = lost <= (1 - target) * model.demanded.sum()
+        low, high = np.where(is_enough, low, middle), np.where(is_enough, middle, high)
+    return np.asarray(offsets + high * along)
+
+
+def _with_floors(model: Model, factors: Floats, floors: Floats) -> Floats:
+    """Raises the nodes that are below their own least fill rate, and more slowly the suppliers."""
+    while floors.any():
+        _, (lost,) = simulate(model, factors[np.newaxis], True)
+        is_short = (lost > (1 - floors) * model.demanded) & (factors < HIGHEST)
+        if not is_short.any():
+            break
+        factors = factors + 0.1 * is_short + 0.03 * (model.demanded == 0)
+    return factors

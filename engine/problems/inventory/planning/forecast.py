@@ -1,0 +1,119 @@
+"""Each period's forecast and its likely error, from earlier periods alone.
+
+The methods are written here because a backtest needs one forecast for every period of every node.
+A library would fit its models anew for each of those.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.core.arrays import Floats, Integers
+from engine.jit.compilation import compiled
+
+# Exponential smoothing, by the weights of its level, damped trend and season. The last method is
+# Croston's for intermittent demand, as Syntetos and Boylan correct it.
+METHODS = ("level", "slow level", "fast level", "trend", "season", "slow season", "intermittent")
+_WEIGHTS = np.array(
+    [[0.2, 0, 0], [0.07, 0, 0], [0.5, 0, 0], [0.25, 0.05, 0], [0.15, 0, 0.3], [0.05, 0, 0.1]]
+)
+_DAMPING, _CROSTON_WEIGHT = 0.9, 0.1
+_INTERMITTENT = len(_WEIGHTS)
+# How slowly past errors are forgotten: when methods are compared, and when a spread is judged.
+_MEMORY, _ERROR_WEIGHT = 0.98, 0.05
+# Another method takes over only if its errors are this much smaller.
+_INERTIA = 0.9
+# A node has closed after so many empty periods, if chance would hardly ever give as many.
+_LEAST_SILENCE, _CHANCE_OF_SILENCE = 8, 1e-4
+
+
+class Forecast(NamedTuple):
+    """Each array is (periods + 1) × nodes. Row t uses only the periods before t."""
+
+    # The demand of the periods from t on that a level must cover, and its mean absolute error.
+    total: Floats
+    error: Floats
+    method: Integers
+
+
+def forecast(flows: Floats, cover: Floats, season: int) -> Forecast:
+    """`cover` has each node's number of periods. `season` is the periods in a cycle, or 1."""
+    pairs = zip(np.ascontiguousarray(flows.T), cover, strict=True)
+    by_node = [_forecast_node(series, periods, season) for series, periods in pairs]
+    return Forecast(*(np.column_stack(part) for part in zip(*by_node, strict=True)))
+
+
+@compiled
+def _forecast_node(series: Floats, cover: float, season: int) -> tuple[Floats, Floats, Integers]:
+    rows, steps = len(series) + 1, max(round(cover), 1)
+    total, error, method = np.zeros(rows), np.zeros(rows), np.zeros(rows, np.int64)
+    opening = 0
+    while opening < len(series) and not series[opening]:
+        opening += 1
+    sales = series[opening:]
+    if not len(sales):
+        return total, error, method
+    next_period, covered = np.empty((2, len(METHODS), len(sales)))
+    for each in range(_INTERMITTENT):
+        _smooth(sales, _WEIGHTS[each], season, steps, next_period[each], covered[each])
+    _croston(sales, steps, next_period[_INTERMITTENT], covered[_INTERMITTENT])
+
+    losses, chosen = np.zeros(len(METHODS)), 0
+    deviation, selling, silence = sales[0] / 2, 0, 0
+    for age in range(len(sales)):
+        if age:
+            weight = max(_ERROR_WEIGHT, 1 / (age + 1))
+            deviation += weight * (abs(sales[age] - next_period[chosen, age - 1]) - deviation)
+        if age >= steps:
+            actual = sales[age - steps + 1 : age + 1].sum()
+            for each in range(len(METHODS)):
+                losses[each] = _MEMORY * losses[each] + (actual - covered[each, age - steps]) ** 2
+            if age > 3 * steps and losses.min() < _INERTIA * losses[chosen]:
+                chosen = int(losses.argmin())
+        selling, silence = (selling + 1, 0) if sales[age] else (selling, silence + 1)
+        chance_of_none = 1 - selling / (age - silence + 3)
+        if silence < _LEAST_SILENCE or chance_of_none**silence > _CHANCE_OF_SILENCE:
+            row = opening + age + 1
+            total[row] = covered[chosen, age] * cover / steps
+            error[row], method[row] = deviation * cover**0.5, chosen
+    return total, error, method
+
+
+@compiled
+def _smooth(
+    sales: Floats, weights: Floats, season: int, steps: int, next_period: Floats, covered: Floats
+) -> None:
+    """After each period: the forecast of the next one, and of the next `steps` together."""
+    level, trend, indices = sales[0], 0.0, np.ones(season)
+    for age in range(len(sales)):
+        place = age % season
+        if weights[2] and age == season > 1:
+            # The first cycle gives the first indices. Half of what it shows may be noise.
+            level = sales[:season].mean()
+            indices[:] = (1 + sales[:season] / level) / 2
+        surprise = sales[age] / indices[place] - level - trend
+        level += trend + max(weights[0], 1 / (age + 1)) * surprise
+        trend = _DAMPING * (trend + weights[1] * surprise)
+        if weights[2] and age >= season > 1 and level > 0:
+            index = min(max(sales[age] / level, 0.05), 5.0)
+            indices[place] += weights[2] * (index - indices[place])
+        covered[age], ahead, growth = 0.0, level, trend
+        for step in range(1, steps + 1):
+            ahead, growth = ahead + growth, _DAMPING * growth
+            covered[age] += max(ahead, 0.0) * indices[(age + step) % season]
+            if step == 1:
+                next_period[age] = covered[age]
+
+
+@compiled
+def _croston(sales: Floats, steps: int, next_period: Floats, covered: Floats) -> None:
+    size, interval, waited, orders = sales[0], 1.0, 0, 0
+    for age in range(len(sales)):
+        waited += 1
+        if sales[age]:
+            orders += 1
+            weight = max(_CROSTON_WEIGHT, 1 / orders)
+            size += weight * (sales[age] - size)
+            interval, waited = interval + weight * (waited - interval), 0
+        next_period[age] = (1 - _CROSTON_WEIGHT / 2) * size / interval
+        covered[age] = steps * next_period[age]

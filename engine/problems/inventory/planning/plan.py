@@ -1,0 +1,79 @@
+"""One product's levels: as they would have been in the held-out periods, and for the next one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.problems.inventory.extensions import MovingLevels
+from engine.problems.inventory.objective import Service
+from engine.problems.inventory.planning.factors import fit_factors
+from engine.problems.inventory.planning.forecast import Forecast, forecast
+from engine.problems.inventory.planning.replay import Product
+
+# How often the backtest fits its factors again, as a planner would.
+_REFITS = 10
+
+
+class LevelPlan(NamedTuple):
+    """The forecast and the levels have a last row for the period to come, which the rest is for."""
+
+    forecast: Forecast
+    # What a level is without safety stock.
+    cycle_stock: Floats
+    # With the fitted factors in their base. A further factor moves along the curve of service.
+    levels: MovingLevels
+    final_levels: Floats
+
+
+def make_plan(product: Product, service: Service, split: int) -> LevelPlan:
+    """A level for a period from `split` on uses nothing of that period, or of a later one."""
+    periods = len(product.demand)
+    expected = forecast(product.flows, product.cover, product.season)
+    unfitted = _without_safety(product, expected.total, expected.error, product.is_whole(split))
+    foreseeable = product.with_demand(_foreseeable(product, expected))
+    factors = np.empty_like(expected.total)
+    factors[:] = fit_factors(foreseeable, unfitted, service, split)
+    step = max(-(-(periods - split) // _REFITS), 1)
+    for stop in range(split + step, periods, step):
+        factors[stop:] = fit_factors(foreseeable, unfitted, service, stop)
+    levels = unfitted._replace(base=unfitted.base + factors * unfitted.spread)
+
+    final = unfitted._replace(are_whole=product.is_whole(periods))
+    final_levels = product.levels(final, fit_factors(foreseeable, final, service, periods))[-1]
+    return LevelPlan(expected, unfitted.base[-1], levels, final_levels)
+
+
+def textbook_levels(product: Product, service: Service, split: int) -> MovingLevels:
+    """Constant: the mean demand over the cover, and one fitted factor times its deviation."""
+    past, rows = product.flows[: max(split, 1)], np.ones((len(product.demand) + 1, 1))
+    total, spread = past.mean(axis=0) * product.cover, past.std(axis=0) * product.cover**0.5
+    levels = _without_safety(product, total * rows, spread * rows, product.is_whole(split))
+    factors = fit_factors(product, levels, service, split, has_tiers=False)
+    return levels._replace(base=levels.base + factors * levels.spread)
+
+
+def _without_safety(
+    product: Product, total: Floats, error: Floats, are_whole: bool
+) -> MovingLevels:
+    network, rate = product.network, total / product.cover
+    rules, to_suppliers = network.rules, network.between_nodes.T
+    lateness = np.bincount(network.buyer, network.fraction * rules.lead_time_std) * rate
+    # Buyers' batches make a supplier's demand lumpier than their own.
+    batches = (rules.min_order + rules.pack_size + (rules.review_period - 1) * rate) * (rate > 0)
+    spread = np.sqrt(error**2 + lateness**2 + (batches / 2) ** 2 @ to_suppliers.power(2))
+    # Even the steadiest demand must leave a factor something to act on.
+    spread = np.maximum(spread, 0.02 * total)
+    if product.policy == "nout":
+        # Its buyers' orders are passed on at once, and need not be held for a period first.
+        total = total - rate @ to_suppliers
+    return MovingLevels(total, spread, are_whole)
+
+
+def _foreseeable(product: Product, expected: Forecast) -> Floats:
+    """Without the sales that open a node, which no factor could have provided for."""
+    is_open = expected.total[:-1] > 0
+    was_open = is_open.copy()
+    for delay in range(1, min(int(np.ceil(2 * product.cover.max())), len(is_open))):
+        was_open[delay:] &= is_open[:-delay]
+    return np.where(was_open, product.demand, 0.0)

@@ -1,0 +1,77 @@
+"""One product's history, replayed on the simulator under levels that may move."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.problems.inventory.extended_steps import LEVEL_NOISE
+from engine.problems.inventory.extensions import Conditions, MovingLevels
+from engine.problems.inventory.flows import Substitution, no_substitution, plan_substitution, solve
+from engine.problems.inventory.model import Model, build_model
+from engine.problems.inventory.network import Network
+from engine.problems.inventory.problem import Policy
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    network: Network
+    # Periods × nodes.
+    demand: Floats
+    policy: Policy
+    conditions: Conditions
+    # The periods in a cycle of its demand, or 1.
+    season: int
+
+    @cached_property
+    def inverse(self) -> Substitution:
+        return plan_substitution(self.network.between_nodes)
+
+    @cached_property
+    def flows(self) -> Floats:
+        """The demand that passes through each node: its own, and its buyers'."""
+        return np.array([solve(self.inverse, period) for period in self.demand])
+
+    @cached_property
+    def cover(self) -> Floats:
+        """The periods that each node's level must last."""
+        return self.network.mean_lead_time() + self.network.rules.review_period
+
+    @cached_property
+    def warmup(self) -> int:
+        """Long enough for the opening stock to have passed through."""
+        return int(np.ceil(2.5 * self.cover.max()))
+
+    def is_whole(self, periods: int) -> bool:
+        """Whether its first periods have only whole units."""
+        return not (self.demand[:periods] % 1).any()
+
+    def with_demand(self, demand: Floats) -> Self:
+        other = replace(self, demand=demand)
+        vars(other)["inverse"] = self.inverse
+        return other
+
+    def first_simulated(self, start: int) -> int:
+        """Reviews fall in periods that are counted from 0, so a replay begins with one."""
+        cycle = int(np.lcm.reduce(self.network.rules.review_period.astype(int)))
+        return max(start - self.warmup, 0) // cycle * cycle
+
+    def model(self, levels: MovingLevels, start: int, stop: int) -> Model:
+        """Counts the periods from `start` to before `stop`, after a warm-up on earlier ones."""
+        periods = slice(first := self.first_simulated(start), stop)
+        moving = levels._replace(base=levels.base[periods], spread=levels.spread[periods])
+        ordering = self.inverse if self.policy == "nout" else self._no_ordering
+        demand = self.demand[np.newaxis, periods]
+        return build_model(self.network, ordering, demand, start - first, self.conditions, moving)
+
+    def levels(self, moving: MovingLevels, factors: Floats | float = 0.0) -> Floats:
+        """As the simulator works them out."""
+        levels = moving.base + factors * moving.spread
+        levels = np.ceil(levels - LEVEL_NOISE) if moving.are_whole else levels
+        return np.asarray(levels.clip(0, self.network.capacity) + 0.0)
+
+    @cached_property
+    def _no_ordering(self) -> Substitution:
+        return no_substitution()

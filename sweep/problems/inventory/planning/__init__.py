@@ -1,0 +1,1 @@
+"""What `sweep plan` reads, works out for one product, and shows."""

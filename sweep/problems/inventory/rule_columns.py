@@ -1,0 +1,66 @@
+"""The columns of ordering rules, which the table of links and that of nodes may both have."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from sweep.problems.inventory.times import Timed, find_unit_column, take_units
+from sweep.tables.table import InputTable
+
+NODE_RULES = {
+    "review_period": "review reviewinterval reviewcycle reviewdays reviewweeks orderinterval "
+    "ordercycle reviewperioddays reviewperiodweeks",
+    "min_order": "moq minimumorder minorderqty minorderquantity minimumorderqty "
+    "minimumorderquantity minqty",
+    "pack_size": "pack casepack casesize packqty ordermultiple multiple lotsize batchsize",
+    "order_cost": "orderingcost costperorder fixedordercost setupcost",
+}
+LINK_RULES = {
+    "lead_time_std": "leadtimestdev leadtimestddev leadtimesd leadtimedeviation ltstd ltstdev "
+    "leadtimevariability stdleadtime stddevleadtime leadtimestandarddeviation leadtimestddays"
+}
+_TIMES = ("review_period", "lead_time_std")
+
+
+def read_rules(table: InputTable, roles: Sequence[str]) -> dict[str, Timed]:
+    """Those that the table has, with a value for each row. A blank is NaN."""
+    rules = {}
+    for role in roles:
+        if (column := table.column(role)) is None:
+            continue
+        units = ["period"] * len(table.rows)
+        if role in _TIMES:
+            units = take_units(table, column, find_unit_column(table, column))
+        values = table.numbers(column)[:, 0]
+        _check(table, column, role, values, units)
+        lines = [row.line for row in table.rows]
+        rules[role] = Timed(table.reading.place, table.header[column], values, units, lines)
+    return rules
+
+
+def _check(table: InputTable, column: int, role: str, values: Floats, units: list[str]) -> None:
+    faulty, rule = values < 0, "0 or more"
+    if role == "review_period":
+        faulty = (values <= 0) | ((values % 1 > 0) & (np.array(units) == "period"))
+        rule = "whole periods from 1, or a time with its unit"
+    for row in np.flatnonzero(faulty):
+        complaint = f"'{table.header[column]}' is {values[row]:g}. Give {rule}, or leave it blank."
+        table.fault(complaint, table.rows[row])
+    table.raise_faults()
+
+
+def by_node(table: InputTable, given: Timed, places: Sequence[int], names: Sequence[str]) -> Timed:
+    """From a value for each row to one for each node. A node's rows must agree."""
+    values, units, lines = np.full(len(names), np.nan), ["period"] * len(names), [0] * len(names)
+    for row in np.flatnonzero(~np.isnan(given.values)).tolist():
+        node, value = places[row], (given.values[row], given.units[row])
+        if lines[node] and (values[node], units[node]) != value:
+            table.fault(
+                f"{names[node]}'s '{given.header}' differs from that in row {lines[node]}. It "
+                "applies to the node's whole order, so give its links one value.",
+                given.lines[row],
+            )
+        (values[node], units[node]), lines[node] = value, given.lines[row]
+    table.raise_faults()
+    return Timed(given.place, given.header, values, units, lines)

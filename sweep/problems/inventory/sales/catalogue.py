@@ -1,0 +1,107 @@
+"""Every product of a sales file. One that cannot be read does not stop the others."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.core.spelling import suggest
+from sweep.core.errors import InputError
+from sweep.problems.inventory.sales.demand import (
+    Sales,
+    net_sales,
+    read_demand,
+    select,
+    with_own_account,
+)
+from sweep.problems.inventory.sales.lines import Lines, read_lines
+from sweep.problems.inventory.sales.nodes import UNKNOWN
+from sweep.problems.inventory.sales.options import DemandFile, NodeNames
+from sweep.problems.inventory.sales.quantity_column import UnnamedQuantitiesError
+from sweep.tables.file import text_of
+
+# The name of the one product of a file that names none.
+UNNAMED = "all"
+
+
+class ProductSales(NamedTuple):
+    # Each product's sales, or why they cannot be read.
+    products: dict[str, Sales | InputError]
+    notes: list[str]
+
+
+def read_catalogue(file: DemandFile, nodes: NodeNames, wanted: Collection[str]) -> ProductSales:
+    """With `wanted`, only those products."""
+    try:
+        lines = read_lines(file, nodes, is_catalogue=not file.products)
+    except UnnamedQuantitiesError as error:
+        return _by_column(file, nodes, list(wanted) or error.names)
+    if not lines.products or file.products:
+        if wanted:
+            lines.table.refuse("it has no products to pick from. Leave out demand.product.")
+        sales = net_sales(lines, file, nodes)
+        return ProductSales({UNNAMED: replace(sales, notes=[])}, sales.notes)
+    timeline = lines.timeline
+    for cases, noun, rule in (
+        (lines.quantities < 0, "negative value", "netted within its product, node and period"),
+        (np.isnan(lines.quantities), "blank value", "counted as no demand"),
+    ):
+        if file.sign != "negative":
+            lines.table.changed(lines.file_rows[np.nonzero(cases)[0]], noun, rule)
+    products = dict(_by_row(lines, file, nodes, wanted))
+    lines.table.note(
+        f"{len(products):,} of the products under '{lines.products.name}', over "
+        f"{lines.period_count:,} periods of {timeline.length}, from {timeline.first} to "
+        f"{timeline.last}."
+    )
+    return ProductSales(products, lines.table.notes)
+
+
+def _by_row(
+    lines: Lines, file: DemandFile, nodes: NodeNames, wanted: Collection[str]
+) -> Iterator[tuple[str, Sales | InputError]]:
+    assert lines.products
+    names, codes = np.unique([text_of(cell) for cell in lines.products.cells], return_inverse=True)
+    product_of = codes[lines.products.codes]
+    order = np.argsort(product_of, kind="stable")
+    rows_of = np.split(order, np.cumsum(np.bincount(product_of, minlength=len(names)))[:-1])
+    present = {str(name): rows for name, rows in zip(names, rows_of, strict=True) if len(rows)}
+    for name in wanted:
+        if name not in present:
+            lines.table.refuse(f"there is no product '{name}'. {suggest(name, present)}")
+    for name in wanted or present:
+        own = with_own_account(select(lines, present[name]))
+        reading = own.table.reading
+        reading.warnings.clear()
+        try:
+            _refuse_faults(own, nodes)
+            sales = net_sales(own, file, nodes)
+        except InputError as error:
+            yield name, error
+        else:
+            yield name, replace(sales, notes=reading.warnings)
+
+
+def _refuse_faults(lines: Lines, nodes: NodeNames) -> None:
+    table = lines.table
+    if (faulty := np.isinf(lines.quantities).any(axis=1)).any():
+        row = int(lines.file_rows[faulty.argmax()])
+        table.refuse("the quantity is not a number up to 1e15. Write the bare number.", row)
+    if lines.node_names and (unknown := lines.nodes[:, 0] == UNKNOWN).any():
+        name = text_of(lines.node_names.cell(int(unknown.argmax())))
+        row = int(lines.file_rows[unknown.argmax()])
+        table.refuse(f"there is no node '{name}'. {suggest(name, nodes.all)}", row)
+
+
+def _by_column(file: DemandFile, nodes: NodeNames, names: list[str]) -> ProductSales:
+    products: dict[str, Sales | InputError] = {}
+    for name in names:
+        try:
+            sales = read_demand(file.model_copy(update={"demand_column": name}), nodes)
+            products[name] = replace(sales, notes=[])
+        except InputError as error:
+            products[name] = error
+    return ProductSales(
+        products, [f"{file.path}: each of {len(names):,} columns is read as a product."]
+    )
