@@ -12,6 +12,7 @@ from importlib import import_module
 BENCHMARKS = [
     "engine",
     "populations",
+    "rules",
     "peers",
     "planning",
     "workers",
@@ -22,6 +23,7 @@ BENCHMARKS = [
     "actors",
     "reports",
     "reading",
+    "catalogue",
     "optimisers",
     "chains",
     "racing",

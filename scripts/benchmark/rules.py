@@ -1,0 +1,27 @@
+"""The simulator with every ordering rule, against the same network with none."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from scripts.benchmark.measuring import Measurement, one_core, race
+from sweep.config.planner import plan_campaign
+
+RULES = [
+    *("network.review_period=3", "network.min_order=100", "network.pack_size=24"),
+    *("network.order_cost=5", "network.lead_time_std=1", "unmet=backorder", "backorder_cost=2"),
+]
+
+
+def measure() -> Iterator[Measurement]:
+    for policy in "out", "nout":
+        for scenarios, count in (1, 1024), (64, 16):
+            words = ["network.nodes=21", f"policy={policy}", f"scenarios={scenarios}"]
+            problems = [plan_campaign(words + rules).trials[0].build() for rules in (RULES, [])]
+            candidates = problems[0].sample(count, np.random.default_rng(0))
+            with one_core():
+                ruled, plain = race(*(partial(p.evaluate, candidates) for p in problems), rounds=99)
+            name = f"All rules, times none, under {policy} with scenarios={scenarios}"
+            detail = f"{ruled * 1e3:.2f} ms against {plain * 1e3:.2f} ms"
+            yield Measurement(name, ruled / plain, detail, at_most=2)
