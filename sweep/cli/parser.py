@@ -138,7 +138,7 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
           sweep inspect network=file network.path=links.csv demand=history demand.path=sales.csv
         """,
     )
-    inspect.add_argument("words", nargs="*", metavar=grid[0], help="as for sweep run")
+    inspect.add_argument("words", nargs="*", metavar=grid[0], help="as for sweep run or plan")
 
     simulate = command(
         "simulate",

@@ -1,5 +1,6 @@
 """Writes a report: one self-contained page, with each table and figure as files beside it."""
 
+import hashlib
 import io
 import math
 import warnings
@@ -27,7 +28,11 @@ _MOST_ROWS = 250
 
 
 def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
+    environment = Environment(
+        loader=PackageLoader("sweep.reports", "."), autoescape=True, undefined=StrictUndefined
+    )
     files: dict[str, bytes] = {}
+    script = ""
     sections = [section for section in sections if section.blocks]
     for block in (block for section in sections for block in section.blocks):
         if isinstance(block, Table):
@@ -35,12 +40,10 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
                 files[f"{block.name}.{kind}"] = write(block)
         elif isinstance(block, Charts):
             files |= block.files()
+            script = environment.get_template("charts.js").render(block=block, colours=COLOURS)
         elif isinstance(block, Figure):
             for kind, picture in _render(block, _FIGURE_FORMATS).items():
                 files[f"{block.name}.{kind}"] = picture
-    environment = Environment(
-        loader=PackageLoader("sweep.reports", "."), autoescape=True, undefined=StrictUndefined
-    )
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.tests["charts"] = lambda block: isinstance(block, Charts)
     page = environment.get_template("page.html").render(
@@ -51,7 +54,9 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
         table_formats=_TABLE_FORMATS,
         figure_formats=_FIGURE_FORMATS,
         columns=_columns,
-        colours=COLOURS,
+        script=script,
+        # The page allows only the script with this hash, and the files that it loads.
+        script_hash=b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         inline=lambda figure: b64encode(files[f"{figure.name}.svg"]).decode(),
     )
     _replace_files(files | {"index.html": page.encode()}, folder)

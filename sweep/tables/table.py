@@ -75,10 +75,13 @@ class InputTable(TableFile):
 
     def refuse_repeats(self, keys: Iterable[Hashable], what: str) -> None:
         seen: dict[Hashable, Row] = {}
+        remedy = "Keep one of the two."
+        if "product" in self.vocabulary and self._headed(["product", *self.vocabulary["product"]]):
+            remedy += " Only sweep plan reads rows that differ by product."
         for row, key in zip(self.rows, keys, strict=True):
             first = seen.setdefault(key, row)
             if first is not row:
-                self.fault(f"{what} repeats row {first.line}. Keep one of the two.", row)
+                self.fault(f"{what} repeats row {first.line}. {remedy}", row)
 
     def column(self, role: str, required: bool = False) -> int | None:
         """The column with this role: the one that an option names, or else a usual header."""

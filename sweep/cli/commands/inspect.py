@@ -3,12 +3,15 @@
 from argparse import Namespace
 from typing import Any
 
+from sweep.campaigns.planning import DEFAULTS, catalogue_plan
 from sweep.cli.commands.common import print_json
 from sweep.cli.terminal import print_table
 from sweep.config.planner import plan_campaign
+from sweep.config.request import read_request
 from sweep.core.errors import InputError
 from sweep.core.log import WARNING
 from sweep.core.wording import counted, listing
+from sweep.problems.inventory.planning.settings import ProductSettings
 from sweep.tables.reading import Reading, collect_readings
 
 _MOST_ROWS = 50
@@ -19,7 +22,7 @@ def main(arguments: Namespace) -> int:
     notes, refusal = [], None
     with collect_readings() as collected:
         try:
-            notes = plan_campaign(arguments.words).notes
+            notes = _notes(arguments.words)
         except InputError as error:
             # How far the reading got is what helps most with a refusal.
             refusal = error
@@ -38,6 +41,20 @@ def main(arguments: Namespace) -> int:
     if refusal:
         raise refusal
     return 0
+
+
+def _notes(words: list[str]) -> list[str]:
+    """Only `sweep plan` takes a sales file without demand=history."""
+    grids = read_request(words)
+    if not all(grid.values("demand.path") and not grid.values("demand") for grid in grids):
+        return plan_campaign(words).notes
+    plan = catalogue_plan(read_request(words, DEFAULTS))
+    products = ((trial.cell.label, trial.cell.problem) for trial in plan.trials)
+    return plan.notes + [
+        f"{name} cannot be planned: {product.fault}"
+        for name, product in products
+        if isinstance(product, ProductSettings) and product.fault
+    ]
 
 
 def _roles(reading: Reading) -> list[tuple[str, str]]:

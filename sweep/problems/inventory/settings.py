@@ -194,14 +194,13 @@ class InventorySettings(UnmetDemand, ProblemSettings):
         if len(opened):
             yield (
                 f"{WARNING}{listing([names.all[node] for node in opened])} began to sell only in "
-                "the "
-                "held-out periods. The level rests on those few, and the backtest has none for it."
+                "the held-out periods. The level rests on those few, and the backtest has none "
+                "for it."
             )
         if len(shifted):
             yield (
-                f"Demand has shifted in the held-out periods at "
-                f"{listing([names.all[node] for node in shifted])}. The levels are for its new "
-                "mean."
+                "Demand has shifted in the held-out periods, and the levels are for its new mean, "
+                f"at {listing([names.all[node] for node in shifted])}."
             )
 
     def _network(self, streams: Streams) -> Network:

@@ -231,3 +231,12 @@ def test_a_senseless_rule_names_its_row(header, first, second, message):
     )
     with pytest.raises(sweep.InputError, match=message):
         plan_campaign(["network=file", "network.path=links.csv"])
+
+
+def test_inspect_takes_a_plans_settings(command):
+    demand = catalogue("3,Alder,typo,ten\n")
+    found = command("inspect", *FILES, "--json").json()
+    links, sales = found["files"]
+    assert "ignored" not in [column["role"] for column in links["columns"]]
+    assert sales["products"] == {name: values.sum() for name, values in demand.items()}
+    assert "typo cannot be planned" in found["notes"][-1] and not Path("sweeps").exists()

@@ -11,13 +11,14 @@ from pathlib import Path
 import pytest
 
 import sweep
-from tests.sweep.helpers import QUICK, write
+from tests.paths import ROOT
+from tests.sweep.helpers import LOCAL, QUICK, write
 
 pytestmark = [
     pytest.mark.slow,
     pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium"),
 ]
-# A report allows no scripts, so a page around it does the measuring.
+# A report allows no scripts but its own, so a page around it does the measuring.
 FRAME = """<iframe src="{page}" width="{width}" height="{height}" onload="
     const page = this.contentDocument;
     document.body.textContent = JSON.stringify({{
@@ -29,14 +30,18 @@ QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-backgro
 QUIET += ["--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND"]
 
 
-def measure(page, width, height, answer):
-    frame = write("frame.html", FRAME.format(page=page, width=width, height=height, answer=answer))
-    words = ["chromium", "--headless", *QUIET, "--allow-file-access-from-files", "--dump-dom"]
+def shown(address, *flags):
+    words = ["chromium", "--headless", *QUIET, *flags, "--dump-dom"]
     if os.geteuid() == 0:
         words.append("--no-sandbox")
-    words += [f"--user-data-dir={Path('profile').resolve()}", Path(frame).resolve().as_uri()]
-    shown = subprocess.run(words, capture_output=True, text=True, check=True, timeout=120).stdout
-    return json.loads(html.unescape(re.search(r"<body>(.*)</body>", shown, re.DOTALL)[1]))
+    words += [f"--user-data-dir={Path('profile').resolve()}", address]
+    return subprocess.run(words, capture_output=True, text=True, check=True, timeout=120).stdout
+
+
+def measure(page, width, height, answer):
+    frame = write("frame.html", FRAME.format(page=page, width=width, height=height, answer=answer))
+    body = shown(Path(frame).resolve().as_uri(), "--allow-file-access-from-files")
+    return json.loads(html.unescape(re.search(r"<body>(.*)</body>", body, re.DOTALL)[1]))
 
 
 def test_the_answer_is_on_the_first_screen_of_a_desktop_and_of_a_phone(command):
@@ -48,3 +53,14 @@ def test_the_answer_is_on_the_first_screen_of_a_desktop_and_of_a_phone(command):
             layout = measure(page, width, height, answer)
             assert layout["overflow"] == 0 and 0 < layout["answer"] < height
             assert min(layout["images"]) > 300
+
+
+def test_a_plan_draws_the_product_that_is_picked():
+    folder = ROOT / "examples" / "catalogue"
+    files = {"network.path": str(folder / "links.csv"), "demand.path": str(folder / "sales.csv")}
+    address = sweep.plan(files, *LOCAL).report.path.resolve().as_uri()
+    first, picked = (
+        re.findall('<polyline points="([^"]+)', shown(address + end))
+        for end in ("", "#product=Oat%20milk")
+    )
+    assert len(first) == len(picked) == 3 and first != picked

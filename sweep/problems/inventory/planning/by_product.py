@@ -50,5 +50,6 @@ class ProductTable:
         """Reading a table changes its cells and its account, so each product gets a copy."""
         table = copy.copy(self.table)
         table.reading = table.reading.copy()
+        table.reading.roles = self.table.reading.roles
         table.rows = [Row(row.line, list(row.cells)) for row in rows]
         return table if rows else None

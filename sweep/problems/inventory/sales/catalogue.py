@@ -20,6 +20,7 @@ from sweep.problems.inventory.sales.nodes import UNKNOWN
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.quantity_column import UnnamedQuantitiesError
 from sweep.tables.file import text_of
+from sweep.tables.reading import collect_readings
 
 # The name of the one product of a file that names none.
 UNNAMED = "all"
@@ -49,7 +50,15 @@ def read_catalogue(file: DemandFile, nodes: NodeNames, wanted: Collection[str]) 
     ):
         if file.sign != "negative":
             lines.table.changed(lines.file_rows[np.nonzero(cases)[0]], noun, rule)
-    products = dict(_by_row(lines, file, nodes, wanted))
+    # The file's account stands for all products, so theirs are dropped.
+    with collect_readings():
+        products = dict(_by_row(lines, file, nodes, wanted))
+    read = {name: each.demand for name, each in products.items() if isinstance(each, Sales)}
+    by_node = sum((demand.sum(axis=0) for demand in read.values()), np.zeros(len(nodes.all)))
+    lines.table.reading.facts |= {
+        "products": {name: float(demand.sum()) for name, demand in read.items()},
+        "totals_by_node": dict(zip(nodes.all, by_node.tolist(), strict=True)),
+    }
     lines.table.note(
         f"{len(products):,} of the products under '{lines.products.name}', over "
         f"{lines.period_count:,} periods of {timeline.length}, from {timeline.first} to "

@@ -129,7 +129,8 @@ def _one_product(lines: Lines, file: DemandFile) -> Lines:
     if len(names) > 1 and not file.products:
         table.refuse(
             f"'{column.name}' has {len(names):,} products ({listing(names, 4)}). Pick one with "
-            f"{override('demand.product', names[0])}, or add them up with demand.products=sum."
+            f"{override('demand.product', names[0])}, add them up with demand.products=sum, "
+            "or plan each with sweep plan."
         )
     if len(names) > 1:
         table.note(f"{len(names):,} products under '{column.name}' are added together.")
