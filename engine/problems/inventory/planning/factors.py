@@ -18,42 +18,45 @@ _HALVINGS = 9
 _SUPPLIERS_FACTORS = np.linspace(-3, 3, WIDTH)
 # The fit looks back this many covers, and at least this many periods.
 _WINDOW_COVERS, _LEAST_WINDOW = 30, 100
+# The unmet demand that a fit accepts, as a multiple of the target's. A fit flatters itself, so
+# the whole window must do better. Its latest part is short and noisy, and may do worse.
+_LOSS_IN_WINDOW, _LOSS_OF_LATE = 0.93, 1.15
 # With this many periods to fit on, the fit and the usual factor count equally.
 _PRIOR_PERIODS = 4
 
 
 def fit_factors(
-    product: Product, levels: MovingLevels, service: Service, stop: int, has_tiers: bool = True
+    product: Product, levels: MovingLevels, service: Service, stop: int, is_textbook: bool = False
 ) -> Floats:
     """For each node, on the periods before `stop`: the cheapest that meet the service.
 
-    With `has_tiers`, the nodes with customers and those without have a factor each.
+    The nodes with customers and those without have a factor each. The textbook has one for all.
     """
     network = product.network
     window = max(round(_WINDOW_COVERS * product.cover.max()), _LEAST_WINDOW)
-    start = max(stop - window, 0)
+    start = max(stop - window, product.launch + product.settling)
     periods = np.count_nonzero(product.demand[start:stop].any(axis=1))
-    # A normal deviation is 1.25 mean absolute ones.
-    usual = np.full(len(network.nodes), 1.25 * NormalDist().inv_cdf(service.fill_rate))
+    # A normal deviation is 1.25 mean absolute ones. The textbook's spread is one already.
+    deviations = 1.0 if is_textbook else 1.25
+    usual = np.full(len(network.nodes), deviations * NormalDist().inv_cdf(service.fill_rate))
     if not periods:
         return usual
     model = product.model(levels, start, stop)
     sells = model.demanded > 0
-    if not has_tiers:
+    if is_textbook:
         return _least_enough(model, np.zeros((1, len(sells))), 1.0, service.fill_rate).ravel()
 
     others = _SUPPLIERS_FACTORS if not sells.all() else np.zeros(1)
     offsets = np.where(sells, _tilt(network.holding_cost, model.demanded), others[:, np.newaxis])
-    # Errors grow and shrink, so the target must also hold in the latest part of the window.
-    recent = product.model(levels, max(stop - window // 4, 0), stop)
+    # Errors grow and shrink, so the latest part of the window has a limit of its own.
+    recent = product.model(levels, max(stop - window // 8, start), stop)
+    along, allowed = sells.astype(float), 1 - service.fill_rate
     candidates = np.maximum(
-        *(
-            _least_enough(each, offsets, sells.astype(float), service.fill_rate)
-            for each in (model, recent)
-        )
+        _least_enough(model, offsets, along, 1 - _LOSS_IN_WINDOW * allowed),
+        _least_enough(recent, offsets, along, 1 - _LOSS_OF_LATE * allowed),
     )
     cost, lost = (each[:, 0] for each in simulate(model, candidates, False))
-    shortfall = np.maximum(lost / model.demanded.sum() - (1 - service.fill_rate), 0)
+    shortfall = np.maximum(lost / model.demanded.sum() - allowed, 0)
     factors = candidates[np.lexsort((cost, shortfall.round(3)))[0]]
     factors = _with_floors(
         model, factors, np.maximum(network.min_fill_rate, service.node_fill_rate or 0)

@@ -11,18 +11,21 @@ import numpy as np
 from engine.core.arrays import Floats, Integers
 from engine.jit.compilation import compiled
 
-# Exponential smoothing, by the weights of its level, damped trend and season. The last method is
-# Croston's for intermittent demand, as Syntetos and Boylan correct it.
-METHODS = ("level", "slow level", "fast level", "trend", "season", "slow season", "intermittent")
-_WEIGHTS = np.array(
-    [[0.2, 0, 0], [0.07, 0, 0], [0.5, 0, 0], [0.25, 0.05, 0], [0.15, 0, 0.3], [0.05, 0, 0.1]]
-)
-_DAMPING, _CROSTON_WEIGHT = 0.9, 0.1
-_INTERMITTENT = len(_WEIGHTS)
+# Exponential smoothing with a damped trend, and Croston's method for intermittent demand, as
+# Syntetos and Boylan correct it.
+METHODS = ("level", "slow level", "fast level", "trend", "season", "smooth season", "intermittent")
+_SEASON, _SMOOTH_SEASON, _INTERMITTENT = 4, 5, 6
+_LEVEL_WEIGHTS = (0.2, 0.07, 0.5, 0.25, 0.1, 0.15)
+_TREND_WEIGHTS = (0.0, 0.0, 0.0, 0.05, 0.0, 0.0)
+_DAMPING, _CROSTON_WEIGHT, _CYCLE_MEMORY = 0.9, 0.1, 0.85
+# A smooth season averages each index with those up to this share of a cycle away.
+_REACH = 0.09
 # How slowly past errors are forgotten: when methods are compared, and when a spread is judged.
 _MEMORY, _ERROR_WEIGHT = 0.98, 0.05
 # Another method takes over only if its errors are this much smaller.
 _INERTIA = 0.9
+# Demand is not intermittent if more than this share of the periods have some.
+_MOST_SELLING = 0.9
 # A node has closed after so many empty periods, if chance would hardly ever give as many.
 _LEAST_SILENCE, _CHANCE_OF_SILENCE = 8, 1e-4
 
@@ -55,7 +58,7 @@ def _forecast_node(series: Floats, cover: float, season: int) -> tuple[Floats, F
         return total, error, method
     next_period, covered = np.empty((2, len(METHODS), len(sales)))
     for each in range(_INTERMITTENT):
-        _smooth(sales, _WEIGHTS[each], season, steps, next_period[each], covered[each])
+        _smooth(sales, each, season, steps, next_period[each], covered[each])
     _croston(sales, steps, next_period[_INTERMITTENT], covered[_INTERMITTENT])
 
     losses, chosen = np.zeros(len(METHODS)), 0
@@ -68,6 +71,11 @@ def _forecast_node(series: Floats, cover: float, season: int) -> tuple[Floats, F
             actual = sales[age - steps + 1 : age + 1].sum()
             for each in range(len(METHODS)):
                 losses[each] = _MEMORY * losses[each] + (actual - covered[each, age - steps]) ** 2
+            if season == 1 or age < season + steps:
+                # A season is not judged before it has seen a cycle.
+                losses[_SEASON:_INTERMITTENT] = losses[:_SEASON].min()
+            if selling > _MOST_SELLING * age:
+                losses[_INTERMITTENT] = losses[:_INTERMITTENT].max()
             if age > 3 * steps and losses.min() < _INERTIA * losses[chosen]:
                 chosen = int(losses.argmin())
         selling, silence = (selling + 1, 0) if sales[age] else (selling, silence + 1)
@@ -81,28 +89,44 @@ def _forecast_node(series: Floats, cover: float, season: int) -> tuple[Floats, F
 
 @compiled
 def _smooth(
-    sales: Floats, weights: Floats, season: int, steps: int, next_period: Floats, covered: Floats
+    sales: Floats, method: int, season: int, steps: int, next_period: Floats, covered: Floats
 ) -> None:
     """After each period: the forecast of the next one, and of the next `steps` together."""
     level, trend, indices = sales[0], 0.0, np.ones(season)
+    neighbours = int(_REACH * season) if method == _SMOOTH_SEASON else 0
+    is_seasonal = method >= _SEASON and season > 1
     for age in range(len(sales)):
         place = age % season
-        if weights[2] and age == season > 1:
-            # The first cycle gives the first indices. Half of what it shows may be noise.
-            level = sales[:season].mean()
-            indices[:] = (1 + sales[:season] / level) / 2
+        if is_seasonal and age and not place:
+            indices = _seasonal_indices(sales[:age], season, neighbours)
+            level = sales[age - season : age].mean() if age == season else level
         surprise = sales[age] / indices[place] - level - trend
-        level += trend + max(weights[0], 1 / (age + 1)) * surprise
-        trend = _DAMPING * (trend + weights[1] * surprise)
-        if weights[2] and age >= season > 1 and level > 0:
-            index = min(max(sales[age] / level, 0.05), 5.0)
-            indices[place] += weights[2] * (index - indices[place])
+        level += trend + max(_LEVEL_WEIGHTS[method], 1 / (age + 1)) * surprise
+        trend = _DAMPING * (trend + _TREND_WEIGHTS[method] * surprise)
         covered[age], ahead, growth = 0.0, level, trend
         for step in range(1, steps + 1):
             ahead, growth = ahead + growth, _DAMPING * growth
             covered[age] += max(ahead, 0.0) * indices[(age + step) % season]
             if step == 1:
                 next_period[age] = covered[age]
+
+
+@compiled
+def _seasonal_indices(sales: Floats, season: int, neighbours: int) -> Floats:
+    """From whole cycles, of which the later count more."""
+    indices, cycles = np.zeros(season), 0
+    for start in range(0, len(sales), season):
+        cycle = sales[start : start + season]
+        if cycle.any():
+            indices = _CYCLE_MEMORY * indices + cycle / cycle.mean()
+            cycles += 1
+    smooth = np.zeros(season)
+    for shift in range(-neighbours, neighbours + 1):
+        smooth += np.roll(indices, shift) * (neighbours + 1 - abs(shift))
+    smooth /= smooth.mean()
+    # Much of what a few cycles show may be noise.
+    trust = cycles / (cycles + (0.1 if neighbours else 0.5))
+    return np.asarray(np.maximum(1 + trust * (smooth - 1), 0.05))
 
 
 @compiled

@@ -46,10 +46,11 @@ def make_plan(product: Product, service: Service, split: int) -> LevelPlan:
 
 def textbook_levels(product: Product, service: Service, split: int) -> MovingLevels:
     """Constant: the mean demand over the cover, and one fitted factor times its deviation."""
-    past, rows = product.flows[: max(split, 1)], np.ones((len(product.demand) + 1, 1))
+    past = product.flows[product.launch if product.launch < split else 0 : max(split, 1)]
+    rows = np.ones((len(product.demand) + 1, 1))
     total, spread = past.mean(axis=0) * product.cover, past.std(axis=0) * product.cover**0.5
     levels = _without_safety(product, total * rows, spread * rows, product.is_whole(split))
-    factors = fit_factors(product, levels, service, split, has_tiers=False)
+    factors = fit_factors(product, levels, service, split, is_textbook=True)
     return levels._replace(base=levels.base + factors * levels.spread)
 
 
@@ -71,9 +72,11 @@ def _without_safety(
 
 
 def _foreseeable(product: Product, expected: Forecast) -> Floats:
-    """Without the sales that open a node, which no factor could have provided for."""
+    """Without the sales that open a later node, which no factor could have provided for."""
     is_open = expected.total[:-1] > 0
     was_open = is_open.copy()
-    for delay in range(1, min(int(np.ceil(2 * product.cover.max())), len(is_open))):
+    for delay in range(1, min(product.settling, len(is_open))):
         was_open[delay:] &= is_open[:-delay]
+    # The product's own launch is not counted in any case, and uses up its opening stock.
+    was_open[: product.launch + product.settling] = True
     return np.where(was_open, product.demand, 0.0)

@@ -44,6 +44,16 @@ class Product:
         """Long enough for the opening stock to have passed through."""
         return int(np.ceil(2.5 * self.cover.max()))
 
+    @property
+    def launch(self) -> int:
+        """The first period with demand."""
+        return int(self.demand.any(axis=1).argmax())
+
+    @property
+    def settling(self) -> int:
+        """The periods after a first sale in which goods may not yet have come through."""
+        return int(np.ceil(2 * self.cover.max()))
+
     def is_whole(self, periods: int) -> bool:
         """Whether its first periods have only whole units."""
         return not (self.demand[:periods] % 1).any()

@@ -162,7 +162,7 @@ def _remarks(problem: ProductPlan, plan: LevelPlan, fill_rate: float) -> Iterato
         yield "It seems discontinued, so its levels are 0."
     elif is_closed.any():
         yield f"It has stopped selling at {listing(names[is_closed])}, where its level is 0."
-    history = len(demand) - int(demand.any(axis=1).argmax())
+    history = len(demand) - problem.product.launch
     if sells.any() and not sold_before.any():
         yield (
             f"It is new, with {counted(history, 'period')} of sales. The backtest includes its "

@@ -8,6 +8,7 @@ from engine.problems.inventory.objective import Service
 from engine.problems.inventory.planning.forecast import METHODS, forecast
 from engine.problems.inventory.planning.plan import make_plan
 from engine.problems.inventory.planning.replay import Product
+from engine.problems.inventory.simulator import simulate
 
 NETWORK = Network.from_links(
     [Link("S", "Hub", 1, 2), Link("Hub", "A", 1, 1), Link("Hub", "B", 1, 1)]
@@ -15,9 +16,9 @@ NETWORK = Network.from_links(
 WEEK = np.array([5, 5, 5, 5, 5, 30, 60])
 
 
-def product(demand):
+def product(demand, season=7):
     return Product(
-        NETWORK, np.column_stack([np.zeros(len(demand)), demand]), "out", Conditions(), 7
+        NETWORK, np.column_stack([np.zeros(len(demand)), demand]), "out", Conditions(), season
     )
 
 
@@ -53,3 +54,27 @@ def test_rare_demand_is_not_taken_for_a_closure_but_silence_after_steady_demand_
     closed = np.where(np.arange(200) < 185, 30.0, 0)
     totals = forecast(np.column_stack([rare, closed]), np.ones(2), 1).total[-1]
     assert totals == approx([3, 0], abs=1)
+
+
+WEEKS = np.arange(156)
+
+
+@pytest.mark.parametrize(
+    ("means", "most_weeks_of_stock"),
+    [
+        (120 + 0 * WEEKS, 0.4),
+        (30 + 0.9 * WEEKS, 0.4),
+        (80 + 56 * np.sin(2 * np.pi * WEEKS / 52), 1.2),
+        (45 * (WEEKS >= 100), 0.6),
+    ],
+    ids=["steady", "growing", "seasonal", "launched"],
+)
+def test_the_target_holds_out_of_sample(means, most_weeks_of_stock):
+    rng, totals = np.random.default_rng(0), np.zeros(3)
+    for _ in range(30):
+        each = product(rng.poisson(means[:, None] * rng.gamma(40, 1 / 40, (156, 2))) * 1.0, 52)
+        model = each.model(make_plan(each, Service(fill_rate=0.95), 117).levels, 117, 156)
+        stock, lost = simulate(model, np.zeros((1, 3)), False)
+        totals += stock.sum(), lost.sum(), model.demanded.sum()
+    weeks, unmet = totals[:2] / totals[2]
+    assert 0.015 < unmet < 0.056 and weeks < most_weeks_of_stock
