@@ -11,6 +11,8 @@ from sweep.core.trial import Trial, digest
 from sweep.core.version import __version__
 
 _TRIAL_ID = re.compile("[0-9a-f]{16}")
+# The releases whose paused searches can be continued.
+_READABLE = ("0.1.0", __version__)
 
 
 class Checkpoints:
@@ -29,13 +31,13 @@ class Checkpoints:
         self._saved.add(job.trial.id)
 
     def resume(self, trial: Trial) -> Job:
-        """The trial's job: from its checkpoint, if there is a whole one from this release."""
+        """The trial's job: from its checkpoint, if there is a whole one that can be read."""
         if self._saved and trial.id in self._saved:
             path = self._folder / trial.id
             with reading(path), suppress(FileNotFoundError, ValueError, TypeError):
                 header, _, state = path.read_bytes().partition(b"\n")
                 version, checksum, *counts = json.loads(header)
-                if (version, checksum) == (__version__, digest(state)):
+                if version in _READABLE and checksum == digest(state):
                     return Job(trial, Progress(state, *counts))
         return Job(trial)
 

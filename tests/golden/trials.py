@@ -53,10 +53,17 @@ CASES = [
     "algorithm=exact",
     "INPUTS/own_code.yaml",
     "INPUTS/own_algorithm.yaml",
+    f"{GA} network.review_period=3 network.min_order=80 network.pack_size=12 network.order_cost=9",
+    f"{GA} network.lead_time_std=1 unmet=backorder backorder_cost=2 policy=nout scenarios=20",
+    f"{HISTORY} objective=service scenarios=3 holdout=3 algorithm.generations=25",
+    "problem=placement problem.path=INPUTS/random_stages.csv problem.random_times=true "
+    "problem.arcs_path=INPUTS/random_arcs.csv algorithm=exact",
+    f"plan {HISTORY}",
 ]
 MEASURES = [
     *("fitness", "evaluations", "steps", "solution", "hypervolume", "cost", "bound"),
     *("holding_cost", "fill_rate", "holdout_holding_cost", "holdout_fill_rate"),
+    *("backtest_fill_rate", "mean_stock"),
 ]
 
 
@@ -68,6 +75,8 @@ def words(case):
 def run(case):
     """The trial's id, and its result."""
     with tempfile.TemporaryDirectory() as root:
-        (row,) = sweep.run(*words(case), f"root={root}").to_pylist()
+        command = sweep.plan if case.startswith("plan ") else sweep.run
+        command(*words(case.removeprefix("plan ")), f"root={root}", "name=case")
+        (row,) = sweep.load("case", root).to_pylist()
     assert row["status"] == "finished", row["error"]
     return {"trial": row["trial"]} | {name: row[name] for name in MEASURES if name in row}

@@ -39,7 +39,7 @@ def _kinds_of_cost(model: Model, levels: Floats, total: Floats) -> dict[str, Flo
     models = {
         "holding_cost": model._replace(extensions=free),
         "ordering_cost": unheld._replace(extensions=free._replace(order_cost=given.order_cost)),
-        "backorder_cost": unheld._replace(extensions=given._replace(order_cost=free.order_cost)),
+        "waiting_cost": unheld._replace(extensions=given._replace(order_cost=free.order_cost)),
     }
     costs = {name: simulate(each, levels[np.newaxis], True)[0][0] for name, each in models.items()}
     return {name: cost / model.scenarios for name, cost in costs.items()} | {"total_cost": total}

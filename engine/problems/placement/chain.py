@@ -1,33 +1,18 @@
 """An acyclic chain of stages, and the service times that it allows."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.core.arrays import Floats, Indices, Integers
 from engine.jit.compilation import compiled, lean
-from engine.problems.placement.random_times import RandomTime, Throughput, stock
+from engine.problems.placement.random_times import RandomTime, stock
+from engine.problems.placement.stages import UNLIMITED, Stage, demand_spread, throughputs
 
-UNLIMITED = 10**9
 MAX_STAGES, MAX_PATH_TIME = 5_000, 5_000
-
-
-@dataclass(frozen=True)
-class Stage:
-    name: str
-    cost: float
-    time: int
-    # The longest net replenishment time that its stock may cover.
-    capacity: int = UNLIMITED
-    # These three are for stages with demand.
-    demand_std: float = 0.0
-    service_level: float = 0.95
-    max_service_time: int = UNLIMITED
 
 
 class Graph(NamedTuple):
@@ -101,9 +86,9 @@ def build_chain(
     with np.errstate(over="ignore", invalid="ignore"):
         for stage, its_suppliers in enumerate(suppliers):
             value[stage] += (needed[stage] * value[its_suppliers]).sum()
-        spread = _spread(ordered, suppliers, needed)
+        spread = demand_spread(ordered, suppliers, needed)
         curve, curves = np.zeros(len(ordered), np.uint32), [np.sqrt(np.arange(longest + 1.0))]
-        for index, demand in _throughputs(ordered, suppliers, needed, means) if times else ():
+        for index, demand in throughputs(ordered, suppliers, needed, means) if times else ():
             if time := times.get(ordered[index].name):
                 spread[index], curve[index] = spread[index] or 1.0, len(curves)
                 allowed = time.longest - np.arange(longest + 1.0)
@@ -189,42 +174,6 @@ def _ranges(stages: list[Stage], suppliers: list[list[int]]) -> tuple[list[int],
         inbound = max((latest[each] for each in suppliers[index]), default=0)
         latest[index] = min(latest[index], inbound + stage.time)
     return earliest, latest, max(path_time)
-
-
-def _spread(stages: list[Stage], suppliers: list[list[int]], needed: list[Floats]) -> Floats:
-    """Different demands are independent."""
-    spreads = [NormalDist().inv_cdf(stage.service_level) * stage.demand_std for stage in stages]
-    return np.array([math.sqrt(np.square(row).sum()) for row in _reach(spreads, suppliers, needed)])
-
-
-def _reach(amounts: list[float], suppliers: list[list[int]], needed: list[Floats]) -> Floats:
-    """Stages × the stages that have an amount. Each counts once for every path to it."""
-    sources = np.flatnonzero(amounts)
-    reach = np.zeros((len(amounts), len(sources)))
-    reach[sources, np.arange(len(sources))] = np.take(amounts, sources)
-    for index in reversed(range(len(amounts))):
-        reach[suppliers[index]] += needed[index][:, np.newaxis] * reach[index]
-    return reach
-
-
-def _throughputs(
-    stages: list[Stage],
-    suppliers: list[list[int]],
-    needed: list[Floats],
-    means: Mapping[str, float],
-) -> Iterator[tuple[int, Throughput]]:
-    own_means = [means.get(stage.name, 0.0) for stage in stages]
-    quantiles = [NormalDist().inv_cdf(stage.service_level) for stage in stages]
-    mean = _reach(own_means, suppliers, needed).sum(axis=1)
-    weighted = _reach(np.multiply(own_means, quantiles).tolist(), suppliers, needed).sum(axis=1)
-    deviations = _reach([stage.demand_std for stage in stages], suppliers, needed)
-    deviation, spread = np.linalg.norm(deviations, axis=1), _spread(stages, suppliers, needed)
-    for index in range(len(stages)):
-        if deviation[index]:
-            quantile = spread[index] / deviation[index]
-        else:
-            quantile = weighted[index] / (mean[index] or 1)
-        yield index, Throughput(mean[index], spread[index], quantile)
 
 
 def as_promised(chain: Chain, outbound: Floats) -> Floats:

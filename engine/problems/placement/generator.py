@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from engine.problems.placement.chain import UNLIMITED, Chain, Stage, build_chain
+from engine.problems.placement.chain import Chain, build_chain
+from engine.problems.placement.stages import UNLIMITED, Stage
 
 
 def random_chain(

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.problems.placement.chain import MAX_STAGES, UNLIMITED, Randomness, Stage
+from engine.problems.placement.chain import MAX_STAGES, Randomness
+from engine.problems.placement.stages import UNLIMITED, Stage
 from sweep.core.wording import counted, listing
 from sweep.problems.headers import ENDS
 from sweep.problems.placement.random_times import read_randomness

@@ -119,8 +119,10 @@ def _chains(data: Dataset) -> Iterator[Block]:
         ga, lp, exact = _methods(data, {CHAIN: chain})
         theirs = published_row("placement_chains", chain=chain)
         optimum = exact.estimate("cost").mean
-        difference = None
-        if theirs["comparable"] == "yes":
+        comparable, difference = theirs["comparable"], None
+        if comparable != "yes" and exact["problem.random_times"] is True:
+            comparable = "roughly"
+        if comparable in ("yes", "roughly"):
             difference = Number(optimum / theirs["gna_cost"] - 1, "+.1%")
         rows.append(
             {
@@ -131,7 +133,7 @@ def _chains(data: Dataset) -> Iterator[Block]:
                 "LP gap": _gap(lp),
                 "GA gap": _gap(ga),
                 "published GNA cost": theirs["gna_cost"],
-                "comparable": theirs["comparable"],
+                "comparable": comparable,
                 "ours against it": difference,
                 "published GNA seconds": theirs["gna_seconds"],
                 "published GA cost (not comparable)": theirs["ga_cost"],
@@ -153,7 +155,8 @@ STUDIES = {
     "placement_chains": Study(
         "Placement on real chains",
         "The chains are those of Willems (2008), without capacities. The published GNA cost is "
-        "comparable only where no stage time is random, since ours models the mean. The paper's GA "
+        "comparable only where no stage time is random, since ours models the mean. With "
+        "problem.random_times=true, our model is near theirs and not the same. The paper's GA "
         "used capacities and a cost that it does not give. Ours has the budget for 20 stages.",
         (CHAIN, "algorithm"),
         _chains,

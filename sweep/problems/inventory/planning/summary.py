@@ -100,22 +100,21 @@ class PlanSummary:
             return ["No product has been planned."]
         found = self.figures()
         verdict = "meets" if found["fill_rate"] >= self.target else "misses"
+        products = counted(len(self.backtest), "product")
         lines = [
             f"Expect a fill rate of about {found['fill_rate']:.1%}, which {verdict} the target of "
-            f"{self.target:.1%}. That is what the method gave for "
-            f"{counted(len(self.backtest), 'product')} "
-            f"on the last {counted(self.periods, 'period')}, using only what was known at the "
-            "time.",
+            f"{self.target:.1%}. That is what the method gave for {products} on the last "
+            f"{counted(self.periods, 'period')}, using only what was known at the time.",
             f"It needed {found['mean_stock']:,.0f} units in stock on average, or "
             f"{found['periods_of_stock']:.2f} periods of demand.",
             _against_the_textbook(found),
             *self._against_own_levels(),
         ]
         short = counted(found["products_short"], "product was", "products were")
-        unplanned = f" {counted(self.unplanned, 'product')} could not be planned." * bool(
-            self.unplanned
-        )
-        return [*lines, f"{short} over {100 * TOLERANCE:g} points short of the target.{unplanned}"]
+        lines.append(f"{short} over {100 * TOLERANCE:g} points short of the target.")
+        if self.unplanned:
+            lines.append(f"{counted(self.unplanned, 'product')} could not be planned.")
+        return lines
 
     def _against_own_levels(self) -> list[str]:
         rows = [row for row in self.backtest if "own_fill_rate" in row]

@@ -14,13 +14,14 @@ from engine.algorithms.ga.island_model import with_islands
 from engine.algorithms.ga.islands import Islands
 from engine.core.search import add_gap, conclude
 from engine.problems.placement import milp
-from engine.problems.placement.chain import UNLIMITED, Stage, build_chain
+from engine.problems.placement.chain import build_chain
 from engine.problems.placement.exact import prove
 from engine.problems.placement.ga import PlacementGA
 from engine.problems.placement.generator import random_chain
 from engine.problems.placement.iterative_lp import IterativeLP
 from engine.problems.placement.messages import build_model
 from engine.problems.placement.problem import PlacementProblem
+from engine.problems.placement.stages import UNLIMITED, Stage
 from tests.engine.instances import seeds, solve
 
 Z95 = 1.6448536269514722
