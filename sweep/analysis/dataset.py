@@ -10,6 +10,7 @@ from typing import Any
 
 from sweep.analysis.axes import find_axes, varying_keys
 from sweep.analysis.statistics import Estimate, estimate
+from sweep.core.added_keys import with_added_keys
 from sweep.core.goal import Goal
 from sweep.core.keys import is_search_key
 from sweep.core.manifest import Manifest
@@ -66,7 +67,8 @@ class Dataset:
         for result in results:
             planned.pop(result.trial, None)
             if result.cell not in cells:
-                cells[result.cell] = CellResults(result.cell, result.label, result.settings)
+                settings = with_added_keys(result.settings)
+                cells[result.cell] = CellResults(result.cell, result.label, settings)
             if result.finished:
                 cells[result.cell].results[result.replicate] = result
             else:

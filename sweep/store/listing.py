@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from sweep.core.added_keys import with_added_keys
 from sweep.core.manifest import Manifest
 from sweep.core.trial import Scalar, trial_id
 from sweep.core.versions import superseded_cells
@@ -62,7 +63,7 @@ def read_listing(store: Store) -> Listing:
         for trial, text, time in zip(map(ListedTrial._make, listed), texts, times, strict=True):
             trials[trial.trial] = trial
             if trial.cell not in settings:
-                settings[trial.cell] = json.loads(text)
+                settings[trial.cell] = with_added_keys(json.loads(text))
             started[trial.cell] = max(time, started.get(trial.cell, 0))
     missing = [trial for trial in _planned(manifest) if trial.trial not in trials]
     cells = {cell: (settings[cell], started[cell]) for cell in settings}

@@ -1,0 +1,31 @@
+"""Trials of release 0.1.0 are compared with today's as trials of the same instance."""
+
+import json
+import shutil
+
+import pytest
+
+import sweep
+from sweep.config.planner import plan_campaign
+from sweep.core.added_keys import with_added_keys
+from tests.golden.pins import FOLDER
+from tests.golden.trials import words
+from tests.paths import CASES
+from tests.sweep.helpers import LOCAL
+
+# Written by release 0.1.0. Never regenerate it.
+STORED = json.loads((FOLDER / "settings1.json").read_text())
+
+
+@pytest.mark.parametrize("case", STORED)
+def test_stored_settings_are_completed_to_todays(case):
+    settings = json.dumps(plan_campaign(words(case)).trials[0].cell.settings)
+    today = json.loads(settings.replace(str(FOLDER / "inputs"), "INPUTS"))
+    assert with_added_keys(STORED[case]) == today, "List a new key in sweep/core/added_keys.py."
+
+
+def test_an_old_campaign_is_enlarged(command):
+    shutil.copytree(CASES / "format1", "sweeps/default")
+    sweep.run("algorithm.generations=3", "algorithm.selection=tournament,sus", *LOCAL)
+    assert "unmet" not in command("status", "default").out
+    assert "2 trials" in command("forget", "default", "unmet=lost", "--yes", "tracking=none").err
