@@ -67,7 +67,7 @@ def measure() -> Iterator[Measurement]:
         write_lines(whole, LINES)
         write_lines(fifth, LINES // 5)
         runs = (_OURS, whole), (_ARROW, whole), (_OURS, fifth)
-        ours, arrow, smaller = medians(*(partial(usage, *run) for run in runs))
+        ours, arrow, smaller = medians(*(partial(usage, *run) for run in runs), rounds=7)
     assert ours[2] == arrow[2], "the totals differ"
     detail = f"{ours[0]:.1f} s against {arrow[0]:.1f} s"
     yield Measurement("5 million lines, times Arrow", ours[0] / arrow[0], detail, at_most=3)

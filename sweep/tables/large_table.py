@@ -66,7 +66,8 @@ class LargeTable(TableFile):
         if not arrow.num_rows:
             raise InputError(f"{self.file.path} has no rows under its header. Add the data.")
         self.reading.rows = arrow.num_rows
-        self.lines = np.arange(arrow.num_rows, dtype=np.int32) + self.reading.header_row + 1
+        first = self.reading.header_row + 1
+        self.lines = np.arange(first, first + arrow.num_rows, dtype=np.int32)
         self.columns = [
             Column(name, arrow.column(position), [position])
             for position, name in enumerate(self.header)

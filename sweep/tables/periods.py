@@ -44,7 +44,7 @@ class TimelineReader:
         self.table, self.column, self.lines = table, column, lines
         # Only the cells that some row has, in the order of the file.
         first_rows = np.full(len(column.cells), len(lines))
-        first_rows[column.codes[::-1]] = np.arange(len(lines))[::-1]
+        first_rows[column.codes[::-1]] = np.arange(len(lines), dtype=np.int32)[::-1]
         self.used = np.argsort(first_rows)[: np.count_nonzero(first_rows < len(lines))]
         self.first_rows = first_rows[self.used]
         self.cells = [column.cells[code] for code in self.used]

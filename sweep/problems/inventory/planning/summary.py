@@ -111,6 +111,7 @@ class PlanSummary:
             *self._against_own_levels(),
         ]
         short = counted(found["products_short"], "product was", "products were")
+        short = short if found["products_short"] else "No product was"
         lines.append(f"{short} over {100 * TOLERANCE:g} points short of the target.")
         if self.unplanned:
             lines.append(f"{counted(self.unplanned, 'product')} could not be planned.")

@@ -64,7 +64,7 @@ def check_shared_periods(
 
     An owner is a node and a product. Both arrays have a value for each kept row.
     """
-    suspects = [column for column in roles.others if _may_tell_apart(column)]
+    suspects = [column for column in roles.others if may_tell_apart(column)]
     if not suspects:
         return
     checked = np.ones(len(periods), dtype=bool)
@@ -98,7 +98,7 @@ def check_shared_periods(
         )
 
 
-def _may_tell_apart(column: Column) -> bool:
+def may_tell_apart(column: Column) -> bool:
     harmless = (
         vocabulary.ADDITIVE_WORDS
         | vocabulary.QUANTITY_WORDS

@@ -67,9 +67,9 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_catalogue: bool = False) -
         table.refuse("no row is left. Check demand.filter, and the names of the nodes.")
     if not (is_catalogue and roles.product):
         refuse_non_numbers(table, roles.quantities, quantities, kept)
-    sign = -1 if file.sign == "negative" else 1
+    is_demand = quantities.values < 0 if file.sign == "negative" else quantities.values > 0
     # Returns, and a ledger's receipts, are told by their sign, whatever else marks them.
-    demanded = kept & (sign * quantities.values > 0).any(axis=1)
+    demanded = kept & is_demand.any(axis=1)
     check_marks(table, roles, demanded)
 
     periods = timeline.periods
@@ -79,7 +79,7 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_catalogue: bool = False) -
         table=table,
         timeline=timeline,
         period_count=period_count,
-        periods=np.minimum(periods, period_count - 1),
+        periods=periods if periods.max() < period_count else np.minimum(periods, period_count - 1),
         nodes=_rows(node_of, kept) if roles.node else node_of,
         quantities=_rows(quantities.values, kept),
         file_rows=_rows(table.lines, kept),
@@ -125,6 +125,8 @@ def _units(roles: Roles, quantities: Quantities, kept: Mask) -> list[Column | No
 def _check_repeats(lines: Lines, file: DemandFile, roles: Roles, kept: Mask, among: Mask) -> None:
     """`among` has those of the kept rows that count."""
     rows = len(lines.quantities)
+    if not (lines.timeline.lacks_year or any(map(checks.may_tell_apart, roles.others))):
+        return
     periods = np.broadcast_to(lines.periods[:, 0], rows)
     owners = np.broadcast_to(lines.nodes[:, 0], rows)
     if lines.products:

@@ -39,7 +39,8 @@ def read_quantities(table: LargeTable, columns: Sequence[Column]) -> Quantities:
             unit = Column(column.name, Encoded(suffixes, column.codes)) if any(suffixes) else None
         values.append(numbers)
         units.append(unit)
-    return Quantities(np.column_stack(values), units, mark)
+    stacked = values[0][:, np.newaxis] if len(values) == 1 else np.column_stack(values)
+    return Quantities(stacked, units, mark)
 
 
 def refuse_non_numbers(

@@ -22,15 +22,16 @@ def read_timeline(table: LargeTable, file: DemandFile, roles: Roles, kept: Mask)
     if roles.across == "periods":
         return _from_headers(table, file, roles, kept)
     count = int(kept.sum())
-    in_order = np.arange(count)[:, None]
     if not roles.period:
+        in_order = np.arange(count)[:, None]
         return Timeline(in_order, PeriodLength(1, file.period or "period"), "1", str(count))
     column = joined(roles.period).select(kept)
-    timeline = TimelineReader(table, column, table.lines[kept]).read(file.date_order, file.period)
+    lines = table.lines if count == len(kept) else table.lines[kept]
+    timeline = TimelineReader(table, column, lines).read(file.date_order, file.period)
     if timeline.lacks_year and _runs_through_years(timeline.periods):
         table.note(f"no column gives the year, so the {count:,} rows are read in their order.")
         first, last = text_of(column.cell(0)), text_of(column.cell(-1))
-        return Timeline(in_order, timeline.length, first, last)
+        return Timeline(np.arange(count)[:, None], timeline.length, first, last)
     return timeline._replace(periods=timeline.periods[:, None])
 
 
