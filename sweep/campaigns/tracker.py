@@ -34,8 +34,10 @@ class Tracker:
     def state(self, stored: int) -> str:
         if not self._mirror:
             return ""
-        state = "unreachable" if self._mirror.error else "backlog"
-        return f"MLflow {state} ({max(stored - self._mirror.mirrored, 0):,} runs to write)"
+        if self._mirror.error:
+            return "MLflow is unreachable"
+        behind = stored - self._mirror.mirrored
+        return f"MLflow is {behind:,} behind" if behind > 0 else "MLflow is up to date"
 
     def finish(self, stored: int, progress: bool) -> None:
         """Wait until MLflow has all that is stored, or say why it has not."""
