@@ -123,7 +123,7 @@ def _chains(data: Dataset) -> Iterator[Block]:
         if comparable != "yes" and exact["problem.random_times"] is True:
             comparable = "roughly"
         if comparable in ("yes", "roughly"):
-            difference = Number(optimum / theirs["gna_cost"] - 1, "+.1%")
+            difference = Number(optimum / theirs["gna_cost"] - 1, "+z.1%")
         rows.append(
             {
                 "chain": chain,
