@@ -55,9 +55,18 @@ class Column:
     @cached_property
     def arrow_encoded(self) -> tuple[pa.Array, Codes]:
         """For a source in Arrow: the distinct values as they are, and the codes."""
-        encoded = pc.dictionary_encode(_without_times(self.source), null_encoding="encode")
-        codes = np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])
-        return encoded.chunks[-1].dictionary, codes
+        source: pa.ChunkedArray = self.source
+        if not pa.types.is_dictionary(source.type):
+            return _dictionary_and_codes(source)
+        # Each chunk has a dictionary of its own.
+        entries = pa.chunked_array([chunk.dictionary for chunk in source.chunks])
+        dictionary, entry_codes = _dictionary_and_codes(entries)
+        codes = np.empty(len(source), dtype=np.int32)
+        row = 0
+        for chunk in source.chunks:
+            codes[row : row + len(chunk)] = entry_codes[chunk.indices.to_numpy()]
+            row, entry_codes = row + len(chunk), entry_codes[len(chunk.dictionary) :]
+        return dictionary, codes
 
     @property
     def cells(self) -> list[Any]:
@@ -139,10 +148,14 @@ def _tidied(cell: Any) -> Any:
     return "" if cell != cell else cell
 
 
+def _dictionary_and_codes(array: pa.ChunkedArray) -> tuple[pa.Array, Codes]:
+    encoded = pc.dictionary_encode(_without_times(array), null_encoding="encode")
+    codes = np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])
+    return encoded.chunks[-1].dictionary, codes
+
+
 def _without_times(array: pa.ChunkedArray) -> pa.ChunkedArray:
     """Order lines may have millions of distinct timestamps, and have few distinct days."""
-    if pa.types.is_dictionary(array.type):
-        array = array.cast(array.type.value_type)
     if pa.types.is_timestamp(array.type):
         return pc.local_timestamp(array).cast(pa.date32())
     if pa.types.is_nested(array.type) or pa.types.is_null(array.type):

@@ -25,6 +25,7 @@ MAX_LARGE_BYTES, MAX_LARGE_CELLS = 2**30, 200_000_000
 # Up to this size the ordinary reader is quick enough, and gives the better messages.
 SMALL_BYTES = 2**20
 _HEAD_BYTES = 2**18
+_MOST_DISTINCT_SHARE = 0.25
 
 
 class LargeTable(TableFile):
@@ -100,10 +101,17 @@ class LargeTable(TableFile):
                     ignore_empty_lines=False,
                     invalid_row_handler=on_irregular,
                 ),
-                csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+                csv.ConvertOptions(column_types={name: self._type(int(name)) for name in names}),
             )
         except pa.ArrowInvalid:
             return None
+
+    def _type(self, position: int) -> pa.DataType:
+        """A column that repeats itself is encoded while it is parsed, which uses every core."""
+        rows = self.sheet.rows
+        distinct = {row.cells[position] for row in rows if position < len(row.cells)}
+        is_repetitive = len(distinct) < _MOST_DISTINCT_SHARE * len(rows)
+        return pa.dictionary(pa.int32(), pa.string()) if is_repetitive else pa.string()
 
 
 def _as_utf8(data: bytes, file: FileSettings) -> tuple[bytes, Decoded]:
@@ -141,6 +149,12 @@ def _read_parquet(path: str, data: bytes) -> pa.Table:
             raise InputError(
                 f"{path} has over {MAX_LARGE_CELLS:,} cells, the limit. Keep fewer columns or rows."
             )
-        return file.read()
+        table = file.read()
     except (pa.ArrowException, OSError) as error:
         raise damaged(path, error) from None
+    # A stored dictionary may have nulls, and values that no row uses.
+    columns = [
+        column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
+        for column in table.columns
+    ]
+    return pa.table(columns, names=table.column_names)
