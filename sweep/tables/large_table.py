@@ -24,7 +24,7 @@ from sweep.tables.text import Decoded, decode, read_bytes
 MAX_LARGE_BYTES, MAX_LARGE_CELLS = 2**30, 200_000_000
 # Up to this size the ordinary reader is quick enough, and gives the better messages.
 SMALL_BYTES = 2**20
-_HEAD_BYTES = 2**18
+_HEAD_BYTES, _CHUNK_BYTES = 2**18, 2**23
 _MOST_DISTINCT_SHARE = 0.25
 
 
@@ -93,7 +93,7 @@ class LargeTable(TableFile):
             return csv.read_csv(
                 pa.BufferReader(data),
                 csv.ReadOptions(
-                    skip_rows=self.reading.header_row, column_names=names, block_size=2**23
+                    skip_rows=self.reading.header_row, column_names=names, block_size=_CHUNK_BYTES
                 ),
                 csv.ParseOptions(
                     delimiter=delimiter,

@@ -23,6 +23,7 @@ class Label(NamedTuple):
 _TIME = r"(?:[ T,]+\d{1,2}:\d\d.*)?"
 _NUMERIC_DATE = re.compile(rf"(\d{{1,4}})[-/.] ?(\d{{1,2}})[-/.] ?(\d{{1,4}})\.?{_TIME}")
 _COMPACT_DATE = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
+_BEFORE_LAST_DAY = re.compile(r" (?:-|–|to) (?=\d+[-/.]\d+[-/.]\d+$)|/(?=\d{4}-\d\d-\d\d$)")
 _PREFIX = r"(?P<prefix>period|day|week|month|quarter|qtr|wk|kw|cw|[ptdwmq])"
 _YEAR = r"(?:fy ?(?P<fiscal>\d\d|\d{4})|(?P<year>(?:19|20)\d\d))"
 _NAME, _GAP = r"(?P<name>[^\W\d_]{3,10})\.?", r"[-/._ ,']*"
@@ -61,7 +62,7 @@ def parse_period(cell: Any, order: DateOrder) -> date | Label | None:
         return cell
     text = text_of(cell).lstrip("'")
     # A week may be written as its first and last days.
-    text = re.split(r" (?:-|–|to) (?=\d+[-/.]\d+[-/.]\d+$)", text)[0]
+    text = _BEFORE_LAST_DAY.split(text)[0]
     if len(text) > 60:
         return None
     if found := _NUMERIC_DATE.fullmatch(text) or _COMPACT_DATE.fullmatch(text):

@@ -82,10 +82,14 @@ def check_shared_periods(
         column = suspect.select(rows)
         if not _tells_apart(column, slots, periods, needs_uniqueness=is_numeric):
             if not is_numeric and not roles.product and _is_free(column, periods, owners[checked]):
-                option = override("demand.product_column", column.name)
-                table.warn(f"'{column.name}' is ignored. If it names products, set {option}.")
+                table.warn(_ignored(column))
             continue
         values = [text_of(column.cells[code]) for code in np.unique(column.codes)]
+        if not column.name:
+            table.refuse(
+                "rows that share a period and a node differ in the first column "
+                f"({listing(list(filter(None, values)), 4)}). Give it a header, such as Product."
+            )
         choices = [f"keep one with {override('demand.filter', f'{column.name}={values[0]}')}"]
         if not roles.product:
             choices.append(
@@ -96,6 +100,13 @@ def check_shared_periods(
             f"({listing(values, 4)}). You can {', or '.join(choices)}, or add them up with "
             f"{override('demand.ignore_columns', column.name)}."
         )
+
+
+def _ignored(column: Column) -> str:
+    if not column.name:
+        return "the first column is ignored. If it names products, give it the header Product."
+    option = override("demand.product_column", column.name)
+    return f"'{column.name}' is ignored. If it names products, set {option}."
 
 
 def may_tell_apart(column: Column) -> bool:
@@ -110,7 +121,9 @@ def may_tell_apart(column: Column) -> bool:
     names_a_product = column.words & vocabulary.PRODUCT_WORDS
     is_movement = "type" in column.words and column.words & vocabulary.MOVEMENT_WORDS
     is_harmless = column.words & harmless and not (names_a_product or is_movement)
-    return bool(column.name) and not is_harmless and not is_money(column)
+    # Without a header, the first column may hold labels, and any other holds remarks.
+    has_labels = column.name or (column.positions == (0,) and not holds_numbers(column))
+    return bool(has_labels) and not is_harmless and not is_money(column)
 
 
 def _is_free(column: Column, periods: Integers, owners: Integers) -> bool:
@@ -142,6 +155,15 @@ def are_doubled(slots: Integers, quantities: Floats) -> bool:
         return False
     sums, squares = (np.bincount(slots, each)[counts == 2] for each in (quantities, quantities**2))
     return bool(np.count_nonzero(sums) >= 4 and np.allclose(sums**2, 2 * squares))
+
+
+def starts_again(slots: Integers) -> bool:
+    """Whether the rows go through the whole history, and then through most of it again."""
+    count = np.count_nonzero(np.bincount(slots))
+    first_pass, rest = slots[:count], slots[count:]
+    if count < 4 or np.bincount(first_pass).max() > 1:
+        return False
+    return bool(2 * np.count_nonzero(np.bincount(rest)) >= count)
 
 
 def sum_of_the_others(table: Floats) -> int | None:

@@ -14,7 +14,7 @@ from engine.core.arrays import Floats, Integers
 from engine.core.spelling import suggest
 from sweep.core.errors import InputError
 from sweep.core.wording import counted, listing, override
-from sweep.problems.inventory.sales.checks import are_doubled, sum_of_the_others
+from sweep.problems.inventory.sales.checks import are_doubled, starts_again, sum_of_the_others
 from sweep.problems.inventory.sales.lines import Lines, read_lines
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.units import unit_factors
@@ -50,7 +50,7 @@ def net_sales(lines: Lines, file: DemandFile, nodes: NodeNames) -> Sales:
     slots = np.broadcast_to(lines.periods * len(nodes.all) + lines.nodes, lines.quantities.shape)
     demand = _net_demand(lines, slots, file, len(nodes.all))
     demand = _without_sum_of_nodes(lines, demand, file, nodes)
-    _account(lines, slots, demand, nodes)
+    _account(lines, slots, demand, file, nodes)
     return Sales(demand, lines.timeline.length, table.notes)
 
 
@@ -214,7 +214,15 @@ def _without_sum_of_nodes(
     return demand
 
 
-def _account(lines: Lines, slots: Integers, demand: Floats, nodes: NodeNames) -> None:
+def _may_hide_products(lines: Lines, file: DemandFile) -> bool:
+    """Whether no column could explain why rows repeat, and the user has not asked for a sum."""
+    reading = lines.table.reading
+    return not (lines.products or file.products) and len(reading.roles) == len(reading.header)
+
+
+def _account(
+    lines: Lines, slots: Integers, demand: Floats, file: DemandFile, nodes: NodeNames
+) -> None:
     table, timeline = lines.table, lines.timeline
     rows_in = np.bincount(slots.ravel(), minlength=demand.size).reshape(demand.shape)
     has_rows, present = rows_in.any(axis=1), rows_in.any(axis=0)
@@ -229,6 +237,11 @@ def _account(lines: Lines, slots: Integers, demand: Floats, nodes: NodeNames) ->
         if are_doubled(slots.ravel(), np.nan_to_num(lines.quantities).ravel()):
             table.warn(
                 "each repeated row has the same quantity twice. Check for overlapping exports."
+            )
+        elif _may_hide_products(lines, file) and starts_again(slots[lines.quantities > 0]):
+            table.warn(
+                "the history starts again further down, and its passes are added up. If they are "
+                "different products, name each row's product in a column."
             )
     if missing := int(np.count_nonzero(~has_rows)):
         table.note(

@@ -8,6 +8,7 @@ import numpy as np
 from engine.core.arrays import Floats, Integers
 from sweep.core.wording import counted, listing
 from sweep.problems.inventory.sales import checks, vocabulary
+from sweep.problems.inventory.sales.blocks import check_blocks, find_headings
 from sweep.problems.inventory.sales.filters import passing_filter
 from sweep.problems.inventory.sales.header import sales_header
 from sweep.problems.inventory.sales.marks import check_marks
@@ -88,6 +89,16 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_catalogue: bool = False) -
         node_names=roles.node and roles.node.select(kept),
     )
     _check_repeats(lines, file, roles, kept, demanded[kept])
+    may_hide_products = not roles.product and not file.products
+    if may_hide_products and (headings := find_headings(table, quantities.values, in_timeline)):
+        check_blocks(table, headings, lines.file_rows, lines.nodes, lines.periods)
+    _account_for_headers(table, roles)
+    # Only the account of the table is needed from here on.
+    table.columns = []
+    return lines
+
+
+def _account_for_headers(table: LargeTable, roles: Roles) -> None:
     ignored = [column for column in roles.others if column.name]
     if ignored:
         table.note(f"ignored the columns {listing([column.name for column in ignored])}.")
@@ -95,9 +106,12 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_catalogue: bool = False) -
         table.warn(
             f"the quantities are not multiplied by {listing(factors)}. Export them in pieces."
         )
-    # Only the account of the table is needed from here on.
-    table.columns = []
-    return lines
+    header = roles.quantities[0].name
+    if not roles.across and vocabulary.IN_MULTIPLES.search(header):
+        table.warn(
+            f"the numbers under '{header}' are not multiplied up, so the levels are in that unit "
+            "too. For levels in pieces, export the quantities in pieces."
+        )
 
 
 def _rows(values: Any, kept: Mask) -> Any:

@@ -6,8 +6,9 @@ from datetime import date
 from itertools import pairwise
 from typing import Any
 
-from sweep.core.wording import listing, override
+from sweep.core.wording import listing
 from sweep.problems.inventory.sales import vocabulary
+from sweep.problems.inventory.sales.choices import column_choices
 from sweep.tables.column import Column, Encoded, combine
 from sweep.tables.durations import unit_in_header
 from sweep.tables.file import text_of
@@ -43,7 +44,7 @@ def choose_period(table: LargeTable, columns: Sequence[Column]) -> list[Column]:
     rivals = [choice for choice in choices if _is_rival(choice, finest)]
     if rivals:
         names = ["+".join(column.name for column in choice) for choice in [finest, *rivals]]
-        options = " or ".join(override("demand.period_column", name) for name in names)
+        options = column_choices(table, "period_column", names)
         table.refuse(f"the columns {listing(names)} could each be the period. Set {options}.")
     return finest
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from sweep.core.errors import InputError
-from sweep.core.wording import listing, override
+from sweep.core.wording import listing
 from sweep.problems.inventory.sales import vocabulary
+from sweep.problems.inventory.sales.choices import column_choices
 from sweep.tables.column import Column
 from sweep.tables.durations import split_unit
 from sweep.tables.large_table import LargeTable
@@ -53,7 +54,7 @@ def choose_quantity(table: LargeTable, columns: Sequence[Column], has_products: 
         return candidates[0]
 
     names = [column.name for column in candidates or columns if holds_numbers(column)]
-    options = " or ".join(override("demand.demand_column", name) for name in names[:10])
+    options = column_choices(table, "demand_column", names)
     doubt = f"the columns {listing(names)} could each be the quantity. Set {options}."
     if candidates and not (clear or likely or has_products):
         raise UnnamedQuantitiesError(

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from engine.core.spelling import suggest
 from sweep.core.wording import listing, override
 from sweep.problems.inventory.sales import vocabulary
+from sweep.problems.inventory.sales.choices import column_choices
 from sweep.problems.inventory.sales.header import period_headers
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.period_column import choose_period
@@ -136,7 +137,7 @@ class RoleFinder:
         differing = [column for column in best[1:] if not column.is_copy_of(best[0])]
         if differing:
             names = [column.name for column in [best[0], *differing]]
-            options = " or ".join(override("demand.node_column", name) for name in names)
+            options = column_choices(self.table, "node_column", names)
             self.table.refuse(
                 f"the columns {listing(names)} could each be the node. Set {options}."
             )

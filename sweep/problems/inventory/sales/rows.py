@@ -10,6 +10,7 @@ from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.roles import Roles
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import text_of
+from sweep.tables.header import plain
 from sweep.tables.large_table import LargeTable
 from sweep.tables.period_labels import any_period
 from sweep.tables.totals import is_total
@@ -78,9 +79,7 @@ class RowSorter:
         """Blank lines, remarks under the table, and the header again."""
         if not labels or np.isfinite(self.values).all():
             return
-        self._drop(
-            labels[0].where(lambda cell: cell and cell == labels[0].name), "the header again"
-        )
+        self._drop(self._header_again(labels[0]), "the header again")
         no_values = np.isnan(self.values).all(axis=1)
         blanks = np.array([self._blank(column) for column in labels])
         self.kept &= ~(no_values & blanks.all(axis=0))
@@ -88,6 +87,20 @@ class RowSorter:
             is_text = column.where(lambda cell: cell != "" and not any_period(cell))
             alone = blanks.sum(axis=0) == len(labels) - 1
             self._drop(no_values & is_text & alone, "dropped as a remark")
+
+    def _header_again(self, label: Column) -> Mask:
+        """A header with other nodes or periods, or with another order, is not the same one."""
+        rows = label.where(lambda cell: cell and cell == label.name)
+        if not rows.any() or not self.roles.across:
+            return rows
+        changed = rows & ~np.all([_has_its_header(each) for each in self.roles.quantities], axis=0)
+        if changed.any():
+            self.table.refuse(
+                "a second header starts here, with other columns than the first. Put all rows "
+                "under one header.",
+                self.table.line(changed),
+            )
+        return rows
 
     def _filled_down(self, column: Column) -> Column:
         blank = self._blank(column) & self.kept
@@ -145,3 +158,7 @@ class RowSorter:
         if has_terms and np.allclose(values[last], values[others].sum(axis=0), rtol=1e-6):
             reason = "dropped as the sum of the others (demand.totals=keep keeps it)"
             self._drop(np.arange(len(values)) == last, reason)
+
+
+def _has_its_header(column: Column) -> Mask:
+    return column.where(lambda cell: plain(text_of(cell)) == column.plain)

@@ -1,5 +1,7 @@
 """The words by which exports head their columns."""
 
+import re
+
 from sweep.problems.headers import NODE_HEADERS
 from sweep.tables.header import word_set
 
@@ -72,6 +74,8 @@ OTHER_MOVEMENTS = word_set(
 )
 # A quantity may have to be multiplied by such a column.
 FACTOR_WORDS = word_set("pack packsize multiplier conversion factor")
+# A header that gives its numbers in thousands or millions, such as "Units ('000)".
+IN_MULTIPLES = re.compile(r"\b(1?,?000s?|thousands?|millions?|tsd|mio)\b|\([km]\)", re.IGNORECASE)
 PIECES = word_set("ea each pc pcs piece pieces unit units st stk szt")
 UNIT_NAMES = PIECES | word_set(
     "cs case cases box bx ctn carton pk pack pal pallet dz doz kg g lb l"

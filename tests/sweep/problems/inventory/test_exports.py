@@ -6,6 +6,7 @@ from itertools import product
 import pytest
 
 from sweep import InputError
+from sweep.tables import large_table
 from tests.sweep.problems.inventory.samples import sales
 
 DAYS = [date(2024, 1, 1) + timedelta(days) for days in range(20)]
@@ -33,6 +34,13 @@ def one_more(*tail):
         ("date,store,qty,YTD Qty", each((10, 70)), {}),
         ("date,store,Sales,Pcs", each((250, 10)), {}),
         ("date,store,Bolt,Sofa", each((10, 1)), {"product": "Bolt"}),
+        ("date,store,qty", [*each((7,)), ("Sofa",), *each((3,))], {"products": "sum"}),
+        ("date,store,qty", each((7,), (3,)), {}),
+        ("date,store,qty", each((12,)) + each((-2,)), {}),
+        (",date,store,qty", [(n, *row) for n, row in enumerate(each((7,), (3,)))], {}),
+        ("date,store,Channel,qty", each(("Web", 7)) + each(("Till", 3)), {}),
+        ("date,store,qty", [*each((10,))[:15], ("Page 2",), *each((10,))[15:]], {}),
+        ("date,store,qty", [*each((10,))[::2], ("South",), *each((10,))[1::2]], {}),
         ("date,store,item,qty", each(("X", 7), ("Y", 3), ("All", 10)), {"products": "sum"}),
         ("date,store,qty,Measure", each((4, "EA"), (1, "CS")), {"unit_sizes": "EA:1+CS:6"}),
         ("date,store,Type,qty", each(("Sale", 11), ("Return", -1)), {}),
@@ -96,6 +104,31 @@ def test_the_demand_is_found(header, rows, options):
         ("date,store,qty", each((-10,), (12,)), "demand.sign=negative"),
         ("date,store,qty,Measure", each((4, "EA"), (1, "CS")), "demand.unit_sizes"),
         ("Week,store,qty", 2 * list(product(range(1, 53), "AB", [10])), "Add the year"),
+        ("date,store,qty", [*each((7,)), ("Sofa",), *each((3,))], "row 42: the rows under 'Sofa'"),
+        (
+            "date,A,B",
+            [*product(DAYS, [7], [7]), ("Sofa",), ("date", "A", "B"), (DAYS[4], 3, 3)],
+            "under 'Sofa'",
+        ),
+        (
+            ",date,store,qty",
+            [("Bolt",), *(("", *row) for row in each((7,))), ("Sofa",), ("", DAYS[4], "B", 3)],
+            "under 'Sofa'",
+        ),
+        ("Store,Jan,Feb", [("A", 7, 7), ("B", 7, 7), ("Sofa",), ("A", 3, 3)], "'Sofa'"),
+        (",A,,B,", [("date", *["Qty", "Value"] * 2), *((d, 1, 5, 2, 9) for d in DAYS)], "two rows"),
+        ("date,store,qty,date,store,qty", [(d, "A", 1, d, "B", 2) for d in DAYS], "side by side"),
+        (
+            ",date,store,qty",
+            [(name, *row) for name in ("Bolt", "Sofa") for row in each((5,))],
+            r"first column \(Bolt, Sofa\)",
+        ),
+        ("date,A,B", [(DAYS[0], 1, 2), ("date", "B", "A"), (DAYS[1], 2, 1)], "row 3: a second"),
+        (
+            "Store,Jan-24,Feb-24",
+            [("A", 1, 2), ("Store", "Jan-25", "Feb-25"), ("A", 3, 4)],
+            "second",
+        ),
     ],
 )
 def test_a_doubtful_file_is_refused_with_its_remedy(header, rows, remedy):
@@ -113,9 +146,27 @@ def test_a_doubtful_file_is_refused_with_its_remedy(header, rows, remedy):
         ),
         ("date,store,Sales", each((149.95,)), "look like money"),
         ("date,store,qty", 2 * each((10,)), "overlapping exports"),
+        ("date,store,Qty ('000)", each((0.01,)), "not multiplied up"),
+        ("date,store,qty", [*each((7,)), ("Total Bolt", "", 280), *each((3,))], "starts again"),
+        ("date,A,B", [*product(DAYS, [7], [7]), *product(DAYS, [3], [3])], "starts again"),
+        ("date,store,Units in thousands", each((10,)), "not multiplied up"),
         ("date,store,qty,Pack Size", each((10, 12)), "not multiplied by Pack Size"),
     ],
 )
 def test_a_lesser_doubt_is_a_warning(header, rows, warning):
     (warned,) = (note for note in read(header, rows).notes if note.startswith("Warning"))
     assert warning in warned
+
+
+def test_weeks_are_read_as_pandas_writes_them():
+    mondays = [DAYS[0] + timedelta(weeks=week) for week in range(5)]
+    rows = [(f"{day}/{day + timedelta(6)}", day.day, 1) for day in mondays]
+    assert read("Week,A,B", rows).demand[:, 0].tolist() == [1, 8, 15, 22, 29]
+
+
+def test_a_large_file_is_summed_over_all_of_its_chunks(monkeypatch):
+    monkeypatch.setattr(large_table, "SMALL_BYTES", 0)
+    monkeypatch.setattr(large_table, "_CHUNK_BYTES", 500)
+    rows = [(f"{day} 09:30", store, day.day + (store == "B")) for day, store in SLOTS]
+    found = read("date,store,qty", [row for row in rows for _ in range(9)])
+    assert found.demand.tolist() == [[9 * day.day, 9 * day.day + 9] for day in DAYS]
