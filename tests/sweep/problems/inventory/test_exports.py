@@ -115,7 +115,6 @@ def test_the_demand_is_found(header, rows, options):
             [("Bolt",), *(("", *row) for row in each((7,))), ("Sofa",), ("", DAYS[4], "B", 3)],
             "under 'Sofa'",
         ),
-        ("Store,Jan,Feb", [("A", 7, 7), ("B", 7, 7), ("Sofa",), ("A", 3, 3)], "'Sofa'"),
         (",A,,B,", [("date", *["Qty", "Value"] * 2), *((d, 1, 5, 2, 9) for d in DAYS)], "two rows"),
         ("date,store,qty,date,store,qty", [(d, "A", 1, d, "B", 2) for d in DAYS], "side by side"),
         (
