@@ -21,7 +21,7 @@ Vocabulary = Mapping[str, str]
 _CONSTRAINTS = word_set(
     "moq min minimum max maximum capacity cap limit pack packsize multiple lot batch pallet "
     "review frequency std stdev stddev deviation variability shelf expiry budget fixed setup "
-    "yield scrap quantity qty product item sku"
+    "variance cv sd yield scrap quantity qty product item sku"
 )
 
 

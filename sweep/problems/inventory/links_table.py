@@ -19,7 +19,7 @@ _VOCABULARY = ENDS | {
     "fraction": "share supplyshare supplierfraction split proportion percent percentage pct alpha",
     "lead_time": "lead lt delay time transittime leadtimedays leadtimeweeks leadtimeperiods "
     "leaddays days weeks beta leadtimeindays leadtimeinweeks leadtimemonths leadtimehours "
-    "leadweeks transitdays ltdays",
+    "leadweeks transitdays ltdays avgleadtime averageleadtime meanleadtime",
 }
 # What rounding each fraction to two decimals can add up to, at most.
 _ROUNDING, _MOST_ROUNDING = 0.005, 0.03

@@ -6,7 +6,8 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.problems.headers import NODE_HEADERS, PRODUCT
-from sweep.problems.inventory.rule_columns import NODE_RULES, by_node, read_rules
+from sweep.problems.inventory.amounts import in_pieces
+from sweep.problems.inventory.rule_columns import NODE_RULES, by_node, pack_sizes, read_rules
 from sweep.problems.inventory.times import Timed, Topology, find_unit_column, take_units
 from sweep.tables.file import FileSettings
 from sweep.tables.header import words
@@ -49,6 +50,9 @@ def with_nodes(table: InputTable, topology: Topology, holding_rate: float | None
         _check(table, role, values[role], units.get(role), [network.nodes[n] for n in places])
     table.raise_faults()
     _work_out_holding_cost(table, columns, values, units, holding_rate)
+    if "capacity" in values:
+        packs = pack_sizes(rules)
+        values["capacity"] = in_pieces(table, columns["capacity"], values["capacity"], packs)
 
     changes, timed = {}, {}
     for role in values.keys() - {"price"}:

@@ -1,10 +1,12 @@
 """The columns of ordering rules, which the table of links and that of nodes may both have."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from engine.core.arrays import Floats
+from sweep.problems.inventory.amounts import in_pieces
 from sweep.problems.inventory.times import Timed, find_unit_column, take_units
 from sweep.tables.table import InputTable
 
@@ -21,6 +23,13 @@ LINK_RULES = {
     "leadtimevariability stdleadtime stddevleadtime leadtimestandarddeviation leadtimestddays"
 }
 _TIMES = ("review_period", "lead_time_std")
+_FREQUENCIES = {
+    "daily": "1 day",
+    "weekly": "1 week",
+    "fortnightly": "2 weeks",
+    "monthly": "1 month",
+    "quarterly": "1 quarter",
+}
 
 
 def read_rules(table: InputTable, roles: Sequence[str]) -> dict[str, Timed]:
@@ -30,13 +39,27 @@ def read_rules(table: InputTable, roles: Sequence[str]) -> dict[str, Timed]:
         if (column := table.column(role)) is None:
             continue
         units = ["period"] * len(table.rows)
+        if role == "review_period":
+            _spell_out_frequencies(table, column)
         if role in _TIMES:
             units = take_units(table, column, find_unit_column(table, column))
         values = table.numbers(column)[:, 0]
         _check(table, column, role, values, units)
         lines = [row.line for row in table.rows]
         rules[role] = Timed(table.reading.place, table.header[column], values, units, lines)
+    if (column := table.column("min_order")) is not None:
+        least = in_pieces(table, column, rules["min_order"].values, pack_sizes(rules))
+        rules["min_order"] = replace(rules["min_order"], values=least)
     return rules
+
+
+def pack_sizes(rules: dict[str, Timed]) -> Floats | None:
+    return rules["pack_size"].values if "pack_size" in rules else None
+
+
+def _spell_out_frequencies(table: InputTable, column: int) -> None:
+    for row in table.rows:
+        row.cells[column] = _FREQUENCIES.get(str(row.cells[column]).casefold(), row.cells[column])
 
 
 def _check(table: InputTable, column: int, role: str, values: Floats, units: list[str]) -> None:
