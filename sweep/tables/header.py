@@ -23,7 +23,7 @@ HeaderFinder = Callable[[Sheet], HeaderRow | None]
 
 def plain(header: Any) -> str:
     """A header without its case, spacing, punctuation and bracketed unit."""
-    text = unicodedata.normalize("NFC", str(header)).casefold()
+    text = unicodedata.normalize("NFKC", str(header)).casefold()
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*[)\]]", "", text))
 
 

@@ -14,8 +14,9 @@ def read(nodes, links="supplier,node,lead_time\nMill,A,2\nA,B,1"):
     return network, [note for note in file.notes() if note.startswith("Warning")]
 
 
-def test_amounts_in_cases_are_multiplied_by_the_pack_size():
-    network, warnings = read("node,MOQ (cases),Case Pack,Capacity (cases)\nA,5,12,100\nB,,6,10")
+@pytest.mark.parametrize("header", ["MOQ (cases)", "MOQ\uff08cases\uff09"])
+def test_amounts_in_cases_are_multiplied_by_the_pack_size(header):
+    network, warnings = read(f"node,{header},Case Pack,Capacity (cases)\nA,5,12,100\nB,,6,10")
     assert network.rules.min_order.tolist() == [60, 0] and not warnings
     assert network.capacity.tolist() == [1200, 60]
 
