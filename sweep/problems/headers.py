@@ -6,4 +6,15 @@ ENDS = {
     "node": "target to destination dest dst buyer receiver downstream tonode targetnode "
     f"destinationstage {NODE_HEADERS}",
 }
+_PLACE = "(node|site|location|loc|plant|warehouse|facility|store|dc|stage)"
+_LABEL = "(id|name|code|no)?"
+_SENDING = (
+    "(ship|supply)?from|(served|supplied|sourced)(from|by)|source|origin|parent|supplier|vendor"
+    "|supplying|sending|shipping|upstream"
+)
+_RECEIVING = "(ship|deliver)?to|destination|dest|target|child|receiving|downstream"
+END_PATTERNS = {
+    "supplier": f"({_SENDING}){_PLACE}?{_LABEL}",
+    "node": f"(({_RECEIVING}){_PLACE}?|{_PLACE}){_LABEL}",
+}
 PRODUCT = {"product": "item sku article material productid productcode itemid itemcode part"}

@@ -42,13 +42,17 @@ def is_comment(row: Row) -> bool:
     return first.startswith("# ") or (len(row.cells) == 1 and first.startswith("#"))
 
 
-def header_with(expected: Iterable[Any]) -> HeaderFinder:
+def header_with(expected: Iterable[Any], patterns: Iterable[str] = ()) -> HeaderFinder:
     """Finds the row with the most expected headers; of equals, the widest, and then the first."""
     known = {plain(header) for header in expected}
+    compiled = [re.compile(pattern) for pattern in patterns]
+
+    def is_expected(header: str) -> bool:
+        return header in known or any(pattern.fullmatch(header) for pattern in compiled)
 
     def find(sheet: Sheet) -> HeaderRow | None:
         candidates = [
-            HeaderRow(position, len(known.intersection(map(plain, row.cells))))
+            HeaderRow(position, sum(map(is_expected, set(map(plain, row.cells)))))
             for position, row in enumerate(sheet.rows[:TITLE_ROWS])
             if not is_comment(row)
         ]

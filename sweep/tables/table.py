@@ -1,5 +1,6 @@
 """A small table, row by row: its columns, and the names and numbers in them."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
@@ -17,12 +18,16 @@ from sweep.tables.totals import is_total
 
 # For each role that a column can have, the headers that mean it, separated by spaces.
 Vocabulary = Mapping[str, str]
+# For some roles, a regular expression that other such headers match once they are made plain.
+Patterns = Mapping[str, str]
 # Words of a header that suggest a rule, which a plan that ignores it would break.
 _CONSTRAINTS = word_set(
     "moq min minimum max maximum capacity cap limit pack packsize multiple lot batch pallet "
     "review frequency std stdev stddev deviation variability shelf expiry budget fixed setup "
-    "variance cv sd yield scrap quantity qty product item sku"
+    "variance cv sd yield scrap quantity qty product item sku time days weeks deliveries "
+    "shortage stockout penalty backorder safety active inactive"
 )
+_UNLIMITED = ("unlimited", "no limit", "inf", "infinite", "∞")
 
 
 class InputTable(TableFile):
@@ -34,6 +39,7 @@ class InputTable(TableFile):
         vocabulary: The usual headers of each column that the caller wants.
         headers: Further headers to expect, such as the names of nodes.
         sheet_option: The option that chooses among a workbook's sheets.
+        patterns: What to look for where a role has none of its usual headers.
     """
 
     def __init__(
@@ -43,12 +49,15 @@ class InputTable(TableFile):
         vocabulary: Vocabulary,
         headers: Iterable[str] = (),
         sheet_option: str = "sheet",
+        patterns: Patterns | None = None,
     ) -> None:
+        self.patterns = patterns or {}
         self.vocabulary = {role: [role, *usual.split()] for role, usual in vocabulary.items()}
         expected = [header for usual in self.vocabulary.values() for header in usual]
         expected += filter(None, (getattr(file, f"{role}_column", None) for role in vocabulary))
         sheets = read_sheets(file.path, file.encoding, file.sheet)
-        super().__init__(file, group, sheets, header_with([*expected, *headers]), sheet_option)
+        finder = header_with([*expected, *headers], self.patterns.values())
+        super().__init__(file, group, sheets, finder, sheet_option)
         self.rows = self.body()
 
     def drop_totals(self, column: int, known: Sequence[str] = ()) -> None:
@@ -89,6 +98,7 @@ class InputTable(TableFile):
         named = getattr(self.file, option, None)
         if named is None:
             matches = self._headed([role]) or self._headed(self.vocabulary[role])
+            matches = matches or self._matching(role)
         elif self.header.count(named) == 1:
             matches = [self.header.index(named)]
         else:
@@ -112,6 +122,16 @@ class InputTable(TableFile):
     def _headed(self, headers: Iterable[str]) -> list[int]:
         wanted = set(map(plain, headers))
         return [index for index, header in enumerate(self.header) if plain(header) in wanted]
+
+    def _matching(self, role: str) -> list[int]:
+        if role not in self.patterns:
+            return []
+        return [
+            index
+            for index, header in enumerate(self.header)
+            if self.reading.roles.get(index, role) == role
+            and re.fullmatch(self.patterns[role], plain(header))
+        ]
 
     def required(self, *roles: str) -> list[int]:
         columns = [self.column(role, required=True) for role in roles]
@@ -152,6 +172,12 @@ class InputTable(TableFile):
             self.fault(f"there is no {kind} '{name}'. {hint}", row)
         self.raise_faults()
         return [found[name] for name in names]
+
+    def blank_unlimited(self, column: int | None) -> None:
+        """In a column of limits, such a word means the same as a blank."""
+        for row in self.rows:
+            if column is not None and str(row.cells[column]).casefold() in _UNLIMITED:
+                row.cells[column] = ""
 
     def numbers(self, *columns: int) -> Floats:
         """Rows × columns of numbers, with NaN for blanks. One decimal mark holds for all."""

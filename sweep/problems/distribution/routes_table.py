@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sweep.problems.headers import ENDS
+from sweep.problems.headers import END_PATTERNS, ENDS
 from sweep.tables.file import FileSettings
 from sweep.tables.formats import Row
 from sweep.tables.numbers import is_number
@@ -15,6 +15,11 @@ _VOCABULARY = ENDS | {
     "cost": "unitcost price distance costperunit freight rate shippingcost transportcost",
     "capacity": "cap max limit maxflow maxquantity maxqty maxunits maxvolume routecapacity "
     "lanecapacity upperbound",
+}
+_PATTERNS = END_PATTERNS | {
+    "cost": "(unit)?(shipping|transport|transportation|freight|delivery)(cost|rate)(perunit)?",
+    "capacity": "(max|maximum)?(route|lane|link|arc|transport|shipping)?capacity(units)?"
+    "|(max|maximum)(flow|qty|quantity|units|shipment)",
 }
 
 
@@ -28,7 +33,7 @@ class Route(NamedTuple):
 
 class RoutesTable(InputTable):
     def __init__(self, file: FileSettings, sites: list[str], consumers: set[int]) -> None:
-        super().__init__(file, "problem", _VOCABULARY, headers=sites)
+        super().__init__(file, "problem", _VOCABULARY, headers=sites, patterns=_PATTERNS)
         self._sites, self._consumers = sites, consumers
 
     def routes(self) -> list[Route]:
@@ -49,6 +54,7 @@ class RoutesTable(InputTable):
         self.drop_totals(ends[0], self._sites)
         senders, receivers = (self.lookup(end, self._sites, "site") for end in ends)
         self.refuse_repeats(zip(senders, receivers, strict=True), "this route")
+        self.blank_unlimited(self.column("capacity"))
         costs, capacities = self.optional_numbers(["cost", "capacity"]).values()
         self.note_unused()
         capacities = np.where(np.isnan(capacities), np.inf, capacities)

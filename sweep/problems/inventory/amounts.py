@@ -26,9 +26,14 @@ def in_pieces(table: InputTable, column: int, values: Floats, packs: Floats | No
         table.raise_faults()
         table.note(f"'{header}' is multiplied by the pack size.")
         return np.where(values > 0, values * packs, values)
-    if units := sorted(named & (_PACKS | _BULK)):
+    if units := sorted(bulk_units(header)):
         table.warn(
             f"'{header}' is not converted. Unless the demand is in {listing(units)} too, give it "
             "in the demand's unit."
         )
     return values
+
+
+def bulk_units(header: str) -> set[str]:
+    """The units other than pieces that a header names."""
+    return words(header) & (_PACKS | _BULK)

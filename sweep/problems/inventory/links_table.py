@@ -9,8 +9,15 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.problems.inventory.network import Link, Network
 from sweep.core.wording import counted, listing
-from sweep.problems.headers import ENDS, PRODUCT
-from sweep.problems.inventory.rule_columns import LINK_RULES, NODE_RULES, by_node, read_rules
+from sweep.problems.headers import END_PATTERNS, ENDS, PRODUCT
+from sweep.problems.inventory.rule_columns import (
+    ANY_UNIT,
+    LINK_RULES,
+    NODE_RULES,
+    RULE_PATTERNS,
+    by_node,
+    read_rules,
+)
 from sweep.problems.inventory.times import Timed, Topology, find_unit_column, take_units
 from sweep.tables.file import FileSettings, text_of
 from sweep.tables.table import InputTable
@@ -21,6 +28,11 @@ _VOCABULARY = ENDS | {
     "leaddays days weeks beta leadtimeindays leadtimeinweeks leadtimemonths leadtimehours "
     "leadweeks transitdays ltdays avgleadtime averageleadtime meanleadtime",
 }
+_LEAD_TIME = (
+    "(avg|average|mean|planned|total|supplier|supply|vendor|replenishment|order)*"
+    "((lead|deliv|delivery|transit|transport|shipping)(time|(?=day|week|month|hour))|lt)"
+)
+_PATTERNS = END_PATTERNS | RULE_PATTERNS | {"lead_time": _LEAD_TIME + ANY_UNIT}
 # What rounding each fraction to two decimals can add up to, at most.
 _ROUNDING, _MOST_ROUNDING = 0.005, 0.03
 
@@ -33,7 +45,8 @@ class LinksFile(FileSettings):
 
 
 def links_table(file: LinksFile) -> InputTable:
-    return InputTable(file, "network", _VOCABULARY | NODE_RULES | LINK_RULES | PRODUCT)
+    vocabulary = _VOCABULARY | NODE_RULES | LINK_RULES | PRODUCT
+    return InputTable(file, "network", vocabulary, patterns=_PATTERNS)
 
 
 def read_network(file: LinksFile) -> Topology:

@@ -5,12 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Floats
-from sweep.problems.headers import NODE_HEADERS, PRODUCT
+from sweep.problems.headers import END_PATTERNS, NODE_HEADERS, PRODUCT
 from sweep.problems.inventory.amounts import in_pieces
-from sweep.problems.inventory.rule_columns import NODE_RULES, by_node, pack_sizes, read_rules
+from sweep.problems.inventory.holding_costs import work_out_holding_cost
+from sweep.problems.inventory.rule_columns import (
+    NODE_RULES,
+    RULE_PATTERNS,
+    by_node,
+    pack_sizes,
+    read_rules,
+)
 from sweep.problems.inventory.times import Timed, Topology, find_unit_column, take_units
 from sweep.tables.file import FileSettings
-from sweep.tables.header import words
 from sweep.tables.table import InputTable
 
 _VOCABULARY = {
@@ -21,10 +27,15 @@ _VOCABULARY = {
     "preparation": "preparationtime prep preptime preparationdays prepdays",
     "min_fill_rate": "fillrate floor minservice servicelevel",
 }
+_PATTERNS = RULE_PATTERNS | {
+    "node": END_PATTERNS["node"],
+    "holding_cost": ".*(holding|carrying).*",
+    "capacity": "(max|maximum|storage|warehouse|stock)+capacity(units)?|capacityunits",
+}
 
 
 def nodes_table(file: FileSettings) -> InputTable:
-    return InputTable(file, "network", _VOCABULARY | NODE_RULES | PRODUCT)
+    return InputTable(file, "network", _VOCABULARY | NODE_RULES | PRODUCT, patterns=_PATTERNS)
 
 
 def with_nodes(table: InputTable, topology: Topology, holding_rate: float | None) -> Topology:
@@ -45,11 +56,15 @@ def with_nodes(table: InputTable, topology: Topology, holding_rate: float | None
     table.note_unused()
     places = np.array(table.lookup(node, network.nodes))
     table.refuse_repeats(places.tolist(), "this node")
+    table.blank_unlimited(columns.get("capacity"))
     values = dict(zip(columns, table.numbers(*columns.values()).T, strict=True))
+    if "min_fill_rate" in columns and "%" in table.header[columns["min_fill_rate"]]:
+        floors = values["min_fill_rate"]
+        values["min_fill_rate"] = np.where(floors > 1, floors / 100, floors)
     for role in values:
         _check(table, role, values[role], units.get(role), [network.nodes[n] for n in places])
     table.raise_faults()
-    _work_out_holding_cost(table, columns, values, units, holding_rate)
+    work_out_holding_cost(table, columns, values, units, holding_rate)
     if "capacity" in values:
         packs = pack_sizes(rules)
         values["capacity"] = in_pieces(table, columns["capacity"], values["capacity"], packs)
@@ -84,11 +99,6 @@ def with_nodes(table: InputTable, topology: Topology, holding_rate: float | None
 
 def _find_columns(table: InputTable) -> dict[str, int]:
     found = {role: table.column(role) for role in _VOCABULARY if role != "node"}
-    if found["holding_cost"] is None:
-        # Such as "Annual holding cost per unit".
-        for place, header in enumerate(table.header):
-            if words(header) & {"holding", "carrying"}:
-                found["holding_cost"], table.reading.roles[place] = place, "holding_cost"
     return {role: column for role, column in found.items() if column is not None}
 
 
@@ -105,42 +115,3 @@ def _check(
         table.fault(
             f"{names[index]}'s {role} is {values[index]:g}. Give {rule}.", table.rows[index]
         )
-
-
-def _work_out_holding_cost(
-    table: InputTable,
-    columns: dict[str, int],
-    values: dict[str, Floats],
-    units: dict[str, list[str]],
-    holding_rate: float | None,
-) -> None:
-    """From a price and a yearly rate, where the table gives those in place of the cost."""
-    if "price" not in values:
-        if holding_rate:
-            table.refuse("network.holding_rate needs a column of unit costs. Add one.")
-        return
-    price = table.header[columns["price"]]
-    if "holding_cost" in values:
-        header = table.header[columns["holding_cost"]]
-        cells = [str(row.cells[columns["holding_cost"]]) for row in table.rows]
-        if not (words(header) & {"%", "rate"} or any(cell.endswith("%") for cell in cells)):
-            table.note(f"'{header}' gives the holding cost, so '{price}' is not used.")
-            return
-        rates = values["holding_cost"]
-        values["holding_cost"] = values["price"] * (rates / 100 if np.nanmax(rates) > 1 else rates)
-        units["holding_cost"] = ["year" if u == "period" else u for u in units["holding_cost"]]
-        table.note(f"the holding cost is '{price}' times '{header}', by default for a year.")
-        return
-    columns["holding_cost"] = columns["price"]
-    values["holding_cost"] = values["price"] * (holding_rate or 1)
-    if holding_rate:
-        units["holding_cost"] = ["year"] * len(table.rows)
-        table.note(f"the holding cost is {100 * holding_rate:g}% of '{price}' a year.")
-    else:
-        units["holding_cost"] = take_units(table, columns["price"])
-        if set(units["holding_cost"]) == {"period"}:
-            table.warn(
-                f"'{price}' is a price, and is used as the cost of holding a unit for a period. "
-                "The levels are right if all nodes have one holding rate, but the costs are too "
-                "high. Set network.holding_rate, such as 0.25 for 25% a year."
-            )

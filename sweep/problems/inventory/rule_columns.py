@@ -8,6 +8,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from sweep.problems.inventory.amounts import in_pieces
 from sweep.problems.inventory.times import Timed, find_unit_column, take_units
+from sweep.tables.header import words
 from sweep.tables.table import InputTable
 
 NODE_RULES = {
@@ -21,6 +22,18 @@ NODE_RULES = {
 LINK_RULES = {
     "lead_time_std": "leadtimestdev leadtimestddev leadtimesd leadtimedeviation ltstd ltstdev "
     "leadtimevariability stdleadtime stddevleadtime leadtimestandarddeviation leadtimestddays"
+}
+ANY_UNIT = "(in)?(calendar|working|business)?(hours?|hrs|days?|weeks?|wks|months?|periods)?"
+_DEVIATION = "(std|sd|stdev|stddev|stddeviation|standarddeviation|sigma)"
+RULE_PATTERNS = {
+    "review_period": "(review|order|ordering|reorder|replenishment)(period|interval|cycle)"
+    + ANY_UNIT,
+    "min_order": "(supplier|vendor)?(moq|min(imum)?(order|purchase|lot)(qty|quantity|size)?)"
+    "(units|pcs|cases)?",
+    "pack_size": "(case|carton|pack|box)(pack)?(qty|quantity|size)|roundingvalue"
+    "|(units|pcs|qty)per(case|pack|carton)|(order|pack|lot)(qty|quantity)?(multiple|increment)",
+    "order_cost": "(fixed)?(order|ordering)costs?(perorder)?|fixedcostperorder",
+    "lead_time_std": f"((leadtime|lt){_DEVIATION}|{_DEVIATION}(of)?(leadtime|lt)){ANY_UNIT}",
 }
 _TIMES = ("review_period", "lead_time_std")
 _FREQUENCIES = {
@@ -36,7 +49,10 @@ def read_rules(table: InputTable, roles: Sequence[str]) -> dict[str, Timed]:
     """Those that the table has, with a value for each row. A blank is NaN."""
     rules = {}
     for role in roles:
-        if (column := table.column(role)) is None:
+        column = table.column(role)
+        if column is None and role == "review_period":
+            column = _frequency_in_words(table)
+        if column is None:
             continue
         units = ["period"] * len(table.rows)
         if role == "review_period":
@@ -55,6 +71,16 @@ def read_rules(table: InputTable, roles: Sequence[str]) -> dict[str, Timed]:
 
 def pack_sizes(rules: dict[str, Timed]) -> Floats | None:
     return rules["pack_size"].values if "pack_size" in rules else None
+
+
+def _frequency_in_words(table: InputTable) -> int | None:
+    """A bare frequency may count orders or periods, but "Weekly" can only be a review period."""
+    for column, header in enumerate(table.header):
+        cells = {str(row.cells[column]).casefold() for row in table.rows} - {""}
+        if "frequency" in words(header) and cells and cells <= _FREQUENCIES.keys():
+            table.reading.roles[column] = "review_period"
+            return column
+    return None
 
 
 def _spell_out_frequencies(table: InputTable, column: int) -> None:

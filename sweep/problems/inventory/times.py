@@ -18,6 +18,8 @@ from sweep.tables.table import InputTable
 MAX_LEAD_TIME = 10_000
 # 31 days are one month, and not two.
 _MONTH_TOLERANCE = 0.03
+# So many weeks or months may well be days.
+_LONG_LEAD_TIME = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,12 +148,25 @@ class Topology:
             _check_preparation(network, self.preparation)
         for column in filter(None, (self.lead_times, self.holding_costs, self.preparation)):
             notes += column.notes(period, is_history)
+        notes += _doubts_on_bare_times(self.lead_times, period)
         for name, given in self.rules:
             values, rounded = _rule_in_periods(name, given, period)
             merged = np.where(np.isnan(given.values), getattr(network.rules, name), values)
             network = replace(network, rules=replace(network.rules, **{name: merged}))
             notes += rounded + given.notes(period, is_history)
         return network, notes
+
+
+def _doubts_on_bare_times(times: Timed, period: PeriodLength) -> list[str]:
+    """Planners give lead times in days, whatever the period of their sales."""
+    longest = times.values[np.array(times.units) == "period"].max(initial=0)
+    if (period.days or 1) < 7 or longest < _LONG_LEAD_TIME or unit_in_header(times.header):
+        return []
+    return [
+        f"{WARNING}{times.place}: '{times.header}' has no unit, so {longest:g} is read as "
+        f"{longest:g} periods of {period}. If it counts days, head it '{times.header} (days)'. "
+        f"If not, '{times.header} (periods)' says so."
+    ]
 
 
 def _rule_in_periods(name: str, given: Timed, period: PeriodLength) -> tuple[Floats, list[str]]:

@@ -31,6 +31,13 @@ _ARCS = ENDS | {
     "quantity": "qty qtyper quantityper units unitsper unitsrequired quantityrequired usage "
     "bomquantity bomqty componentquantity componentqty multiplier"
 }
+_ARC_PATTERNS = {
+    # A bill of materials calls the assembly the parent, which in a network is the supplier.
+    "supplier": "(component|child)(item|part)?(id|name|code|no)?|(from|source)stage",
+    "node": "(assembly|parent)(item|part)(id|name|code|no)?|assembly|(to|target)stage",
+    "quantity": "(bom|component|usage)?(qty|quantity|units)(needed|required)?"
+    "(per(unit|parent|assembly|item|product))?",
+}
 _RULES = {
     "cost": "0 or more",
     "time": "0 or more",
@@ -135,7 +142,7 @@ def _faulty(role: str, values: dict[str, Floats]) -> Any:
 
 class ArcsTable(InputTable):
     def __init__(self, file: FileSettings) -> None:
-        super().__init__(file, "problem", _ARCS, sheet_option="chain")
+        super().__init__(file, "problem", _ARCS, sheet_option="chain", patterns=_ARC_PATTERNS)
         self._ends = self.required(*ENDS)
 
     def stage_names(self) -> list[str]:

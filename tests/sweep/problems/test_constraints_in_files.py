@@ -134,3 +134,22 @@ def test_xml_that_a_spreadsheet_saved_as_ragged_csv():
     write("01.csv", f"/chain\n{header}\n1,Wheel,Cart\n1,,,10,10,Wheel,9\n1,,,20,20,Cart,2,5\n")
     ragged = plan_campaign(["problem=placement", "problem.path=01.csv"])
     assert ragged.trials[0].id == plan_campaign(PLACEMENT).trials[0].id
+
+
+def test_headers_in_other_words_give_the_same_trials():
+    write("sites.csv", "site,capacity,demand\nM,20,\nD,20,\nC,,10")
+    write("stages.csv", "stage,cost,time,demand_std\nWheel,1,2,\nCart,5,1,3")
+    ids = set()
+    for routes, arcs in [
+        ("from,to,cost,capacity\nM,D,1,\nD,C,1,15", "supplier,node,quantity"),
+        (
+            "Ship From,Ship To,Freight Rate,Max Lane Capacity\nM,D,1,No limit\nD,C,1,15",
+            "Component,Parent Item,Qty per Parent",
+        ),
+    ]:
+        write("routes.csv", routes)
+        write("arcs.csv", f"{arcs}\nWheel,Cart,4")
+        rows = sweep.run(*DISTRIBUTION, "algorithm=exact", *LOCAL).to_pylist()
+        rows += sweep.run(*PLACEMENT, "algorithm=exact", "name=chain", *LOCAL).to_pylist()
+        ids |= {row["id"] for row in rows}
+    assert len(ids) == 2

@@ -173,3 +173,13 @@ def sum_of_the_others(table: Floats) -> int | None:
     if np.count_nonzero(totals) < 3 or np.count_nonzero(table[:, largest]) < 4:
         return None
     return largest if np.allclose(2 * table[:, largest], table.sum(axis=1), rtol=1e-6) else None
+
+
+def are_running_totals(demand: Floats) -> bool:
+    """Whether each node's figures never fall, and rise many times over by uneven steps."""
+    selling = demand[:, demand.any(axis=0)]
+    if len(selling) < 12 or not selling.size:
+        return False
+    steps = np.diff(selling, axis=0)
+    rises_far = (selling[-1] >= 5 * selling[0]).all() and (steps > 0).mean() > 0.5
+    return bool((steps >= 0).all() and rises_far and np.ptp(steps, axis=0).all())

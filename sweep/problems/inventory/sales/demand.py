@@ -14,7 +14,7 @@ from engine.core.arrays import Floats, Integers
 from engine.core.spelling import suggest
 from sweep.core.errors import InputError
 from sweep.core.wording import counted, listing, override
-from sweep.problems.inventory.sales.checks import are_doubled, starts_again, sum_of_the_others
+from sweep.problems.inventory.sales import checks
 from sweep.problems.inventory.sales.lines import Lines, read_lines
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.units import unit_factors
@@ -195,7 +195,7 @@ def _without_sum_of_nodes(
     lines: Lines, demand: Floats, file: DemandFile, nodes: NodeNames
 ) -> Floats:
     """What a depot ships to its shops is not demand of its own."""
-    node = None if file.totals == "keep" else sum_of_the_others(demand)
+    node = None if file.totals == "keep" else checks.sum_of_the_others(demand)
     if node is None:
         return demand
     name = nodes.all[node]
@@ -234,15 +234,19 @@ def _account(
     if repeats := int(np.maximum(rows_in - 1, 0).sum()):
         rows_are = counted(repeats, "repeated row is", "repeated rows are")
         table.note(f"{rows_are} added to the same period's.")
-        if are_doubled(slots.ravel(), np.nan_to_num(lines.quantities).ravel()):
+        if checks.are_doubled(slots.ravel(), np.nan_to_num(lines.quantities).ravel()):
             table.warn(
                 "each repeated row has the same quantity twice. Check for overlapping exports."
             )
-        elif _may_hide_products(lines, file) and starts_again(slots[lines.quantities > 0]):
+        elif _may_hide_products(lines, file) and checks.starts_again(slots[lines.quantities > 0]):
             table.warn(
                 "the history starts again further down, and its passes are added up. If they are "
                 "different products, name each row's product in a column."
             )
+    if checks.are_running_totals(demand):
+        table.warn(
+            "the figures never fall. If they are running totals, export each period's own sales."
+        )
     if missing := int(np.count_nonzero(~has_rows)):
         table.note(
             f"{counted(missing, 'missing period counts', 'missing periods count')} as no demand."

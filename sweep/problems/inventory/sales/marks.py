@@ -1,5 +1,7 @@
 """Columns which say that some rows are no sales: a status, or a flag for cancelled orders."""
 
+from datetime import date
+
 from sweep.core.wording import listing, override
 from sweep.problems.inventory.sales import vocabulary
 from sweep.problems.inventory.sales.roles import Roles
@@ -7,6 +9,7 @@ from sweep.tables.column import Column, Mask
 from sweep.tables.file import text_of
 from sweep.tables.header import word_set, words
 from sweep.tables.large_table import LargeTable
+from sweep.tables.period_labels import any_period
 
 _MOST_KINDS = 30
 _YES, _NO = word_set("1 y yes true t x ja"), word_set("0 n no false f nein")
@@ -15,6 +18,7 @@ _YES, _NO = word_set("1 y yes true t x ja"), word_set("0 n no false f nein")
 def check_marks(table: LargeTable, roles: Roles, counted: Mask) -> None:
     """`counted` has the rows that would count as demand."""
     for column in roles.others:
+        _check_dates_of_cancelling(table, column, counted)
         marks = _marks(column)
         if marks and (marked := column.among(marks) & counted).any():
             leave_out = override("demand.filter", f"{column.name}!={'+'.join(marks)}")
@@ -24,6 +28,20 @@ def check_marks(table: LargeTable, roles: Roles, counted: Mask) -> None:
                 f"Leave those out with {leave_out}, or count them with {count}.",
                 table.line(marked),
             )
+
+
+def _check_dates_of_cancelling(table: LargeTable, column: Column, counted: Mask) -> None:
+    """Such as "Cancelled at", which is blank for an order that stands."""
+    if not column.words & vocabulary.NOT_A_SALE:
+        return
+    dated = column.where(lambda cell: isinstance(any_period(cell), date)) & counted
+    if dated.any() and "" in column.cells:
+        table.refuse(
+            f"some rows have a date under '{column.name}', so they may be no demand. Leave those "
+            f"out with {override('demand.filter', f'{column.name}=')}, or count them with "
+            f"{override('demand.ignore_columns', column.name)}.",
+            table.line(dated),
+        )
 
 
 def _marks(column: Column) -> list[str]:

@@ -1,5 +1,6 @@
 """Which column, or pair of columns, says when the demand arose."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
@@ -49,14 +50,18 @@ def choose_period(table: LargeTable, columns: Sequence[Column]) -> list[Column]:
     return finest
 
 
-def joined(columns: Sequence[Column]) -> Column:
-    """One column of periods, from a year and a month, week or period, and perhaps a day."""
+def joined(columns: Sequence[Column], is_in_order: bool = False) -> Column:
+    """One column of periods, from a year and a month, week or period, and perhaps a day.
+
+    With `is_in_order`, any year's January may follow its December, as a fiscal year's may.
+    """
     if len(columns) == 1:
         return columns[0]
     columns = sorted(columns, key=lambda c: (not is_year(c), _unit(c) == "day"))
     parts, codes = combine(columns)
     periods = [_period_of(cells, _unit(columns[1])) for cells in parts]
-    if columns[0].words & {"fiscal", "fy"} and columns[1].share(lambda cell: str(cell).isalpha()):
+    is_fiscal = columns[0].words & {"fiscal", "fy"} or columns[0].share(_end_of_split_year)
+    if (is_fiscal or is_in_order) and columns[1].share(lambda cell: str(cell).isalpha()):
         periods = _in_calendar_years(periods)
     positions = [position for column in columns for position in column.positions]
     return Column(" and ".join(c.name for c in columns), Encoded(periods, codes), positions)
@@ -64,7 +69,7 @@ def joined(columns: Sequence[Column]) -> Column:
 
 def _period_of(cells: Sequence[Any], unit: str | None) -> Any:
     """What cannot be read stays text, for the complaint to show."""
-    year, part, *days = map(any_period, cells)
+    year, part, *days = map(any_period, [_end_of_split_year(cells[0]) or cells[0], *cells[1:]])
     if isinstance(year, Label) and isinstance(part, Label):
         full_year = year.number if year.number > 99 else 2000 + year.number
         if not days:
@@ -73,6 +78,12 @@ def _period_of(cells: Sequence[Any], unit: str | None) -> Any:
             with suppress(ValueError):
                 return date(full_year, part.number, days[0].number)
     return " ".join(map(text_of, cells)).strip()
+
+
+def _end_of_split_year(cell: Any) -> int | None:
+    """2024 for the year "2023/24"."""
+    found = re.fullmatch(r"(?:FY ?)?(?:20)?(\d\d)[-/](?:20)?(\d\d)", text_of(cell))
+    return 2000 + int(found[2]) if found and int(found[2]) == int(found[1]) + 1 else None
 
 
 def _in_calendar_years(periods: list[Any]) -> list[Any]:
@@ -112,7 +123,7 @@ def _holds_periods(column: Column) -> bool:
 
 def is_year(column: Column) -> bool:
     def is_one(cell: Any) -> bool:
-        period = any_period(cell)
+        period = any_period(_end_of_split_year(cell) or cell)
         return is_bare_number(period) or is_total(text_of(cell))
 
     has_name = column.words & vocabulary.YEAR_WORDS and not column.words & vocabulary.PERIOD_WORDS

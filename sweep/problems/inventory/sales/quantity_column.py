@@ -12,6 +12,8 @@ from sweep.tables.durations import split_unit
 from sweep.tables.large_table import LargeTable
 from sweep.tables.numbers import currencies, is_blank, is_number, parse_number
 
+_ROWS_COMPARED, _LEAST_DISTINCT_COUNTS = 400, 6
+
 
 class UnnamedQuantitiesError(InputError):
     """Several columns hold numbers, and no header says what they are. Each may be a product."""
@@ -49,8 +51,8 @@ def choose_quantity(table: LargeTable, columns: Sequence[Column], has_products: 
         candidates = likely + unknown
     candidates = _without_copies(candidates)
     if len(candidates) == 1:
-        if not clear and _has_cents(candidates[0]):
-            table.warn(f"'{candidates[0].name}' is read as units, but its values look like money.")
+        if not clear:
+            _check_uncertain(table, candidates[0], columns)
         return candidates[0]
 
     names = [column.name for column in candidates or columns if holds_numbers(column)]
@@ -71,6 +73,40 @@ def choose_quantity(table: LargeTable, columns: Sequence[Column], has_products: 
         f"no 'demand' column among {listing(table.header)}. Give a period and then a column for "
         "each node, or the columns period, node and demand."
     )
+
+
+def _check_uncertain(table: LargeTable, chosen: Column, columns: Sequence[Column]) -> None:
+    """For a column whose header does not clearly name a quantity."""
+    for price in columns:
+        if "price" in price.words and is_money(price) and _is_multiple(chosen, price):
+            table.refuse(
+                f"'{chosen.name}' is always a whole multiple of '{price.name}', so it is likely "
+                "money. Export the units. If it does hold them, set "
+                f"{column_choices(table, 'demand_column', [chosen.name])}."
+            )
+    has_currency = any("currency" in column.words for column in columns)
+    has_other_money = any(is_money(column) and holds_numbers(column) for column in columns)
+    if _has_cents(chosen) or (has_currency and not has_other_money):
+        table.warn(f"'{chosen.name}' is read as units, but its values look like money.")
+    elif not (_may_be_quantity(chosen) or chosen.words & vocabulary.OUTFLOW_WORDS):
+        table.warn(
+            f"'{chosen.name}' is read as the units sold, because no other column could be. If "
+            f"that is right, set {column_choices(table, 'demand_column', [chosen.name])}."
+        )
+
+
+def _is_multiple(amount: Column, price: Column) -> bool:
+    """Whether the first rows show, beyond chance, that the amount is a count times the price."""
+    counts = set()
+    for row in range(min(len(amount.codes), _ROWS_COMPARED)):
+        total, each = _number(amount.cell(row)), _number(price.cell(row))
+        if total and each and each > 1:
+            counts.add(round(total / each, 3))
+    return len(counts) >= _LEAST_DISTINCT_COUNTS and all(count % 1 == 0 for count in counts)
+
+
+def _number(cell: Any) -> float | None:
+    return parse_number(cell, "point") or parse_number(cell, "comma")
 
 
 def _is_other_quantity(column: Column) -> bool:
@@ -94,7 +130,7 @@ def _may_be_anything(column: Column) -> bool:
 
 
 def _has_cents(column: Column) -> bool:
-    values = [parse_number(cell, "point") or parse_number(cell, "comma") for cell in column.sample]
+    values = [_number(cell) for cell in column.sample]
     fractions = [value for value in values if value and value % 1]
     in_cents = all(abs(100 * value - round(100 * value)) < 1e-6 for value in fractions)
     return in_cents and 2 * len(fractions) > len(values)

@@ -10,13 +10,13 @@ from sweep.problems.inventory.sales import vocabulary
 from sweep.problems.inventory.sales.choices import column_choices
 from sweep.problems.inventory.sales.header import period_headers
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
-from sweep.problems.inventory.sales.period_column import choose_period
+from sweep.problems.inventory.sales.period_column import choose_period, is_year
 from sweep.problems.inventory.sales.quantity_column import choose_quantity, holds_numbers, is_money
 from sweep.tables.column import Column, Encoded, combine
 from sweep.tables.file import text_of
 from sweep.tables.header import plain
 from sweep.tables.large_table import LargeTable
-from sweep.tables.period_labels import any_period
+from sweep.tables.period_labels import Label, any_period
 from sweep.tables.totals import is_total
 
 
@@ -25,7 +25,7 @@ class Roles:
     # What the headers of the quantity columns are, if they are anything.
     across: Literal["nodes", "periods"] | None = None
     quantities: list[Column] = field(default_factory=list)
-    # Several, where the year stands apart.
+    # Several, where the year stands apart. Only the year, where the periods run across.
     period: list[Column] = field(default_factory=list)
     node: Column | None = None
     product: Column | None = None
@@ -68,7 +68,9 @@ class RoleFinder:
             roles.node = self._take(self._node_column())
         if roles.across != "periods" and not roles.period:
             roles.period = choose_period(self.table, self.free) or self._unnamed_period()
-            self._take(*roles.period)
+        elif roles.across == "periods" and self._headers_lack_years():
+            roles.period = [column for column in self.free if is_year(column)][:1]
+        self._take(*roles.period)
         roles.product = roles.product or self._take(self._product_column())
         roles.unit = roles.unit or self._take(self._unit_column())
         if not roles.quantities:
@@ -110,6 +112,10 @@ class RoleFinder:
         elif places and not roles.period:
             roles.across, roles.quantities = "periods", [self.free[place] for place in places]
         self._take(*roles.quantities)
+
+    def _headers_lack_years(self) -> bool:
+        first = any_period(self.roles.quantities[0].name)
+        return isinstance(first, Label) and first.year is None
 
     def _are_periods(self, places: list[int], known: dict[str, int]) -> bool:
         """Nodes named 1 to 3 are among the weeks 1 to 52, but then a column lists the nodes."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Floats
+from sweep.problems.inventory.sales.breakdowns import may_hold_a_sum, rows_of_the_sum
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.roles import Roles
 from sweep.tables.column import Column, Mask
@@ -44,8 +45,10 @@ class RowSorter:
             product=self.roles.product and filled[self.roles.product],
         )
         self._drop_group_rows(labels, list(filled.values()))
-        if not labels and file.totals != "keep":
-            self._drop_last_sum()
+        if file.totals != "keep":
+            self._drop_sums_of_breakdowns(file.filter or "")
+            if not labels:
+                self._drop_last_sum()
         return roles
 
     def _labels(self) -> list[Column]:
@@ -149,6 +152,14 @@ class RowSorter:
             )
         self.table.raise_faults()
         self._drop(lacking, "dropped as a heading, or as the sum of other rows")
+
+    def _drop_sums_of_breakdowns(self, conditions: str) -> None:
+        """A column that the user filters by is left to the filter."""
+        for column in self.roles.others:
+            is_filtered = column.plain in plain(conditions)
+            if not is_filtered and may_hold_a_sum(column, len(self.kept)):
+                quantities = np.nan_to_num(self.values, posinf=0.0).sum(axis=1) * self.kept
+                self._drop(rows_of_the_sum(self.table, column, quantities), "dropped as a total")
 
     def _drop_last_sum(self) -> None:
         """Without any labels, only its values show that the last row is a total."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.core.arrays import Integers
 from sweep.problems.inventory.sales.options import DemandFile
-from sweep.problems.inventory.sales.period_column import is_year, joined
+from sweep.problems.inventory.sales.period_column import joined
 from sweep.problems.inventory.sales.roles import Roles
-from sweep.tables.column import Column, Mask, encode
+from sweep.tables.column import Column, Mask, combine, encode
 from sweep.tables.durations import PeriodLength
 from sweep.tables.file import text_of
 from sweep.tables.large_table import LargeTable
@@ -23,22 +23,35 @@ def read_timeline(table: LargeTable, file: DemandFile, roles: Roles, kept: Mask)
         return _from_headers(table, file, roles, kept)
     count = int(kept.sum())
     if not roles.period:
-        in_order = np.arange(count)[:, None]
-        return Timeline(in_order, PeriodLength(1, file.period or "period"), "1", str(count))
+        rows = np.arange(count)[:, None]
+        return Timeline(rows, PeriodLength(1, file.period or "period"), "1", str(count))
     column = joined(roles.period).select(kept)
     lines = table.lines if count == len(kept) else table.lines[kept]
     timeline = TimelineReader(table, column, lines).read(file.date_order, file.period)
-    if timeline.lacks_year and _runs_through_years(timeline.periods):
-        table.note(f"no column gives the year, so the {count:,} rows are read in their order.")
-        first, last = text_of(column.cell(0)), text_of(column.cell(-1))
-        return Timeline(np.arange(count)[:, None], timeline.length, first, last)
+    if timeline.lacks_year:
+        in_order = _through_the_years(timeline.periods, _owners(roles, kept))
+        if in_order is not None:
+            table.note(f"no column gives the year, so the {count:,} rows are read in their order.")
+            first, last = text_of(column.cell(0)), text_of(column.cell(-1))
+            return Timeline(in_order[:, None], timeline.length, first, last)
     return timeline._replace(periods=timeline.periods[:, None])
 
 
-def _runs_through_years(periods: Integers) -> bool:
-    cycle = int(periods.max()) + 1
-    is_in_turn = bool((np.diff(periods) % cycle == 1).all())
-    return is_in_turn and cycle in (4, 12, 52) and len(periods) > cycle
+def _owners(roles: Roles, kept: Mask) -> Integers:
+    """A number for each kept row, which the rows of one node and product share."""
+    labels = [column for column in (roles.node, roles.product) if column]
+    codes = combine(labels).codes if labels else np.zeros(len(kept))
+    return np.unique(codes[kept], return_inverse=True)[1]
+
+
+def _through_the_years(periods: Integers, owners: Integers) -> Integers | None:
+    """Each row's period, if all owners list the same months or weeks in turn for over a year."""
+    cycle, counts = int(periods.max()) + 1, np.bincount(owners)
+    if cycle not in (4, 12, 52) or counts.min() < counts.max() or counts[0] <= cycle:
+        return None
+    in_order = np.empty_like(periods)
+    in_order[np.argsort(owners, kind="stable")] = np.tile(np.arange(counts[0]), len(counts))
+    return in_order if ((periods[0] + in_order) % cycle == periods).all() else None
 
 
 def _from_headers(table: LargeTable, file: DemandFile, roles: Roles, kept: Mask) -> Timeline:
@@ -50,13 +63,11 @@ def _from_headers(table: LargeTable, file: DemandFile, roles: Roles, kept: Mask)
             table.reading.header_row,
         )
     column = Column("", encode(headers))
-    first = any_period(headers[0])
-    year = next(filter(is_year, roles.others), None)
-    if year and isinstance(first, Label) and first.year is None:
-        roles.others.remove(year)
-        table.reading.roles[year.positions[0]] = "period"
+    if roles.period:
+        (year,) = roles.period
         down = year.recoded(np.repeat(year.codes[kept], len(headers)))
-        column = joined([down, column.recoded(np.tile(column.codes, int(kept.sum())))])
+        across = column.recoded(np.tile(column.codes, int(kept.sum())))
+        column = joined([down, across], is_in_order=True)
     lines = np.full(len(column.codes), table.reading.header_row)
     timeline = TimelineReader(table, column, lines).read(file.date_order, file.period)
     return timeline._replace(periods=timeline.periods.reshape(-1, len(headers)))

@@ -30,7 +30,8 @@ YEAR_WORDS = word_set("year yr fy jahr año année rok")
 # Dates other than the one on which the demand arose.
 OTHER_DATE_WORDS = word_set(
     "ship shipped shipping delivery delivered due required promised paid payment updated modified "
-    "expiry launch opening open birth export exported extract load loaded end ending"
+    "expiry launch opening open birth export exported extract load loaded end ending "
+    "cancel cancelled canceled fulfilled refunded"
 )
 MONEY_WORDS = word_set(
     "$ € £ ¥ usd eur gbp price cost cogs revenue turnover margin profit discount tax vat freight "
@@ -42,6 +43,8 @@ QUANTITY_WORDS = word_set(
 )
 # These may head a quantity as well as money.
 VAGUE_QUANTITY_WORDS = word_set("sales sale orders amount value y consumption usage issues")
+# Weaker still: they count only where nothing else could be the quantity.
+OUTFLOW_WORDS = word_set("actual actuals shipped shipments delivered issued out")
 # They leave a quantity what it is, as in "Sum of Order Qty".
 NEUTRAL_WORDS = word_set(
     "order ordered sales sale sum of total net line invoice invoiced actual shipped delivered "
@@ -51,7 +54,8 @@ NEUTRAL_WORDS = word_set(
 OTHER_QUANTITY_WORDS = word_set(
     "stock inventory hand onhand balance opening closing forecast predicted budget plan planned "
     "target safety reorder min max received receipts purchased returned returns cancelled "
-    "cumulative cum running ytd mtd inbound backordered lag avg average per rate % id nr"
+    "cumulative cum running ytd mtd inbound backordered lag avg average per rate % id nr "
+    "soh qoh rating score"
 )
 # What tells apart rows whose quantities do add up.
 ADDITIVE_WORDS = word_set(

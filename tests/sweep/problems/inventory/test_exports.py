@@ -64,6 +64,26 @@ def one_more(*tail):
             [(s, y, *[10] * n) for s in "AB" for y, n in [(2023, 12), (2024, 8)]],
             {},
         ),
+        ("Month,store,qty", [(MONTHS[n % 12], s, 10) for s in "AB" for n in range(20)], {}),
+        ("Month,store,qty", [(MONTHS[n % 12], s, 10) for n in range(5, 25) for s in "AB"], {}),
+        (
+            "Year,Store," + ",".join(MONTHS),
+            [(y * (s == "A"), s, *[10] * n) for y, n in [("2023", 12), ("2024", 8)] for s in "AB"],
+            {},
+        ),
+        ("date,store,Channel,qty", each(("Web", 7), ("Till", 3), ("Total", 10)), {}),
+        ("date,store,Channel,qty", each(("All channels", 10), ("Web", 10)), {}),
+        (
+            "date,store,Channel,qty",
+            each(("Web", 7), ("Till", 3), ("Total", 10)),
+            {"filter": "Channel=Total"},
+        ),
+        (
+            "date,store,Cancelled at,qty",
+            each(("", 10)) + one_more(DAYS[5], 3),
+            {"filter": "Cancelled at="},
+        ),
+        ("date,store,Sales,Price", each((10, 2.5)), {}),
         ("year,month,day,store,qty", [(d.year, d.month, d.day, s, 10) for d, s in SLOTS], {}),
         (
             "Order Date,Ship Date,store,qty",
@@ -103,7 +123,9 @@ def test_the_demand_is_found(header, rows, options):
         ("date,store,is_cancelled,qty", each(("N", 10)) + one_more("Y", 3), "is_cancelled!=Y"),
         ("date,store,qty", each((-10,), (12,)), "demand.sign=negative"),
         ("date,store,qty,Measure", each((4, "EA"), (1, "CS")), "demand.unit_sizes"),
-        ("Week,store,qty", 2 * list(product(range(1, 53), "AB", [10])), "Add the year"),
+        ("Week,store,qty", list(product(range(1, 53), "AB", [10, 12])), "Add the year"),
+        ("date,store,Cancelled at,qty", each(("", 10)) + one_more(DAYS[5], 3), "='Cancelled at='"),
+        ("date,store,Sales,Price", [(d, s, 20 * d.day, 20) for d, s in SLOTS], "likely money"),
         ("date,store,qty", [*each((7,)), ("Sofa",), *each((3,))], "row 42: the rows under 'Sofa'"),
         (
             "date,A,B",
@@ -144,6 +166,11 @@ def test_a_doubtful_file_is_refused_with_its_remedy(header, rows, remedy):
             "'Thing' is ignored",
         ),
         ("date,store,Sales", each((149.95,)), "look like money"),
+        ("date,store,Amount,Currency", each((150, "USD")), "look like money"),
+        ("date,store,Stk", each((10,)), "demand.demand_column=Stk"),
+        ("date,store,qty", [(d, s, d.day**2) for d, s in SLOTS], "running totals"),
+        ("date,store,Channel,qty", each(("Web", 7), ("Till", 3), ("Omni", 10)), "Channel!=Omni"),
+        ("date,store,Channel,qty", each(("Web", 7), ("Total", 10)), "Channel!=Total"),
         ("date,store,qty", 2 * each((10,)), "overlapping exports"),
         ("date,store,Qty ('000)", each((0.01,)), "not multiplied up"),
         ("date,store,qty", [*each((7,)), ("Total Bolt", "", 280), *each((3,))], "starts again"),
@@ -155,6 +182,18 @@ def test_a_doubtful_file_is_refused_with_its_remedy(header, rows, remedy):
 def test_a_lesser_doubt_is_a_warning(header, rows, warning):
     (warned,) = (note for note in read(header, rows).notes if note.startswith("Warning"))
     assert warning in warned
+
+
+@pytest.mark.parametrize("years", [("2022/23", "2023/24"), ("FY22-23", "FY23-24"), (2022, 2023)])
+def test_a_year_may_start_in_april(years):
+    rows = [("A", year, *range(12 * n, 12 * n + 12)) for n, year in enumerate(years)]
+    found = read(",".join(["Store", "Year", *MONTHS[3:], *MONTHS[:3]]), rows)
+    assert found.demand[:, 0].tolist() == list(range(24))
+
+
+def test_a_node_s_weeks_without_a_year_do_not_follow_another_s():
+    rows = [(week % 52 + 1, shop, week % 5) for shop in "AB" for week in range(104)]
+    assert read("Week,store,qty", rows).demand.tolist() == [[week % 5] * 2 for week in range(104)]
 
 
 def test_weeks_are_read_as_pandas_writes_them():
