@@ -172,6 +172,15 @@ class TableFile:
                 found[name] = matches.pop()
         return found
 
+    def check_code_page(self, name: str, row: Row | int | None = None) -> None:
+        """Refuses the file if the name may have been decoded wrongly."""
+        if self.sheet.decoded.is_doubtful(name):
+            readings = self.sheet.decoded.readings(name)
+            choices = " or ".join(f"{page} for '{text}'" for text, page in readings.items())
+            self.refuse(
+                f"not UTF-8. Save it so, or set {self.group}.encoding, say to {choices}.", row
+            )
+
     def decimal_mark(self, cells: Collection[Any]) -> Mark:
         """The one mark that holds for all of these cells."""
         if len(symbols := currencies(cells)) > 1:

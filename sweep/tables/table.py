@@ -148,12 +148,8 @@ class InputTable(TableFile):
                 self.fault(row.cells[column].complaint(), row)
             elif "\n" in name:
                 self.fault(f"{name[:40]!r} spans lines. Check the quotes around it.", row)
-            elif self.sheet.decoded.is_doubtful(name):
-                readings = self.sheet.decoded.readings(name)
-                choices = " or ".join(f"{page} for '{text}'" for text, page in readings.items())
-                self.refuse(
-                    f"not UTF-8. Save it so, or set {self.group}.encoding, say to {choices}.", row
-                )
+            else:
+                self.check_code_page(name, row)
         self.raise_faults()
         return names
 

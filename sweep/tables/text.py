@@ -9,6 +9,7 @@ import codecs
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from engine.core.spelling import suggest
@@ -108,7 +109,7 @@ def _fitting_code_pages(data: bytes) -> list[str]:
 
 
 def _garbled(word: str) -> bool:
-    """Whether a word mixes scripts or symbols with its letters, or is all accents."""
+    """Whether a word mixes scripts, symbols or cases, or is all accents."""
     if word.isascii():
         return False
     scripts = set()
@@ -118,4 +119,6 @@ def _garbled(word: str) -> bool:
             # A character's name starts with its script, as in LATIN SMALL LETTER A.
             scripts.add(unicodedata.name(sign, "?").split()[0])
     all_accents = scripts == {"LATIN"} and len(word) > 3 and not re.search("[A-Za-z]", word)
-    return len(scripts) > 1 or all_accents
+    # Chinese or Korean text, read as Cyrillic or Greek, changes case every letter or two.
+    rises = sum(one.islower() and other.isupper() for one, other in pairwise(word))
+    return len(scripts) > 1 or all_accents or (rises > 1 and 4 * rises >= len(word))

@@ -149,7 +149,5 @@ def test_headers_in_other_words_give_the_same_trials():
     ]:
         write("routes.csv", routes)
         write("arcs.csv", f"{arcs}\nWheel,Cart,4")
-        rows = sweep.run(*DISTRIBUTION, "algorithm=exact", *LOCAL).to_pylist()
-        rows += sweep.run(*PLACEMENT, "algorithm=exact", "name=chain", *LOCAL).to_pylist()
-        ids |= {row["id"] for row in rows}
+        ids |= {plan_campaign(problem).trials[0].id for problem in (DISTRIBUTION, PLACEMENT)}
     assert len(ids) == 2

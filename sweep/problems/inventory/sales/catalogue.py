@@ -76,6 +76,8 @@ def _by_row(
     order = np.argsort(product_of, kind="stable")
     rows_of = np.split(order, np.cumsum(np.bincount(product_of, minlength=len(names)))[:-1])
     present = {str(name): rows for name, rows in zip(names, rows_of, strict=True) if len(rows)}
+    for name, rows in present.items():
+        lines.table.check_code_page(name, int(lines.file_rows[rows[0]]))
     for name in wanted:
         if name not in present:
             lines.table.refuse(f"there is no product '{name}'. {suggest(name, present)}")

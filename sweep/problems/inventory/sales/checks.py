@@ -1,5 +1,7 @@
 """Checks that a reading accounts for everything in the file."""
 
+import unicodedata
+
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
@@ -146,6 +148,19 @@ def _tells_apart(
     # Any measurement differs from row to row, but only a code never repeats within a period.
     is_code = not needs_uniqueness or (in_slots >= 0.95 * len(slots) and 3 * distinct <= len(slots))
     return bool(in_slots > slots.max() + 1 and comes_back and is_code)
+
+
+def check_spellings(table: LargeTable, products: Column) -> None:
+    """Names that differ only in case, spacing or a final full stop may be one product's."""
+    spellings: dict[str, list[str]] = {}
+    for name in dict.fromkeys(map(text_of, products.cells)):
+        folded = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        spellings.setdefault("".join(folded.split()), []).append(f"'{name}'")
+    if alike := [" and ".join(names) for names in spellings.values() if len(names) > 1]:
+        table.warn(
+            f"these are read as different products: {listing(alike, 5)}. If they are the same, "
+            "spell them alike."
+        )
 
 
 def are_doubled(slots: Integers, quantities: Floats) -> bool:

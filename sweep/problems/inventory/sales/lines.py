@@ -89,6 +89,8 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_catalogue: bool = False) -
         node_names=roles.node and roles.node.select(kept),
     )
     _check_repeats(lines, file, roles, kept, demanded[kept])
+    if lines.products and not file.products:
+        checks.check_spellings(table, lines.products)
     may_hide_products = not roles.product and not file.products
     if may_hide_products and (headings := find_headings(table, quantities.values, in_timeline)):
         check_blocks(table, headings, lines.file_rows, lines.nodes, lines.periods)

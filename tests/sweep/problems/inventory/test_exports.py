@@ -6,7 +6,10 @@ from itertools import product
 import pytest
 
 from sweep import InputError
+from sweep.problems.inventory.sales.catalogue import read_catalogue
+from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.tables import large_table
+from tests.sweep.helpers import write
 from tests.sweep.problems.inventory.samples import sales
 
 DAYS = [date(2024, 1, 1) + timedelta(days) for days in range(20)]
@@ -208,3 +211,22 @@ def test_a_large_file_is_summed_over_all_of_its_chunks(monkeypatch):
     rows = [(f"{day} 09:30", store, day.day + (store == "B")) for day, store in SLOTS]
     found = read("date,store,qty", [row for row in rows for _ in range(9)])
     assert found.demand.tolist() == [[9 * day.day, 9 * day.day + 9] for day in DAYS]
+
+
+def catalogue(names, saved_as="utf-8", **options):
+    text = "date,item,A\n" + "".join(f"{day},{name},1\n" for day in DAYS for name in names)
+    file = DemandFile(path=write("sales.csv", text, saved_as), **options)
+    return read_catalogue(file, NodeNames(("A",), ("A",)), [])
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Čerstvý rohlík", "cp1250"), ("绿茶饮料", "gbk")])
+def test_a_product_s_name_is_never_garbled(name, encoding):
+    with pytest.raises(InputError, match=r"row 3: not UTF-8.*demand\.encoding"):
+        catalogue(["Tea", name], encoding)
+    assert set(catalogue(["Tea", name], encoding, encoding=encoding).products) == {"Tea", name}
+
+
+def test_products_that_are_spelt_almost_alike_are_named():
+    found = catalogue(["Green tea", "GREEN  TEA.", "Rice"])
+    (warning,) = (note for note in found.notes if note.startswith("Warning"))
+    assert "'Green tea' and 'GREEN" in warning and len(found.products) == 3
