@@ -240,3 +240,11 @@ def test_inspect_takes_a_plans_settings(command):
     assert "ignored" not in [column["role"] for column in links["columns"]]
     assert sales["products"] == {name: values.sum() for name, values in demand.items()}
     assert "typo cannot be planned" in found["notes"][-1] and not Path("sweeps").exists()
+
+
+def test_a_one_off_and_a_resting_season_are_listed_and_no_sales_are_no_test():
+    summers = [f"{week},Alder,ice,{40 * (week % 52 // 13 == 2)}\n" for week in range(PERIODS)]
+    catalogue("".join(summers) + "70,Alder,steady,9000\n5,Alder,gone,3\n")
+    remarks = str(sweep.plan(*FILES, *LOCAL).exceptions.to_pylist())
+    assert "out of season at Alder" in remarks and "in period 70 is taken for a one-off" in remarks
+    assert sweep.plan(*FILES, *LOCAL, "demand.product=gone").summary["fill_rate"] is None

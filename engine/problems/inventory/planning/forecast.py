@@ -11,10 +11,11 @@ import numpy as np
 from engine.core.arrays import Floats, Integers
 from engine.jit.compilation import compiled
 
-# Exponential smoothing with a damped trend, and Croston's method for intermittent demand, as
-# Syntetos and Boylan correct it.
-METHODS = ("level", "slow level", "fast level", "trend", "season", "smooth season", "intermittent")
-_SEASON, _SMOOTH_SEASON, _INTERMITTENT = 4, 5, 6
+# Exponential smoothing with a damped trend; Croston's method for intermittent demand, as Syntetos
+# and Boylan correct it; and last cycle's sales, for what sells in only part of the year.
+_SMOOTHING = ("level", "slow level", "fast level", "trend", "season", "smooth season")
+METHODS = (*_SMOOTHING, "intermittent", "last season")
+_SEASON, _SMOOTH_SEASON, _INTERMITTENT, LAST_SEASON = 4, 5, 6, 7
 _LEVEL_WEIGHTS = (0.2, 0.07, 0.5, 0.25, 0.1, 0.15)
 _TREND_WEIGHTS = (0.0, 0.0, 0.0, 0.05, 0.0, 0.0)
 _DAMPING, _CROSTON_WEIGHT, _CYCLE_MEMORY = 0.9, 0.1, 0.85
@@ -28,6 +29,7 @@ _INERTIA = 0.9
 _MOST_SELLING = 0.9
 # A node has closed after so many empty periods, if chance would hardly ever give as many.
 _LEAST_SILENCE, _CHANCE_OF_SILENCE = 8, 1e-4
+_DAYS_IN_A_WEEK = 7
 
 
 class Forecast(NamedTuple):
@@ -60,6 +62,8 @@ def _forecast_node(series: Floats, cover: float, season: int) -> tuple[Floats, F
     for each in range(_INTERMITTENT):
         _smooth(sales, each, season, steps, next_period[each], covered[each])
     _croston(sales, steps, next_period[_INTERMITTENT], covered[_INTERMITTENT])
+    _last_cycle(sales, season, steps, next_period[LAST_SEASON], covered[LAST_SEASON])
+    known_seasonal = _second_pause(sales, season)
 
     losses, chosen = np.zeros(len(METHODS)), 0
     deviation, selling, silence = sales[0] / 2, 0, 0
@@ -76,14 +80,22 @@ def _forecast_node(series: Floats, cover: float, season: int) -> tuple[Floats, F
                 losses[_SEASON:_INTERMITTENT] = losses[:_SEASON].min()
             if selling > _MOST_SELLING * age:
                 losses[_INTERMITTENT] = losses[:_INTERMITTENT].max()
-            if age > 3 * steps and losses.min() < _INERTIA * losses[chosen]:
+            if age <= known_seasonal:
+                losses[LAST_SEASON] = losses[:LAST_SEASON].min()
+            if age == known_seasonal:
+                chosen = LAST_SEASON
+            elif age > 3 * steps and losses.min() < _INERTIA * losses[chosen]:
                 chosen = int(losses.argmin())
         selling, silence = (selling + 1, 0) if sales[age] else (selling, silence + 1)
         chance_of_none = 1 - selling / (age - silence + 3)
-        if silence < _LEAST_SILENCE or chance_of_none**silence > _CHANCE_OF_SILENCE:
-            row = opening + age + 1
-            total[row] = covered[chosen, age] * cover / steps
-            error[row], method[row] = deviation * cover**0.5, chosen
+        is_open = silence < _LEAST_SILENCE or chance_of_none**silence > _CHANCE_OF_SILENCE
+        expected, row = covered[chosen, age], opening + age + 1
+        if chosen == LAST_SEASON:
+            expected = _last_peak(sales[age + 1 - season : age + 1], steps)
+            is_open = expected > 0
+        method[row] = chosen
+        if is_open:
+            total[row], error[row] = expected * cover / steps, deviation * cover**0.5
     return total, error, method
 
 
@@ -141,3 +153,41 @@ def _croston(sales: Floats, steps: int, next_period: Floats, covered: Floats) ->
             interval, waited = interval + weight * (waited - interval), 0
         next_period[age] = (1 - _CROSTON_WEIGHT / 2) * size / interval
         covered[age] = steps * next_period[age]
+
+
+@compiled
+def _last_cycle(
+    sales: Floats, season: int, steps: int, next_period: Floats, covered: Floats
+) -> None:
+    next_period[:], covered[:] = 0.0, 0.0
+    for age in range(season - 1, len(sales)):
+        first = age + 1 - season
+        next_period[age] = sales[first]
+        for step in range(steps):
+            covered[age] += sales[first + step % season]
+
+
+@compiled
+def _second_pause(sales: Floats, season: int) -> int:
+    """When a node has sold in the same periods of two years, and been silent in the same quarter.
+
+    One such silence may be a stock-out, and rare sales have many by chance.
+    """
+    silence = selling = selling_again = 0
+    for age in range(season, len(sales) if season > _DAYS_IN_A_WEEK else 0):
+        now, then = sales[age] > 0, sales[age - season] > 0
+        silence = 0 if now or then else silence + 1
+        selling, selling_again = selling + (now or then), selling_again + (now and then)
+        has_season = 2 * selling_again >= max(selling, 6) and sales[age - season : age].any()
+        if has_season and 4 * silence >= season:
+            return age
+    return len(sales)
+
+
+@compiled
+def _last_peak(cycle: Floats, steps: int) -> float:
+    """It looks a cover further ahead, so that goods come through before the season starts."""
+    most = 0.0
+    for start in range(steps + 1):
+        most = max(most, cycle[start : start + steps].sum())
+    return most

@@ -9,6 +9,7 @@ from engine.problems.inventory.extensions import MovingLevels
 from engine.problems.inventory.objective import Service
 from engine.problems.inventory.planning.factors import fit_factors
 from engine.problems.inventory.planning.forecast import Forecast, forecast
+from engine.problems.inventory.planning.one_offs import without_one_offs
 from engine.problems.inventory.planning.replay import Product
 
 # How often the backtest fits its factors again, as a planner would.
@@ -29,9 +30,10 @@ class LevelPlan(NamedTuple):
 def make_plan(product: Product, service: Service, split: int) -> LevelPlan:
     """A level for a period from `split` on uses nothing of that period, or of a later one."""
     periods = len(product.demand)
-    expected = forecast(product.flows, product.cover, product.season)
+    regular = product.with_demand(without_one_offs(product.demand))
+    expected = forecast(regular.flows, product.cover, product.season)
     unfitted = _without_safety(product, expected.total, expected.error, product.is_whole(split))
-    foreseeable = product.with_demand(_foreseeable(product, expected))
+    foreseeable = product.with_demand(_foreseeable(regular, expected))
     factors = np.empty_like(expected.total)
     factors[:] = fit_factors(foreseeable, unfitted, service, split)
     step = max(-(-(periods - split) // _REFITS), 1)

@@ -79,25 +79,32 @@ class PlanSummary:
         # Stock is close to linear in the logarithm of unmet demand.
         unmet = -np.log(np.maximum(1 - np.append(np.maximum.accumulate(book_fill), own), 1e-9))
         needed = np.interp(unmet[-1], unmet[:-1], book_stock)
+        # Without demand in the held-out periods, there is no fill rate to report.
+        tested = {
+            "fill_rate": own,
+            "periods_of_stock": stock[UNSHIFTED],
+            "textbook_fill_rate": book_fill[UNSHIFTED],
+            "textbook_periods_of_stock": book_stock[UNSHIFTED],
+        }
         return {
             "products": len(self.backtest),
             "not_planned": self.unplanned,
             "target": self.target,
             "backtest_periods": self.periods,
-            "fill_rate": float(own),
-            "periods_of_stock": float(stock[UNSHIFTED]),
+            **{name: float(value) if self.demand else None for name, value in tested.items()},
             "mean_stock": float(self._totals[0, 1, UNSHIFTED]),
             "products_short": sum(
                 row["fill_rate"] < self.target - TOLERANCE for row in self.backtest
             ),
-            "textbook_fill_rate": float(book_fill[UNSHIFTED]),
-            "textbook_periods_of_stock": float(book_stock[UNSHIFTED]),
             "saving": float(1 - stock[UNSHIFTED] / needed) if is_within and needed else None,
         }
 
     def sentences(self) -> list[str]:
         if not self.backtest:
             return ["No product has been planned."]
+        if not self.demand:
+            held_out = counted(self.periods, "period")
+            return [f"Nothing was sold in the last {held_out}, so the plan could not be tested."]
         found = self.figures()
         verdict = "meets" if found["fill_rate"] >= self.target else "misses"
         products = counted(len(self.backtest), "product")

@@ -11,7 +11,8 @@ from engine.core.problem import Columns, Outcome, Problem
 from engine.core.search import Algorithm, Search
 from engine.problems.inventory.extensions import MovingLevels
 from engine.problems.inventory.objective import Service
-from engine.problems.inventory.planning.forecast import METHODS
+from engine.problems.inventory.planning.forecast import LAST_SEASON, METHODS
+from engine.problems.inventory.planning.one_offs import without_one_offs
 from engine.problems.inventory.planning.plan import LevelPlan, make_plan, textbook_levels
 from engine.problems.inventory.planning.replay import Product
 from engine.problems.inventory.simulator import closing_stock, simulate
@@ -158,6 +159,8 @@ def _remarks(problem: ProductPlan, plan: LevelPlan, fill_rate: float) -> Iterato
     is_closed = sells & (plan.forecast.total[-1] == 0)
     if not sells.any():
         yield "It has no demand, so its levels are 0."
+    elif (is_resting := is_closed & (plan.forecast.method[-1] == LAST_SEASON)).any():
+        yield f"It is out of season at {listing(names[is_resting])}, where its level is 0 for now."
     elif (is_closed == sells).all():
         yield "It seems discontinued, so its levels are 0."
     elif is_closed.any():
@@ -172,6 +175,11 @@ def _remarks(problem: ProductPlan, plan: LevelPlan, fill_rate: float) -> Iterato
         yield f"It has only {counted(history, 'period')} of history, so its levels are uncertain."
     elif (is_new := sells & ~sold_before).any():
         yield f"It began to sell at {listing(names[is_new])} only in the held-out periods."
+    for period, node in np.argwhere(without_one_offs(demand) < demand):
+        yield (
+            f"The sale of {demand[period, node]:,g} at {names[node]} in period {period} is taken "
+            "for a one-off, and the levels do not provide for another."
+        )
     if (capped := plan.final_levels >= problem.product.network.capacity).any():
         yield f"Its level is held down by the capacity at {listing(names[capped])}."
     if fill_rate < problem.service.fill_rate - TOLERANCE:

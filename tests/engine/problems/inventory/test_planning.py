@@ -78,3 +78,23 @@ def test_the_target_holds_out_of_sample(means, most_weeks_of_stock):
         totals += stock.sum(), lost.sum(), model.demanded.sum()
     weeks, unmet = totals[:2] / totals[2]
     assert 0.015 < unmet < 0.056 and weeks < most_weeks_of_stock
+
+
+def test_what_sells_each_summer_is_stocked_in_time_and_a_single_gap_is_not_expected_again():
+    rng = np.random.default_rng(0)
+    summer = product(rng.poisson(40, (156, 2)) * (WEEKS % 52 // 13 == 2)[:, None] * 1.0, 52)
+    levels = make_plan(summer, Service(fill_rate=0.95), 117).levels
+    model = summer.model(levels, 117, 156)
+    assert simulate(model, np.zeros((1, 3)), False)[1].sum() < 0.08 * model.demanded.sum()
+    assert not summer.levels(levels)[[120, 150]].any()
+
+    gap = rng.poisson(30, 156) * ((WEEKS < 90) | (WEEKS > 105))
+    assert forecast(gap[:, None] * 1.0, np.ones(1), 52).total[130:].min() > 15
+
+
+@pytest.mark.parametrize(("orders", "is_provided_for"), [([90], False), ([60, 90], True)])
+def test_a_vast_order_counts_only_if_it_has_come_before(orders, is_provided_for):
+    demand = np.random.default_rng(0).poisson(20, (120, 2)).astype(float)
+    demand[orders, 0] = 5000
+    level = make_plan(product(demand, 52), Service(fill_rate=0.95), 100).final_levels[1]
+    assert level > 500 if is_provided_for else 40 < level < 60
