@@ -21,6 +21,8 @@ _WINDOW_COVERS, _LEAST_WINDOW = 30, 100
 # The unmet demand that a fit accepts, as a multiple of the target's. A fit flatters itself, so
 # the whole window must do better. Its latest part is short and noisy, and may do worse.
 _LOSS_IN_WINDOW, _LOSS_OF_LATE = 0.93, 1.15
+# Both were set on made-up intermittent demand, so that its target holds out of sample.
+_OPTIMISM, _TAIL = 1.5, 2.0
 # With this many periods to fit on, the fit and the usual factor count equally.
 _PRIOR_PERIODS = 4
 
@@ -51,8 +53,10 @@ def fit_factors(
     # Errors grow and shrink, so the latest part of the window has a limit of its own.
     recent = product.model(levels, max(stop - window // 8, start), stop)
     along, allowed = sells.astype(float), 1 - service.fill_rate
+    optimism = _optimism(product.demand[start:stop])
+    in_window = max(_LOSS_IN_WINDOW * allowed - optimism, 0.0)
     candidates = np.maximum(
-        _least_enough(model, offsets, along, 1 - _LOSS_IN_WINDOW * allowed),
+        _least_enough(model, offsets, along, 1 - in_window),
         _least_enough(recent, offsets, along, 1 - _LOSS_OF_LATE * allowed),
     )
     cost, lost = (each[:, 0] for each in simulate(model, candidates, False))
@@ -61,11 +65,23 @@ def fit_factors(
     factors = _with_floors(
         model, factors, np.maximum(network.min_fill_rate, service.node_fill_rate or 0)
     )
+    # With very few orders, even meeting them all is not enough. The tail is taken as exponential.
+    factors = factors + sells * _TAIL * np.log(max(optimism / allowed, 1))
     trust = periods**2 / (periods**2 + _PRIOR_PERIODS**2)
     # A shop that has no sales in the window gets the others' factor, for when it has some.
     is_shop = sells | (np.diff(network.between_nodes.indptr) == 0)
     factors = np.where(is_shop & ~sells, np.median(factors[sells]), factors)
     return np.asarray(trust * factors + (1 - trust) * usual)
+
+
+def _optimism(demand: Floats) -> float:
+    """How much more of new demand goes unmet than of the demand that was fitted.
+
+    Stock that would have met each of n orders still misses about 1/n of what comes next. For n
+    separate orders, the variance of the total is about 1/n of its square.
+    """
+    variance = ((demand - demand.mean(axis=0)) ** 2).sum()
+    return float(_OPTIMISM * variance / demand.sum() ** 2)
 
 
 def _tilt(holding_cost: Floats, demanded: Floats) -> Floats:

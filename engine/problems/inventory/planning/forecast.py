@@ -27,6 +27,9 @@ _MEMORY, _ERROR_WEIGHT = 0.98, 0.05
 _INERTIA = 0.9
 # Demand is not intermittent if more than this share of the periods have some.
 _MOST_SELLING = 0.9
+# Between rare orders the absolute error fades, though the next order is as likely as ever. Such
+# demand is judged by its squared errors over a long time.
+_MOST_SELLING_IF_SPARSE, _SQUARES_WEIGHT, _MEAN_ABSOLUTE_NORMAL = 0.6, 0.01, 0.8
 # A node has closed after so many empty periods, if chance would hardly ever give as many.
 _LEAST_SILENCE, _CHANCE_OF_SILENCE = 8, 1e-4
 _DAYS_IN_A_WEEK = 7
@@ -67,10 +70,13 @@ def _forecast_node(series: Floats, cover: float, season: int) -> tuple[Floats, F
 
     losses, chosen = np.zeros(len(METHODS)), 0
     deviation, selling, silence = sales[0] / 2, 0, 0
+    squares = deviation**2
     for age in range(len(sales)):
         if age:
             weight = max(_ERROR_WEIGHT, 1 / (age + 1))
-            deviation += weight * (abs(sales[age] - next_period[chosen, age - 1]) - deviation)
+            miss = abs(sales[age] - next_period[chosen, age - 1])
+            deviation += weight * (miss - deviation)
+            squares += max(_SQUARES_WEIGHT, 1 / (age + 1)) * (miss**2 - squares)
         if age >= steps:
             actual = sales[age - steps + 1 : age + 1].sum()
             for each in range(len(METHODS)):
@@ -95,7 +101,9 @@ def _forecast_node(series: Floats, cover: float, season: int) -> tuple[Floats, F
             is_open = expected > 0
         method[row] = chosen
         if is_open:
-            total[row], error[row] = expected * cover / steps, deviation * cover**0.5
+            is_sparse = selling <= _MOST_SELLING_IF_SPARSE * age
+            spread = _MEAN_ABSOLUTE_NORMAL * squares**0.5 if is_sparse else deviation
+            total[row], error[row] = expected * cover / steps, spread * cover**0.5
     return total, error, method
 
 

@@ -98,3 +98,14 @@ def test_a_vast_order_counts_only_if_it_has_come_before(orders, is_provided_for)
     demand[orders, 0] = 5000
     level = make_plan(product(demand, 52), Service(fill_rate=0.95), 100).final_levels[1]
     assert level > 500 if is_provided_for else 40 < level < 60
+
+
+@pytest.mark.parametrize(("share_selling", "mean_size"), [(0.1, 1), (0.25, 1.2), (0.2, 20)])
+def test_the_target_holds_for_intermittent_demand(share_selling, mean_size):
+    rng, totals = np.random.default_rng(0), np.zeros(2)
+    for _ in range(100):
+        sizes = rng.geometric(1 / mean_size, (156, 2))
+        each = product(sizes * (rng.random((156, 2)) < share_selling) * 1.0, 52)
+        model = each.model(make_plan(each, Service(fill_rate=0.95), 117).levels, 117, 156)
+        totals += simulate(model, np.zeros((1, 3)), False)[1].sum(), model.demanded.sum()
+    assert 0.02 < totals[0] / totals[1] < 0.065
