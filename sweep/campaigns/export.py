@@ -5,10 +5,12 @@ import csv
 import io
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import pyarrow as pa
 
+from sweep.core.files import reading
 from sweep.core.trial import show
 from sweep.reports.table_formats import inert
 from sweep.store.campaign import Store
@@ -36,6 +38,13 @@ def export_csv(store: Store, file: BinaryIO) -> int:
     for table in tables():
         file.write(_lines(zip(*(column.to_pylist() for column in table.columns), strict=True)))
     return len(snapshot.statuses)
+
+
+def may_replace(path: Path) -> bool:
+    """Whether a file is empty or an earlier export, so that nothing is lost with it."""
+    with reading(path), path.open("rb") as file:
+        start = file.read(20).removeprefix(codecs.BOM_UTF8)
+    return not start or start.startswith(b"trial,status,")
 
 
 def _is_ascii(table: pa.Table) -> bool:

@@ -20,6 +20,7 @@ from sweep.problems.inventory.planning.files import write_plan
 from sweep.problems.inventory.planning.settings import OwnLevels, PlanSettings, ProductSettings
 from sweep.problems.inventory.planning.summary import PlanSummary
 from sweep.problems.inventory.planning.trial import FollowForecast
+from sweep.problems.inventory.rule_columns import LINK_RULES, NODE_RULES
 from sweep.reports.table import Table
 from sweep.store.campaign import Store
 
@@ -48,7 +49,7 @@ def catalogue_plan(grids: list[Grid]) -> Plan:
     known.remove("demand.block")
     for key, given in point.items():
         if key not in known:
-            raise InputError(f"{given.origin}sweep plan has no key '{key}'. {suggest(key, known)}")
+            raise InputError(f"{given.origin}sweep plan has no key '{key}'. {_advice(key, known)}")
     valid = {
         name: validator.validate(name, sections, point)
         for name in ("problem", "replication", "tune", *_SHARED)
@@ -76,6 +77,15 @@ def run_plan(plan: Plan, fail_fast: bool, progress: bool) -> Planned:
         results = store.snapshot().results({trial.id for trial in plan.trials}, ["solution"])
         summary, tables = write_plan(results, store.folder)
         return Planned(summary, tables, session.ran, report_campaign(store, lambda data: []))
+
+
+def _advice(key: str, known: list[str]) -> str:
+    group, _, name = key.partition(".")
+    if group == "network" and name in NODE_RULES | LINK_RULES:
+        return f"Give it as a column '{name}' in the table of links."
+    if group in ("algorithm", "islands", "replicates", "scenarios", "horizon"):
+        return "A plan follows a forecast, and searches for nothing. Leave the key out."
+    return suggest(key, known)
 
 
 def _one_point(grids: list[Grid]) -> tuple[Point, list[str]]:

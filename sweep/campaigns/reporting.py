@@ -30,7 +30,9 @@ def report_campaign(
         products = (result for result in results if result.trial in planned)
         sections = [*plan_sections(products, manifest.notes), *input_section(manifest)]
         return write_report(f"Plan: {store.name}", sections, store.folder / "report")
-    data = report_dataset(store.name, manifest, results)
+    # A plan may have been made under the same name. Its products are no settings to compare.
+    searches = (result for result in results if result.settings.get("problem") != "plan")
+    data = report_dataset(store.name, manifest, searches)
     sections = opening_sections(data) + campaign_sections(data, table_views())
     page = write_report(f"Campaign: {store.name}", sections, store.folder / "report")
     log.info(census(data))

@@ -42,7 +42,7 @@ def panel(x: str, y: str, *layers: Panel, title: str = "", log_x: bool = False) 
         axes.set(xlabel=x, ylabel=y, title=textwrap.fill(title, 48))
         for layer in layers:
             layer(axes)
-        if log_x and axes.has_data():
+        if log_x and axes.dataLim.x1 > 0:
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
             axes.xaxis.set_minor_formatter(NullFormatter())

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from sweep.campaigns.export import export_csv
+from sweep.campaigns.export import export_csv, may_replace
 from sweep.cli.commands.common import named_store
 from sweep.core.errors import InputError
 from sweep.core.files import atomically
@@ -25,6 +25,11 @@ def main(arguments: Namespace) -> int:
         raise InputError(
             f"--output {path}: the export is a CSV file. Give a name such as results.csv, or "
             "leave --output out to print it."
+        )
+    if path.exists() and not may_replace(path):
+        raise InputError(
+            f"--output {path}: that file is there already, and is no earlier export. Give another "
+            "name, or remove it first."
         )
     with atomically(path.resolve()) as file:
         trials = export_csv(store, file)

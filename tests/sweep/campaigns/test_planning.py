@@ -131,6 +131,7 @@ def test_values_by_product_rules_and_own_levels():
     [
         ("objective.fill_rate=0.9,0.95", "a plan has no axes"),
         ("algorithm=cga", "sweep plan has no key 'algorithm'"),
+        ("network.pack_size=6", "as a column 'pack_size'"),
         ("demand.product=stedy", "Did you mean 'steady'"),
         ("demand=gamma", "Leave demand out"),
     ],
@@ -248,3 +249,11 @@ def test_a_one_off_and_a_resting_season_are_listed_and_no_sales_are_no_test():
     remarks = str(sweep.plan(*FILES, *LOCAL).exceptions.to_pylist())
     assert "out of season at Alder" in remarks and "in period 70 is taken for a one-off" in remarks
     assert sweep.plan(*FILES, *LOCAL, "demand.product=gone").summary["fill_rate"] is None
+
+
+def test_a_grid_under_the_name_of_a_plan_is_reported_without_its_products(command):
+    catalogue()
+    sweep.plan(*FILES, *LOCAL)
+    sweep.run(*LOCAL, "algorithm.generations=5", "algorithm.population=4,8")
+    ended = command("report", "default")
+    assert ended.status == 0 and "2 trials finished" in ended.err

@@ -57,3 +57,11 @@ def test_export_replaces_no_folder_and_no_store(command, output):
     sweep.run(*QUICK)
     assert command("export", "default", "--output", output).status == 2
     assert sweep.load("default").num_rows == 1
+
+
+def test_export_replaces_an_earlier_export_and_no_other_file(command):
+    sweep.run(*QUICK)
+    assert [command("export", "default", "--output", "out.csv").status for _ in "12"] == [0, 0]
+    Path("sales.csv").write_text("date,A\n")
+    assert command("export", "default", "--output", "sales.csv").status == 2
+    assert Path("sales.csv").read_text() == "date,A\n"

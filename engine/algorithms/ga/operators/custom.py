@@ -23,7 +23,7 @@ def load_operator(role: str, name: str) -> Callable[..., Any]:
     try:
         function = resolve_name(name)
         inspect.signature(function).bind(*ARGUMENTS[role])
-    except (ImportError, AttributeError, TypeError) as error:
+    except (ImportError, AttributeError, TypeError, ValueError) as error:
         raise ValueError(
             f"{error}. It must be a function of ({', '.join(ARGUMENTS[role])})"
         ) from None
