@@ -14,6 +14,7 @@ from pydantic import create_model
 from engine import Algorithm, Outcome, Problem, ProblemSettings, Search, Streams
 from engine.core.arrays import Floats
 from engine.core.settings import Settings
+from sweep.core.goal import is_cost
 
 _CHECKED_TYPES = (bool, int, float, str, list, tuple)
 
@@ -84,9 +85,10 @@ class FunctionCall(Algorithm[Seed, Returned]):
         function = resolve_name(self.reference)
         seed = {"seed": problem.value} if "seed" in inspect.signature(function).parameters else {}
         metrics = _as_metrics(function(**self.arguments, **seed))
-        fitness = metrics.pop("fitness") if "fitness" in metrics else next(iter(metrics.values()))
+        name, first = next(iter(metrics.items()))
+        fitness = metrics.pop("fitness", -first if is_cost(name) else first)
         if not math.isfinite(fitness):
-            raise ValueError(f"the function returned {fitness}")
+            raise ValueError(f"the function returned a fitness of {fitness}")
         return Returned(rng=rng, fitness=fitness, evaluations=1, done=True, metrics=metrics)
 
     def advance(self, problem: Seed, search: Returned, steps: int) -> None:

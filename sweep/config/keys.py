@@ -28,6 +28,10 @@ def stray_key(key: str, given: GivenValue, in_use: Collection[str]) -> InputErro
     for start, instead in _HYDRAS_KEYS.items():
         if key.startswith(start):
             return InputError(f"{given.origin}{key} is Hydra's own, and has no effect. {instead}")
+    if key.startswith("function.") and "function" in in_use:
+        own = [known for known in in_use if known.startswith("function.")]
+        advice = suggest(key, own) if own else "Name each parameter in its signature."
+        return InputError(f"{given.origin}no key '{key}' among the function's parameters. {advice}")
     owners = _owners()
     if key in owners:
         choices = " or ".join(_options_to_add(key, owners[key], in_use))

@@ -6,6 +6,11 @@ from typing import NamedTuple
 from sweep.core.result import Result
 
 
+def is_cost(metric: str) -> bool:
+    """Whether a metric's name says that less of it is better."""
+    return metric.endswith(("seconds", "evaluations", "cost", "gap", "loss", "error"))
+
+
 class Goal(NamedTuple):
     metric: str = "fitness"
     is_maximised: bool = True

@@ -90,7 +90,7 @@ def test_a_plain_function_gets_grids_pairs_and_resuming():
         return {"function": score, "function.x": [1, 2], "function.flag": True, "replicates": 2}
 
     frame = sweep.run(make(10), *LOCAL).to_pandas()
-    assert frame["loss"].tolist() == frame["fitness"].tolist() == [12, 12, 13, 13]
+    assert frame["loss"].tolist() == (-frame["fitness"]).tolist() == [12, 12, 13, 13]
     assert frame["draw"][0] == frame["draw"][2] != frame["draw"][1]
     assert sweep.run(make(10), *LOCAL).to_pandas()["started"].equals(frame["started"])
     assert sweep.run(make(20), *LOCAL, "tune.metric=loss")["loss"][0].as_py() == 22
@@ -119,3 +119,15 @@ def test_the_notebook_runs():
     notebook = nbformat.read(EXAMPLES / "tuning.ipynb", 4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": "."}}).execute()
     assert "the winner beats" in str(notebook.cells[-3].outputs)
+
+
+def test_a_function_s_loss_is_never_maximised_unasked():
+    def train(x, seed):
+        return {"loss": 1 + (x - 0.3) ** 2}
+
+    space = [{"function": train, "function.x": "interval(0,1)", "tune.budget": 40}, *LOCAL]
+    assert abs(sweep.tune(*space).best["function.x"] - 0.3) < 0.1
+    with pytest.raises(sweep.InputError, match=r"Set tune\.metric=loss"):
+        sweep.tune(*space, "tune.direction=minimize")
+    with pytest.raises(sweep.InputError, match="Name each parameter"):
+        sweep.run({"function": lambda seed, **others: 1, "function.x": 1}, *LOCAL)

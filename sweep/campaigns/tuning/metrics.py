@@ -8,7 +8,7 @@ import numpy as np
 from engine.core.problem import Solvable
 from engine.core.spelling import suggest
 from sweep.core.errors import InputError, StocksweepError
-from sweep.core.goal import Goal
+from sweep.core.goal import Goal, is_cost
 from sweep.core.output import diverted_prints
 from sweep.core.plan import Plan
 from sweep.core.result import Result
@@ -19,6 +19,7 @@ from sweep.store.rows import BULKY
 _OF_EVERY_TRIAL = ("fitness", "seconds", "evaluations", "steps")
 # So many trials that all fail show that the fault is not in their settings.
 _HOPELESS = 8
+_LOWEST_FITNESS = Goal("fitness", is_maximised=False)
 
 
 def require_metric(plan: Plan) -> None:
@@ -43,6 +44,15 @@ def _require_among(metric: str, known: Collection[str]) -> None:
         raise InputError(f"tune.metric={metric}: the trials have none. {suggest(metric, known)}")
 
 
+def _negated_cost(result: Result) -> str | None:
+    if "function" not in result.settings or not result.metrics.get("fitness"):
+        return None
+    costs = (name for name in result.metrics if is_cost(name))
+    return next(
+        (name for name in costs if result.metrics[name] == -result.metrics["fitness"]), None
+    )
+
+
 class Scores:
     """Of the trials that are stored or have just ended. Higher is better."""
 
@@ -51,6 +61,8 @@ class Scores:
         stored = (result for result in store.snapshot().results(without=BULKY) if result.finished)
         self._by_trial: dict[str, float] = {}
         self._metrics: dict[str, None] = {}
+        # By trial, the function's cost that its fitness is the negative of.
+        self._negated: dict[str, str] = {}
         self._reason, self._required, self._has_any = "", 0, False
         self.add(stored)
 
@@ -63,6 +75,8 @@ class Scores:
     def add(self, results: Iterable[Result]) -> None:
         for result in results:
             self._by_trial[result.trial] = self._goal.score(result)
+            if self._goal == _LOWEST_FITNESS and (cost := _negated_cost(result)):
+                self._negated[result.trial] = cost
             if result.finished:
                 self._metrics |= dict.fromkeys(result.metrics)
             else:
@@ -70,6 +84,11 @@ class Scores:
 
     def require_some(self, trials: Sequence[Trial], at_once: bool = False) -> None:
         """Stop if no trial has had a score yet, after a few or else `at_once`."""
+        for cost in (self._negated[trial.id] for trial in trials if trial.id in self._negated):
+            raise InputError(
+                f"the fitness is minus the function's {cost}, so tune.direction=minimize would "
+                f"seek the highest {cost}. Set tune.metric={cost}."
+            )
         self._has_any |= any(self[trial] > -math.inf for trial in trials)
         self._required += len(trials)
         if self._has_any or not trials:
