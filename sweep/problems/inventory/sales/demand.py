@@ -110,7 +110,7 @@ def _one_product(lines: Lines, file: DemandFile) -> Lines:
                 "or leave out demand.product."
             )
         return lines
-    totals = np.bincount(column.codes, np.nansum(lines.quantities, axis=1))
+    totals = np.bincount(column.codes, _row_sums(lines.quantities))
     present = np.flatnonzero(np.bincount(column.codes))
     by_name: dict[str, float] = {}
     for code in present:
@@ -143,6 +143,13 @@ def _one_product(lines: Lines, file: DemandFile) -> Lines:
             leave_out = override("demand.filter", f"{column.name}!={largest}")
             table.warn(f"'{largest}' equals all other products together. See {leave_out}.")
     return lines
+
+
+def _row_sums(quantities: Floats) -> Floats:
+    """NumPy is slow to sum millions of rows of one number each."""
+    if quantities.shape[1] == 1 and not np.isnan(quantities).any():
+        return quantities[:, 0]
+    return np.asarray(np.nansum(quantities, axis=1))
 
 
 def _net_demand(lines: Lines, slots: Integers, file: DemandFile, nodes: int) -> Floats:
