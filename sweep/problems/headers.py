@@ -1,5 +1,7 @@
 """Usual headers of the columns that the tables of all problems have."""
 
+from sweep.tables.header import word_set, words
+
 NODE_HEADERS = "nodeid nodename store storeid location site warehouse facility shop branch"
 ENDS = {
     "supplier": "source from origin src vendor upstream fromnode sourcenode supplierid sourcestage",
@@ -18,3 +20,10 @@ END_PATTERNS = {
     "node": f"(({_RECEIVING}){_PLACE}?|{_PLACE}){_LABEL}",
 }
 PRODUCT = {"product": "item sku article material productid productcode itemid itemcode part"}
+PACKS = word_set("case cases cs carton cartons ctn pack packs box boxes")
+_BULK = word_set("pallet pallets truck trucks kg lb lbs tons tonnes litres liters m cbm ft sqm")
+
+
+def bulk_units(header: str) -> set[str]:
+    """The units other than pieces that a header names."""
+    return words(header) & (PACKS | _BULK)

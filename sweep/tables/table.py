@@ -25,7 +25,7 @@ _CONSTRAINTS = word_set(
     "moq min minimum max maximum capacity cap limit pack packsize multiple lot batch pallet "
     "review frequency std stdev stddev deviation variability shelf expiry budget fixed setup "
     "variance cv sd yield scrap quantity qty product item sku time days weeks deliveries "
-    "shortage stockout penalty backorder safety active inactive"
+    "shortage stockout penalty backorder safety active inactive cost truck"
 )
 _UNLIMITED = ("unlimited", "no limit", "inf", "infinite", "∞")
 
@@ -174,6 +174,11 @@ class InputTable(TableFile):
         for row in self.rows:
             if column is not None and str(row.cells[column]).casefold() in _UNLIMITED:
                 row.cells[column] = ""
+
+    def as_shares(self, column: int | None, values: Floats) -> Floats:
+        """Under a header with a percent sign, 95 is 0.95."""
+        is_percentage = column is not None and "%" in self.header[column]
+        return np.where(is_percentage & (values > 1), values / 100, values)
 
     def numbers(self, *columns: int) -> Floats:
         """Rows × columns of numbers, with NaN for blanks. One decimal mark holds for all."""

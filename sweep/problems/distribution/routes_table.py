@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sweep.problems.headers import END_PATTERNS, ENDS
+from sweep.core.wording import listing
+from sweep.problems.headers import END_PATTERNS, ENDS, bulk_units
 from sweep.tables.file import FileSettings
 from sweep.tables.formats import Row
 from sweep.tables.numbers import is_number
@@ -12,12 +13,13 @@ from sweep.tables.table import InputTable
 from sweep.tables.totals import is_total
 
 _VOCABULARY = ENDS | {
-    "cost": "unitcost price distance costperunit freight rate shippingcost transportcost",
+    "cost": "unitcost price costperunit freight rate shippingcost transportcost",
     "capacity": "cap max limit maxflow maxquantity maxqty maxunits maxvolume routecapacity "
     "lanecapacity upperbound",
 }
 _PATTERNS = END_PATTERNS | {
-    "cost": "(unit)?(shipping|transport|transportation|freight|delivery)(cost|rate)(perunit)?",
+    "cost": "(unit)?(shipping|transport|transportation|freight|delivery)(cost|rate)(perunit)?"
+    "|distance",
     "capacity": "(max|maximum)?(route|lane|link|arc|transport|shipping)?capacity(units)?"
     "|(max|maximum)(flow|qty|quantity|units|shipment)",
 }
@@ -57,6 +59,12 @@ class RoutesTable(InputTable):
         self.blank_unlimited(self.column("capacity"))
         costs, capacities = self.optional_numbers(["cost", "capacity"]).values()
         self.note_unused()
+        for column, role in self.reading.roles.items():
+            if role in ("cost", "capacity") and (units := bulk_units(self.header[column])):
+                self.warn(
+                    f"'{self.header[column]}' is not converted. Unless the demand is counted by "
+                    f"the {listing(sorted(units))} too, give it in the demand's unit."
+                )
         capacities = np.where(np.isnan(capacities), np.inf, capacities)
         return list(map(Route, senders, receivers, costs, capacities, self.rows))
 

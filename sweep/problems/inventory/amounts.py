@@ -4,12 +4,11 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.core.wording import listing
+from sweep.problems.headers import PACKS, bulk_units
 from sweep.tables.header import word_set, words
 from sweep.tables.numbers import currencies
 from sweep.tables.table import InputTable
 
-_PACKS = word_set("case cases cs carton cartons ctn pack packs box boxes")
-_BULK = word_set("pallet pallets truck trucks kg lb lbs tons tonnes litres liters m cbm ft sqm")
 _MONEY = word_set("$ € £ ¥ usd eur gbp")
 
 
@@ -19,7 +18,7 @@ def in_pieces(table: InputTable, column: int, values: Floats, packs: Floats | No
     named = words(header)
     if named & _MONEY or currencies(row.cells[column] for row in table.rows):
         table.refuse(f"'{header}' is in money. Give it in the same unit as the demand.")
-    if named & _PACKS and packs is not None:
+    if named & PACKS and packs is not None:
         for row in np.flatnonzero((values > 0) & ~(packs > 0)):
             complaint = f"'{header}' counts packs, and this row has no pack size. Add it."
             table.fault(complaint, table.rows[row])
@@ -32,8 +31,3 @@ def in_pieces(table: InputTable, column: int, values: Floats, packs: Floats | No
             "in the demand's unit."
         )
     return values
-
-
-def bulk_units(header: str) -> set[str]:
-    """The units other than pieces that a header names."""
-    return words(header) & (_PACKS | _BULK)

@@ -4,12 +4,12 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.core.wording import listing
-from sweep.problems.inventory.amounts import bulk_units
-from sweep.problems.inventory.times import take_units
+from sweep.problems.headers import bulk_units
 from sweep.tables.durations import DAYS
 from sweep.tables.file import text_of
 from sweep.tables.header import words
 from sweep.tables.table import InputTable
+from sweep.tables.timed import take_units
 
 
 def work_out_holding_cost(

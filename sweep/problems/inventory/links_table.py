@@ -18,9 +18,10 @@ from sweep.problems.inventory.rule_columns import (
     by_node,
     read_rules,
 )
-from sweep.problems.inventory.times import Timed, Topology, find_unit_column, take_units
+from sweep.problems.inventory.times import Topology
 from sweep.tables.file import FileSettings, text_of
 from sweep.tables.table import InputTable
+from sweep.tables.timed import Timed, find_unit_column, take_units
 
 _VOCABULARY = ENDS | {
     "fraction": "share supplyshare supplierfraction split proportion percent percentage pct alpha",

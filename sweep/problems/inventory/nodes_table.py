@@ -15,9 +15,10 @@ from sweep.problems.inventory.rule_columns import (
     pack_sizes,
     read_rules,
 )
-from sweep.problems.inventory.times import Timed, Topology, find_unit_column, take_units
+from sweep.problems.inventory.times import Topology
 from sweep.tables.file import FileSettings
 from sweep.tables.table import InputTable
+from sweep.tables.timed import Timed, find_unit_column, take_units
 
 _VOCABULARY = {
     "node": f"name {NODE_HEADERS}",
@@ -58,9 +59,8 @@ def with_nodes(table: InputTable, topology: Topology, holding_rate: float | None
     table.refuse_repeats(places.tolist(), "this node")
     table.blank_unlimited(columns.get("capacity"))
     values = dict(zip(columns, table.numbers(*columns.values()).T, strict=True))
-    if "min_fill_rate" in columns and "%" in table.header[columns["min_fill_rate"]]:
-        floors = values["min_fill_rate"]
-        values["min_fill_rate"] = np.where(floors > 1, floors / 100, floors)
+    if "min_fill_rate" in columns:
+        values["min_fill_rate"] = table.as_shares(columns["min_fill_rate"], values["min_fill_rate"])
     for role in values:
         _check(table, role, values[role], units.get(role), [network.nodes[n] for n in places])
     table.raise_faults()

@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.problems.inventory.amounts import in_pieces
-from sweep.problems.inventory.times import Timed, find_unit_column, take_units
 from sweep.tables.header import words
 from sweep.tables.table import InputTable
+from sweep.tables.timed import Timed, find_unit_column, take_units
 
 NODE_RULES = {
     "review_period": "review reviewinterval reviewcycle reviewdays reviewweeks orderinterval "

@@ -14,8 +14,12 @@ _POINT = re.compile(r"(?:stage)?time_?(%_?)?(\d+)(?:_?([vp]))?", re.IGNORECASE)
 _CHANCE_TOLERANCE = 0.02
 
 
-def read_randomness(table: InputTable, names: list[str], values: dict[str, Floats]) -> Randomness:
+def read_randomness(
+    table: InputTable, names: list[str], values: dict[str, Floats], periods_in_unit: Floats | None
+) -> Randomness:
     times, chances = _points(table)
+    if periods_in_unit is not None:
+        times = times * periods_in_unit[:, np.newaxis]
     random = {}
     for row, name in enumerate(names):
         mean, deviation = float(values["time"][row]), float(values["time_std"][row])

@@ -12,6 +12,7 @@ from engine.problems.placement.stages import UNLIMITED, Stage
 from sweep.core.wording import counted, listing
 from sweep.problems.headers import ENDS
 from sweep.problems.placement.random_times import read_randomness
+from sweep.problems.placement.stage_units import take_factors
 from sweep.tables.file import FileSettings, text_of
 from sweep.tables.header import plain
 from sweep.tables.table import InputTable
@@ -33,8 +34,8 @@ _ARCS = ENDS | {
 }
 _ARC_PATTERNS = {
     # A bill of materials calls the assembly the parent, which in a network is the supplier.
-    "supplier": "(component|child)(item|part)?(id|name|code|no)?|(from|source)stage",
-    "node": "(assembly|parent)(item|part)(id|name|code|no)?|assembly|(to|target)stage",
+    "supplier": "(component(item|part)?|child(item|part))(id|name|code|no)?|(from|source)stage",
+    "node": "(assembly|parent)(item|part)?(id|name|code|no)?|(to|target)stage",
     "quantity": "(bom|component|usage)?(qty|quantity|units)(needed|required)?"
     "(per(unit|parent|assembly|item|product))?",
 }
@@ -63,7 +64,15 @@ def read_stages(
         table.fault(f"over {MAX_STAGES:,} stages, the limit. Split the chain.")
     names = table.names(name)
     table.refuse_repeats(names, "this stage")
+    factors = take_factors(table)
     values = table.optional_numbers([role for role in _STAGES if role != "stage"])
+    values["service_level"] = table.as_shares(
+        table.column("service_level"), values["service_level"]
+    )
+    for role, factor in factors.items():
+        if (factor != 1).any():
+            # Rounding keeps 2 weeks from being a hair over 14 days.
+            values[role] = (values[role] * factor).round(9)
     has_any_std = not np.isnan(values["demand_std"]).all()
     for note in _blank_zeros(values, names):
         table.note(note)
@@ -76,7 +85,9 @@ def read_stages(
         table.fault("no stage has a demand_std, so none needs stock. Give one where demand is.")
     table.raise_faults()
 
-    random = read_randomness(table, names, values) if with_random_times else None
+    random = (
+        read_randomness(table, names, values, factors.get("time")) if with_random_times else None
+    )
     # A mistyped header should be seen, but Willems's files have many columns that we know to skip.
     if plain(table.header[name]) != "stagename":
         table.note_unused()

@@ -151,3 +151,33 @@ def test_headers_in_other_words_give_the_same_trials():
         write("arcs.csv", f"{arcs}\nWheel,Cart,4")
         ids |= {plan_campaign(problem).trials[0].id for problem in (DISTRIBUTION, PLACEMENT)}
     assert len(ids) == 2
+
+
+@pytest.mark.parametrize(
+    "stages",
+    [
+        "stage,cost,time,demand_std\nW,1,2 weeks,\nC,5,7 days,3",
+        "stage,cost,time,unit,demand_std\nW,1,2,weeks,\nC,5,7,days,3",
+        f"stage,cost,Lead time (days),Demand std (per week)\nW,1,14,\nC,5,7,{3 * 7**0.5}",
+        "stage,cost,Lead time (weeks),Demand std (per day)\nW,1,2,\nC,5,1,3",
+        "stage,cost,time,UoM,demand_std\nW,1,14,m,\nC,5,7,EA,3",
+        "stage,cost,time,demand_std,Service level (%)\nW,1,14,,\nC,5,7,3,95",
+    ],
+)
+def test_stages_in_any_unit_of_time_need_the_same_stock(stages):
+    write("stages.csv", stages)
+    write("arcs.csv", "Parent,Component\nC,W")
+    cost = sweep.run(*PLACEMENT, "algorithm=exact", *LOCAL)["cost"][0].as_py()
+    write("stages.csv", "stage,cost,time,demand_std\nW,1,14,\nC,5,7,3")
+    write("arcs.csv", "supplier,node\nW,C")
+    assert cost == approx(sweep.run(*PLACEMENT, "algorithm=exact", *LOCAL)["cost"][0].as_py())
+
+
+def test_a_distance_is_the_cost_only_where_nothing_else_could_be():
+    write("sites.csv", "site,capacity,demand\nM,20,\nD,20,\nC,,10")
+    write("routes.csv", "from,to,Distance,Shipping Cost per Unit\nM,D,100,1\nD,C,200,2")
+    with pytest.raises(sweep.InputError, match="could each be the cost"):
+        plan_campaign(DISTRIBUTION)
+    write("routes.csv", "from,to,Distance,Cost per km,Capacity (pallets)\nM,D,1,1,\nD,C,2,2,15")
+    warnings = [note for note in plan_campaign(DISTRIBUTION).notes if note.startswith("Warning")]
+    assert "Cost per km" in warnings[0] and "'Capacity (pallets)' is not converted" in warnings[1]
