@@ -11,7 +11,7 @@ from engine.core.problem import Columns, Outcome, Problem
 from engine.core.search import Algorithm, Search
 from engine.problems.inventory.extensions import MovingLevels
 from engine.problems.inventory.objective import Service
-from engine.problems.inventory.planning.forecast import LAST_SEASON, METHODS
+from engine.problems.inventory.planning.methods import LAST_SEASON, METHODS
 from engine.problems.inventory.planning.one_offs import without_one_offs
 from engine.problems.inventory.planning.plan import LevelPlan, make_plan, textbook_levels
 from engine.problems.inventory.planning.replay import Product

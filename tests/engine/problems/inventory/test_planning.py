@@ -5,7 +5,8 @@ from pytest import approx
 from engine.problems.inventory.extensions import Conditions
 from engine.problems.inventory.network import Link, Network
 from engine.problems.inventory.objective import Service
-from engine.problems.inventory.planning.forecast import METHODS, forecast
+from engine.problems.inventory.planning.forecast import forecast
+from engine.problems.inventory.planning.methods import METHODS
 from engine.problems.inventory.planning.plan import make_plan
 from engine.problems.inventory.planning.replay import Product
 from engine.problems.inventory.simulator import simulate
