@@ -1,5 +1,7 @@
 """Usual headers of the columns that the tables of all problems have."""
 
+from sweep.core.wording import listing
+from sweep.tables.file import TableFile
 from sweep.tables.header import word_set, words
 
 NODE_HEADERS = "nodeid nodename store storeid location site warehouse facility shop branch"
@@ -27,3 +29,11 @@ _BULK = word_set("pallet pallets truck trucks kg lb lbs tons tonnes litres liter
 def bulk_units(header: str) -> set[str]:
     """The units other than pieces that a header names."""
     return words(header) & (PACKS | _BULK)
+
+
+def warn_if_in_bulk(table: TableFile, header: str) -> None:
+    if units := sorted(bulk_units(header)):
+        table.warn(
+            f"'{header}' is not converted. Unless the demand is in {listing(units)} too, give it "
+            "in the demand's unit."
+        )

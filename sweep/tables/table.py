@@ -197,8 +197,12 @@ class InputTable(TableFile):
         self.raise_faults()
         return np.array(values, dtype=np.float64).reshape(len(self.rows), len(columns))
 
-    def optional_numbers(self, roles: Sequence[str]) -> dict[str, Floats]:
-        """A column of numbers for each role, all NaN if the table lacks it."""
+    def optional_numbers(self, roles: Sequence[str], limit: str = "") -> dict[str, Floats]:
+        """A column of numbers for each role, all NaN if the table lacks it.
+
+        In the column of the role `limit`, a word such as "unlimited" counts as a blank.
+        """
         found = {role: at for role in roles if (at := self.column(role)) is not None}
+        self.blank_unlimited(found.get(limit))
         columns = dict(zip(found, self.numbers(*found.values()).T, strict=True))
         return {role: columns.get(role, np.full(len(self.rows), np.nan)) for role in roles}

@@ -84,7 +84,8 @@ class Scores:
 
     def require_some(self, trials: Sequence[Trial], at_once: bool = False) -> None:
         """Stop if no trial has had a score yet, after a few or else `at_once`."""
-        for cost in (self._negated[trial.id] for trial in trials if trial.id in self._negated):
+        if negated := [trial.id for trial in trials if trial.id in self._negated]:
+            cost = self._negated[negated[0]]
             raise InputError(
                 f"the fitness is minus the function's {cost}, so tune.direction=minimize would "
                 f"seek the highest {cost}. Set tune.metric={cost}."

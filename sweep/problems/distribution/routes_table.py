@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sweep.core.wording import listing
-from sweep.problems.headers import END_PATTERNS, ENDS, bulk_units
+from sweep.problems.headers import END_PATTERNS, ENDS, warn_if_in_bulk
 from sweep.tables.file import FileSettings
 from sweep.tables.formats import Row
 from sweep.tables.numbers import is_number
@@ -56,15 +55,11 @@ class RoutesTable(InputTable):
         self.drop_totals(ends[0], self._sites)
         senders, receivers = (self.lookup(end, self._sites, "site") for end in ends)
         self.refuse_repeats(zip(senders, receivers, strict=True), "this route")
-        self.blank_unlimited(self.column("capacity"))
-        costs, capacities = self.optional_numbers(["cost", "capacity"]).values()
+        costs, capacities = self.optional_numbers(["cost", "capacity"], limit="capacity").values()
         self.note_unused()
         for column, role in self.reading.roles.items():
-            if role in ("cost", "capacity") and (units := bulk_units(self.header[column])):
-                self.warn(
-                    f"'{self.header[column]}' is not converted. Unless the demand is counted by "
-                    f"the {listing(sorted(units))} too, give it in the demand's unit."
-                )
+            if role in ("cost", "capacity"):
+                warn_if_in_bulk(self, self.header[column])
         capacities = np.where(np.isnan(capacities), np.inf, capacities)
         return list(map(Route, senders, receivers, costs, capacities, self.rows))
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Floats
-from sweep.core.wording import listing
-from sweep.problems.headers import PACKS, bulk_units
+from sweep.problems.headers import PACKS, warn_if_in_bulk
 from sweep.tables.header import word_set, words
 from sweep.tables.numbers import currencies
 from sweep.tables.table import InputTable
@@ -25,9 +24,5 @@ def in_pieces(table: InputTable, column: int, values: Floats, packs: Floats | No
         table.raise_faults()
         table.note(f"'{header}' is multiplied by the pack size.")
         return np.where(values > 0, values * packs, values)
-    if units := sorted(bulk_units(header)):
-        table.warn(
-            f"'{header}' is not converted. Unless the demand is in {listing(units)} too, give it "
-            "in the demand's unit."
-        )
+    warn_if_in_bulk(table, header)
     return values

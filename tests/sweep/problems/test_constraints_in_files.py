@@ -75,6 +75,7 @@ def test_distribution_agrees_with_the_network_simplex(seed):
         ("from,to,cost,capacity\nM,D,1,\nD,C,1,5", "the routes to C can carry 5"),
         ("from,to,cost,capacity\nM,D,1,5\nD,C,1,", "the routes cannot carry the demand"),
         ("from,to,cost,capacity\nM,D,1,0\nD,C,1,", "too little capacity"),
+        ("from,to,cost,cap,limit\nM,D,1,20,20\nD,C,1,20,20", r"\A.*could each be the capacity.*\Z"),
         (",D,C,Z\nM,1,,\nD,,1,2", "'Z' is no site"),
     ],
 )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Integers
 from engine.problems.inventory.extensions import MovingLevels
 from engine.problems.inventory.objective import Service
 from engine.problems.inventory.planning.factors import fit_factors
@@ -25,12 +25,17 @@ class LevelPlan(NamedTuple):
     # With the fitted factors in their base. A further factor moves along the curve of service.
     levels: MovingLevels
     final_levels: Floats
+    # The period and the node of each sale that the levels do not provide for.
+    one_offs: Integers
 
 
 def make_plan(product: Product, service: Service, split: int) -> LevelPlan:
     """A level for a period from `split` on uses nothing of that period, or of a later one."""
     periods = len(product.demand)
-    regular = product.with_demand(without_one_offs(product.demand))
+    usual = without_one_offs(product.demand)
+    one_offs = np.argwhere(usual < product.demand)
+    # The product keeps its flows, which the textbook formula needs too.
+    regular = product.with_demand(usual) if len(one_offs) else product
     expected = forecast(regular.flows, product.cover, product.season)
     unfitted = _without_safety(product, expected.total, expected.error, product.is_whole(split))
     foreseeable = product.with_demand(_foreseeable(regular, expected))
@@ -43,7 +48,7 @@ def make_plan(product: Product, service: Service, split: int) -> LevelPlan:
 
     final = unfitted._replace(are_whole=product.is_whole(periods))
     final_levels = product.levels(final, fit_factors(foreseeable, final, service, periods))[-1]
-    return LevelPlan(expected, unfitted.base[-1], levels, final_levels)
+    return LevelPlan(expected, unfitted.base[-1], levels, final_levels, one_offs)
 
 
 def textbook_levels(product: Product, service: Service, split: int) -> MovingLevels:

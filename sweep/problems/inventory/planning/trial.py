@@ -12,7 +12,6 @@ from engine.core.search import Algorithm, Search
 from engine.problems.inventory.extensions import MovingLevels
 from engine.problems.inventory.objective import Service
 from engine.problems.inventory.planning.methods import LAST_SEASON, METHODS
-from engine.problems.inventory.planning.one_offs import without_one_offs
 from engine.problems.inventory.planning.plan import LevelPlan, make_plan, textbook_levels
 from engine.problems.inventory.planning.replay import Product
 from engine.problems.inventory.simulator import closing_stock, simulate
@@ -175,7 +174,7 @@ def _remarks(problem: ProductPlan, plan: LevelPlan, fill_rate: float) -> Iterato
         yield f"It has only {counted(history, 'period')} of history, so its levels are uncertain."
     elif (is_new := sells & ~sold_before).any():
         yield f"It began to sell at {listing(names[is_new])} only in the held-out periods."
-    for period, node in np.argwhere(without_one_offs(demand) < demand):
+    for period, node in plan.one_offs:
         yield (
             f"The sale of {demand[period, node]:,g} at {names[node]} in period {period} is taken "
             "for a one-off, and the levels do not provide for another."

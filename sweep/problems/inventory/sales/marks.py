@@ -1,6 +1,7 @@
 """Columns which say that some rows are no sales: a status, or a flag for cancelled orders."""
 
 from datetime import date
+from typing import NoReturn
 
 from sweep.core.wording import listing, override
 from sweep.problems.inventory.sales import vocabulary
@@ -18,30 +19,32 @@ _YES, _NO = word_set("1 y yes true t x ja"), word_set("0 n no false f nein")
 def check_marks(table: LargeTable, roles: Roles, counted: Mask) -> None:
     """`counted` has the rows that would count as demand."""
     for column in roles.others:
-        _check_dates_of_cancelling(table, column, counted)
+        if (dated := _dated_as_cancelled(column, counted)) is not None:
+            _refuse(table, column, dated, f"some rows have a date under '{column.name}'", "=")
         marks = _marks(column)
         if marks and (marked := column.among(marks) & counted).any():
-            leave_out = override("demand.filter", f"{column.name}!={'+'.join(marks)}")
-            count = override("demand.ignore_columns", column.name)
-            table.refuse(
-                f"'{column.name}' marks some rows as {listing(marks)}, so they may be no demand. "
-                f"Leave those out with {leave_out}, or count them with {count}.",
-                table.line(marked),
-            )
+            finding = f"'{column.name}' marks some rows as {listing(marks)}"
+            _refuse(table, column, marked, finding, f"!={'+'.join(marks)}")
 
 
-def _check_dates_of_cancelling(table: LargeTable, column: Column, counted: Mask) -> None:
-    """Such as "Cancelled at", which is blank for an order that stands."""
-    if not column.words & vocabulary.NOT_A_SALE:
-        return
+def _refuse(
+    table: LargeTable, column: Column, rows: Mask, finding: str, condition: str
+) -> NoReturn:
+    leave_out = override("demand.filter", column.name + condition)
+    count = override("demand.ignore_columns", column.name)
+    table.refuse(
+        f"{finding}, so they may be no demand. Leave those out with {leave_out}, or count them "
+        f"with {count}.",
+        table.line(rows),
+    )
+
+
+def _dated_as_cancelled(column: Column, counted: Mask) -> Mask | None:
+    """Under a header such as "Cancelled at", which is blank for an order that stands."""
+    if not column.words & vocabulary.NOT_A_SALE or "" not in column.cells:
+        return None
     dated = column.where(lambda cell: isinstance(any_period(cell), date)) & counted
-    if dated.any() and "" in column.cells:
-        table.refuse(
-            f"some rows have a date under '{column.name}', so they may be no demand. Leave those "
-            f"out with {override('demand.filter', f'{column.name}=')}, or count them with "
-            f"{override('demand.ignore_columns', column.name)}.",
-            table.line(dated),
-        )
+    return dated if dated.any() else None
 
 
 def _marks(column: Column) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sweep.core.errors import InputError
-from sweep.core.wording import listing
+from sweep.core.wording import listing, override
 from sweep.problems.inventory.sales import vocabulary
 from sweep.problems.inventory.sales.choices import column_choices
 from sweep.tables.column import Column
@@ -77,12 +77,12 @@ def choose_quantity(table: LargeTable, columns: Sequence[Column], has_products: 
 
 def _check_uncertain(table: LargeTable, chosen: Column, columns: Sequence[Column]) -> None:
     """For a column whose header does not clearly name a quantity."""
+    confirm = override("demand.demand_column", chosen.name)
     for price in columns:
         if "price" in price.words and is_money(price) and _is_multiple(chosen, price):
             table.refuse(
                 f"'{chosen.name}' is always a whole multiple of '{price.name}', so it is likely "
-                "money. Export the units. If it does hold them, set "
-                f"{column_choices(table, 'demand_column', [chosen.name])}."
+                f"money. Export the units. If it does hold them, set {confirm}."
             )
     has_currency = any("currency" in column.words for column in columns)
     has_other_money = any(is_money(column) and holds_numbers(column) for column in columns)
@@ -91,7 +91,7 @@ def _check_uncertain(table: LargeTable, chosen: Column, columns: Sequence[Column
     elif not (_may_be_quantity(chosen) or chosen.words & vocabulary.OUTFLOW_WORDS):
         table.warn(
             f"'{chosen.name}' is read as the units sold, because no other column could be. If "
-            f"that is right, set {column_choices(table, 'demand_column', [chosen.name])}."
+            f"that is right, set {confirm}."
         )
 
 

@@ -155,11 +155,14 @@ class RowSorter:
 
     def _drop_sums_of_breakdowns(self, conditions: str) -> None:
         """A column that the user filters by is left to the filter."""
-        for column in self.roles.others:
-            is_filtered = column.plain in plain(conditions)
-            if not is_filtered and may_hold_a_sum(column, len(self.kept)):
-                quantities = np.nan_to_num(self.values, posinf=0.0).sum(axis=1) * self.kept
-                self._drop(rows_of_the_sum(self.table, column, quantities), "dropped as a total")
+        unfiltered = [c for c in self.roles.others if c.plain not in plain(conditions)]
+        suspects = [column for column in unfiltered if may_hold_a_sum(column, len(self.kept))]
+        if not suspects:
+            return
+        quantities = np.nan_to_num(self.values, posinf=0.0).sum(axis=1)
+        for column in suspects:
+            rows = rows_of_the_sum(self.table, column, quantities * self.kept)
+            self._drop(rows, "dropped as a total")
 
     def _drop_last_sum(self) -> None:
         """Without any labels, only its values show that the last row is a total."""

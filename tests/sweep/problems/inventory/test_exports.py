@@ -199,6 +199,12 @@ def test_a_node_s_weeks_without_a_year_do_not_follow_another_s():
     assert read("Week,store,qty", rows).demand.tolist() == [[week % 5] * 2 for week in range(104)]
 
 
+def test_two_passes_through_the_weeks_of_a_year_are_two_years():
+    found = read("Week,store,qty", 2 * list(product(range(1, 53), "AB", [10])))
+    assert found.demand.tolist() == [[10, 10]] * 104
+    assert any("no column gives the year" in note for note in found.notes)
+
+
 def test_weeks_are_read_as_pandas_writes_them():
     mondays = [DAYS[0] + timedelta(weeks=week) for week in range(5)]
     rows = [(f"{day}/{day + timedelta(6)}", day.day, 1) for day in mondays]
