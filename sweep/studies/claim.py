@@ -13,7 +13,7 @@ Relation = Literal["above", "at least", "at most"]
 
 
 class Margin(NamedTuple):
-    """The smallest difference that matters. It is fixed beforehand, and never for its outcome."""
+    """The smallest difference that matters."""
 
     size: float
     reason: str

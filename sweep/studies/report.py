@@ -25,8 +25,8 @@ _METHOD = [
     "papers' own.",
     "A claim compares quantities with a threshold, replicate by replicate on the same instances. "
     "It is reproduced if all of its comparisons hold, and not reproduced if any fails. Each claim "
-    "has a margin, fixed beforehand: a difference within it is too small to matter. A claim that "
-    "lacks data is never reproduced.",
+    "has a margin: a difference within it is too small to matter. A claim that "
+    "lacks data is never reproduced. The margins were added after the first results were known.",
     "Undecided claims get further replicates, in rounds. The 95% intervals of the verdicts stay "
     "valid under such repeated looks, which makes them wider than the ordinary 95% intervals of "
     "the other tables. Those tables use the replicates that all of their cells have.",

@@ -114,7 +114,6 @@ class PlanSummary:
             f"{counted(self.periods, 'period')}, using only what was known at the time.",
             f"It needed {found['mean_stock']:,.0f} units in stock on average, or "
             f"{found['periods_of_stock']:.2f} periods of demand.",
-            _against_the_textbook(found),
             *self._against_own_levels(),
         ]
         short = counted(found["products_short"], "product was", "products were")
@@ -137,16 +136,3 @@ class PlanSummary:
             f"On {counted(len(rows), 'product')}, your own levels gave {results[0]}, and these "
             f"{results[1]}."
         ]
-
-
-def _against_the_textbook(found: dict[str, Any]) -> str:
-    if (saving := found["saving"]) is None:
-        return (
-            f"Constant levels by the textbook formula gave {found['textbook_fill_rate']:.1%} with "
-            f"{found['textbook_periods_of_stock']:.2f} periods, and cannot be compared at equal "
-            "service."
-        )
-    amount = f"{abs(saving):.0%} {'less' if saving >= 0 else 'more'}"
-    return (
-        f"That is {amount} than constant levels by the textbook formula need for the same service."
-    )
