@@ -1,0 +1,29 @@
+"""Campaigns of every kind that release 0.2.0 stored open whole, and none of their trials reruns."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+import sweep
+from tests.golden import pins
+
+# Written by release 0.2.0, with the commands in commands.json. Never regenerate it.
+RELEASED = pins.ROOT / "tests" / "cases" / "release2"
+COMMANDS = json.loads((RELEASED / "commands.json").read_text())
+# Failed trials are tried again.
+FAILED = {"loss": 4}
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_campaign_opens_whole_and_resumes(command, name):
+    shutil.copytree(RELEASED, ".", dirs_exist_ok=True)
+    Path("campaigns").rename("sweeps")
+    stored = pq.read_table(f"sweeps/{name}/results.parquet")
+    assert sweep.load(name).select(stored.column_names).to_pylist() == stored.to_pylist()
+    assert command("report", name).status == 0
+
+    words = [*COMMANDS[name].split(), f"name={name}", "executor=serial", "tracking=none"]
+    assert command(*words, "--json").json()["ran"] == FAILED.get(name, 0)
