@@ -15,6 +15,6 @@ class PackageData(BuildHookInterface):
         self._scratch = tempfile.TemporaryDirectory()
         stamp = Path(self._scratch.name, "COMMIT")
         stamp.write_text(
-            runpy.run_path(str(Path(self.root, "sweep", "core", "version.py")))["commit"]()
+            runpy.run_path(str(Path(self.root, "sweep", "support", "version.py")))["commit"]()
         )
         build_data["force_include"].update({"conf": "sweep/conf", str(stamp): "sweep/COMMIT"})

@@ -4,8 +4,8 @@ The names listed here are public. Submodules are not.
 """
 
 from sweep.api import PlanResult, Report, TuningResult, load, plan, report, run, tune
-from sweep.core.errors import InputError, StocksweepError
-from sweep.core.version import __version__
+from sweep.support.errors import InputError, StocksweepError
+from sweep.support.version import __version__
 
 __all__ = [
     "InputError",

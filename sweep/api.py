@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from sweep.core.plan import Plan
+    from sweep.core.schedule import Schedule
 
 Argument = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -106,12 +106,12 @@ def run(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -
         4
     """
     from sweep.campaigns.session import Session
-    from sweep.config.planner import plan_campaign
+    from sweep.config.scheduler import schedule_campaign
 
-    plan = plan_campaign(arguments)
-    with Session([plan], fail_fast=fail_fast, progress=progress) as session:
-        session.run([plan])
-    return _table_of(plan)
+    schedule = schedule_campaign(arguments)
+    with Session([schedule], fail_fast=fail_fast, progress=progress) as session:
+        session.run([schedule])
+    return _table_of(schedule)
 
 
 def tune(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -> TuningResult:
@@ -133,12 +133,12 @@ def tune(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
         >>> sweep.tune(space, "tune.metric=loss", "tune.budget=60").best
         {'function.x': 1.0}
     """
-    from sweep.campaigns.tuning import tuner
-    from sweep.campaigns.tuning.grid_race import DEFAULTS
     from sweep.config.request import read_request
+    from sweep.tuning import tuner
+    from sweep.tuning.grid_race import DEFAULTS
 
     tuned = tuner.tune(tuner.choose_tuner(read_request(arguments, DEFAULTS)), fail_fast, progress)
-    return TuningResult(tuned.outcome.best, _table_of(tuned.outcome.plan), tuned.winner_path)
+    return TuningResult(tuned.outcome.best, _table_of(tuned.outcome.schedule), tuned.winner_path)
 
 
 def plan(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -> PlanResult:
@@ -158,10 +158,10 @@ def plan(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
     """
     import pyarrow as pa
 
-    from sweep.campaigns.planning import DEFAULTS, catalogue_plan, run_plan
     from sweep.config.request import read_request
+    from sweep.planning.campaign import DEFAULTS, run_plan, schedule_products
 
-    planned = run_plan(catalogue_plan(read_request(arguments, DEFAULTS)), fail_fast, progress)
+    planned = run_plan(schedule_products(read_request(arguments, DEFAULTS)), fail_fast, progress)
     levels, backtest, exceptions = (
         pa.table(table.columns(), names=table.header) for table in planned.tables
     )
@@ -185,14 +185,13 @@ def report(
     Examples:
         >>> sweep.report({"name": "first", "root": "results"})
     """
-    from sweep.campaigns.reporting import report_campaign
+    from sweep.reporting import report_campaign
     from sweep.store.campaign import Store
-    from sweep.studies.report import study_sections
 
     if isinstance(campaign, Mapping):
         root = campaign.get("root", root)
         campaign = str(campaign.get("name") or campaign.get("experiment") or "default")
-    return Report(report_campaign(Store.existing(root, campaign), study_sections))
+    return Report(report_campaign(Store.existing(root, campaign)))
 
 
 def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
@@ -220,9 +219,9 @@ def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
     return read_listing(store).mark_superseded(table)
 
 
-def _table_of(plan: "Plan") -> "pa.Table":
+def _table_of(schedule: "Schedule") -> "pa.Table":
     from sweep.store.campaign import Store
     from sweep.store.listing import read_listing
 
-    store = Store.of(plan)
-    return read_listing(store).mark_superseded(store.table([trial.id for trial in plan.trials]))
+    store = Store.of(schedule)
+    return read_listing(store).mark_superseded(store.table([trial.id for trial in schedule.trials]))

@@ -11,7 +11,7 @@ from unittest import mock
 import sweep
 from scripts.benchmark.measuring import Measurement, seconds
 from sweep.campaigns.session import Session
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from sweep.store.campaign import Store
 
 TRIAL_SECONDS, TRIALS_AN_ACTOR = 0.1, 200
@@ -28,13 +28,13 @@ def measure() -> Iterator[Measurement]:
         common = [*problem, "algorithm.evaluations=30", f"root={root}"]
         ray = [f"executor.workers={actors}", "executor.timeout=600"]
         words = [*common, f"problem.seconds={TRIAL_SECONDS}", f"replicates={count}"]
-        plan = plan_campaign([*words, *ray])
-        with Session([plan]) as session:
+        schedule = schedule_campaign([*words, *ray])
+        with Session([schedule]) as session:
             _wait_for_actors(session, [*common, *ray], actors)
             driver, tracker = time.process_time(), _tracker_seconds()
-            wall = seconds(lambda: session.run([plan]))
+            wall = seconds(lambda: session.run([schedule]))
             driver, tracker = time.process_time() - driver, _tracker_seconds() - tracker
-        table = Store.of(plan).table([trial.id for trial in plan.trials])
+        table = Store.of(schedule).table([trial.id for trial in schedule.trials])
         with mock.patch("time.sleep"):
             serial = sweep.run(*words, "executor=serial", "tracking=none", "name=serial")
     assert table.select(_COMPARED).equals(serial.select(_COMPARED)), "the results differ"
@@ -51,11 +51,11 @@ def measure() -> Iterator[Measurement]:
 
 def _wait_for_actors(session: Session, words: list[str], actors: int) -> None:
     for seed in range(1, 100):
-        plan = plan_campaign(
+        schedule = schedule_campaign(
             [*words, "problem.seconds=3", f"seed={seed}", f"replicates={2 * actors}"]
         )
-        session.run([plan])
-        table = Store.of(plan).table([trial.id for trial in plan.trials])
+        session.run([schedule])
+        table = Store.of(schedule).table([trial.id for trial in schedule.trials])
         if len(table["worker"].unique()) == actors:
             return
 

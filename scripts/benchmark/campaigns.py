@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from scripts.benchmark.measuring import seconds
 from sweep.campaigns.session import Session
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from sweep.core.job import Job
 from sweep.core.trial import Cell, Trial
 from sweep.execution.runner import Runner
@@ -34,7 +34,7 @@ def engine_seconds(words: Sequence[str], sample: int = 50) -> float:
 
     A trial's own `seconds` will not do: it is wall time, which runs on while others have the core.
     """
-    trials = plan_campaign(words).trials
+    trials = schedule_campaign(words).trials
     first = trials[:sample]
     run_alone(first[0].cell, first[0].replicate)
     start = time.process_time()
@@ -46,13 +46,13 @@ def engine_seconds(words: Sequence[str], sample: int = 50) -> float:
 def time_campaign(words: Sequence[str], workers: int, tracking: str = "none") -> float:
     with tempfile.TemporaryDirectory() as root:
         where = [f"root={root}", f"tracking={tracking}", f"executor.workers={workers}"]
-        plan = plan_campaign([*words, *where])
-        warm_up = plan_campaign(
+        schedule = schedule_campaign([*words, *where])
+        warm_up = schedule_campaign(
             [*paper_trial(50_000), "seed=1", f"replicates={4 * workers}", *where]
         )
-        with Session([plan]) as session:
+        with Session([schedule]) as session:
             session.run([warm_up])
-            wall = seconds(lambda: session.run([plan]))
-        table = Store.of(plan).table([trial.id for trial in plan.trials])
+            wall = seconds(lambda: session.run([schedule]))
+        table = Store.of(schedule).table([trial.id for trial in schedule.trials])
     assert set(table["status"].to_pylist()) == {"finished"}
     return wall

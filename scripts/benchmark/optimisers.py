@@ -9,7 +9,7 @@ from functools import partial
 from engine.core.search import Search
 from scripts.benchmark.measuring import Measurement, medians, one_core
 from scripts.benchmark.volume import Usage, command
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from sweep.core.trial import Trial
 
 REPLICATES = 5
@@ -17,7 +17,7 @@ REPLICATES = 5
 
 def trials(nodes: int, *words: str) -> list[Trial]:
     instance = [f"network.nodes={nodes}", "objective.phi=10", f"replicates={REPLICATES}"]
-    return plan_campaign([*instance, *words]).trials
+    return schedule_campaign([*instance, *words]).trials
 
 
 def solve(trial: Trial, enough: float = float("inf")) -> tuple[float, float]:

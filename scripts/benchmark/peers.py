@@ -19,7 +19,7 @@ from engine.problems.inventory.problem import InventoryProblem
 from scripts.benchmark.measuring import Measurement
 from scripts.benchmark.numpy_simulators import DenseSimulator
 from scripts.benchmark.peer_optimisers import EVALUATIONS, Peer, TimedObjective, installed_peers
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from sweep.core.trial import Trial
 
 # A run on NumPy takes up to ten seconds, so it gets only the first few instances.
@@ -66,7 +66,7 @@ class Duel(NamedTuple):
 
 @cache
 def trials(algorithm: str) -> list[Trial]:
-    return plan_campaign([*INSTANCE, *algorithm.split()]).trials
+    return schedule_campaign([*INSTANCE, *algorithm.split()]).trials
 
 
 @cache

@@ -6,7 +6,7 @@ import hydra
 
 from scripts.benchmark.measuring import Measurement, one_core, seconds
 from sweep.config import groups
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 
 # Every trial is a cell of its own: replicates would cost nothing to plan.
 GRID = [
@@ -25,10 +25,10 @@ def measure() -> Iterator[Measurement]:
             for nodes in range(SAMPLE):
                 hydra.compose("config", ["demand=poisson", f"+network.nodes={nodes}"])
 
-    trials = len(plan_campaign(GRID).trials)
+    trials = len(schedule_campaign(GRID).trials)
     groups.compose.cache_clear()
     with one_core():
-        ours = seconds(lambda: [trial.id for trial in plan_campaign(GRID).trials])
+        ours = seconds(lambda: [trial.id for trial in schedule_campaign(GRID).trials])
         theirs = seconds(compose_sample) / SAMPLE * trials
     detail = f"{trials:,} trials in {ours:.2f} s against {theirs:.0f} s, scaled from {SAMPLE}"
     yield Measurement("Planning, share of Hydra's time", ours / theirs, detail, at_most=1 / 20)

@@ -17,10 +17,10 @@ from scipy import stats
 from engine.core.arrays import Floats
 from engine.core.problem import Problem
 from scripts.benchmark.measuring import Measurement
-from sweep.campaigns.tuning.grid_race import GridRace
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from sweep.core.keys import is_search_key
 from sweep.core.trial import Trial
+from sweep.tuning.grid_race import GridRace
 
 REPEATS, REPLICATES = 10, 30
 GRID = ["experiment=tuning", "network.nodes=21", "algorithm.evaluations=3000"]
@@ -32,7 +32,7 @@ MOST_SUGGESTIONS = 1000
 
 @cache
 def grid(seed: int) -> GridRace:
-    return GridRace(plan_campaign([*GRID, f"replicates={REPLICATES}", f"seed={seed}"]))
+    return GridRace(schedule_campaign([*GRID, f"replicates={REPLICATES}", f"seed={seed}"]))
 
 
 @lru_cache(maxsize=2 * REPLICATES)
@@ -79,7 +79,7 @@ class TPETuner(Tuner):
         super().__init__(seed)
         self.budget, self.pruning = budget, pruning
         self.rng = np.random.default_rng(seed)
-        keys = list(filter(is_search_key, grid(seed).plan.axes))
+        keys = list(filter(is_search_key, grid(seed).schedule.axes))
         settings = [row[0].settings for row in grid(seed).cells]
         self.choices = {key: sorted({each[key] for each in settings}) for key in keys}
         self.settings = [tuple(each[key] for key in keys) for each in settings]

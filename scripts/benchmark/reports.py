@@ -8,7 +8,7 @@ import sweep
 from scripts.benchmark.campaigns import paper_trial
 from scripts.benchmark.measuring import Measurement
 from scripts.benchmark.volume import Usage, command
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from sweep.store.campaign import Store
 
 REAL_TRIALS, ROWS_AT_ONCE = 100, 2000
@@ -22,15 +22,15 @@ def report(trials: int, replicates: int) -> Usage:
         sweep.run(*words, f"replicates={REAL_TRIALS}", "name=real")
         real = list(Store(root, "real").snapshot().results())
         seeds = trials // replicates // 10
-        plan = plan_campaign(
+        schedule = schedule_campaign(
             [*words, *SETTINGS, f"seed=range({seeds})", f"replicates={replicates}"]
         )
-        store = Store.of(plan)
+        store = Store.of(schedule)
         with store.lock():
-            plan.manifest().write(store.manifest_path)
+            schedule.manifest().write(store.manifest_path)
             for start in range(0, trials, ROWS_AT_ONCE):
                 rows = []
-                for trial in plan.trials[start : start + ROWS_AT_ONCE]:
+                for trial in schedule.trials[start : start + ROWS_AT_ONCE]:
                     cell = trial.cell
                     copied = real[int(trial.id, 16) % REAL_TRIALS]
                     row = replace(copied, trial=trial.id, replicate=trial.replicate)

@@ -18,7 +18,7 @@ import hydra
 
 from scripts.benchmark.campaigns import SHORT_TRIALS, run_alone, time_campaign
 from scripts.benchmark.measuring import Measurement, seconds
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from sweep.core.trial import Cell
 from sweep.execution.cluster import connect
 
@@ -56,7 +56,7 @@ def measure() -> Iterator[Measurement]:
     if not find_spec("hydra_plugins"):
         print("Skipped the rivals: pip install '.[rivals]' first.")
         return
-    trials = plan_campaign(SHORT_TRIALS).trials
+    trials = schedule_campaign(SHORT_TRIALS).trials
     with connect(None, 2, 60):
         ours, theirs = time_campaign(SHORT_TRIALS, 2), {}
         for rival in hydra_multirun, ray_tune:

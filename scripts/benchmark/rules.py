@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from scripts.benchmark.measuring import Measurement, one_core, race
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 
 RULES = [
     *("network.review_period=3", "network.min_order=100", "network.pack_size=24"),
@@ -18,7 +18,7 @@ def measure() -> Iterator[Measurement]:
     for policy in "out", "nout":
         for scenarios, count in (1, 1024), (64, 16):
             words = ["network.nodes=21", f"policy={policy}", f"scenarios={scenarios}"]
-            problems = [plan_campaign(words + rules).trials[0].build() for rules in (RULES, [])]
+            problems = [schedule_campaign(words + rules).trials[0].build() for rules in (RULES, [])]
             candidates = problems[0].sample(count, np.random.default_rng(0))
             with one_core():
                 ruled, plain = race(*(partial(p.evaluate, candidates) for p in problems), rounds=99)

@@ -10,9 +10,9 @@ from statistics import fmean
 import optuna
 
 from scripts.benchmark.tuning_tasks import CONDITIONED_ON, CONDITIONS, Arena
-from sweep.campaigns.tuning.space_search import Request
 from sweep.config.space import Dimension
 from sweep.core.trial import Scalar
+from sweep.tuning.space_search import Request
 
 Values = dict[str, Scalar]
 # Optuna scores every setting on the same few instances.
@@ -27,9 +27,9 @@ def ours(arena: Arena) -> Values:
 
     for step in tuner.start_search([], score):
         for request in step.requests:
-            trial = tuner.catalogue.trial(*request)
+            trial = tuner.candidates.trial(*request)
             scores[request] = arena.run(trial.cell, trial.replicate)
-    return tuner.catalogue.values(tuner.search.ranking[0])
+    return tuner.candidates.values(tuner.search.ranking[0])
 
 
 def with_optuna(sampler: type[optuna.samplers.BaseSampler], arena: Arena) -> Values:

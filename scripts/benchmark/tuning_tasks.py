@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 
 from engine.core.problem import Problem
-from sweep.campaigns.tuning.space_tuner import SpaceTuner
 from sweep.config.grid import GivenValue
 from sweep.config.request import read_request
 from sweep.core.trial import Cell, Scalar, Trial
+from sweep.tuning.space_tuner import SpaceTuner
 
 GA_SPACE = [
     f"algorithm.{word}"
@@ -56,15 +56,15 @@ class Arena:
     def __init__(self, task: str, seed: int, budget: int) -> None:
         words = [*TASKS[task], f"seed={seed}", f"tune.budget={budget}", "tune.warm_start=false"]
         self.tuner = SpaceTuner(read_request(words)[0])
-        self.dimensions = self.tuner.catalogue.space.dimensions
+        self.dimensions = self.tuner.candidates.space.dimensions
         self.seed, self.budget = seed, budget
         self.trials, self.trial_seconds = 0, 0.0
         self._instance = lru_cache(maxsize=256)(self._build)
 
     def score(self, values: dict[str, Scalar], replicate: int) -> float:
-        catalogue = self.tuner.catalogue
-        point = catalogue.instances[0] | {key: GivenValue(each) for key, each in values.items()}
-        return self.run(catalogue.maker.make(point, []).cell, replicate)
+        candidates = self.tuner.candidates
+        point = candidates.instances[0] | {key: GivenValue(each) for key, each in values.items()}
+        return self.run(candidates.maker.make(point, []).cell, replicate)
 
     def run(self, cell: Cell, replicate: int) -> float:
         start = time.process_time()
@@ -77,4 +77,4 @@ class Arena:
         return search.fitness
 
     def _build(self, replicate: int) -> Problem:
-        return Trial(self.tuner.plan.trials[0].cell, replicate).build()
+        return Trial(self.tuner.schedule.trials[0].cell, replicate).build()

@@ -10,13 +10,13 @@ from typing import Any
 
 from sweep.analysis.axes import find_axes, varying_keys
 from sweep.analysis.statistics import Estimate, estimate
-from sweep.core.added_keys import with_added_keys
+from sweep.analysis.superseded import superseded_cells
 from sweep.core.goal import Goal
 from sweep.core.keys import is_search_key
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.core.trial import describe
-from sweep.core.versions import superseded_cells
+from sweep.support.compatibility import with_added_keys
 
 # Stands for a setting that does not apply to a cell. None is a value of its own.
 ABSENT = "–"
@@ -63,9 +63,9 @@ class Dataset:
     def __init__(self, name: str, manifest: Manifest, results: Iterable[Result]) -> None:
         self.name, self.manifest = name, manifest
         cells: dict[str, CellResults] = {}
-        planned = manifest.trials()
+        scheduled = manifest.trials()
         for result in results:
-            planned.pop(result.trial, None)
+            scheduled.pop(result.trial, None)
             if result.cell not in cells:
                 settings = with_added_keys(result.settings)
                 cells[result.cell] = CellResults(result.cell, result.label, settings)
@@ -74,7 +74,7 @@ class Dataset:
             else:
                 cells[result.cell].failed.append(result)
         # Planned trials without a row, counted by cell.
-        self.missing = Counter(cell.id for cell in planned.values())
+        self.missing = Counter(cell.id for cell in scheduled.values())
 
         versions = {
             cell.id: (cell.settings, max(result.started for result in cell.trials()))

@@ -15,11 +15,11 @@ _FIRST_TRIALS_WITH_TABLES, _FIRST_CELLS_WITH_TABLES = 200, 100
 
 
 def load_dataset(
-    store: Store, planned: Manifest | None = None, without: Collection[str] = ()
+    store: Store, scheduled: Manifest | None = None, without: Collection[str] = ()
 ) -> Dataset:
-    """Every stored trial, or only the planned ones. `without` names columns to leave unread."""
-    results = store.snapshot().results(planned.trials() if planned else None, without)
-    return Dataset(store.name, planned or store.manifest(), results)
+    """Every stored trial, or only the scheduled ones. `without` names columns to leave unread."""
+    results = store.snapshot().results(scheduled.trials() if scheduled else None, without)
+    return Dataset(store.name, scheduled or store.manifest(), results)
 
 
 def report_dataset(name: str, manifest: Manifest, results: Iterable[Result]) -> Dataset:

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 
 from engine.core.spelling import suggest
 from sweep.config.values import parse_values
-from sweep.core.errors import InputError
 from sweep.core.keys import is_path
 from sweep.core.trial import Scalar, show
-from sweep.core.wording import listing as first_few
 from sweep.store.listing import ListedTrial, Listing
+from sweep.support.errors import InputError
+from sweep.support.wording import listing as first_few
 
 _OWN_KEYS = (*ListedTrial._fields, "superseded")
 

@@ -11,16 +11,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
-from sweep.campaigns.activity import ACTIVITY_FILE
 from sweep.campaigns.filters import select
-from sweep.core.files import PARTIAL, reading, remove, remove_if_empty
+from sweep.campaigns.progress import ACTIVITY_FILE
 from sweep.core.tracking_options import Destination
-from sweep.problems.inventory.planning.files import PLAN_FILES
 from sweep.reports.solutions import SolutionFiles
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
 from sweep.store.listing import ListedTrial, Listing, read_listing
 from sweep.store.logs import Logs
+from sweep.support.files import PARTIAL, reading, remove, remove_if_empty
 from sweep.tracking.removal import remove_runs
 
 
@@ -33,7 +32,8 @@ class Removal:
     trials: list[ListedTrial]
     whole: bool
 
-    def carry_out(self, places: Sequence[Destination]) -> None:
+    def carry_out(self, places: Sequence[Destination], own_files: Sequence[str] = ()) -> None:
+        """`own_files` are what this kind of campaign writes in its folder."""
         store, trials = self.store, {each.trial for each in self.trials}
         manifest = store.manifest().without(trials)
         remove_runs(places, store, trials, None if self.whole else manifest)
@@ -46,7 +46,7 @@ class Removal:
         Logs(store.folder).remove(None if self.whole else trials)
         store.remove(trials)
         if self.whole:
-            for path in [*_derived_files(store.folder, manifest.is_plan), solutions.record_path]:
+            for path in [*_derived_files(store.folder, own_files), solutions.record_path]:
                 remove(path)
             for folder in ("report", "checkpoints"):
                 remove_if_empty(store.folder / folder)
@@ -62,22 +62,15 @@ def forgetting(store: Store, filters: Mapping[str, str]) -> Iterator[Removal]:
     remove_if_empty(store.folder)
 
 
-def _derived_files(folder: Path, is_plan: bool) -> list[Path]:
-    """What `tune` and `report` wrote. A report's files are those that its page links to."""
+def _derived_files(folder: Path, own_files: Sequence[str]) -> list[Path]:
+    """All that was made from the results. A report's files are those that its page links to."""
     page = folder / "report" / "index.html"
     linked = set()
     with reading(page), suppress(FileNotFoundError, NotADirectoryError):
         links = re.findall(r'href="([^"]+)"', page.read_text(encoding="utf-8", errors="replace"))
         linked = set(map(unquote, links))
     beside = [path for path in page.parent.glob("*") if path.name in linked]
-    names: tuple[str, ...] = (
-        "winner.yaml",
-        "race.csv",
-        ".starts.json",
-        ACTIVITY_FILE,
-        "report/.files",
-    )
-    names += PLAN_FILES if is_plan else ()
+    names = [*own_files, ACTIVITY_FILE, "report/.files"]
     beside += page.parent.glob("charts*.js")
     unfinished = folder.glob(f"**/.*.[0-9]*{PARTIAL}")
     return [*beside, page, *(folder / name for name in names), *unfinished]

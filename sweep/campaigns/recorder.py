@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from sweep.analysis.superseded import digests_by_input
 from sweep.core.job import Job
-from sweep.core.plan import Plan
 from sweep.core.result import Result
+from sweep.core.schedule import Schedule
 from sweep.core.trial import Trial
-from sweep.core.version import __version__, commit
-from sweep.core.versions import digests_by_input
 from sweep.execution.backlog import BatchReport
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
 from sweep.store.logs import Logs
+from sweep.support.version import __version__, commit
 
 # What a killed driver can lose. Writing more often would only make more, smaller files.
 _FLUSH_SECONDS = 1.0
@@ -31,11 +31,11 @@ class Recorder:
         self._buffer: list[Result] = []
         self._flushed = 0.0
 
-    def write_manifest(self, plan: Plan) -> None:
-        """The plan replaces the last one. Inputs that it does not use keep their versions."""
-        cells = dict.fromkeys(trial.cell for trial in plan.trials)
+    def write_manifest(self, schedule: Schedule) -> None:
+        """The schedule replaces the last one. Inputs that it does not use keep their versions."""
+        cells = dict.fromkeys(trial.cell for trial in schedule.trials)
         digests = self.store.manifest().digests | digests_by_input(cell.settings for cell in cells)
-        replace(plan.manifest(), digests=digests).write(self.store.manifest_path)
+        replace(schedule.manifest(), digests=digests).write(self.store.manifest_path)
 
     def expect(self, trials: Iterable[Trial]) -> dict[str, Job]:
         """The jobs for those of the trials that have not finished, by trial."""

@@ -1,60 +1,60 @@
-"""Joins plans to an executor, their stores and MLflow, for the length of one command."""
+"""Joins schedules to an executor, their stores and MLflow, for the length of one command."""
 
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from types import TracebackType
 from typing import Self
 
-from sweep.campaigns.activity import published
-from sweep.campaigns.progress import ProgressDisplay
+from sweep.campaigns.progress import ProgressDisplay, published
 from sweep.campaigns.recorder import Recorder, recording
-from sweep.campaigns.signals import deferred_interrupt
 from sweep.campaigns.tracker import Tracker
 from sweep.core.job import Job
-from sweep.core.log import log, log_notes
-from sweep.core.plan import Plan
 from sweep.core.result import Result
+from sweep.core.schedule import Schedule
 from sweep.core.trial import Trial
 from sweep.execution.backlog import Backlog, Executor
 from sweep.execution.cluster import job_runtime_environment
 from sweep.execution.executors import open_executor
 from sweep.reports.solutions import SolutionFiles
 from sweep.store.campaign import Store
+from sweep.support.log import log, log_notes
 
 Observer = Callable[[Sequence[Result]], None]
 Follower = Callable[[Sequence[Result]], list[Trial]]
 
 
 class Session:
-    """Holds the campaigns of `plans`. `run` may then be called on any plans for those campaigns."""
+    """Holds the campaigns of `schedules`. `run` then takes any schedule for one of them."""
 
     def __init__(
-        self, plans: Sequence[Plan], fail_fast: bool = False, progress: bool = False
+        self, schedules: Sequence[Schedule], fail_fast: bool = False, progress: bool = False
     ) -> None:
-        self._plans = sorted(plans, key=lambda plan: Store.of(plan).folder)
+        self._schedules = sorted(schedules, key=lambda schedule: Store.of(schedule).folder)
         self._fail_fast, self._progress = fail_fast, progress
         self._recorders: dict[str, Recorder] = {}
         self._resources, self._workers = ExitStack(), ExitStack()
         self._executor: Executor | None = None
-        self._tracker = Tracker(self._plans)
+        self._tracker = Tracker(self._schedules)
         # Trials that this session has run, whether or not they finished.
         self.ran = 0
         self._failed: set[str] = set()
 
     def __enter__(self) -> Self:
-        log_notes(note for plan in self._plans for note in plan.notes)
+        log_notes(note for schedule in self._schedules for note in schedule.notes)
         in_job_folder = "working_dir" in (job_runtime_environment() or {})
-        if in_job_folder and not Store.of(self._plans[0]).root.is_absolute():
+        if in_job_folder and not Store.of(self._schedules[0]).root.is_absolute():
             log.warning(
                 "Ray removes a job's working folder when the job ends, with any results in it. "
                 "To keep them, set root to an absolute path."
             )
         with ExitStack() as stack:
             # Sorted, so that two commands never each hold a lock that the other waits for.
-            for plan in self._plans:
-                recorder = stack.enter_context(recording(Store.of(plan)))
-                self._recorders[plan.location.name] = recorder
+            for schedule in self._schedules:
+                recorder = stack.enter_context(recording(Store.of(schedule)))
+                self._recorders[schedule.location.name] = recorder
             stack.callback(self._tracker.close)
             self._resources = stack.pop_all()
         return self
@@ -76,23 +76,23 @@ class Session:
     def has_stopped(self) -> bool:
         return self._fail_fast and bool(self._failed)
 
-    def run(self, plans: Sequence[Plan], observe: Observer = lambda results: None) -> None:
-        """Run what is missing. A trial that several plans share runs once, and all store it."""
-        recorders = [self._recorders[plan.location.name] for plan in plans]
+    def run(self, schedules: Sequence[Schedule], observe: Observer = lambda results: None) -> None:
+        """Run what is missing. A trial that several schedules share runs once, and all store it."""
+        recorders = [self._recorders[schedule.location.name] for schedule in schedules]
         jobs: dict[str, Job] = {}
-        for plan, recorder in zip(plans, recorders, strict=True):
-            self.describe(plan)
-            jobs |= recorder.expect(plan.trials)
+        for schedule, recorder in zip(schedules, recorders, strict=True):
+            self.describe(schedule)
+            jobs |= recorder.expect(schedule.trials)
         # Failures are tried again by the next command, and not by the next round of this one.
         backlog = Backlog(job for trial, job in jobs.items() if trial not in self._failed)
         del jobs
         if backlog:
             with closing(ProgressDisplay(list(backlog), self._progress)) as display:
-                self._drain(plans[0], backlog, recorders, display, observe)
+                self._drain(schedules[0], backlog, recorders, display, observe)
 
-    def run_open_ended(self, plan: Plan, follow: Follower, budget: int) -> None:
+    def run_open_ended(self, schedule: Schedule, follow: Follower, budget: int) -> None:
         """Run the trials that `follow` asks for: at first, and whenever it is given results."""
-        recorder, backlog = self._recorders[plan.location.name], Backlog([])
+        recorder, backlog = self._recorders[schedule.location.name], Backlog([])
         asked: list[Trial] = []
 
         def observe(results: Sequence[Result]) -> None:
@@ -105,19 +105,19 @@ class Session:
 
         with closing(ProgressDisplay([], self._progress)) as display:
             observe([])
-            self.describe(replace(plan, trials=asked))
+            self.describe(replace(schedule, trials=asked))
             if backlog:
-                self._drain(plan, backlog, [recorder], display, observe)
+                self._drain(schedule, backlog, [recorder], display, observe)
 
-    def describe(self, plan: Plan) -> None:
-        """Make this the campaign's latest plan."""
-        recorder = self._recorders[plan.location.name]
-        recorder.write_manifest(plan)
-        SolutionFiles(recorder.store).remove_stale(plan)
+    def describe(self, schedule: Schedule) -> None:
+        """Make this the campaign's latest schedule."""
+        recorder = self._recorders[schedule.location.name]
+        recorder.write_manifest(schedule)
+        SolutionFiles(recorder.store).remove_stale(schedule)
 
     def _drain(
         self,
-        plan: Plan,
+        schedule: Schedule,
         backlog: Backlog,
         recorders: list[Recorder],
         display: ProgressDisplay,
@@ -125,7 +125,7 @@ class Session:
     ) -> None:
         self._tracker.start()
         if self._executor is None:
-            self._executor = self._workers.enter_context(open_executor(plan.execution))
+            self._executor = self._workers.enter_context(open_executor(schedule.execution))
         folders = [recorder.store.folder for recorder in recorders]
         with deferred_interrupt() as interrupted, published(folders, display, backlog):
 
@@ -146,3 +146,22 @@ class Session:
 
     def _stored(self) -> int:
         return sum(len(recorder.statuses) for recorder in self._recorders.values())
+
+
+@contextmanager
+def deferred_interrupt() -> Iterator[threading.Event]:
+    """The first signal sets the event, and is raised after the block. A second raises at once."""
+    asked = threading.Event()
+
+    def handle(number: int, frame: object) -> None:
+        if asked.is_set():
+            raise KeyboardInterrupt
+        asked.set()
+
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                stack.callback(signal.signal, number, signal.signal(number, handle))
+        yield asked
+    if asked.is_set():
+        raise KeyboardInterrupt

@@ -6,23 +6,23 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from sweep.campaigns.progress import ProgressDisplay
-from sweep.core.errors import InputError
-from sweep.core.log import log
-from sweep.core.plan import Plan
+from sweep.core.schedule import Schedule
 from sweep.core.tracking_options import Destination, embedded_uri, scheme_of
-from sweep.core.trial import digest
 from sweep.store.campaign import Store
+from sweep.support.errors import InputError
+from sweep.support.files import digest
+from sweep.support.log import log
 from sweep.tracking.mirror import Mirror
 
 
 class Tracker:
-    """Making one checks the plans' destinations, and writes nothing in their campaigns."""
+    """Making one checks the schedules' destinations, and writes nothing in their campaigns."""
 
-    def __init__(self, plans: Sequence[Plan]) -> None:
+    def __init__(self, schedules: Sequence[Schedule]) -> None:
         self._targets: list[tuple[Store, Destination]] = []
-        for plan in plans:
-            store = Store.of(plan)
-            if destination := plan.tracking.destination(store.root, store.name):
+        for schedule in schedules:
+            store = Store.of(schedule)
+            if destination := schedule.tracking.destination(store.root, store.name):
                 self._targets.append((store, destination))
         self._mirror: Mirror | None = None
         self._check()

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from sweep.cli.parser import parse_arguments
-from sweep.core.errors import InputError, StocksweepError
-from sweep.core.output import divert_for_good, reserved_stdout
+from sweep.support.errors import InputError, StocksweepError
+from sweep.support.output import divert_for_good, reserved_stdout
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 

@@ -8,11 +8,11 @@ from typing import Any
 import yaml
 
 from sweep.config.grid import Grid
-from sweep.config.option_files import yaml_file
+from sweep.config.groups import yaml_file
 from sweep.config.request import is_override, read_request
-from sweep.core.errors import InputError
 from sweep.core.keys import is_path
-from sweep.core.plan import Plan
+from sweep.core.schedule import Schedule
+from sweep.support.errors import InputError
 
 
 def read_arguments(arguments: Namespace, defaults: Sequence[str] = ()) -> list[Grid]:
@@ -31,10 +31,10 @@ def read_arguments(arguments: Namespace, defaults: Sequence[str] = ()) -> list[G
     return read_request(words, defaults, folders=(folder,) if folder else ())
 
 
-def print_config(plan: Plan) -> None:
+def print_config(schedule: Schedule) -> None:
     """Every key that applies, with a list where it takes several values."""
     values: dict[str, dict[Any, None]] = {}
-    for cell in dict.fromkeys(trial.cell for trial in plan.trials):
+    for cell in dict.fromkeys(trial.cell for trial in schedule.trials):
         for key, value in cell.settings.items():
             is_set = value is not None or not is_path(key)
             if is_set and key != "numerics" and not key.endswith(".digest"):
@@ -42,6 +42,6 @@ def print_config(plan: Plan) -> None:
     config = {
         key: list(each) if len(each) > 1 else next(iter(each)) for key, each in values.items()
     }
-    config["replicates"] = 1 + max(trial.replicate for trial in plan.trials)
-    config |= dict(plan.location)
+    config["replicates"] = 1 + max(trial.replicate for trial in schedule.trials)
+    config |= dict(schedule.location)
     print(yaml.safe_dump(config, sort_keys=False, allow_unicode=True), end="")

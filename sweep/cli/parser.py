@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from textwrap import dedent
 
-from sweep.core.version import __version__
 from sweep.studies.registry import PAPERS
+from sweep.support.version import __version__
 
 _EXIT_STATUS = "exit status: 0 done, 1 some trial failed, 2 bad input, 130 interrupted"
 _KEYS = """

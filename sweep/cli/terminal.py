@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 
 from sweep.campaigns.progress import error_console
-from sweep.core.log import log
+from sweep.support.log import log
 
 # So that rich never cuts a number short, or wraps it. A table takes only the width that it needs.
 _UNLIMITED_WIDTH = 10**6

@@ -9,17 +9,16 @@ import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from sweep.config.grid import GivenValue, Grid, axis
-from sweep.config.groups import groups
+from sweep.config.groups import groups, is_option, yaml_file
 from sweep.config.interpolation import interpolate, split_at_commas
-from sweep.config.option_files import is_option, yaml_file
 from sweep.config.python_values import as_plain_values
 from sweep.config.values import is_listed, parse_values
-from sweep.core.errors import InputError
-from sweep.core.in_memory import ObjectNames
 from sweep.core.keys import is_path, is_text
 from sweep.core.trial import Scalar
 from sweep.core.values import ListValue
+from sweep.support.errors import InputError
 from sweep.tables.text import Decoded, decode, read_bytes
+from sweep.usercode.in_memory import ObjectNames
 
 _MAX_BYTES, _MAX_NESTING, _MAX_NODES = 2**20, 12, 200_000
 # Hydra keeps a sweep's axes here.

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from engine import NUMERICS_VERSION
 from engine.algorithms.ga.island_model import with_islands
-from sweep.config.function import FunctionCall, Parameters
 from sweep.config.grid import Point
 from sweep.config.sections import SectionCache
 from sweep.config.validation import Validator, ValidSection
-from sweep.core.errors import InvalidCombinationError
-from sweep.core.trial import Cell, Trial, describe, digest
+from sweep.core.trial import Cell, Trial, describe
+from sweep.support.errors import InvalidCombinationError
+from sweep.support.files import digest
+from sweep.tasks.function import FunctionCall, Parameters
 
 
 class MadeCell(NamedTuple):

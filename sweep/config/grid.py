@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
-from sweep.core.errors import InputError
 from sweep.core.trial import Scalar, show
+from sweep.support.errors import InputError
 
 
 class GivenValue(NamedTuple):

@@ -9,6 +9,8 @@ from pkgutil import resolve_name
 from typing import Any
 
 from engine.core.settings import Settings
+from sweep.config.grid import GivenValue
+from sweep.core.trial import show
 
 _PACKAGE = Path(__file__).parent.parent
 # Inside the package in a wheel, and beside it in a checkout.
@@ -86,3 +88,28 @@ def _own_hydra() -> Iterator[None]:
             yield
     finally:
         GlobalHydra.instance().hydra = theirs
+
+
+def yaml_file(folder: str | Path, name: str) -> Path | None:
+    paths = (Path(folder, name + suffix) for suffix in (".yaml", ".yml", ""))
+    return next((p for p in paths if p.suffix in (".yaml", ".yml") and _is_file(p)), None)
+
+
+def option_file(group: str, given: GivenValue, folders: tuple[str, ...] = ()) -> Path | None:
+    """None for a packaged option, which a user's file never replaces."""
+    name = show(given.value)
+    if name in groups().get(group, ()):
+        return None
+    found = (yaml_file(Path(each, group), name) for each in (*given.folders, *folders, ".", "conf"))
+    return next(filter(None, found), None)
+
+
+def is_option(group: str, given: GivenValue) -> bool:
+    return show(given.value) in groups().get(group, ()) or option_file(group, given) is not None
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # Such as a name that is too long.
+        return False

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from engine.core.spelling import suggest
 from sweep.config.grid import GivenValue
 from sweep.config.groups import ConfigSection, compose, groups
-from sweep.core.errors import InputError
+from sweep.support.errors import InputError
 
 _HYDRAS_KEYS = {
     ("hydra.run", "hydra.sweep.", "hydra.output_subdir"): "Set root=DIR, and name=NAME within it.",

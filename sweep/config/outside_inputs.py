@@ -10,11 +10,12 @@ from engine.algorithms.ga.operators.registry import OPERATORS
 from engine.core.settings import Settings
 from sweep.config.grid import GivenValue
 from sweep.config.groups import ConfigSection
-from sweep.core import user_code
 from sweep.core.keys import is_path
-from sweep.core.trial import digest, show
+from sweep.core.trial import show
+from sweep.support.files import digest
 from sweep.tables.formats import MAX_BYTES
 from sweep.tables.text import read_bytes
+from sweep.usercode import modules
 
 
 def load_given_inputs(section: ConfigSection, given: Mapping[str, GivenValue]) -> dict[str, str]:
@@ -67,8 +68,8 @@ def _digest_if_file(default: object) -> str | None:
 
 def _load_operators(key: str, given: GivenValue) -> list[str]:
     """Islands may name several operators, joined by +."""
-    names = filter(user_code.is_reference, show(given.value).split("+"))
+    names = filter(modules.is_reference, show(given.value).split("+"))
     try:
-        return [user_code.load(name, *given.folders).digest for name in names]
+        return [modules.load(name, *given.folders).digest for name in names]
     except ValueError as error:
         raise given.error(key, str(error)) from None

@@ -7,8 +7,7 @@ import yaml
 
 from sweep.config.campaign_file import read_campaign
 from sweep.config.grid import GivenValue, Grid, axis
-from sweep.config.groups import CONF, groups
-from sweep.config.option_files import option_file
+from sweep.config.groups import CONF, groups, option_file
 from sweep.tables.text import decode
 
 

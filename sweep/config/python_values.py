@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sweep.core.errors import InputError
-from sweep.core.in_memory import ObjectNames
+from sweep.support.errors import InputError
+from sweep.usercode.in_memory import ObjectNames
 
 _MAX_NESTING, _MAX_LENGTH = 12, 200_000
 

@@ -13,8 +13,8 @@ from sweep.config.groups import CONF, groups
 from sweep.config.own_options import with_own_options
 from sweep.config.space import Space
 from sweep.config.values import MAX_CELLS, is_listed, parse_values
-from sweep.core.errors import InputError
-from sweep.core.in_memory import ObjectNames
+from sweep.support.errors import InputError
+from sweep.usercode.in_memory import ObjectNames
 
 Argument = str | os.PathLike[str] | Mapping[str, Any]
 _OVERRIDE = re.compile(r"\+{0,2}([\w.-]+|hydra/[\w/]+)=(.*)", re.DOTALL)

@@ -8,10 +8,10 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.config.grid import Axis, Grid, Point
-from sweep.core.errors import InputError
 from sweep.core.keys import is_search_key
 from sweep.core.trial import Scalar, show
 from sweep.core.values import Interval
+from sweep.support.errors import InputError
 
 
 @dataclass(frozen=True)

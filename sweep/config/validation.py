@@ -10,10 +10,11 @@ from engine.core.spelling import suggest
 from sweep.config.grid import GivenValue, Point
 from sweep.config.groups import ConfigSection
 from sweep.config.outside_inputs import join_digests, load_given_inputs
-from sweep.core.errors import InputError, InvalidCombinationError
 from sweep.core.keys import is_path
-from sweep.core.trial import Scalar, digest, show
+from sweep.core.trial import Scalar, show
 from sweep.core.values import ListValue
+from sweep.support.errors import InputError, InvalidCombinationError
+from sweep.support.files import digest
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,10 +14,10 @@ from hydra.errors import HydraException
 
 from sweep.config.groups import groups
 from sweep.config.interpolation import interpolate, split_at_commas
-from sweep.core.errors import InputError
 from sweep.core.keys import is_path, is_text
 from sweep.core.trial import Scalar
 from sweep.core.values import Interval, ListValue
+from sweep.support.errors import InputError
 
 MAX_TRIALS = 1_000_000
 MAX_CELLS = 100_000

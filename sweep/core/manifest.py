@@ -1,4 +1,4 @@
-"""campaign.json: what the latest command planned, so that missing trials can be told."""
+"""campaign.json: what the latest command scheduled, so that missing trials can be told."""
 
 import json
 from collections.abc import Collection
@@ -6,13 +6,31 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from sweep.core.files import FORMAT_VERSION, atomically, check_format, reading
 from sweep.core.goal import Goal
-from sweep.core.log import log
-from sweep.core.trial import trial_id
+from sweep.core.trial import Scalar, trial_id
+from sweep.support.files import FORMAT_VERSION, atomically, check_format, reading
+from sweep.support.log import log
 
 
-class PlannedCell(NamedTuple):
+class TuningRecord(NamedTuple):
+    """Scores are in the metric's own units, as they would be on an average instance."""
+
+    # The tuned keys, most important first, each with its share of the effect.
+    importance: dict[str, float]
+    log_keys: list[str]
+    # Every setting's values, and its mean score.
+    settings: list[tuple[dict[str, Scalar], float]]
+    # The trials spent, and the score of the setting that then led.
+    progress: list[tuple[int, float]]
+    winner: dict[str, Scalar]
+    # What the winner is compared with, in words.
+    rival: str
+    # By instance: the cells of the winner and of that rival.
+    pairs: list[tuple[str, str]]
+    fresh_replicates: list[int]
+
+
+class ScheduledCell(NamedTuple):
     id: str
     label: str
     replicates: list[int]
@@ -20,14 +38,14 @@ class PlannedCell(NamedTuple):
 
 @dataclass(frozen=True)
 class Manifest:
-    """The planned trials, and what a report needs to know about their grid."""
+    """The scheduled trials, and what a report needs to know about their grid."""
 
     axes: list[str] = field(default_factory=list)
     headline: list[str] = field(default_factory=list)
     experiment: str | None = None
     tracking_uri: str | None = None
     tracking_experiment: str | None = None
-    cells: list[PlannedCell] = field(default_factory=list)
+    cells: list[ScheduledCell] = field(default_factory=list)
     # The current versions of each input that any command has used. See `superseded_cells`.
     digests: dict[str, list[str]] = field(default_factory=dict)
     # How the input files were read.
@@ -39,7 +57,7 @@ class Manifest:
     # What the tuning of a space has found, for its report. See `TuningRecord`.
     tuning: dict[str, Any] = field(default_factory=dict)
 
-    def trials(self) -> dict[str, PlannedCell]:
+    def trials(self) -> dict[str, ScheduledCell]:
         return {trial_id(cell.id, n): cell for cell in self.cells for n in cell.replicates}
 
     def without(self, trials: Collection[str]) -> Self:
@@ -71,7 +89,7 @@ class Manifest:
         values = json.loads(text)
         check_format(values.pop("format"), source)
         values["goal"] = Goal(*values.get("goal", ()))
-        return cls(**{**values, "cells": [PlannedCell(*cell) for cell in values["cells"]]})
+        return cls(**{**values, "cells": [ScheduledCell(*cell) for cell in values["cells"]]})
 
     def write(self, path: Path) -> None:
         with atomically(path) as file:

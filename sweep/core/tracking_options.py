@@ -10,7 +10,7 @@ from pydantic import Field
 
 from engine.core.settings import Settings
 from sweep.core.manifest import Manifest
-from sweep.core.secrets import redacted
+from sweep.support.secrets import redacted
 
 
 class Destination(NamedTuple):

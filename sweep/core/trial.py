@@ -1,21 +1,16 @@
 """The unit of work, and its identity."""
 
-import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from engine.core.problem import Problem, ProblemSettings
 from engine.core.search import Algorithm
 from engine.core.streams import Streams
+from sweep.support.files import digest
 
 Scalar = bool | int | float | str | None
 # Building an instance and scoring it on hold-out demand cost about this many evaluations.
 _SET_UP_EVALUATIONS = 500
-
-
-def digest(content: str | bytes) -> str:
-    data = content.encode() if isinstance(content, str) else content
-    return hashlib.sha256(data).hexdigest()[:16]
 
 
 def trial_id(cell: str, replicate: int) -> str:

@@ -9,10 +9,10 @@ from typing import Any
 import ray
 from ray.exceptions import RayError, RuntimeEnvSetupError
 
-from sweep.core import user_code
-from sweep.core.errors import InputError
 from sweep.core.options import RayExecution
 from sweep.execution.worker import Worker, library_versions
+from sweep.support.errors import InputError
+from sweep.usercode import modules
 
 _RECOUNT_SECONDS = 1.0
 
@@ -51,7 +51,7 @@ class ActorSet:
         room = max(self._capacity(), 1)
         useful = sum(islice(team_sizes, room)) if self.size < room else 0
         for _ in range(min(useful, room) - self.size):
-            actor = Actor(self._class.remote(self._options.time_limit, user_code.installed()))
+            actor = Actor(self._class.remote(self._options.time_limit, modules.installed()))
             self._all.add(actor)
             self._ask_versions(actor)
         if self.size > len(self.starting):

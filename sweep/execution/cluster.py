@@ -17,8 +17,8 @@ from typing import Any
 from unittest import mock
 
 from engine.core.cache import is_writable
-from sweep.core.errors import InputError
 from sweep.execution.processors import usable_cpus
+from sweep.support.errors import InputError
 
 _ENVIRONMENT = {
     "RAY_USAGE_STATS_ENABLED": "0",

@@ -7,11 +7,11 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
 
 from sweep.core.options import AutoExecution, Execution, RayExecution
-from sweep.core.output import diverted_prints
 from sweep.execution.backlog import Backlog, BatchReport, Executor, team_size
 from sweep.execution.cluster import connect, job_runtime_environment
 from sweep.execution.processors import usable_cpus
-from sweep.execution.serial import SerialExecutor
+from sweep.execution.runner import Runner
+from sweep.support.output import diverted_prints
 
 # Starting Ray and its workers, and stopping them, take about this long.
 RAY_START_SECONDS = 6.0
@@ -74,3 +74,13 @@ def _needs_ray(options: AutoExecution) -> bool:
         return True
     is_running = "ray" in sys.modules and sys.modules["ray"].is_initialized()
     return is_running or job_runtime_environment() is not None
+
+
+class SerialExecutor:
+    def __init__(self, time_limit: float | None) -> None:
+        self._runner = Runner(time_limit)
+
+    def execute(self, backlog: Backlog, stopping: Callable[[], bool]) -> Iterator[BatchReport]:
+        while backlog and not stopping():
+            batch = backlog.take(workers=1)
+            yield backlog.settle(batch, self._runner.run(batch, stopping))

@@ -12,12 +12,12 @@ from engine.core.problem import Outcome, Problem, Team
 from engine.core.search import Search, add_gap, conclude
 from engine.jit.compilation import compile_timer
 from sweep.core.job import Job, Progress
-from sweep.core.output import copied_prints
 from sweep.core.result import RESERVED_NAMES, Result
 from sweep.core.trial import Trial
 from sweep.execution.backlog import BatchOutcome
 from sweep.execution.guards import exit_as_error, interrupted_after, time_limit_error
-from sweep.execution.state import load_search, save_search
+from sweep.support.output import copied_prints
+from sweep.tasks.search import load_search, save_search
 
 # A search is paused this often, which bounds both the work that a fault loses and Ctrl-C's wait.
 SLICE_SECONDS = 2.0

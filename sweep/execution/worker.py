@@ -12,15 +12,15 @@ import numpy
 import scipy
 
 from engine.core.problem import Item, Problem, Value
-from sweep.core import user_code
 from sweep.core.job import Job, Progress
-from sweep.core.output import captured_output
 from sweep.core.trial import Trial
 from sweep.execution.backlog import BatchOutcome
 from sweep.execution.guards import exit_as_error
 from sweep.execution.runner import Runner
 from sweep.execution.team import RayTeam
 from sweep.execution.transfer import by_value
+from sweep.support.output import captured_output
+from sweep.usercode import modules
 
 
 def library_versions() -> dict[str, str]:
@@ -41,8 +41,8 @@ def _installed_version(package: str) -> str:
 class Worker:
     """Runs batches, leads a heavy trial, or helps another worker with one."""
 
-    def __init__(self, time_limit: float | None, code: Mapping[str, user_code.Source]) -> None:
-        user_code.install(code)
+    def __init__(self, time_limit: float | None, code: Mapping[str, modules.Source]) -> None:
+        modules.install(code)
         self._runner = Runner(time_limit, captured_output)
 
     def versions(self) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """Usual headers of the columns that the tables of all problems have."""
 
-from sweep.core.wording import listing
+from sweep.support.wording import listing
 from sweep.tables.file import TableFile
 from sweep.tables.header import word_set, words
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.influence import Influence
 from sweep.analysis.ranking import Standing, rank
-from sweep.core.wording import counted
+from sweep.support.wording import counted
 
 _MOST_INSTANCES = 4
 # A smaller share of the variance makes little difference.

@@ -6,30 +6,21 @@ from sweep.analysis.dataset import Dataset
 from sweep.analysis.influence import influence
 from sweep.analysis.ranking import rank_each_instance
 from sweep.core.goal import Goal
-from sweep.core.log import WARNING
 from sweep.core.manifest import Manifest
 from sweep.core.trial import show
-from sweep.core.tuning_record import TuningRecord
-from sweep.core.wording import counted, listing
 from sweep.reports import comparisons, figures, rankings
 from sweep.reports.answer import answer
 from sweep.reports.details import TableView, solution_sections
 from sweep.reports.document import Block, Section
 from sweep.reports.summary import remarks, summary_table
 from sweep.reports.table import Table
-from sweep.reports.tuning import tuning_sections
+from sweep.support.log import WARNING
+from sweep.support.wording import counted, listing
 
 _MOST_VALUES, _MOST_WARNINGS = 200, 5
 
 
 def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Section]:
-    if data.manifest.tuning:
-        tuned = tuning_sections(data, TuningRecord(**data.manifest.tuning))
-        return [
-            *tuned,
-            Section("Trials", [census(data), *gaps(data)]),
-            *input_section(data.manifest),
-        ]
     stand_in = []
     if (goal := data.manifest.goal) != Goal():
         data = data.judged_by(goal)

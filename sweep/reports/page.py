@@ -13,13 +13,13 @@ import matplotlib
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure as Canvas
 
-from sweep.core.files import atomically
-from sweep.core.version import __version__
 from sweep.reports.charts import Charts
 from sweep.reports.document import Figure, Section
 from sweep.reports.plots import COLOURS, STYLE
 from sweep.reports.table import Table
 from sweep.reports.table_formats import to_csv, to_latex, to_markdown
+from sweep.support.files import atomically
+from sweep.support.version import __version__
 
 _TABLE_FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
 # Without dates, so that the same results give the same files.

@@ -14,14 +14,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from engine.core.problem import Columns
-from sweep.core.files import atomically, reading, remove, remove_if_empty
 from sweep.core.keys import is_path
-from sweep.core.plan import Plan
 from sweep.core.result import Result
-from sweep.core.trial import digest
+from sweep.core.schedule import Schedule
 from sweep.reports.table import Table
 from sweep.reports.table_formats import to_csv
 from sweep.store.campaign import Store
+from sweep.support.files import atomically, digest, reading, remove, remove_if_empty
 
 # Beyond this, solutions are in results.parquet only.
 MOST_EXPORTED = 100
@@ -41,18 +40,18 @@ class SolutionFiles:
         self.record_path = store.folder / ".solutions.json"
         self._written = self._read_record()
 
-    def remove_stale(self, plan: Plan) -> None:
-        """Remove the files that are not this plan's. One that the plan reads becomes the user's."""
+    def remove_stale(self, schedule: Schedule) -> None:
+        """Remove the files of other schedules. One that this one reads becomes the user's."""
         if not self._written:
             return
-        inputs = _input_files(plan)
+        inputs = _input_files(schedule)
         self._written = {
             path: file for path, file in self._written.items() if path.resolve() not in inputs
         }
-        few = len(plan.trials) <= MOST_EXPORTED
-        planned = {trial.id for trial in plan.trials} if few else set()
-        lone = len(plan.trials) == 1
-        self.remove(lambda path, trial: trial not in planned or self._is_on_top(path) != lone)
+        few = len(schedule.trials) <= MOST_EXPORTED
+        scheduled = {trial.id for trial in schedule.trials} if few else set()
+        lone = len(schedule.trials) == 1
+        self.remove(lambda path, trial: trial not in scheduled or self._is_on_top(path) != lone)
 
     def export(self, results: list[Result]) -> list[Path]:
         """A lone trial's tables go in the folder; several trials' in solutions/<trial>/."""
@@ -120,8 +119,8 @@ class SolutionFiles:
             file.write(json.dumps(record).encode())
 
 
-def _input_files(plan: Plan) -> set[Path]:
-    cells = {trial.cell for trial in plan.trials}
+def _input_files(schedule: Schedule) -> set[Path]:
+    cells = {trial.cell for trial in schedule.trials}
     named = {value for cell in cells for key, value in cell.settings.items() if is_path(key)}
     return {Path(str(value)).expanduser().resolve() for value in named if value}
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from sweep.analysis.dataset import Dataset
 from sweep.core.trial import show
-from sweep.core.wording import counted
 from sweep.reports.table import Table
+from sweep.support.wording import counted
 
 
 def summary_table(data: Dataset) -> Table:

@@ -11,14 +11,14 @@ import pyarrow as pa
 from filelock import FileLock, Timeout
 
 from engine.core.spelling import suggest
-from sweep.core.errors import InputError
-from sweep.core.files import PARTIAL, names_in, remove, remove_if_empty
-from sweep.core.log import log
 from sweep.core.manifest import Manifest
-from sweep.core.plan import Plan
 from sweep.core.result import Result
+from sweep.core.schedule import Schedule
 from sweep.store import rows
 from sweep.store.segments import DamagedSegmentError, Segment, write_segment
+from sweep.support.errors import InputError
+from sweep.support.files import PARTIAL, names_in, remove, remove_if_empty
+from sweep.support.log import log
 
 # The mirror of a command that was killed ends after the runs in hand.
 _MIRROR_WAIT_SECONDS = 2.0
@@ -80,8 +80,8 @@ class Store:
         self._last_entry = 0
 
     @classmethod
-    def of(cls, plan: Plan) -> Self:
-        return cls(plan.location.root, plan.location.name)
+    def of(cls, schedule: Schedule) -> Self:
+        return cls(schedule.location.root, schedule.location.name)
 
     @classmethod
     def existing(cls, root: str | os.PathLike[str], name: str) -> Self:

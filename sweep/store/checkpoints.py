@@ -5,14 +5,14 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from sweep.core.files import atomically, names_in, reading, remove
 from sweep.core.job import Job, Progress
-from sweep.core.trial import Trial, digest
-from sweep.core.version import __version__
+from sweep.core.trial import Trial
+from sweep.support.compatibility import CHECKPOINT_FORMATS
+from sweep.support.files import atomically, digest, names_in, reading, remove
 
 _TRIAL_ID = re.compile("[0-9a-f]{16}")
-# The releases whose paused searches can be continued.
-_READABLE = ("0.1.0", __version__)
+# Raise this only when the searches that are paused today can no longer be continued.
+_FORMAT = 1
 
 
 class Checkpoints:
@@ -25,7 +25,7 @@ class Checkpoints:
 
     def save(self, job: Job) -> None:
         state, *counts = job.progress
-        header = [__version__, digest(state), *counts]
+        header = [_FORMAT, digest(state), *counts]
         with atomically(self._folder / job.trial.id) as file:
             file.write(json.dumps(header).encode() + b"\n" + state)
         self._saved.add(job.trial.id)
@@ -37,7 +37,9 @@ class Checkpoints:
             with reading(path), suppress(FileNotFoundError, ValueError, TypeError):
                 header, _, state = path.read_bytes().partition(b"\n")
                 version, checksum, *counts = json.loads(header)
-                if version in _READABLE and checksum == digest(state):
+                if CHECKPOINT_FORMATS.get(version, version) == _FORMAT and checksum == digest(
+                    state
+                ):
                     return Job(trial, Progress(state, *counts))
         return Job(trial)
 

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from sweep.core.added_keys import with_added_keys
+from sweep.analysis.superseded import superseded_cells
 from sweep.core.manifest import Manifest
 from sweep.core.trial import Scalar, trial_id
-from sweep.core.versions import superseded_cells
 from sweep.store.campaign import Store
+from sweep.support.compatibility import with_added_keys
 
 _COLUMNS = ("trial", "status", "replicate", "cell", "label", "settings", "started")
 
 
 class ListedTrial(NamedTuple):
     trial: str
-    # That of its row, or "missing" for a planned trial that has none.
+    # That of its row, or "missing" for a scheduled trial that has none.
     status: str
     replicate: int
     cell: str
@@ -65,7 +65,7 @@ def read_listing(store: Store) -> Listing:
             if trial.cell not in settings:
                 settings[trial.cell] = with_added_keys(json.loads(text))
             started[trial.cell] = max(time, started.get(trial.cell, 0))
-    missing = [trial for trial in _planned(manifest) if trial.trial not in trials]
+    missing = [trial for trial in _scheduled(manifest) if trial.trial not in trials]
     cells = {cell: (settings[cell], started[cell]) for cell in settings}
     return Listing(
         trials=[*trials.values(), *missing],
@@ -75,7 +75,7 @@ def read_listing(store: Store) -> Listing:
     )
 
 
-def _planned(manifest: Manifest) -> list[ListedTrial]:
+def _scheduled(manifest: Manifest) -> list[ListedTrial]:
     return [
         ListedTrial(trial_id(cell.id, replicate), "missing", replicate, cell.id, cell.label)
         for cell in manifest.cells

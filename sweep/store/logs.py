@@ -4,7 +4,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from sweep.core.files import names_in, reading, remove, remove_if_empty
+from sweep.support.files import names_in, reading, remove, remove_if_empty
 
 _MOST_BYTES = 2**20
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sweep.core.files import FORMAT_VERSION, atomically, check_format, reading
+from sweep.support.files import FORMAT_VERSION, atomically, check_format, reading
 
 _FORMAT, _THROUGH = b"stocksweep.format", b"stocksweep.through"
 _ROWS_AT_ONCE, _BYTES_IN_GROUP = 512, 32 * 2**20

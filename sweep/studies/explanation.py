@@ -2,8 +2,8 @@
 
 import math
 
-from sweep.core.wording import counted
 from sweep.studies.verdict import Evidence, Judgement
+from sweep.support.wording import counted
 
 
 def explain(judgement: Judgement) -> str:

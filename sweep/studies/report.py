@@ -6,15 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from sweep.analysis.dataset import Dataset
-from sweep.core.wording import counted
 from sweep.reports.campaign import census, gaps
 from sweep.reports.charts import Charts
 from sweep.reports.document import Block, Section
 from sweep.reports.table import Table
-from sweep.studies.catalogue import STUDIES
 from sweep.studies.explanation import explain
+from sweep.studies.index import STUDIES
 from sweep.studies.registry import PAPERS
 from sweep.studies.verdict import Judgement
+from sweep.support.wording import counted
 
 # Each with the name of its study.
 Judgements = list[tuple[str, Judgement]]

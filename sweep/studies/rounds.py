@@ -12,12 +12,12 @@ from dataclasses import replace
 from sweep.analysis.dataset import Dataset
 from sweep.campaigns.datasets import load_dataset
 from sweep.campaigns.session import Session
-from sweep.core.log import log
-from sweep.core.plan import Plan
+from sweep.core.schedule import Schedule
 from sweep.core.trial import Trial
 from sweep.store.campaign import Store
-from sweep.studies.catalogue import STUDIES
+from sweep.studies.index import STUDIES
 from sweep.studies.verdict import Judgement
+from sweep.support.log import log
 
 # One comparison can refute a claim, so the least favourable few go first.
 _COMPARISONS_AT_ONCE = 4
@@ -25,21 +25,23 @@ _GROWTH = 1.5
 
 
 def run_studies(
-    session: Session, plans: Sequence[Plan], add_replicates: bool, cap: int | None = None
+    session: Session, schedules: Sequence[Schedule], add_replicates: bool, cap: int | None = None
 ) -> list[Dataset]:
-    """Run the plans, and then the rounds. Without a `cap`, each study has its own."""
+    """Run the schedules, and then the rounds. Without a `cap`, each study has its own."""
     datasets = {}
-    waiting, announced = list(plans), ""
+    waiting, announced = list(schedules), ""
     while waiting:
         session.run(waiting)
         extended = []
-        for plan in waiting:
-            data = datasets[plan.location.name] = load_dataset(Store.of(plan), plan.manifest())
+        for schedule in waiting:
+            data = datasets[schedule.location.name] = load_dataset(
+                Store.of(schedule), schedule.manifest()
+            )
             if add_replicates and not session.has_stopped:
-                larger = _next_round(plan, data, cap)
-                if len(larger.trials) > len(plan.trials):
+                larger = _next_round(schedule, data, cap)
+                if len(larger.trials) > len(schedule.trials):
                     extended.append(larger)
-        names = ", ".join(str(plan.experiment) for plan in extended)
+        names = ", ".join(str(schedule.experiment) for schedule in extended)
         if names and names != announced:
             log.info(f"Adding replicates to the undecided claims of {names}.")
             announced = names
@@ -48,17 +50,17 @@ def run_studies(
 
 
 def replicates_wanted(
-    judgements: Sequence[Judgement], planned: Mapping[str, int], cap: int
+    judgements: Sequence[Judgement], scheduled: Mapping[str, int], cap: int
 ) -> dict[str, int]:
     """The next round's replicates, by cell."""
-    wanted = dict(planned)
+    wanted = dict(scheduled)
     for judgement in judgements:
         if judgement.verdict != "inconclusive":
             continue
         taken = 0
         for evidence in judgement.with_status("open"):
-            cells = [cell.id for cell in evidence.comparison.cells or [] if cell.id in planned]
-            count = min((planned[cell] for cell in cells), default=cap)
+            cells = [cell.id for cell in evidence.comparison.cells or [] if cell.id in scheduled]
+            count = min((scheduled[cell] for cell in cells), default=cap)
             if count < cap and taken < _COMPARISONS_AT_ONCE:
                 taken += 1
                 for cell in cells:
@@ -66,10 +68,10 @@ def replicates_wanted(
     return wanted
 
 
-def _next_round(plan: Plan, data: Dataset, cap: int | None) -> Plan:
-    study = STUDIES[str(plan.experiment)]
-    planned = Counter(trial.cell.id for trial in plan.trials)
-    wanted = replicates_wanted(study.judge(data), planned, cap or study.most_replicates)
-    cells = dict.fromkeys(trial.cell for trial in plan.trials)
+def _next_round(schedule: Schedule, data: Dataset, cap: int | None) -> Schedule:
+    study = STUDIES[str(schedule.experiment)]
+    scheduled = Counter(trial.cell.id for trial in schedule.trials)
+    wanted = replicates_wanted(study.judge(data), scheduled, cap or study.most_replicates)
+    cells = dict.fromkeys(trial.cell for trial in schedule.trials)
     trials = [Trial(cell, replicate) for cell in cells for replicate in range(wanted[cell.id])]
-    return replace(plan, trials=trials)
+    return replace(schedule, trials=trials)

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NoReturn
 
 from engine.core.settings import Settings
-from sweep.core.errors import InputError
-from sweep.core.wording import listing
+from sweep.support.errors import InputError
+from sweep.support.wording import listing
 from sweep.tables.formats import Row, Sheet
 from sweep.tables.header import HeaderFinder, is_comment
 from sweep.tables.numbers import Mark, currencies, evidence

@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any, Literal, NamedTuple
 
 from engine.core.spelling import suggest
-from sweep.core.errors import InputError
+from sweep.support.errors import InputError
 from sweep.tables.text import Decoded, decode, read_bytes
 from sweep.tables.xml_sheets import flattened_xml_tables, xml_tables
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from sweep.core.errors import InputError
+from sweep.support.errors import InputError
 from sweep.tables.column import Column, Mask, encode
 from sweep.tables.file import FileSettings, TableFile
 from sweep.tables.formats import (

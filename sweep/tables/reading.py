@@ -7,8 +7,8 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from sweep.core.log import WARNING
-from sweep.core.wording import counted
+from sweep.support.log import WARNING
+from sweep.support.wording import counted
 
 
 class Change(NamedTuple):

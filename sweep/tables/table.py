@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.spelling import suggest
-from sweep.core.wording import listing, override
+from sweep.support.wording import listing, override
 from sweep.tables.file import MOST_FAULTS, FileSettings, TableFile, text_of
 from sweep.tables.formats import Row, Uncalculated, read_sheets
 from sweep.tables.header import header_with, plain, word_set, words

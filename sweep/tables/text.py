@@ -13,7 +13,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from engine.core.spelling import suggest
-from sweep.core.errors import InputError
+from sweep.support.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Floats
-from sweep.core.log import WARNING
+from sweep.support.log import WARNING
 from sweep.tables.durations import DAYS, PeriodLength, split_unit, unit_in_header, unit_named
 from sweep.tables.file import text_of
 from sweep.tables.header import plain

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from xml.parsers import expat
 
-from sweep.core.errors import InputError
+from sweep.support.errors import InputError
 
 _MAX_NESTING = 32
 Record = tuple[int, list[str]]

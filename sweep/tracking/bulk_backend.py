@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from sweep.core.errors import StocksweepError
-from sweep.core.trial import digest
+from sweep.support.errors import StocksweepError
+from sweep.support.files import digest
 from sweep.tracking.backend import EXPERIMENT_TAGS, KnownRun, is_current
 from sweep.tracking.bulk_rows import insert_runs
 from sweep.tracking.database import Database, Transaction

@@ -10,9 +10,9 @@ from typing import Any
 import sqlalchemy
 from sqlalchemy import Connection
 
-from sweep.core.errors import InputError
-from sweep.core.secrets import redacted
 from sweep.core.tracking_options import scheme_of
+from sweep.support.errors import InputError
+from sweep.support.secrets import redacted
 from sweep.tracking.environment import ENVIRONMENT
 
 _SCHEMES = ("sqlite", "postgresql", "mysql", "mssql")

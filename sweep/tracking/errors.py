@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from sweep.core.errors import InputError, StocksweepError
-from sweep.core.secrets import redacted
+from sweep.support.errors import InputError, StocksweepError
+from sweep.support.secrets import redacted
 
 _LONGEST_CAUSE = 400
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from engine.core.spelling import suggest
-from sweep.core.errors import InputError
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.core.tracking_options import Destination
+from sweep.support.errors import InputError
 from sweep.tracking.backend import Backend
 from sweep.tracking.database import Database, is_database
 from sweep.tracking.errors import explained

@@ -13,8 +13,8 @@ from urllib.parse import quote
 from filelock import FileLock
 
 from engine.core.cache import cache_folder
-from sweep.core.errors import InputError
-from sweep.core.secrets import redacted
+from sweep.support.errors import InputError
+from sweep.support.secrets import redacted
 from sweep.tracking.database import Database
 from sweep.tracking.environment import ENVIRONMENT, unguarded_client
 from sweep.tracking.runs import MANIFEST_TAG

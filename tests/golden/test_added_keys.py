@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 import sweep
-from sweep.config.planner import plan_campaign
-from sweep.core.added_keys import with_added_keys
+from sweep.config.scheduler import schedule_campaign
+from sweep.support.compatibility import with_added_keys
 from tests.golden.pins import FOLDER
 from tests.golden.trials import words
 from tests.paths import CASES
@@ -19,9 +19,9 @@ STORED = json.loads((FOLDER / "settings1.json").read_text())
 
 @pytest.mark.parametrize("case", STORED)
 def test_stored_settings_are_completed_to_todays(case):
-    settings = json.dumps(plan_campaign(words(case)).trials[0].cell.settings)
+    settings = json.dumps(schedule_campaign(words(case)).trials[0].cell.settings)
     today = json.loads(settings.replace(str(FOLDER / "inputs"), "INPUTS"))
-    assert with_added_keys(STORED[case]) == today, "List a new key in sweep/core/added_keys.py."
+    assert with_added_keys(STORED[case]) == today, "List a new key in support/compatibility.py."
 
 
 def test_an_old_campaign_is_enlarged(command):

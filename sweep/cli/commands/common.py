@@ -4,18 +4,16 @@ import json
 import shlex
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sweep.core.errors import InputError
-from sweep.core.log import log, log_notes
 from sweep.core.result import Result
+from sweep.core.schedule import Schedule
 from sweep.core.tracking_options import MlflowTracking
-from sweep.core.wording import counted
 from sweep.store.campaign import Store
 from sweep.store.listing import read_listing
-
-if TYPE_CHECKING:
-    from sweep.core.plan import Plan
+from sweep.support.errors import InputError
+from sweep.support.log import log, log_notes
+from sweep.support.wording import counted
 
 TRACKING_KEYS = ("tracking.uri", "tracking.experiment")
 _MOST_FAILURES = 5
@@ -92,23 +90,25 @@ def warn_of_failures(failures: Sequence[Result]) -> None:
         )
 
 
-def list_trials(plans: Sequence["Plan"], as_json: bool) -> None:
+def list_trials(schedules: Sequence[Schedule], as_json: bool) -> None:
     listed = []
-    for plan in plans:
-        log_notes(plan.notes)
-        statuses = Store.of(plan).snapshot().statuses
-        listed += [(plan, trial, statuses.get(trial.id, "pending")) for trial in plan.trials]
+    for schedule in schedules:
+        log_notes(schedule.notes)
+        statuses = Store.of(schedule).snapshot().statuses
+        listed += [
+            (schedule, trial, statuses.get(trial.id, "pending")) for trial in schedule.trials
+        ]
     if as_json:
         print_json(
             [
-                {"name": plan.location.name, "trial": trial.id, "status": status}
+                {"name": schedule.location.name, "trial": trial.id, "status": status}
                 | {"replicate": trial.replicate, **trial.cell.settings}
-                for plan, trial, status in listed
+                for schedule, trial, status in listed
             ]
         )
     else:
-        for plan, trial, status in listed:
+        for schedule, trial, status in listed:
             name = f"{trial.cell.label} #{trial.replicate}"
-            print(f"{trial.id}  {status:8}  {plan.location.name}  {name}")
+            print(f"{trial.id}  {status:8}  {schedule.location.name}  {name}")
     waiting = sum(status != "finished" for *_, status in listed)
     log.info(f"{counted(len(listed), 'trial')}, of which {waiting:,} would run.")

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from sweep.campaigns.export import export_csv, may_replace
 from sweep.cli.commands.common import named_store
-from sweep.core.errors import InputError
-from sweep.core.files import atomically
-from sweep.core.log import log
-from sweep.core.wording import counted
+from sweep.support.errors import InputError
+from sweep.support.files import atomically
+from sweep.support.log import log
+from sweep.support.wording import counted
 
 # Among them are the suffixes of the store's own files, which an export must never replace.
 _OTHER_FORMATS = (".parquet", ".json", ".db", ".xlsx", ".xls", ".ods")

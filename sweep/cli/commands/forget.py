@@ -12,12 +12,14 @@ from sweep.cli.commands.common import (
     print_json,
     take_filters,
 )
-from sweep.core.errors import InputError
-from sweep.core.log import log
-from sweep.core.secrets import redacted
 from sweep.core.tracking_options import Destination
-from sweep.core.wording import counted
+from sweep.planning.files import PLAN_FILES
+from sweep.support.errors import InputError
+from sweep.support.log import log
+from sweep.support.secrets import redacted
+from sweep.support.wording import counted
 from sweep.tracking.removal import places_of_runs
+from sweep.tuning import TUNING_FILES
 
 _OPTIONS = ("root", "tracking", *TRACKING_KEYS)
 _MOST_CELLS = 10
@@ -35,7 +37,7 @@ def main(arguments: Namespace) -> int:
         if not arguments.yes and not _agrees():
             log.info("Nothing was removed.")
             return 1
-        removal.carry_out(places)
+        removal.carry_out(places, TUNING_FILES + (PLAN_FILES if store.manifest().is_plan else ()))
     removed = sum(trial.status != "missing" for trial in removal.trials)
     remaining = sum(trial.status != "missing" for trial in removal.listing.trials) - removed
     if arguments.json:

@@ -3,15 +3,15 @@
 from argparse import Namespace
 from typing import Any
 
-from sweep.campaigns.planning import DEFAULTS, catalogue_plan
 from sweep.cli.commands.common import print_json
 from sweep.cli.terminal import print_table
-from sweep.config.planner import plan_campaign
 from sweep.config.request import read_request
-from sweep.core.errors import InputError
-from sweep.core.log import WARNING
-from sweep.core.wording import counted, listing
-from sweep.problems.inventory.planning.settings import ProductSettings
+from sweep.config.scheduler import schedule_campaign
+from sweep.planning.campaign import DEFAULTS, schedule_products
+from sweep.planning.settings import ProductSettings
+from sweep.support.errors import InputError
+from sweep.support.log import WARNING
+from sweep.support.wording import counted, listing
 from sweep.tables.reading import Reading, collect_readings
 
 _MOST_ROWS = 50
@@ -47,10 +47,10 @@ def _notes(words: list[str]) -> list[str]:
     """Only `sweep plan` takes a sales file without demand=history."""
     grids = read_request(words)
     if not all(grid.values("demand.path") and not grid.values("demand") for grid in grids):
-        return plan_campaign(words).notes
-    plan = catalogue_plan(read_request(words, DEFAULTS))
-    products = ((trial.cell.label, trial.cell.problem) for trial in plan.trials)
-    return plan.notes + [
+        return schedule_campaign(words).notes
+    schedule = schedule_products(read_request(words, DEFAULTS))
+    products = ((trial.cell.label, trial.cell.problem) for trial in schedule.trials)
+    return schedule.notes + [
         f"{name} cannot be planned: {product.fault}"
         for name, product in products
         if isinstance(product, ProductSettings) and product.fault

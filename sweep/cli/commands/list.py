@@ -6,10 +6,10 @@ from typing import Any
 
 from sweep.cli.commands.common import options, print_json
 from sweep.cli.terminal import print_table
-from sweep.core.errors import StocksweepError
-from sweep.core.log import log
 from sweep.store.campaign import Store, campaign_names
 from sweep.store.listing import read_listing
+from sweep.support.errors import StocksweepError
+from sweep.support.log import log
 
 _STATES = ("finished", "failed", "missing", "superseded")
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from sweep.campaigns.filters import select
 from sweep.cli.commands.common import named_store, print_json, take_filters
-from sweep.core.log import log
 from sweep.store.listing import read_listing
 from sweep.store.logs import Logs
 from sweep.store.rows import BULKY
+from sweep.support.log import log
 
 
 def main(arguments: Namespace) -> int:

@@ -7,16 +7,16 @@ from pathlib import Path
 from sweep.campaigns.session import Session
 from sweep.cli.commands.common import list_trials, print_json, warn_of_failures
 from sweep.cli.terminal import print_table
-from sweep.config.planner import plan_campaigns
 from sweep.config.request import is_override, parse_overrides, read_request
-from sweep.core.errors import InputError
-from sweep.core.log import log
-from sweep.core.plan import Plan
-from sweep.core.wording import counted
+from sweep.config.scheduler import schedule_campaigns
+from sweep.core.schedule import Schedule
 from sweep.reports.page import write_report
-from sweep.studies.catalogue import choose_studies
+from sweep.studies.index import choose_studies
 from sweep.studies.report import Judgements, judge_studies, paper_sections, tally, verdict_row
 from sweep.studies.rounds import run_studies
+from sweep.support.errors import InputError
+from sweep.support.log import log
+from sweep.support.wording import counted
 
 
 def main(arguments: Namespace) -> int:
@@ -25,21 +25,23 @@ def main(arguments: Namespace) -> int:
     _check(given, arguments.max_replicates)
     names = choose_studies([word for word in arguments.words if word not in overrides])
     requests = [read_request([f"experiment={n}", *overrides], quick=arguments.quick) for n in names]
-    plans = plan_campaigns(requests)
+    schedules = schedule_campaigns(requests)
     # A name of the user's own is the report's, and a prefix of each study's campaign.
-    location = plans[0].location
+    location = schedules[0].location
     folder = Path(location.root, location.name if "name" in given else "paper").expanduser()
     if "name" in given:
-        plans = [_renamed(plan, f"{location.name}-{plan.experiment}") for plan in plans]
+        schedules = [
+            _renamed(schedule, f"{location.name}-{schedule.experiment}") for schedule in schedules
+        ]
     add_replicates = "replicates" not in given and (arguments.max_replicates or not arguments.quick)
     if arguments.dry_run:
-        list_trials(plans, arguments.json)
+        list_trials(schedules, arguments.json)
         if add_replicates:
             log.info("That is the first round. Undecided claims then get further replicates.")
         return 0
 
-    with Session(plans, arguments.fail_fast, progress=True) as session:
-        datasets = run_studies(session, plans, add_replicates, arguments.max_replicates)
+    with Session(schedules, arguments.fail_fast, progress=True) as session:
+        datasets = run_studies(session, schedules, add_replicates, arguments.max_replicates)
         # MLflow is still catching up, so the report costs no extra time here.
         judgements = judge_studies(datasets)
         sections = paper_sections(datasets, judgements, arguments.quick and not add_replicates)
@@ -70,8 +72,8 @@ def _check(given: list[str], cap: int | None) -> None:
         raise InputError(f"--max-replicates {cap} is out of range. Give 1 to 10,000.")
 
 
-def _renamed(plan: Plan, name: str) -> Plan:
-    return replace(plan, location=plan.location.model_copy(update={"name": name}))
+def _renamed(schedule: Schedule, name: str) -> Schedule:
+    return replace(schedule, location=schedule.location.model_copy(update={"name": name}))
 
 
 def _print_verdicts(judgements: Judgements) -> None:

@@ -2,25 +2,25 @@
 
 from argparse import Namespace
 
-from sweep.campaigns.planning import DEFAULTS, catalogue_plan, run_plan
 from sweep.cli.commands.common import list_trials, print_json
 from sweep.config.request import read_request
-from sweep.core.log import log
-from sweep.core.wording import counted
-from sweep.problems.inventory.planning.files import PLAN_FILES
+from sweep.planning.campaign import DEFAULTS, run_plan, schedule_products
+from sweep.planning.files import PLAN_FILES
 from sweep.store.campaign import Store
+from sweep.support.log import log
+from sweep.support.wording import counted
 
 _MOST_SHOWN = 10
 
 
 def main(arguments: Namespace) -> int:
-    plan = catalogue_plan(read_request(arguments.words, DEFAULTS))
+    schedule = schedule_products(read_request(arguments.words, DEFAULTS))
     if arguments.dry_run:
-        list_trials([plan], arguments.json)
+        list_trials([schedule], arguments.json)
         return 0
-    summary, (*_, exceptions), ran, report = run_plan(plan, arguments.fail_fast, progress=True)
+    summary, (*_, exceptions), ran, report = run_plan(schedule, arguments.fail_fast, progress=True)
 
-    store = Store.of(plan)
+    store = Store.of(schedule)
     if arguments.json:
         files = {"files": [str(store.folder / name) for name in PLAN_FILES], "report": str(report)}
         listed = [dict(zip(exceptions.header, row, strict=True)) for row in exceptions.rows]
@@ -36,7 +36,7 @@ def main(arguments: Namespace) -> int:
             f"... and {len(exceptions.rows) - _MOST_SHOWN:,} more, under Exceptions in plan.xlsx."
         )
     log.info(
-        f"{counted(len(plan.trials), 'product')}, of which {ran:,} ran now. "
+        f"{counted(len(schedule.trials), 'product')}, of which {ran:,} ran now. "
         f"Plan: {store.folder / 'plan.xlsx'}\nReport: {report}"
     )
     return 1 if summary.unplanned else 0

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 
-from sweep.campaigns.reporting import report_campaign
 from sweep.cli.commands.common import (
     TRACKING_KEYS,
     given_tracking,
@@ -10,10 +9,10 @@ from sweep.cli.commands.common import (
     options,
     print_json,
 )
-from sweep.core.errors import InputError
 from sweep.core.options import Location
+from sweep.reporting import report_campaign
 from sweep.store.campaign import Store
-from sweep.studies.report import study_sections
+from sweep.support.errors import InputError
 from sweep.tracking.reader import read_experiment
 
 
@@ -25,10 +24,10 @@ def main(arguments: Namespace) -> int:
         except ValueError as error:
             raise InputError(f"'{arguments.name}': {error}.") from None
         place = given_tracking(given).destination(store.root, store.name, store.manifest())
-        page = report_campaign(store, study_sections, read_experiment(place))
+        page = report_campaign(store, read_experiment(place))
     else:
         store, _ = named_store(arguments)
-        page = report_campaign(store, study_sections)
+        page = report_campaign(store)
     if arguments.json:
         print_json({"name": store.name, "report": str(page)})
     else:

@@ -7,27 +7,27 @@ from sweep.campaigns.session import Session
 from sweep.cli.commands.common import list_trials, print_json, tell_of_superseded, warn_of_failures
 from sweep.cli.hydra_flags import print_config, read_arguments
 from sweep.cli.terminal import print_table
-from sweep.config.planner import plan_campaigns
-from sweep.core.log import log
-from sweep.core.wording import counted
+from sweep.config.scheduler import schedule_campaigns
 from sweep.reports.solutions import MOST_EXPORTED, SolutionFiles
 from sweep.reports.summary import remarks, summary_json, summary_table
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
+from sweep.support.log import log
+from sweep.support.wording import counted
 
 
 def main(arguments: Namespace) -> int:
-    (plan,) = plan_campaigns([read_arguments(arguments)])
+    (schedule,) = schedule_campaigns([read_arguments(arguments)])
     if arguments.cfg:
-        print_config(plan)
+        print_config(schedule)
         return 0
     if arguments.dry_run:
-        list_trials([plan], arguments.json)
+        list_trials([schedule], arguments.json)
         return 0
-    store, few = Store.of(plan), len(plan.trials) <= MOST_EXPORTED
-    with Session([plan], arguments.fail_fast, progress=True) as session:
-        session.run([plan])
-        data = load_dataset(store, plan.manifest(), without=() if few else BULKY)
+    store, few = Store.of(schedule), len(schedule.trials) <= MOST_EXPORTED
+    with Session([schedule], arguments.fail_fast, progress=True) as session:
+        session.run([schedule])
+        data = load_dataset(store, schedule.manifest(), without=() if few else BULKY)
         finished, failures = data.finished(), data.failures()
         files = SolutionFiles(store).export(finished) if few else []
         superseded = tell_of_superseded(store)
@@ -38,7 +38,7 @@ def main(arguments: Namespace) -> int:
                 "name": store.name,
                 "results": str(store.results_path),
                 "files": [str(file) for file in files],
-                "trials": len(plan.trials),
+                "trials": len(schedule.trials),
                 "ran": session.ran,
                 "failed": len(failures),
                 "missing": data.missing.total(),
@@ -51,7 +51,7 @@ def main(arguments: Namespace) -> int:
         table = summary_table(data)
         print_table(table.header, table.text_rows())
     log.info(
-        f"Mean ± 95% interval. {counted(len(plan.trials), 'trial')}, of which {session.ran:,} "
+        f"Mean ± 95% interval. {counted(len(schedule.trials), 'trial')}, of which {session.ran:,} "
         f"ran now. Results: {store.results_path}"
     )
     if files:

@@ -5,11 +5,11 @@ from argparse import Namespace
 from engine.problems.inventory.problem import InventoryProblem
 from sweep.cli.commands.common import print_json
 from sweep.cli.terminal import print_table
-from sweep.config.planner import plan_campaign
-from sweep.core.errors import InputError
-from sweep.core.log import log, log_notes
+from sweep.config.scheduler import schedule_campaign
 from sweep.problems.inventory.levels_table import read_levels
 from sweep.reports.table import Table
+from sweep.support.errors import InputError
+from sweep.support.log import log, log_notes
 from sweep.tables.file import FileSettings
 
 _FILE_OPTIONS = tuple(f"levels.{name}=" for name in ("encoding", "decimal", "sheet", "header_row"))
@@ -24,17 +24,19 @@ def main(arguments: Namespace) -> int:
     if not given.get("header_row", "1").isdecimal():
         raise InputError(f"levels.header_row={given['header_row']}: give the row's number.")
     # Without a hold-out, a history is not split, and its first scenario is itself.
-    plan = plan_campaign(words, defaults=["scenarios=1", "holdout=0"])
-    trial = plan.trials[0]
-    if any(other.cell.problem_id != trial.cell.problem_id for other in plan.trials):
-        raise InputError(f"sweep simulate scores one instance. Give one value to {plan.axes[0]}.")
+    schedule = schedule_campaign(words, defaults=["scenarios=1", "holdout=0"])
+    trial = schedule.trials[0]
+    if any(other.cell.problem_id != trial.cell.problem_id for other in schedule.trials):
+        raise InputError(
+            f"sweep simulate scores one instance. Give one value to {schedule.axes[0]}."
+        )
     problem = trial.build()
     if not isinstance(problem, InventoryProblem):
         raise InputError("sweep simulate scores inventory levels. Leave out problem=.")
     file = FileSettings.model_validate({"path": arguments.levels, **given})
     levels = read_levels(file, problem.network.nodes)
 
-    log_notes(plan.notes)
+    log_notes(schedule.notes)
     outcome = problem.describe(levels)
     for note in outcome.notes:
         log.warning(note)

@@ -6,13 +6,13 @@ from typing import Any
 
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.so_far import best_first
-from sweep.campaigns.activity import read_activity
 from sweep.campaigns.datasets import load_dataset
+from sweep.campaigns.progress import read_activity
 from sweep.cli.commands.common import named_store, print_json, tell_of_superseded, warn_of_failures
 from sweep.cli.terminal import print_table
-from sweep.core.wording import counted, listing
 from sweep.reports.summary import summary_json, summary_table
 from sweep.store.rows import BULKY
+from sweep.support.wording import counted, listing
 
 _MOST_ROWS = 100
 

@@ -5,9 +5,9 @@ from contextlib import closing
 
 from sweep.campaigns.progress import ProgressDisplay
 from sweep.cli.commands.common import TRACKING_KEYS, given_tracking, named_store, print_json
-from sweep.core.errors import InputError
-from sweep.core.secrets import redacted
-from sweep.core.wording import counted
+from sweep.support.errors import InputError
+from sweep.support.secrets import redacted
+from sweep.support.wording import counted
 from sweep.tracking.mirror import Mirror
 
 

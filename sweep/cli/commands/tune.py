@@ -4,16 +4,16 @@ import shlex
 from argparse import Namespace
 
 from sweep.campaigns.datasets import load_dataset
-from sweep.campaigns.tuning.grid_race import DEFAULTS, GridRace
-from sweep.campaigns.tuning.tuner import choose_tuner, tune
 from sweep.cli.commands.common import list_trials, print_json, tell_of_superseded, warn_of_failures
 from sweep.cli.hydra_flags import print_config, read_arguments
 from sweep.cli.terminal import print_table
-from sweep.core.log import log
 from sweep.reports.table import Table
-from sweep.reports.tuning import confirmation
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
+from sweep.support.log import log
+from sweep.tuning.grid_race import DEFAULTS, GridRace
+from sweep.tuning.report import confirmation
+from sweep.tuning.tuner import choose_tuner, tune
 
 _MOST_SHOWN = 15
 
@@ -21,18 +21,18 @@ _MOST_SHOWN = 15
 def main(arguments: Namespace) -> int:
     tuner = choose_tuner(read_arguments(arguments, DEFAULTS))
     if arguments.cfg:
-        print_config(tuner.plan)
+        print_config(tuner.schedule)
         return 0
     if arguments.dry_run:
         list_trials([tuner.opening()], arguments.json)
         return 0
-    (plan, _, rows, best), ran, winner, race = tune(tuner, arguments.fail_fast, progress=True)
+    (schedule, _, rows, best), ran, winner, race = tune(tuner, arguments.fail_fast, progress=True)
 
-    store = Store.of(plan)
-    data = load_dataset(store, plan.manifest(), without=BULKY)
+    store = Store.of(schedule)
+    data = load_dataset(store, schedule.manifest(), without=BULKY)
     superseded = tell_of_superseded(store)
     if arguments.json:
-        counts = {"trials": len(plan.trials), "ran": ran, "superseded": superseded}
+        counts = {"trials": len(schedule.trials), "ran": ran, "superseded": superseded}
         if isinstance(tuner, GridRace):
             counts["full_grid"] = tuner.race.full_size
         print_json(
@@ -43,10 +43,10 @@ def main(arguments: Namespace) -> int:
         print_table(
             table.header, table.text_rows(_MOST_SHOWN if isinstance(tuner, GridRace) else 5)
         )
-    if plan.tuning_record:
-        log.info(confirmation(data, plan.tuning_record))
+    if schedule.tuning_record:
+        log.info(confirmation(data, schedule.tuning_record))
     log.info(
-        f"{len(plan.trials):,} trials, of which {ran:,} ran now. All settings: {race}\n"
+        f"{len(schedule.trials):,} trials, of which {ran:,} ran now. All settings: {race}\n"
         f"Use the winner with: sweep run {shlex.quote(str(winner))}"
     )
     failures = data.failures()

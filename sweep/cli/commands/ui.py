@@ -7,9 +7,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from sweep.cli.commands.common import options
-from sweep.core.errors import InputError
-from sweep.core.log import log
 from sweep.core.tracking_options import embedded_uri
+from sweep.support.errors import InputError
+from sweep.support.log import log
 from sweep.tracking.database import Database
 from sweep.tracking.environment import server_environment
 from sweep.tracking.errors import explained

@@ -8,9 +8,9 @@ from pydantic import Field
 from engine.core.streams import Streams
 from engine.problems.distribution.problem import DistributionProblem
 from engine.problems.distribution.system import System, random_system
-from sweep.core.errors import InputError
 from sweep.problems.distribution.tables import MAX_GENES, read_system
 from sweep.problems.instance_files import FileOrRandomProblem
+from sweep.support.errors import InputError
 
 
 class DistributionSettings(FileOrRandomProblem):

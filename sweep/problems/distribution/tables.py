@@ -4,9 +4,9 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.problems.distribution.system import System, SystemData
-from sweep.core.wording import listing
 from sweep.problems.distribution.routes_table import Route, RoutesTable
 from sweep.problems.headers import NODE_HEADERS
+from sweep.support.wording import listing
 from sweep.tables.file import FileSettings
 from sweep.tables.table import InputTable
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.core.arrays import Floats
-from sweep.core.wording import listing
 from sweep.problems.headers import bulk_units
+from sweep.support.wording import listing
 from sweep.tables.durations import DAYS
 from sweep.tables.file import text_of
 from sweep.tables.header import words

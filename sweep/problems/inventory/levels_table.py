@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.core.arrays import Floats
-from sweep.core.wording import listing
 from sweep.problems.headers import NODE_HEADERS, PRODUCT
+from sweep.support.wording import listing
 from sweep.tables.file import FileSettings
 from sweep.tables.table import InputTable
 

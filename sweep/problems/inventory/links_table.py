@@ -8,7 +8,6 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.problems.inventory.network import Link, Network
-from sweep.core.wording import counted, listing
 from sweep.problems.headers import END_PATTERNS, ENDS, PRODUCT
 from sweep.problems.inventory.rule_columns import (
     ANY_UNIT,
@@ -19,6 +18,7 @@ from sweep.problems.inventory.rule_columns import (
     read_rules,
 )
 from sweep.problems.inventory.times import Topology
+from sweep.support.wording import counted, listing
 from sweep.tables.file import FileSettings, text_of
 from sweep.tables.table import InputTable
 from sweep.tables.timed import Timed, find_unit_column, take_units

@@ -8,11 +8,11 @@ from pydantic import Field
 from engine.core.settings import Settings
 from engine.problems.inventory.network import Network
 from sweep.config.groups import CONF
-from sweep.core.errors import InputError
 from sweep.problems.inventory.links_table import LinksFile, read_network
 from sweep.problems.inventory.nodes_table import nodes_table, with_nodes
 from sweep.problems.inventory.sales.options import NodeNames
 from sweep.problems.inventory.times import Topology
+from sweep.support.errors import InputError
 from sweep.tables.file import FileSettings
 
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from engine.core.problem import Columns
 from sweep.analysis.statistics import estimate
+from sweep.problems.inventory.network_plot import network_panel
 from sweep.reports import plots
 from sweep.reports.details import TableView
-from sweep.reports.network_plot import network_panel
 
 _MOST_BARS = 40
 

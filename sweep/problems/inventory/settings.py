@@ -20,14 +20,14 @@ from engine.problems.inventory.mesh import Mesh
 from engine.problems.inventory.network import Network
 from engine.problems.inventory.objective import Service, Weighted
 from engine.problems.inventory.problem import InventoryProblem, Policy
-from sweep.core.log import WARNING
-from sweep.core.wording import listing
 from sweep.problems.inventory.history import History
 from sweep.problems.inventory.networks import FixedNetwork, NetworkFile, identify, node_names
 from sweep.problems.inventory.recent import bring_up_to_date
 from sweep.problems.inventory.sales.demand import Sales
 from sweep.problems.inventory.sales.options import NodeNames
 from sweep.problems.inventory.unmet import UnmetDemand
+from sweep.support.log import WARNING
+from sweep.support.wording import listing
 from sweep.tables.durations import PeriodLength
 
 DEFAULT_HORIZON = 30

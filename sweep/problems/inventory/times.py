@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.problems.inventory.network import Network
-from sweep.core.errors import InputError
-from sweep.core.log import WARNING
-from sweep.core.wording import counted
+from sweep.support.errors import InputError
+from sweep.support.log import WARNING
+from sweep.support.wording import counted
 from sweep.tables.durations import PeriodLength, unit_in_header
 from sweep.tables.timed import Timed
 

@@ -10,9 +10,9 @@ from engine.core.streams import Streams
 from engine.problems.placement.chain import MAX_STAGES, Chain, build_chain
 from engine.problems.placement.generator import random_chain
 from engine.problems.placement.problem import PlacementProblem
-from sweep.core.errors import InputError
 from sweep.problems.instance_files import FileOrRandomProblem
 from sweep.problems.placement.tables import ArcsTable, read_stages
+from sweep.support.errors import InputError
 
 
 class PlacementSettings(FileOrRandomProblem):

@@ -9,10 +9,10 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.problems.placement.chain import MAX_STAGES, Randomness
 from engine.problems.placement.stages import UNLIMITED, Stage
-from sweep.core.wording import counted, listing
 from sweep.problems.headers import ENDS
 from sweep.problems.placement.random_times import read_randomness
 from sweep.problems.placement.stage_units import take_factors
+from sweep.support.wording import counted, listing
 from sweep.tables.file import FileSettings, text_of
 from sweep.tables.header import plain
 from sweep.tables.table import InputTable

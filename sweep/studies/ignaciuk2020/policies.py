@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.statistics import estimate
 from sweep.core.trial import show
+from sweep.problems.inventory.network_plot import network_panel
 from sweep.problems.inventory.networks import N1, N2
 from sweep.reports import curves, plots
 from sweep.reports.document import Block, Figure
-from sweep.reports.network_plot import network_panel
 from sweep.reports.table import Table
 from sweep.studies.claim import Claim
 from sweep.studies.ignaciuk2020.optimum import optimum, optimum_claim, optimum_figure

@@ -10,13 +10,13 @@ from engine.problems.inventory.demand import Gamma
 from engine.problems.inventory.mesh import Mesh
 from engine.problems.inventory.objective import Weighted
 from engine.problems.inventory.problem import InventoryProblem
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from tests.engine.instances import mesh_problem
 
 
 @pytest.fixture(params=["inventory", "placement", "distribution"])
 def problem(request):
-    return plan_campaign([f"problem={request.param}"]).trials[0].build()
+    return schedule_campaign([f"problem={request.param}"]).trials[0].build()
 
 
 @pytest.mark.parametrize(

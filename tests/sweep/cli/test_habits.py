@@ -11,12 +11,12 @@ from pytest import approx
 import engine
 import sweep
 from engine.core.pareto import hypervolume
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from tests.sweep.helpers import LOCAL, faulty, start, wait_for, write
 
 
 def values(key, *words):
-    return [trial.cell.settings.get(key) for trial in plan_campaign(words).trials]
+    return [trial.cell.settings.get(key) for trial in schedule_campaign(words).trials]
 
 
 def test_a_config_folder_with_includes_and_own_options(command):
@@ -30,8 +30,8 @@ def test_a_config_folder_with_includes_and_own_options(command):
     expected = {"horizon": 9, "network.nodes": 4, "holdout": 100, "algorithm.population": 4}
     expected |= {"algorithm.mutation_rate": 0.3, "algorithm.elites": 1}
     assert expected.items() <= yaml.safe_load(printed).items() and not Path("sweeps").exists()
-    (again,) = plan_campaign([write("printed.yaml", printed)]).trials
-    assert again.id == plan_campaign(["cfg/study.yaml", "~holdout"]).trials[0].id
+    (again,) = schedule_campaign([write("printed.yaml", printed)]).trials
+    assert again.id == schedule_campaign(["cfg/study.yaml", "~holdout"]).trials[0].id
     assert values("algorithm.sigma", "cfg/study.yaml", "algorithm=mine,other") == [None, 0.4]
 
 
@@ -74,8 +74,8 @@ def test_invalid_cells_can_be_left_out():
 )
 def test_a_key_that_takes_a_list(text, expected):
     write("mine.py", "def total(sizes: list[int]):\n    return sum(sizes)")
-    plan = plan_campaign(["function=mine.total", f"function.sizes={text}"])
-    assert [trial.cell.algorithm.arguments["sizes"] for trial in plan.trials] == expected
+    schedule = schedule_campaign(["function=mine.total", f"function.sizes={text}"])
+    assert [trial.cell.algorithm.arguments["sizes"] for trial in schedule.trials] == expected
 
 
 class Simplex(engine.Problem):

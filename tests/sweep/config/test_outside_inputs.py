@@ -1,6 +1,6 @@
 """The files of a user's class, in trials' ids."""
 
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from tests.sweep.helpers import write
 
 CODE = """
@@ -26,7 +26,7 @@ class Needy(Base):
 def trial_id(name, *words):
     write("readers.py", CODE)
     write("t.txt", "1")
-    return plan_campaign([f"problem=readers.{name}", *words]).trials[0].id
+    return schedule_campaign([f"problem=readers.{name}", *words]).trials[0].id
 
 
 def test_a_default_file_counts_as_if_it_were_given():

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import sweep
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from sweep.config.values import expand, parse_values
 from tests.sweep.helpers import write
 
@@ -35,8 +35,8 @@ def test_ranges_step_in_decimal(text, values):
 
 
 def test_a_range_in_a_file_gives_the_trials_of_the_listed_values():
-    ranged = plan_campaign([write("a.yaml", "algorithm.mutation_rate: range(0.1,0.4,0.1)")])
-    listed = plan_campaign(["algorithm.mutation_rate=0.1,0.2,0.3"])
+    ranged = schedule_campaign([write("a.yaml", "algorithm.mutation_rate: range(0.1,0.4,0.1)")])
+    listed = schedule_campaign(["algorithm.mutation_rate=0.1,0.2,0.3"])
     assert [trial.id for trial in ranged.trials] == [trial.id for trial in listed.trials]
 
 
@@ -53,13 +53,13 @@ def test_a_range_in_a_file_gives_the_trials_of_the_listed_values():
 )
 def test_the_root_is_expanded(text, root):
     assert expand(text) == root
-    assert plan_campaign([f"root={text}"]).location.root == root
-    assert plan_campaign([write("a.yaml", f"root: {text}")]).location.root == root
+    assert schedule_campaign([f"root={text}"]).location.root == root
+    assert schedule_campaign([write("a.yaml", f"root: {text}")]).location.root == root
 
 
 def test_other_keys_are_expanded():
-    plan = plan_campaign(["replicates=${oc.env:COUNT}", "name=n${oc.env:COUNT}"])
-    assert (len(plan.trials), plan.location.name) == (3, "n3")
+    schedule = schedule_campaign(["replicates=${oc.env:COUNT}", "name=n${oc.env:COUNT}"])
+    assert (len(schedule.trials), schedule.location.name) == (3, "n3")
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_other_keys_are_expanded():
 def test_what_cannot_be_expanded_is_refused(text, message):
     for words in ([f"root={text}"], [write("a.yaml", f"root: {text}")]):
         with pytest.raises(sweep.InputError, match=message):
-            plan_campaign(words)
+            schedule_campaign(words)
     with pytest.raises(sweep.InputError, match=message):
         expand(text)
 

@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import sweep
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from tests.sweep.helpers import LOCAL, write
 
 DISTRIBUTION = ["problem=distribution", "problem.path=sites.csv", "problem.arcs_path=routes.csv"]
@@ -83,7 +83,7 @@ def test_routes_that_cannot_work(routes, message):
     write("sites.csv", "site,capacity,demand\nM,20,\nD,20,\nC,,10")
     write("routes.csv", routes)
     with pytest.raises(sweep.InputError, match=message):
-        plan_campaign(DISTRIBUTION)
+        schedule_campaign(DISTRIBUTION)
 
 
 def test_a_matrix_either_way_round_is_the_same_trial_as_a_list():
@@ -91,7 +91,7 @@ def test_a_matrix_either_way_round_is_the_same_trial_as_a_list():
     ids = set()
     for routes in ("from,to,cost\nM,D,1\nD,C,2", "From/To,D,C\nM,1,-\nD,0,2", ",M,D\nD,1,\nC,,2"):
         write("routes.csv", routes)
-        ids.add(plan_campaign(DISTRIBUTION).trials[0].id)
+        ids.add(schedule_campaign(DISTRIBUTION).trials[0].id)
     assert len(ids) == 1
 
 
@@ -133,8 +133,8 @@ def test_xml_that_a_spreadsheet_saved_as_ragged_csv():
         ["/@id,/arcs/arc/@from,/arcs/arc/@to", *(f"/stages/stage/@{a}" for a in attributes)]
     )
     write("01.csv", f"/chain\n{header}\n1,Wheel,Cart\n1,,,10,10,Wheel,9\n1,,,20,20,Cart,2,5\n")
-    ragged = plan_campaign(["problem=placement", "problem.path=01.csv"])
-    assert ragged.trials[0].id == plan_campaign(PLACEMENT).trials[0].id
+    ragged = schedule_campaign(["problem=placement", "problem.path=01.csv"])
+    assert ragged.trials[0].id == schedule_campaign(PLACEMENT).trials[0].id
 
 
 def test_headers_in_other_words_give_the_same_trials():
@@ -150,7 +150,7 @@ def test_headers_in_other_words_give_the_same_trials():
     ]:
         write("routes.csv", routes)
         write("arcs.csv", f"{arcs}\nWheel,Cart,4")
-        ids |= {plan_campaign(problem).trials[0].id for problem in (DISTRIBUTION, PLACEMENT)}
+        ids |= {schedule_campaign(problem).trials[0].id for problem in (DISTRIBUTION, PLACEMENT)}
     assert len(ids) == 2
 
 
@@ -178,7 +178,9 @@ def test_a_distance_is_the_cost_only_where_nothing_else_could_be():
     write("sites.csv", "site,capacity,demand\nM,20,\nD,20,\nC,,10")
     write("routes.csv", "from,to,Distance,Shipping Cost per Unit\nM,D,100,1\nD,C,200,2")
     with pytest.raises(sweep.InputError, match="could each be the cost"):
-        plan_campaign(DISTRIBUTION)
+        schedule_campaign(DISTRIBUTION)
     write("routes.csv", "from,to,Distance,Cost per km,Capacity (pallets)\nM,D,1,1,\nD,C,2,2,15")
-    warnings = [note for note in plan_campaign(DISTRIBUTION).notes if note.startswith("Warning")]
+    warnings = [
+        note for note in schedule_campaign(DISTRIBUTION).notes if note.startswith("Warning")
+    ]
     assert "Cost per km" in warnings[0] and "'Capacity (pallets)' is not converted" in warnings[1]

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import sweep
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from tests.paths import CASES
 from tests.sweep.helpers import LOCAL, write
 
@@ -31,7 +31,7 @@ def test_tables_and_xml_are_the_same_chain():
         <stage stageName="Shop" stageCost="3" stageTime="5" stDevDemand="10"/>
         <stage stageName="Part" stageCost="1" stageTime="3.2" stDevStageTime="2"/>
         </stages><arcs><arc from="Part" to="Shop"/></arcs></chain>"""
-    from_xml = plan_campaign(
+    from_xml = schedule_campaign(
         ["problem=placement", f"problem.path={write('a.xml', xml)}", "algorithm=exact"]
     )
     (row,) = sweep.run(*files("placement", STAGES, ARCS), "algorithm=exact", *LOCAL).to_pylist()
@@ -80,7 +80,7 @@ def test_tables_and_xml_are_the_same_chain():
 )
 def test_faults_are_named(problem, first, arcs, message):
     with pytest.raises(sweep.InputError, match=message):
-        plan_campaign(files(problem, first, arcs))
+        schedule_campaign(files(problem, first, arcs))
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_faults_are_named(problem, first, arcs, message):
 )
 def test_what_does_not_go_together(words, message):
     with pytest.raises(sweep.InputError, match=message):
-        plan_campaign(words.split())
+        schedule_campaign(words.split())
 
 
 def test_a_distribution_of_ones_own_gives_its_flows(command):

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import sweep
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from tests.paths import CASES
 from tests.sweep.helpers import LOCAL
 
@@ -20,8 +20,8 @@ def inventory(case, *words):
 
 
 def read(case, *words):
-    plan = plan_campaign(inventory(case, *words))
-    return plan.trials[0].build(), " ".join(plan.notes)
+    schedule = schedule_campaign(inventory(case, *words))
+    return schedule.trials[0].build(), " ".join(schedule.notes)
 
 
 @pytest.mark.parametrize(
@@ -169,7 +169,7 @@ def test_inspect_shows_how_far_it_got_and_its_advice_works(command):
 
 def test_an_unused_column_that_looks_like_a_rule_is_named():
     Path("links.csv").write_text("supplier,node,lead_time,Shelf life,Colour\nS,A,1,9,red")
-    notes = plan_campaign(["network=file", "network.path=links.csv"]).notes
+    notes = schedule_campaign(["network=file", "network.path=links.csv"]).notes
     assert [note for note in notes if note.startswith("Warning")] == [
         "Warning: links.csv: not used, so the result may not respect them: Shelf life."
     ]

@@ -9,7 +9,7 @@ from pytest import approx
 
 import sweep
 from sweep.analysis.statistics import Estimate
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from sweep.reports.table import Table
 from sweep.reports.table_formats import to_csv, to_latex, to_markdown
 from sweep.store.campaign import Store
@@ -64,7 +64,7 @@ def test_the_store_and_mlflow_give_the_same_tables_with_their_gaps(command, monk
     with store.lock() as snapshot:
         result = next(snapshot.results())
         store.append([replace(result, status="failed", error="Boom: it <b>broke\n\ntrace")])
-    plan_campaign([*words, "algorithm.population=4,8,6"]).manifest().write(store.manifest_path)
+    schedule_campaign([*words, "algorithm.population=4,8,6"]).manifest().write(store.manifest_path)
     command("sync", "default")
     command("report", "default")
     expected = {path.name: path.read_bytes() for path in REPORT.glob("*.csv")}

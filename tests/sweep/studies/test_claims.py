@@ -6,9 +6,9 @@ A comparison whose sign is flipped, or that reads the wrong cell, fails in one o
 import pytest
 
 from sweep.analysis.dataset import Dataset
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from sweep.core.result import Result
-from sweep.studies.catalogue import STUDIES
+from sweep.studies.index import STUDIES
 
 
 def fitness(value):
@@ -93,13 +93,13 @@ WORLDS += [assistance2018, nsga2019, placement, distribution]
 
 
 def judgements(name, outcome):
-    plan = plan_campaign([f"experiment={name}", "replicates=5"])
+    schedule = schedule_campaign([f"experiment={name}", "replicates=5"])
     results = []
-    for trial in plan.trials:
+    for trial in schedule.trials:
         cell = trial.cell
         identity = (trial.id, cell.id, cell.label, trial.replicate, cell.settings)
         results.append(Result(*identity, "finished", 0, **outcome(cell.settings)))
-    return STUDIES[name].judge(Dataset(name, plan.manifest(), results))
+    return STUDIES[name].judge(Dataset(name, schedule.manifest(), results))
 
 
 def statuses(judgement):

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 import sweep
-from sweep.config.planner import plan_campaign
-from sweep.studies.catalogue import STUDIES
+from sweep.config.scheduler import schedule_campaign
+from sweep.studies.index import STUDIES
 from sweep.studies.published import published
 from tests.sweep.helpers import LOCAL, QUICK, rows
 
@@ -22,7 +22,7 @@ def test_the_published_fitness_of_table_7_follows_from_eq_17():
 
 def test_every_study_is_an_ordinary_campaign():
     sizes = {
-        name: len(plan_campaign([f"experiment={name}"]).trials)
+        name: len(schedule_campaign([f"experiment={name}"]).trials)
         for name in STUDIES
         if name != "placement_chains"
     }

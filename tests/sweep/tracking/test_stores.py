@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import sweep
-from sweep.core.secrets import redacted
+from sweep.support.secrets import redacted
 from sweep.tracking import bulk_backend
 from sweep.tracking.client_backend import ClientBackend
 from sweep.tracking.opening import open_backend

@@ -6,8 +6,8 @@ import pytest
 
 import sweep
 from sweep.core.tracking_options import Destination, embedded_uri
-from sweep.core.version import commit
 from sweep.store.campaign import Store
+from sweep.support.version import commit
 from sweep.tracking.client import open_client
 from sweep.tracking.reader import read_experiment
 from sweep.tracking.runs import CURVE_METRIC

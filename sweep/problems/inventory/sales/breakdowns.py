@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.core.arrays import Floats
-from sweep.core.wording import override
 from sweep.problems.inventory.sales.quantity_column import holds_numbers
+from sweep.support.wording import override
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import TableFile, text_of
 from sweep.tables.totals import is_total

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.spelling import suggest
-from sweep.core.errors import InputError
 from sweep.problems.inventory.sales.demand import (
     Sales,
     net_sales,
@@ -19,6 +18,7 @@ from sweep.problems.inventory.sales.lines import Lines, read_lines
 from sweep.problems.inventory.sales.nodes import UNKNOWN
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.quantity_column import UnnamedQuantitiesError
+from sweep.support.errors import InputError
 from sweep.tables.file import text_of
 from sweep.tables.reading import collect_readings
 
@@ -35,7 +35,7 @@ class ProductSales(NamedTuple):
 def read_catalogue(file: DemandFile, nodes: NodeNames, wanted: Collection[str]) -> ProductSales:
     """With `wanted`, only those products."""
     try:
-        lines = read_lines(file, nodes, is_catalogue=not file.products)
+        lines = read_lines(file, nodes, is_plan=not file.products)
     except UnnamedQuantitiesError as error:
         return _by_column(file, nodes, list(wanted) or error.names)
     if not lines.products or file.products:

@@ -6,12 +6,12 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.spelling import suggest
-from sweep.core.wording import listing, override
 from sweep.problems.inventory.sales import vocabulary
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.quantities import read_quantities
 from sweep.problems.inventory.sales.quantity_column import holds_numbers, is_money
 from sweep.problems.inventory.sales.roles import Roles
+from sweep.support.wording import listing, override
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import text_of
 from sweep.tables.large_table import LargeTable

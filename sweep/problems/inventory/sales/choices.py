@@ -1,6 +1,6 @@
 """The overrides by which a user chooses among columns."""
 
-from sweep.core.wording import override
+from sweep.support.wording import override
 from sweep.tables.file import TableFile
 
 

@@ -12,12 +12,12 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.spelling import suggest
-from sweep.core.errors import InputError
-from sweep.core.wording import counted, listing, override
 from sweep.problems.inventory.sales import checks
 from sweep.problems.inventory.sales.lines import Lines, read_lines
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.units import unit_factors
+from sweep.support.errors import InputError
+from sweep.support.wording import counted, listing, override
 from sweep.tables.column import Column, Mask
 from sweep.tables.durations import PeriodLength
 from sweep.tables.file import text_of

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
-from sweep.core.wording import counted, listing
 from sweep.problems.inventory.sales import checks, vocabulary
 from sweep.problems.inventory.sales.blocks import check_blocks, find_headings
 from sweep.problems.inventory.sales.filters import passing_filter
@@ -22,6 +21,7 @@ from sweep.problems.inventory.sales.quantities import (
 from sweep.problems.inventory.sales.roles import RoleFinder, Roles
 from sweep.problems.inventory.sales.rows import RowSorter
 from sweep.problems.inventory.sales.timeline import read_timeline
+from sweep.support.wording import counted, listing
 from sweep.tables.column import Column, Encoded, Mask
 from sweep.tables.large_table import LargeTable
 from sweep.tables.periods import Timeline
@@ -46,7 +46,7 @@ class Lines:
     node_names: Column | None
 
 
-def read_lines(file: DemandFile, nodes: NodeNames, is_catalogue: bool = False) -> Lines:
+def read_lines(file: DemandFile, nodes: NodeNames, is_plan: bool = False) -> Lines:
     """In a catalogue, a quantity that is no number stays infinite, and spoils only its product."""
     table = LargeTable(file, "demand", sales_header(file, nodes.all))
     roles = RoleFinder(table, file, nodes).find()
@@ -59,14 +59,14 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_catalogue: bool = False) -
     timeline = read_timeline(table, file, roles, kept)
     period_count = _period_count(table, timeline.periods, _rows(quantities.values, kept))
     in_timeline = kept.copy()
-    is_lenient = is_catalogue and bool(roles.product) and not file.unknown_nodes
+    is_lenient = is_plan and bool(roles.product) and not file.unknown_nodes
     node_of = find_nodes(table, file, nodes, roles, kept, is_lenient)
     if roles.node and not is_lenient:
         kept &= node_of[:, 0] != UNKNOWN
     kept &= passing_filter(table, file, roles, kept)
     if not kept.any():
         table.refuse("no row is left. Check demand.filter, and the names of the nodes.")
-    if not (is_catalogue and roles.product):
+    if not (is_plan and roles.product):
         refuse_non_numbers(table, roles.quantities, quantities, kept)
     is_demand = quantities.values < 0 if file.sign == "negative" else quantities.values > 0
     # Returns, and a ledger's receipts, are told by their sign, whatever else marks them.

@@ -3,9 +3,9 @@
 from datetime import date
 from typing import NoReturn
 
-from sweep.core.wording import listing, override
 from sweep.problems.inventory.sales import vocabulary
 from sweep.problems.inventory.sales.roles import Roles
+from sweep.support.wording import listing, override
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import text_of
 from sweep.tables.header import word_set, words

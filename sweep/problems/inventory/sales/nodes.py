@@ -4,9 +4,9 @@ import numpy as np
 
 from engine.core.arrays import Integers
 from engine.core.spelling import suggest
-from sweep.core.wording import listing
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.roles import Roles
+from sweep.support.wording import listing
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import MOST_FAULTS, text_of
 from sweep.tables.large_table import LargeTable

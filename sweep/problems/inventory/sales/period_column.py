@@ -7,9 +7,9 @@ from datetime import date
 from itertools import pairwise
 from typing import Any
 
-from sweep.core.wording import listing
 from sweep.problems.inventory.sales import vocabulary
 from sweep.problems.inventory.sales.choices import column_choices
+from sweep.support.wording import listing
 from sweep.tables.column import Column, Encoded, combine
 from sweep.tables.durations import unit_in_header
 from sweep.tables.file import text_of

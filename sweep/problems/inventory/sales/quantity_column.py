@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sweep.core.errors import InputError
-from sweep.core.wording import listing, override
 from sweep.problems.inventory.sales import vocabulary
 from sweep.problems.inventory.sales.choices import column_choices
+from sweep.support.errors import InputError
+from sweep.support.wording import listing, override
 from sweep.tables.column import Column
 from sweep.tables.durations import split_unit
 from sweep.tables.large_table import LargeTable

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from engine.core.spelling import suggest
-from sweep.core.wording import listing, override
 from sweep.problems.inventory.sales import vocabulary
 from sweep.problems.inventory.sales.choices import column_choices
 from sweep.problems.inventory.sales.header import period_headers
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.period_column import choose_period, is_year
 from sweep.problems.inventory.sales.quantity_column import choose_quantity, holds_numbers, is_money
+from sweep.support.wording import listing, override
 from sweep.tables.column import Column, Encoded, combine
 from sweep.tables.file import text_of
 from sweep.tables.header import plain

@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.core.arrays import Floats
-from sweep.core.wording import listing, override
 from sweep.problems.inventory.sales.vocabulary import PIECES
+from sweep.support.wording import listing, override
 from sweep.tables.column import Column
 from sweep.tables.file import TableFile, text_of
 from sweep.tables.header import word_set

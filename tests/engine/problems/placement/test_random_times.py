@@ -8,7 +8,7 @@ from pytest import approx
 
 import sweep
 from engine.problems.placement.random_times import RandomTime, Throughput, stock
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from tests.sweep.helpers import LOCAL, write
 
 Z = NormalDist().inv_cdf(0.95)
@@ -85,7 +85,7 @@ def test_both_forms_of_the_real_chains_have_the_same_random_times(outside_data):
     folder = outside_data / "willems-2008"
     words = ["problem=placement", "problem.chain=1", "problem.random_times=true"]
     graphs = [
-        plan_campaign([*words, f"problem.path={path}"]).trials[0].build().graph
+        schedule_campaign([*words, f"problem.path={path}"]).trials[0].build().graph
         for path in (folder, next(folder.glob("*.xlsx")))
     ]
     assert len(graphs[0].curves) > 1 and graphs[0].curves == approx(graphs[1].curves)

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import sweep
-from sweep.config.planner import plan_campaign
+from sweep.config.scheduler import schedule_campaign
 from tests.sweep.helpers import LOCAL, write
 
 SERVICE = ["objective=service", "algorithm=gradient", "algorithm.steps=200", *LOCAL]
@@ -28,7 +28,7 @@ def test_the_target_holds_on_unseen_stationary_demand():
 def test_the_search_never_sees_the_latest_sales_and_a_miss_is_explained(command):
     sales = [10, 20, 30] * 30 + [29] * 30
     own_files(sales)
-    problem = plan_campaign([*OWN, *SERVICE]).trials[0].build()
+    problem = schedule_campaign([*OWN, *SERVICE]).trials[0].build()
     assert set(problem.model.demand[:, 1].flat) == set(sales[:90])
     ended = command("run", *OWN, *SERVICE)
     assert ended.status == 0 and "hold-out misses the target" in ended.err and "+4" in ended.err
@@ -44,7 +44,7 @@ def test_values_by_node_reach_the_model_and_an_unreachable_target_is_reported(co
     own_files([20] * 40)
     write("nodes.csv", "Store;Holding Cost;Capacity;Min fill rate\n$Łódź$;2,5;15;90%\n")
     words = [*OWN, *SERVICE, "network.nodes_path=nodes.csv"]
-    network = plan_campaign(words).trials[0].build().network
+    network = schedule_campaign(words).trials[0].build().network
     assert (network.holding_cost.tolist(), network.min_fill_rate.tolist()) == ([1, 2.5], [0, 0.9])
     assert "unreachable" in command("run", *words).err
     assert sweep.load("default")["target_met"].to_pylist() == [0]
@@ -64,18 +64,18 @@ def test_values_by_node_reach_the_model_and_an_unreachable_target_is_reported(co
 def test_faulty_node_tables(text, message):
     own_files([1, 2])
     with pytest.raises(sweep.InputError, match=message):
-        plan_campaign([*OWN, f"network.nodes_path={write('nodes.csv', text)}"])
+        schedule_campaign([*OWN, f"network.nodes_path={write('nodes.csv', text)}"])
 
 
 def test_lead_times_are_converted_and_rounded_up_under_a_new_id():
     write("sales.csv", "date,A\n2024-01-01,5\n2024-01-08,6\n")
-    plans = []
+    schedules = []
     for header in ("Lead time (days)", "Lead time"):
         write("links.csv", f"supplier,node,{header}\nPort,A,15\n")
-        plans.append(plan_campaign(OWN))
-    assert [plan.trials[0].build().network.lead_time[0] for plan in plans] == [3, 15]
-    assert "from 2.14 to 3" in " ".join(plans[0].notes)
-    assert plans[0].trials[0].id != plans[1].trials[0].id
+        schedules.append(schedule_campaign(OWN))
+    assert [schedule.trials[0].build().network.lead_time[0] for schedule in schedules] == [3, 15]
+    assert "from 2.14 to 3" in " ".join(schedules[0].notes)
+    assert schedules[0].trials[0].id != schedules[1].trials[0].id
 
 
 def test_a_warm_up_is_simulated_but_not_counted(command):
@@ -125,7 +125,7 @@ def test_a_target_beyond_the_papers_ceiling_is_met():
 
 def test_only_a_changed_result_changes_an_id():
     def trial(*words):
-        return plan_campaign([*behind_a_small_hub(), *words]).trials[0]
+        return schedule_campaign([*behind_a_small_hub(), *words]).trials[0]
 
     # These ids are those of release 0.1.0, which did not fit again on the whole history.
     weighted, modest = trial(), trial("objective=service", "objective.fill_rate=0.7")
@@ -136,7 +136,7 @@ def test_only_a_changed_result_changes_an_id():
 
 def test_unreachable_is_said_only_once_real_capacities_bind():
     words = [*behind_a_small_hub("Hub,2\nShop,35"), *SERVICE]
-    assert plan_campaign(words).trials[0].build().upper.tolist() == [2, 35]
+    assert schedule_campaign(words).trials[0].build().upper.tolist() == [2, 35]
     assert "is unreachable" in sweep.run(*words)["notes"][0][0].as_py()
     # Now the shop competes with the hub's own customers, and less for one is more for the other.
     write("sales.csv", "period,Shop,Hub\n1,10,5\n2,10,5\n3,10,5\n4,10,5\n")

@@ -1,0 +1,175 @@
+"""Expands grids into trials, and validates every cell on the way."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+
+from sweep.config.cells import CellMaker, check_solvable
+from sweep.config.grid import Grid
+from sweep.config.keys import keys_under, stray_key
+from sweep.config.request import Argument, read_request
+from sweep.config.sections import with_whole_lists
+from sweep.config.space import Space
+from sweep.config.validation import ValidSection
+from sweep.config.values import MAX_CELLS, MAX_TRIALS
+from sweep.core.schedule import Schedule
+from sweep.core.trial import Cell, Trial, show
+from sweep.support.errors import InputError, InvalidCombinationError
+from sweep.support.output import diverted_prints
+from sweep.support.wording import counted
+
+# Where and how a campaign runs: the same in all cells, and no part of a trial.
+_SHARED = ("location", "executor", "tracking", "tune")
+_OF_A_CELL = ("problem", "algorithm", "replication")
+# Both ends of an interval, and a place between them where no number is round.
+_CHECKED_SHARES = (0.0, 1.0, 0.381966)
+
+
+def schedule_campaign(arguments: Sequence[Argument], defaults: Sequence[str] = ()) -> Schedule:
+    return schedule_campaigns([read_request(arguments, defaults)])[0]
+
+
+def schedule_campaigns(
+    requests: Sequence[list[Grid]], maker: CellMaker | None = None
+) -> list[Schedule]:
+    """A schedule for each request. Every key must apply to a cell of at least one of them."""
+    maker = maker or CellMaker()
+    with diverted_prints():
+        requests = [[_expanded(grid, maker) for grid in request] for request in requests]
+        grids = [grid for request in requests for grid in request]
+        size = sum(grid.size() * _count(grid, "replicates") for grid in grids)
+        if size > MAX_TRIALS:
+            raise InputError(
+                f"the grid has {size:,} trials, over the limit of {MAX_TRIALS:,}. "
+                "Shorten an axis, lower replicates, or split the campaign."
+            )
+        _check_keys(grids, maker)
+        return [_schedule(request, maker) for request in requests]
+
+
+def check_space(space: Space, maker: CellMaker) -> None:
+    """Each key must take both ends of its interval, and what lies between them."""
+    first = next(space.rest.points())
+    choices = [each for each in space.dimensions if not each.interval]
+    # One choice at a time is enough to meet every option that a key could belong to.
+    for chosen in [{}, *(point for dimension in choices for point in dimension.axis)]:
+        for share in _CHECKED_SHARES:
+            point = first | space.at(np.full(len(space.dimensions), share)) | chosen
+            try:
+                with suppress(InvalidCombinationError):
+                    maker.make(point, [])
+            except InputError as error:
+                if "valid integer" not in str(error):
+                    raise
+                raise InputError(f"{error} For whole numbers, write int(interval(a,b)).") from None
+
+
+def _expanded(grid: Grid, maker: CellMaker) -> Grid:
+    """With its lists settled, and with a sample in place of any space."""
+    grid = with_whole_lists(grid, maker.sections)
+    space = Space.of(grid)
+    if not any(given.value is not None for given in grid.values("samples")):
+        for dimension in space.intervals:
+            raise dimension.axis[0][dimension.key].error(
+                dimension.key,
+                "an interval has no grid points. Add samples=N, or use sweep tune, or write "
+                "range(start,stop,step)",
+            )
+        return grid
+    if not space.dimensions:
+        raise InputError("samples needs a space. Give a key an interval, such as interval(0,1).")
+    count = _count(grid, "samples")
+    if count * space.rest.size() > MAX_CELLS:
+        raise InputError(f"samples={count} makes over {MAX_CELLS:,} cells, the limit. Lower it.")
+    if len(grid.values("seed")) > 1:
+        seed = 0
+    else:
+        seed = maker.validate("replication", next(space.rest.points())).value.seed
+    check_space(space, maker)
+    return space.grid_of(space.sample(count, seed))
+
+
+def _check_keys(grids: list[Grid], maker: CellMaker) -> None:
+    for grid in grids:
+        for point in grid.points():
+            maker.sections.of(point)
+    known = {"experiment"}
+    for sections, section in product(maker.sections.known.values(), _SHARED + _OF_A_CELL):
+        known.update(keys_under(section, sections))
+    for grid in grids:
+        for key in grid.given_keys():
+            if key not in known:
+                raise stray_key(key, grid.values(key)[0], sorted(known))
+
+
+def _count(grid: Grid, key: str) -> int:
+    given = grid.values(key)
+    if len(given) > 1:
+        raise InputError(f"{given[0].origin}{key} cannot be an axis. Give the largest count.")
+    # Anything but a positive number is refused later, with a better message.
+    count = show(given[0].value) if given else "1"
+    is_number = count.replace("e+", "").isdecimal() and len(count) < 99
+    return max(int(float(count)), 1) if is_number else 1
+
+
+def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
+    given = list(dict.fromkeys(key for grid in grids for key in grid.given_keys()))
+    axes = [key for key in given if key != "replicates" and _varies(key, grids)]
+    shared: dict[str, ValidSection] = {}
+    cells: dict[str, tuple[Cell, int]] = {}
+    notes: dict[str, None] = {}
+    unused: set[str] = set()
+    invalid: list[InputError] = []
+    for point in (point for grid in grids for point in grid.points()):
+        for section in _SHARED:
+            valid = maker.validate(section, point)
+            _require_same(shared.setdefault(section, valid), valid)
+        try:
+            made = maker.make(point, axes)
+            # An axis that does not apply to a cell gives that cell again.
+            cell, replicates = cells.get(made.cell.id, (made.cell, 0))
+            if made.replicates > replicates:
+                check_solvable(cell, made.replicates)
+        except InvalidCombinationError as error:
+            if not maker.validate("replication", point).value.skip_invalid:
+                hint = "\nTo leave out such cells, add skip_invalid=true." if axes else ""
+                raise InputError(f"{error}{hint}") from None
+            invalid.append(error)
+            continue
+        cells[cell.id] = cell, max(replicates, made.replicates)
+        notes.update(dict.fromkeys(made.notes))
+        unused |= made.unused
+
+    if not cells:
+        raise invalid[0]
+    if invalid:
+        notes[f"Left out {counted(len(invalid), 'invalid cell')}. The first: {invalid[0]}"] = None
+    never_used = unused - {key for cell, _ in cells.values() for key in cell.settings}
+    name = shared["location"].value.name
+    notes |= {f"{key} has no effect on {name}.": None for key in given if key in never_used}
+    experiment = next((given.value for given in grids[0].values("experiment")), None)
+    return Schedule(
+        trials=[Trial(cell, number) for cell, count in cells.values() for number in range(count)],
+        axes=axes,
+        given_keys=given,
+        location=shared["location"].value,
+        execution=shared["executor"].value,
+        tracking=shared["tracking"].value,
+        tuning=shared["tune"].value,
+        experiment=None if experiment is None else str(experiment),
+        notes=list(notes),
+    )
+
+
+def _require_same(first: ValidSection, other: ValidSection) -> None:
+    for key, value in other.settings.items():
+        if first.settings.get(key) != value:
+            raise InputError(f"{key} cannot be an axis. Give it one value.")
+
+
+def _varies(key: str, grids: list[Grid]) -> bool:
+    """A key that only some of the united grids set varies too."""
+    by_grid = [{show(given.value) for given in grid.values(key)} or {""} for grid in grids]
+    return len(set().union(*by_grid)) > 1

@@ -1,0 +1,49 @@
+"""A campaign that is ready to run."""
+
+from dataclasses import dataclass
+
+from sweep.core.manifest import Manifest, ScheduledCell, TuningRecord
+from sweep.core.options import Execution, Location, Tuning
+from sweep.core.tracking_options import Tracking
+from sweep.core.trial import Trial
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The trials that a command asks for, and where and how to run them."""
+
+    trials: list[Trial]
+    # The keys that the user gave several values, in the order given.
+    axes: list[str]
+    given_keys: list[str]
+    location: Location
+    execution: Execution
+    tracking: Tracking
+    tuning: Tuning
+    experiment: str | None
+    notes: list[str]
+    is_plan: bool = False
+    tuning_record: TuningRecord | None = None
+
+    def manifest(self) -> Manifest:
+        cells: dict[str, ScheduledCell] = {}
+        for trial in self.trials:
+            cell = cells.setdefault(
+                trial.cell.id, ScheduledCell(trial.cell.id, trial.cell.label, [])
+            )
+            cell.replicates.append(trial.replicate)
+        headline = (name for trial in self.trials for name in trial.cell.problem.headline)
+        tracking_uri, tracking_experiment = self.tracking.remembered()
+        return Manifest(
+            axes=self.axes,
+            headline=list(dict.fromkeys(headline)),
+            experiment=self.experiment,
+            tracking_uri=tracking_uri,
+            tracking_experiment=tracking_experiment,
+            cells=list(cells.values()),
+            notes=self.notes,
+            is_sample="samples" in self.given_keys,
+            is_plan=self.is_plan,
+            goal=self.tuning.goal,
+            tuning=self.tuning_record._asdict() if self.tuning_record else {},
+        )

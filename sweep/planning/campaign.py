@@ -1,0 +1,114 @@
+"""Planning a catalogue: a campaign with a trial for each product."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from engine import NUMERICS_VERSION
+from engine.core.spelling import suggest
+from sweep.campaigns.session import Session
+from sweep.config.grid import Grid, Point
+from sweep.config.groups import ConfigSection
+from sweep.config.keys import keys_under
+from sweep.config.sections import SectionCache
+from sweep.config.validation import Validator, ValidSection
+from sweep.core.schedule import Schedule
+from sweep.core.trial import Cell, Trial, show
+from sweep.planning.files import write_plan
+from sweep.planning.report import write_plan_report
+from sweep.planning.settings import OwnLevels, PlanSettings, ProductSettings
+from sweep.planning.summary import PlanSummary
+from sweep.planning.task import FollowForecast
+from sweep.problems.inventory.networks import NetworkTables
+from sweep.problems.inventory.rule_columns import LINK_RULES, NODE_RULES
+from sweep.reports.table import Table
+from sweep.store.campaign import Store
+from sweep.support.errors import InputError
+from sweep.support.files import digest
+
+DEFAULTS = ["network=file", "demand=history", "objective=service"]
+_OWN_SECTIONS = {
+    "problem": ConfigSection("problem", None, PlanSettings, {}),
+    "network": ConfigSection("network", "file", NetworkTables, {}),
+    "levels": ConfigSection("levels", None, OwnLevels, {}),
+}
+_SHARED = ("location", "executor", "tracking")
+
+
+class Planned(NamedTuple):
+    summary: PlanSummary
+    # The plan, the backtest and the exceptions.
+    tables: list[Table]
+    # Products that were planned now.
+    ran: int
+    report: Path
+
+
+def schedule_products(grids: list[Grid]) -> Schedule:
+    point, wanted = _one_point(grids)
+    sections, validator = SectionCache().of(point) | _OWN_SECTIONS, Validator()
+    known = ["seed", *(key for name in ("problem", *_SHARED) for key in keys_under(name, sections))]
+    known.remove("demand.block")
+    for key, given in point.items():
+        if key not in known:
+            raise InputError(f"{given.origin}sweep plan has no key '{key}'. {_advice(key, known)}")
+    valid = {
+        name: validator.validate(name, sections, point)
+        for name in ("problem", "replication", "tune", *_SHARED)
+    }
+    seed = valid["replication"].value.seed
+    products, notes = valid["problem"].value.read(wanted, seed)
+    return Schedule(
+        trials=[Trial(_cell(name, products[name], valid["problem"], seed), 0) for name in products],
+        axes=["demand.product"],
+        given_keys=list(point),
+        location=valid["location"].value,
+        execution=valid["executor"].value,
+        tracking=valid["tracking"].value,
+        tuning=valid["tune"].value,
+        experiment=None,
+        notes=notes,
+        is_plan=True,
+    )
+
+
+def run_plan(schedule: Schedule, fail_fast: bool, progress: bool) -> Planned:
+    store = Store.of(schedule)
+    with Session([schedule], fail_fast, progress) as session:
+        session.run([schedule])
+        results = store.snapshot().results({trial.id for trial in schedule.trials}, ["solution"])
+        summary, tables = write_plan(results, store.folder)
+        stored = store.snapshot().results(without=["solution"])
+        report = write_plan_report(store, store.manifest(), stored)
+        return Planned(summary, tables, session.ran, report)
+
+
+def _advice(key: str, known: list[str]) -> str:
+    group, _, name = key.partition(".")
+    if group == "network" and name in NODE_RULES | LINK_RULES:
+        return f"Give it as a column '{name}' in the table of links."
+    if group in ("algorithm", "islands", "replicates", "scenarios", "horizon"):
+        return "A plan follows a forecast, and searches for nothing. Leave the key out."
+    return suggest(key, known)
+
+
+def _one_point(grids: list[Grid]) -> tuple[Point, list[str]]:
+    """The settings, and the products that the user has picked."""
+    grid, *others = grids
+    wanted = [show(given.value) for given in grid.values("demand.product") if given.value]
+    grid = grid.without(["demand.product"])
+    for key in grid.given_keys():
+        if others or len(grid.values(key)) > 1:
+            raise InputError(f"a plan has no axes. Give {key} one value, and each plan a name.")
+    point = next(grid.points())
+    for group, option in (word.split("=") for word in DEFAULTS):
+        if group not in point or point[group].value != option:
+            raise InputError(f"sweep plan works with {group}={option}. Leave {group} out.")
+    return point, wanted
+
+
+def _cell(name: str, product: ProductSettings, shared: ValidSection, seed: int) -> Cell:
+    contents = digest(product.contents())
+    settings = {"problem": "plan", **shared.settings, "demand.product": name}
+    settings |= {"problem.digest": contents, "seed": seed, "numerics": NUMERICS_VERSION}
+    cell_id = digest(f"{NUMERICS_VERSION}/{seed}/{shared.id}/{contents}/{name}")
+    return Cell(cell_id, name, settings, seed, product, cell_id, FollowForecast(), "")

@@ -1,0 +1,152 @@
+"""The keys of `sweep plan`, and the settings of one product's trial."""
+
+from collections.abc import Collection
+from typing import ClassVar
+
+import numpy as np
+from pydantic import ConfigDict
+
+from engine.core.arrays import Floats
+from engine.core.problem import ProblemSettings
+from engine.core.settings import Settings
+from engine.core.streams import Streams
+from engine.problems.inventory.network import Network
+from engine.problems.inventory.objective import Service
+from engine.problems.inventory.planning.replay import Product
+from engine.problems.inventory.problem import Policy
+from sweep.planning.by_product import ProductTable
+from sweep.planning.networks import ProductNetworks
+from sweep.planning.task import ProductPlan
+from sweep.problems.inventory.history import History
+from sweep.problems.inventory.levels_table import levels_of, levels_table
+from sweep.problems.inventory.networks import NetworkTables, identify
+from sweep.problems.inventory.sales.catalogue import read_catalogue
+from sweep.problems.inventory.sales.demand import Sales
+from sweep.problems.inventory.sales.options import NodeNames
+from sweep.problems.inventory.unmet import UnmetDemand
+from sweep.support.errors import InputError
+from sweep.support.log import WARNING
+from sweep.support.wording import listing
+from sweep.tables.durations import PeriodLength
+from sweep.tables.file import FileSettings
+from sweep.tables.numbers import Mark
+
+# Raise this when a change of the method alters any plan.
+_METHOD_VERSION = b"1"
+_SEASONS = {
+    PeriodLength(1, unit): n
+    for unit, n in [("day", 7), ("week", 52), ("month", 12), ("quarter", 4)]
+}
+
+
+class OwnLevels(Settings):
+    """The planner's present levels, which the backtest replays too."""
+
+    path: str | None = None
+    encoding: str | None = None
+    decimal: Mark | None = None
+    sheet: str | None = None
+
+
+class ProductSettings(ProblemSettings):
+    """One product, with all that was read for it."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+    headline = ("backtest_fill_rate", "mean_stock")
+
+    plan: ProductPlan | None = None
+    # Why it cannot be planned.
+    fault: str = ""
+
+    def build(self, streams: Streams) -> ProductPlan:
+        if not self.plan:
+            raise InputError(self.fault)
+        return self.plan
+
+    def seconds_per_evaluation(self) -> float:
+        return 1e-8 * self.plan.product.demand.size if self.plan else 0.0
+
+    def contents(self) -> bytes:
+        if not (plan := self.plan):
+            return self.fault.encode()
+        own = b"" if plan.own_levels is None else plan.own_levels.tobytes()
+        shape = repr((plan.product.demand.shape, plan.product.season, plan.remarks)).encode()
+        network, demand = identify(plan.product.network), plan.product.demand.tobytes()
+        return b"".join([_METHOD_VERSION, network, shape, demand, own])
+
+
+class PlanSettings(UnmetDemand):
+    """Levels for every product of a sales file."""
+
+    prefix: ClassVar[str] = ""
+    sections = ("network", "demand", "objective", "levels")
+
+    network: NetworkTables
+    demand: History
+    objective: Service
+    levels: OwnLevels
+    policy: Policy = "out"
+
+    def read(
+        self, wanted: Collection[str], seed: int
+    ) -> tuple[dict[str, ProductSettings], list[str]]:
+        """Each product, and the notes on the files. With `wanted`, only those products."""
+        networks = ProductNetworks(self.network)
+        own = None
+        if self.levels.path:
+            own = ProductTable(levels_table(FileSettings.model_validate(dict(self.levels))))
+        catalogue = read_catalogue(self.demand, networks.names, wanted)
+        products = {}
+        for name in list(catalogue.products):
+            sales = catalogue.products.pop(name)
+            try:
+                if isinstance(sales, InputError):
+                    raise sales
+                products[name] = ProductSettings(
+                    plan=self._product(name, sales, networks, own, seed)
+                )
+            except InputError as error:
+                products[name] = ProductSettings(fault=str(error))
+        if not any(product.plan for product in products.values()):
+            raise InputError(next(iter(products.values())).fault)
+        notes = [*networks.notes, *catalogue.notes]
+        named = networks.products().union(own.products if own else ())
+        if not wanted and (unsold := sorted(named - products.keys())):
+            notes.append(
+                f"{WARNING}these products have no sales, and get no plan: {listing(unsold)}."
+            )
+        return products, notes
+
+    def _product(
+        self,
+        name: str,
+        sales: Sales,
+        networks: ProductNetworks,
+        own: ProductTable | None,
+        seed: int,
+    ) -> ProductPlan:
+        network = networks.of(name, sales.period_length)
+        if len(sales.demand) < 2:
+            raise InputError("one period of demand cannot be split for a backtest. Add more.")
+        demand = _at_its_nodes(sales.demand, networks.names, network)
+        conditions = self.conditions(Streams(seed, 0), network)
+        product = Product(
+            network, demand, self.policy, conditions, _SEASONS.get(sales.period_length, 1)
+        )
+        levels, remarks = None, list(sales.notes)
+        if own and (table := own.replacing(name)):
+            try:
+                levels = levels_of(table, network.nodes)
+            except InputError as error:
+                remarks.append(f"Your own levels are not replayed: {error}")
+        earlier, _ = self.demand.split(demand)
+        return ProductPlan(product, self.objective, len(earlier), levels, remarks)
+
+
+def _at_its_nodes(demand: Floats, names: NodeNames, network: Network) -> Floats:
+    if names.all == network.nodes:
+        return demand
+    selling = [names.all[node] for node in np.flatnonzero(demand.any(axis=0))]
+    if outside := [name for name in selling if name not in network.nodes]:
+        raise InputError(f"it sells at {listing(outside)}, which none of its links reach. Add one.")
+    return np.ascontiguousarray(demand[:, [names.all.index(name) for name in network.nodes]])

@@ -1,0 +1,188 @@
+"""One product's trial: its plan, its backtest, and what a planner should know about it."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.core.problem import Columns, Outcome, Problem
+from engine.core.search import Algorithm, Search
+from engine.problems.inventory.extensions import MovingLevels
+from engine.problems.inventory.objective import Service
+from engine.problems.inventory.planning.methods import LAST_SEASON, METHODS
+from engine.problems.inventory.planning.plan import LevelPlan, make_plan, textbook_levels
+from engine.problems.inventory.planning.replay import Product
+from engine.problems.inventory.simulator import closing_stock, simulate
+from sweep.support.wording import counted, listing
+
+# Added to every safety factor, these trace the curve of stock against service. One of them is 0.
+SHIFTS = np.array([-3, -2, -1.5, -1, -0.7, -0.4, -0.2, 0, 0.2, 0.4, 0.7, 1, 1.5, 2, 3, 5])
+UNSHIFTED = int(np.flatnonzero(SHIFTS == 0)[0])
+# A backtest that misses the target by more than this is worth a look.
+TOLERANCE = 0.02
+_FEW_PERIODS = 12
+
+
+class ProductPlan(Problem):
+    """A gene is a node's constant level, and its fitness is the fill rate of the backtest."""
+
+    def __init__(
+        self,
+        product: Product,
+        service: Service,
+        split: int,
+        own_levels: Floats | None,
+        remarks: list[str],
+    ) -> None:
+        self.product, self.service, self.split = product, service, split
+        self.own_levels, self.remarks = own_levels, remarks
+        nodes = len(product.network.nodes)
+        super().__init__(np.zeros(nodes), np.full(nodes, product.demand.sum()))
+
+    def evaluate(self, candidates: Floats) -> Floats:
+        return np.array([self.replay(self.constant(levels))[0][UNSHIFTED] for levels in candidates])
+
+    def constant(self, levels: Floats) -> MovingLevels:
+        rows = np.ones((len(self.product.demand) + 1, 1))
+        return MovingLevels(levels * rows, 0 * levels * rows, are_whole=False)
+
+    def replay(self, levels: MovingLevels) -> tuple[Floats, Floats]:
+        """For each shift: the fill rate of the held-out periods, and their mean stock."""
+        periods, nodes = self.product.demand.shape
+        model = self.product.model(levels, self.split, periods)
+        assert model.extensions
+        free = model.extensions._replace(order_cost=np.zeros(nodes), backorder_cost=0.0)
+        counting = model._replace(holding_cost=np.ones(nodes), extensions=free)
+        stock, lost = simulate(counting, SHIFTS[:, np.newaxis] * np.ones(nodes), False)
+        return 1 - lost[:, 0] / (model.demanded.sum() or 1), stock[:, 0] / (periods - self.split)
+
+
+@dataclass(kw_only=True)
+class PlannedProduct(Search):
+    outcome: Outcome
+
+
+class FollowForecast(Algorithm[ProductPlan, PlannedProduct]):
+    """Plans a product in one step."""
+
+    def start(self, problem: ProductPlan, rng: np.random.Generator) -> PlannedProduct:
+        # A copy, so that what it works out is not kept with the trial's settings.
+        problem = copy(problem)
+        problem.product = problem.product.with_demand(problem.product.demand)
+        plan = make_plan(problem.product, problem.service, problem.split)
+        outcome = _outcome(problem, plan)
+        fitness = outcome.metrics["backtest_fill_rate"]
+        return PlannedProduct(
+            rng=rng, best=plan.final_levels, fitness=fitness, done=True, outcome=outcome
+        )
+
+    def advance(self, problem: ProductPlan, search: PlannedProduct, steps: int) -> None:
+        search.done = True
+
+    def describe(self, problem: ProductPlan, search: PlannedProduct) -> Outcome:
+        return search.outcome
+
+    def expected_evaluations(self) -> float:
+        return 1
+
+
+def _outcome(problem: ProductPlan, plan: LevelPlan) -> Outcome:
+    product, split = problem.product, problem.split
+    fill, stock = problem.replay(plan.levels)
+    book_fill, book_stock = problem.replay(textbook_levels(product, problem.service, split))
+    metrics = {
+        "backtest_demand": product.demand[split:].sum(),
+        "backtest_periods": len(product.demand) - split,
+        "backtest_fill_rate": fill[UNSHIFTED],
+        "mean_stock": stock[UNSHIFTED],
+        "textbook_fill_rate": book_fill[UNSHIFTED],
+        "textbook_mean_stock": book_stock[UNSHIFTED],
+    }
+    if problem.own_levels is not None:
+        own_fill, own_stock = problem.replay(problem.constant(problem.own_levels))
+        metrics |= {"own_fill_rate": own_fill[UNSHIFTED], "own_mean_stock": own_stock[UNSHIFTED]}
+    curves = {
+        "fill_rate": fill,
+        "stock": stock,
+        "textbook_fill_rate": book_fill,
+        "textbook_stock": book_stock,
+    }
+    first, levels = product.first_simulated(split), product.levels(plan.levels)[:-1]
+    tables = {
+        "plan": _plan_table(product, plan),
+        "service": {name: values.tolist() for name, values in curves.items()},
+        "backtest": {"period": list(range(first, len(levels))), "levels": levels[first:].tolist()},
+        "history": _history(problem, plan),
+    }
+    return Outcome(metrics, tables, [*problem.remarks, *_remarks(problem, plan, fill[UNSHIFTED])])
+
+
+def _plan_table(product: Product, plan: LevelPlan) -> Columns:
+    rate, levels = plan.forecast.total[-1] / product.cover, plan.final_levels
+    return {
+        "node": list(product.network.nodes),
+        "level": levels.tolist(),
+        "forecast": rate.tolist(),
+        "safety_stock": (levels - plan.cycle_stock).tolist(),
+        "periods_of_cover": [
+            level / each if each else None for level, each in zip(levels, rate, strict=True)
+        ],
+        "method": [
+            METHODS[each] if r else ""
+            for each, r in zip(plan.forecast.method[-1], rate, strict=True)
+        ],
+    }
+
+
+def _history(problem: ProductPlan, plan: LevelPlan) -> Columns:
+    """Of all nodes together, for the product's chart. The stock is that of the backtest."""
+    product, periods = problem.product, len(problem.product.demand)
+    flows = plan.forecast.total[:-1] / product.cover
+    own = flows - flows @ product.network.between_nodes.T
+    model = product.model(plan.levels, problem.split, periods)
+    stock = closing_stock(model, np.zeros(flows.shape[1]))[model.warmup :].sum(axis=1)
+    sells = product.demand.any(axis=0)
+    series = {
+        "demand": product.demand.sum(axis=1),
+        "forecast": own[:, sells].sum(axis=1),
+        "stock": stock,
+    }
+    return {name: [float(f"{value:.4g}") for value in values] for name, values in series.items()}
+
+
+def _remarks(problem: ProductPlan, plan: LevelPlan, fill_rate: float) -> Iterator[str]:
+    demand, names = problem.product.demand, np.array(problem.product.network.nodes)
+    sells, sold_before = demand.any(axis=0), demand[: problem.split].any(axis=0)
+    is_closed = sells & (plan.forecast.total[-1] == 0)
+    if not sells.any():
+        yield "It has no demand, so its levels are 0."
+    elif (is_resting := is_closed & (plan.forecast.method[-1] == LAST_SEASON)).any():
+        yield f"It is out of season at {listing(names[is_resting])}, where its level is 0 for now."
+    elif (is_closed == sells).all():
+        yield "It seems discontinued, so its levels are 0."
+    elif is_closed.any():
+        yield f"It has stopped selling at {listing(names[is_closed])}, where its level is 0."
+    history = len(demand) - problem.product.launch
+    if sells.any() and not sold_before.any():
+        yield (
+            f"It is new, with {counted(history, 'period')} of sales. The backtest includes its "
+            "launch."
+        )
+    elif sells.any() and history < _FEW_PERIODS:
+        yield f"It has only {counted(history, 'period')} of history, so its levels are uncertain."
+    elif (is_new := sells & ~sold_before).any():
+        yield f"It began to sell at {listing(names[is_new])} only in the held-out periods."
+    for period, node in plan.one_offs:
+        yield (
+            f"The sale of {demand[period, node]:,g} at {names[node]} in period {period} is taken "
+            "for a one-off, and the levels do not provide for another."
+        )
+    if (capped := plan.final_levels >= problem.product.network.capacity).any():
+        yield f"Its level is held down by the capacity at {listing(names[capped])}."
+    if fill_rate < problem.service.fill_rate - TOLERANCE:
+        yield (
+            f"Its fill rate in the backtest is {fill_rate:.1%}, against a target of "
+            f"{problem.service.fill_rate:.1%}."
+        )

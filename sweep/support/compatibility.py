@@ -1,0 +1,53 @@
+"""What keeps the results and the paused searches of earlier releases usable."""
+
+from typing import Any
+
+# Paused searches are pickles, which name their classes as release 0.1.0 did.
+_MOVED_MODULES = {
+    "engine.problem": "engine.core.problem",
+    "engine.search": "engine.core.search",
+    "engine.streams": "engine.core.streams",
+    "engine.algorithms.archipelago": "engine.algorithms.ga.island_model",
+    "engine.algorithms.evolutionary": "engine.algorithms.ga.population",
+    "engine.placement.ga": "engine.problems.placement.ga",
+}
+_RENAMED_CLASSES = {
+    ("engine.algorithms.cmaes", "StrategySearch"): "CMASearch",
+    ("engine.algorithms.gradient", "Climb"): "AdamSearch",
+}
+# These releases wrote their own version in a checkpoint, in place of its format.
+CHECKPOINT_FORMATS = {"0.1.0": 1, "0.2.0": 1}
+
+_SALES_OPTIONS = (
+    *("filter", "header_row", "node", "period", "product", "product_column", "products"),
+    *("sign", "totals", "unit_column", "unit_sizes", "unknown_nodes"),
+)
+# Keys that were added later, by a key and its option. Older trials ran at these defaults.
+_ADDED: dict[tuple[str, str], dict[str, Any]] = {
+    ("problem", "inventory"): {"unmet": "lost"},
+    ("network", "mesh"): {
+        "network.review_period": 1,
+        "network.min_order": 0.0,
+        "network.pack_size": 0.0,
+        "network.order_cost": 0.0,
+        "network.lead_time_std": 0.0,
+    },
+    ("network", "file"): {"network.header_row": None, "network.holding_rate": None},
+    ("demand", "history"): {f"demand.{name}": None for name in _SALES_OPTIONS},
+}
+
+
+def class_today(module: str, name: str) -> tuple[str, str]:
+    return _MOVED_MODULES.get(module, module), _RENAMED_CLASSES.get((module, name), name)
+
+
+def with_added_keys(stored: dict[str, Any]) -> dict[str, Any]:
+    """Without them, old and new trials of one instance would seem to be of two."""
+    added: dict[str, Any] = {}
+    for (key, option), defaults in _ADDED.items():
+        if stored.get(key) == option:
+            added |= defaults
+    if stored.get("problem") == "placement" and stored.get("problem.path"):
+        added["problem.random_times"] = False
+    lacking = {key: value for key, value in added.items() if key not in stored}
+    return stored | lacking if lacking else stored

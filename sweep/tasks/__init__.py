@@ -1,0 +1,1 @@
+"""What a trial does. Each module implements `sweep.core.task.Task`."""

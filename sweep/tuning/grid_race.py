@@ -1,0 +1,103 @@
+"""A grid as a contest: search settings compete, on the instances that the other axes define."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from sweep.campaigns.session import Session
+from sweep.core.keys import is_search_key
+from sweep.core.schedule import Schedule
+from sweep.core.trial import Cell, Trial, describe
+from sweep.reports.table import Number
+from sweep.store.campaign import Store
+from sweep.support.errors import InputError, StocksweepError
+from sweep.support.wording import counted
+from sweep.tuning.metrics import Scores, require_metric
+from sweep.tuning.outcome import TuningOutcome
+from sweep.tuning.race import Race
+
+# The full grid's replicates, unless the user gives a count.
+DEFAULTS = ["replicates=30"]
+
+
+class GridRace:
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule = schedule
+        by_setting: dict[str, dict[str, Cell]] = {}
+        for cell in dict.fromkeys(trial.cell for trial in schedule.trials):
+            by_setting.setdefault(cell.algorithm_id, {})[cell.problem_id] = cell
+        instances = list(dict.fromkeys(key for cells in by_setting.values() for key in cells))
+        if len(by_setting) < 2:
+            raise InputError(
+                "there is nothing to race. Give an algorithm or islands key several values, "
+                "such as algorithm.mutation_rate=0.01,0.05,0.15."
+            )
+        if any(len(cells) < len(instances) for cells in by_setting.values()):
+            raise InputError("a race needs every setting on every instance. Use one plain grid.")
+        # Settings × instances.
+        self.cells = [[cells[key] for key in instances] for cells in by_setting.values()]
+        replicates = 1 + max(trial.replicate for trial in schedule.trials)
+        self.race = Race(len(self.cells), len(instances), replicates, schedule.tuning)
+        if self.race.budget < self.race.least_budget:
+            raise InputError(
+                f"tune.budget={self.race.budget} does not cover the first test and the "
+                f"confirmation. Raise it to {self.race.least_budget:,}, or race fewer settings."
+            )
+        require_metric(schedule)
+        self.trials: list[Trial] = []
+
+    def label(self, setting: int) -> str:
+        return describe(self.cells[setting][0].settings, filter(is_search_key, self.schedule.axes))
+
+    def opening(self) -> Schedule:
+        """The trials that are certain to run."""
+        settings, replicates = range(len(self.cells)), range(self.race.opening)
+        return replace(self.schedule, trials=self._trials(settings, replicates))
+
+    def so_far(self) -> Schedule:
+        return replace(self.schedule, trials=self.trials)
+
+    def announcement(self) -> str:
+        race = self.race
+        return (
+            f"Racing {race.settings:,} settings on {counted(race.instances, 'instance')}, with up "
+            f"to {race.budget:,} of the full grid's {race.full_size:,} trials."
+        )
+
+    def run(self, session: Session) -> TuningOutcome:
+        scores = Scores(Store.of(self.schedule), self.schedule.tuning.goal)
+
+        def measure(settings: Sequence[int], replicates: range) -> Floats:
+            trials = self._trials(settings, replicates)
+            self.trials += trials
+            session.run([self.so_far()], scores.add)
+            if session.has_stopped:
+                raise StocksweepError(
+                    f"trials failed. See sweep status {self.schedule.location.name}."
+                )
+            scores.require_some(trials, at_once=True)
+            # A failed trial ranks last.
+            return np.reshape([scores[trial] for trial in trials], (-1, len(settings)))
+
+        entrants = self.race.run(measure)
+        rows = [
+            {"setting": self.label(each.setting), "result": each.fate}
+            | {"replicates": each.replicates, "mean_rank": Number(each.mean_rank, ".2f")}
+            for each in entrants
+        ]
+        winner = self.cells[entrants[0].setting]
+        keys = [
+            key for key in self.schedule.axes if is_search_key(key) and key in winner[0].settings
+        ]
+        best = {key: winner[0].settings[key] for key in keys}
+        return TuningOutcome(self.so_far(), winner, rows, best)
+
+    def _trials(self, settings: Sequence[int], replicates: range) -> list[Trial]:
+        return [
+            Trial(self.cells[setting][instance], replicate)
+            for replicate in replicates
+            for instance in range(self.race.instances)
+            for setting in settings
+        ]

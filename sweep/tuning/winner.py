@@ -1,0 +1,66 @@
+"""A setting, written as a campaign file."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from engine.algorithms.ga.operators.registry import OPERATORS
+from sweep.core.keys import is_path, is_search_key
+from sweep.core.trial import Cell
+from sweep.support.files import atomically
+from sweep.usercode import modules
+
+
+def write_winner(cells: Sequence[Cell], given_keys: Sequence[str], path: Path) -> None:
+    """All of its settings, and of each instance those that the user gave."""
+
+    def relocated(key: str, value: Any) -> Any:
+        return (
+            os.path.relpath(Path(value).expanduser(), path.parent)
+            if value and is_path(key)
+            else value
+        )
+
+    instances = [
+        {
+            key: relocated(key, cell.settings[key])
+            for key in [*given_keys, *_input_files(cell)]
+            if key in cell.settings and not is_search_key(key)
+        }
+        for cell in cells
+    ]
+    config: dict[str, Any] = {}
+    if folders := _module_folders(cells):
+        config["module_path"] = [relocated("module_path", folder) for folder in folders]
+    for key, value in cells[0].settings.items():
+        # Once it is written out, a path must name a file, which a default need not.
+        is_writable = not is_path(key) or key in given_keys or key in _input_files(cells[0])
+        if is_search_key(key) and is_writable and not key.endswith(".digest"):
+            config[key] = relocated(key, value)
+    config |= {
+        k: v for k, v in instances[0].items() if all(each.get(k, ...) == v for each in instances)
+    }
+    if len(instances) > 1:
+        config["grids"] = [{k: v for k, v in each.items() if k not in config} for each in instances]
+    with atomically(path) as file:
+        file.write(b"# The winner of sweep tune, on the instances that it was raced on.\n")
+        yaml.safe_dump(config, file, sort_keys=False, allow_unicode=True, encoding="utf-8")
+
+
+def _input_files(cell: Cell) -> list[str]:
+    """The keys that name a file, if only by default. A default holds only in this folder."""
+    paths = {key: value for key, value in cell.settings.items() if value and is_path(key)}
+    return [key for key, value in paths.items() if Path(str(value)).expanduser().is_file()]
+
+
+def _module_folders(cells: Sequence[Cell]) -> list[Path]:
+    """Where the user's problems, algorithms and operators were found."""
+    references: list[str] = []
+    for cell in cells:
+        for key, value in cell.settings.items():
+            if key in ("problem", "algorithm", "function") or key.rpartition(".")[2] in OPERATORS:
+                references += filter(modules.is_reference, str(value).split("+"))
+    return list(dict.fromkeys(filter(None, map(modules.folder_of, references))))

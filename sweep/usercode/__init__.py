@@ -1,0 +1,1 @@
+"""Finding, fingerprinting and shipping users' own code."""

@@ -1,0 +1,231 @@
+"""Users' own modules. Each is read once, and that text is hashed, run here and sent to workers.
+
+So an edit during a campaign cannot mix two versions, and workers need no shared files.
+"""
+
+import ast
+import importlib.util
+import sys
+import sysconfig
+import traceback
+from collections.abc import Iterator, Mapping
+from importlib.abc import MetaPathFinder, SourceLoader
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
+
+from engine.core.spelling import suggest
+from sweep.support.files import digest
+
+# The made-up module that holds the objects which have no file.
+IN_MEMORY = "in_memory"
+_MAX_BYTES = 16 * 2**20
+_NEVER_REPLACED = {"engine", "sweep", "__main__", *sys.stdlib_module_names}
+_LOADER = """
+import pickle
+_PICKLES = {pickles!r}
+def __getattr__(name):
+    if name not in _PICKLES:
+        raise AttributeError(name)
+    return globals().setdefault(name, pickle.loads(_PICKLES[name]))
+"""
+
+
+class Source(NamedTuple):
+    path: str
+    text: bytes
+
+
+class Loaded(NamedTuple):
+    """A user's class or function, and a digest of the code behind it."""
+
+    value: Any
+    digest: str
+
+
+class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
+    """Imports modules from the texts that were read, and not from their files."""
+
+    def __init__(self) -> None:
+        self.sources: dict[str, Source] = {}
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        return importlib.util.spec_from_loader(name, self) if name in self.sources else None
+
+    def get_filename(self, name: str) -> str:
+        return self.sources[name].path
+
+    def get_data(self, path: str) -> bytes:
+        texts = (source.text for source in self.sources.values() if source.path == path)
+        return next(texts, None) or b""
+
+
+_importer = _Importer()
+# The folder in which each module or package was last found.
+_homes: dict[str, Path] = {}
+# By name: each such object's pickle and digest.
+_held: dict[str, tuple[bytes, str]] = {}
+
+
+def installed() -> dict[str, Source]:
+    """The texts of the users' modules that are loaded, to send to workers."""
+    return dict(_importer.sources)
+
+
+def install(sources: Mapping[str, Source]) -> None:
+    """Make these texts what their modules import as, in place of any imported before."""
+    if _importer not in sys.meta_path:
+        sys.meta_path.insert(0, _importer)
+    known = _importer.sources
+    changed = {_top_module(name) for name, source in sources.items() if known.get(name) != source}
+    known.update(sources)
+    stale: set[str] = set()
+    # A module that imports a changed one may hold names from it.
+    while changed:
+        stale |= changed
+        importers = [name for name in known if stale.intersection(_imports(known[name]))]
+        changed = {_top_module(name) for name in importers} - stale
+    for name in [name for name in sys.modules if _top_module(name) in stale]:
+        del sys.modules[name]
+
+
+def _top_module(name: str) -> str:
+    return name.partition(".")[0]
+
+
+def is_reference(value: object) -> bool:
+    """Whether a setting has the form `module.name`."""
+    return isinstance(value, str) and "." in value and all(map(str.isidentifier, value.split(".")))
+
+
+def load(reference: str, *folders: str) -> Loaded:
+    """What `module.name` refers to. Raises ValueError."""
+    top, _, name = reference.partition(".")
+    if top == IN_MEMORY and name in _held:
+        return Loaded(resolve_name(reference), _held[name][1])
+    if top in (IN_MEMORY, "__main__"):
+        raise ValueError(
+            "this names an object of a script or a notebook. Pass the object itself in a dict, as "
+            f"in sweep.run({{'problem': {name}}}), or move it to a module"
+        )
+    home = _home(top, [*folders, ".", *sys.path])
+    if home is None:
+        raise ValueError(
+            f"no module '{top}' of your own. Put {top}.py beside the campaign file or in the "
+            "current folder, or list its folder under module_path in the campaign file"
+        )
+    # An installed package is only hashed. It may have compiled parts, so workers need their own.
+    is_installed = _is_installed(home)
+    sources = _gather(top, home, follow_imports=not is_installed)
+    if not is_installed:
+        install(sources)
+        _homes[top] = home
+    module, _, name = reference.rpartition(".")
+    try:
+        owner = resolve_name(module)
+    except (Exception, SystemExit) as error:
+        paths = {source.path for source in sources.values()}
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in paths]
+        place = f" at {frames[-1].filename}, line {frames[-1].lineno}" if frames else ""
+        raise ValueError(f"importing it failed{place}: {error!r}. Mend the module") from None
+    if not hasattr(owner, name):
+        raise ValueError(f"{module} has no '{name}'. {suggest(name, vars(owner))}")
+    return Loaded(getattr(owner, name), _digest(sources))
+
+
+def hold(name: str, frozen: bytes, its_digest: str) -> str:
+    """Put a pickled object in the made-up module. Gives its `module.name`."""
+    _held[name] = frozen, its_digest
+    # Each is unpickled when it is first asked for, so a stale one cannot spoil the others.
+    pickles = {name: frozen for name, (frozen, _) in _held.items()}
+    text = _LOADER.format(pickles=pickles)
+    install({IN_MEMORY: Source(f"<{IN_MEMORY}>", text.encode())})
+    return f"{IN_MEMORY}.{name}"
+
+
+def is_on_disk(module: str) -> bool:
+    return _home(_top_module(module), [".", *sys.path]) is not None
+
+
+def ship(module: str) -> str:
+    """Have workers sent a user's own module, and give its digest. Raises ValueError for others."""
+    top = _top_module(module)
+    home = _home(top, [".", *sys.path])
+    if home is None or _is_installed(home):
+        raise ValueError(f"{top} is not a module of the user's")
+    sources = _gather(top, home, follow_imports=True)
+    install(sources)
+    return _digest(sources)
+
+
+def _is_installed(home: Path) -> bool:
+    return any(home.is_relative_to(sysconfig.get_path(kind)) for kind in ("purelib", "platlib"))
+
+
+def _digest(sources: Mapping[str, Source]) -> str:
+    return digest(repr(sorted((module, source.text) for module, source in sources.items())))
+
+
+def folder_of(reference: str) -> Path | None:
+    """Where `load` found `module.name`, unless that is an installed package."""
+    return _homes.get(_top_module(reference))
+
+
+def _home(top: str, folders: list[str]) -> Path | None:
+    """The first of the folders that holds this module or package."""
+    importlib.invalidate_caches()
+    if top in _NEVER_REPLACED:
+        return None
+    for folder in folders:
+        home = Path(folder).resolve()
+        if PathFinder.find_spec(top, [str(home)]):
+            return home
+    return None
+
+
+def _gather(top: str, home: Path, follow_imports: bool) -> dict[str, Source]:
+    """A module or package, and those beside it that it imports."""
+    sources: dict[str, Source] = {}
+    waiting, size = [top], 0
+    while waiting:
+        for name, path in _files(waiting.pop(), home):
+            if name in sources:
+                break
+            sources[name] = Source(str(path), path.read_bytes() if path.exists() else b"")
+            size += len(sources[name].text)
+            if size > _MAX_BYTES:
+                raise ValueError("its code is over 16 MB. Move what the sweep needs to a module")
+            if follow_imports:
+                waiting += [each for each in _imports(sources[name]) if _is_own(each, home)]
+    return sources
+
+
+def _is_own(top: str, home: Path) -> bool:
+    # A bare folder, such as data/, loses to any installed package of its name.
+    regular = (home / f"{top}.py").exists() or (home / top / "__init__.py").exists()
+    bare = (home / top).is_dir() and not getattr(PathFinder.find_spec(top), "origin", None)
+    return top not in _NEVER_REPLACED and (regular or bare)
+
+
+def _files(top: str, home: Path) -> Iterator[tuple[str, Path]]:
+    if (home / f"{top}.py").exists() and not (home / top / "__init__.py").exists():
+        yield top, home / f"{top}.py"
+        return
+    files = set((home / top).rglob("*.py"))
+    folders = {folder for file in files for folder in file.parents if home in folder.parents}
+    for path in sorted(files | {folder / "__init__.py" for folder in folders}):
+        parts = path.relative_to(home).with_suffix("").parts
+        yield ".".join(parts).removesuffix(".__init__"), path
+
+
+def _imports(source: Source) -> Iterator[str]:
+    try:
+        tree = ast.parse(source.text, source.path)
+    except (SyntaxError, ValueError):
+        return  # Importing it says where.
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (_top_module(alias.name) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            yield _top_module(node.module)
