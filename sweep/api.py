@@ -216,7 +216,7 @@ def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
 
     store = Store.existing(root, name)
     table = store.table()
-    return read_listing(store).mark_superseded(table)
+    return read_listing(store).for_users(table)
 
 
 def _table_of(schedule: "Schedule") -> "pa.Table":
@@ -224,4 +224,4 @@ def _table_of(schedule: "Schedule") -> "pa.Table":
     from sweep.store.listing import read_listing
 
     store = Store.of(schedule)
-    return read_listing(store).mark_superseded(store.table([trial.id for trial in schedule.trials]))
+    return read_listing(store).for_users(store.table([trial.id for trial in schedule.trials]))

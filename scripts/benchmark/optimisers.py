@@ -22,7 +22,7 @@ def trials(nodes: int, *words: str) -> list[Trial]:
 
 def solve(trial: Trial, enough: float = float("inf")) -> tuple[float, float]:
     """Fitness and seconds, at the end or on reaching `enough`."""
-    problem, algorithm, start = trial.build(), trial.cell.algorithm, time.perf_counter()
+    problem, algorithm, start = trial.build(), trial.cell.task.algorithm, time.perf_counter()
     search: Search = algorithm.start(problem, trial.streams.generator("search"))
     while not search.done and search.fitness < enough:
         algorithm.advance(problem, search, 10**6 if enough == float("inf") else 1)

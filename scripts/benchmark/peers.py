@@ -77,11 +77,11 @@ def instance(replicate: int) -> InventoryProblem:
 def search(algorithm: str, replicate: int, steps: int | None = None) -> Search:
     """Search for this many steps after the first population, or to the end."""
     trial, problem = trials(algorithm)[replicate], instance(replicate)
-    state = trial.cell.algorithm.start(problem, trial.streams.generator("search"))
+    state = trial.cell.task.algorithm.start(problem, trial.streams.generator("search"))
     if steps:
-        trial.cell.algorithm.advance(problem, state, steps)
+        trial.cell.task.algorithm.advance(problem, state, steps)
     while steps is None and not state.done:
-        trial.cell.algorithm.advance(problem, state, 10**6)
+        trial.cell.task.algorithm.advance(problem, state, 10**6)
     return state
 
 

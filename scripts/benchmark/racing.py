@@ -43,8 +43,8 @@ def instance(seed: int, replicate: int) -> Problem:
 @cache
 def fitness(seed: int, setting: int, replicate: int) -> float:
     trial, problem = Trial(grid(seed).cells[setting][0], replicate), instance(seed, replicate)
-    search = trial.cell.algorithm.start(problem, trial.streams.generator("search"))
-    trial.cell.algorithm.advance(problem, search, 10**6)
+    search = trial.cell.task.algorithm.start(problem, trial.streams.generator("search"))
+    trial.cell.task.algorithm.advance(problem, search, 10**6)
     return search.fitness
 
 

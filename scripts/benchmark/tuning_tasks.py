@@ -68,7 +68,7 @@ class Arena:
 
     def run(self, cell: Cell, replicate: int) -> float:
         start = time.process_time()
-        problem, algorithm = self._instance(replicate), cell.algorithm
+        problem, algorithm = self._instance(replicate), cell.task.algorithm
         search = algorithm.start(problem, Trial(cell, replicate).streams.generator("search"))
         while not search.done:
             algorithm.advance(problem, search, 10**6)

@@ -29,9 +29,9 @@ def export_csv(store: Store, file: BinaryIO) -> int:
 
     def tables() -> Iterator[pa.Table]:
         for table in snapshot.tables(without=_LEFT_OUT):
-            yield listing.mark_superseded(conform(table, schema))
+            yield listing.for_users(conform(table, schema))
 
-    header = _lines([listing.mark_superseded(schema.empty_table()).column_names])
+    header = _lines([listing.for_users(schema.empty_table()).column_names])
     if not header.isascii() or not all(map(_is_ascii, tables())):
         file.write(codecs.BOM_UTF8)  # Excel needs the mark to see UTF-8.
     file.write(header)

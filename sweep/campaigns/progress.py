@@ -74,7 +74,7 @@ class ProgressDisplay:
             self._done += self._left.pop(result.trial)
             self._failed += not result.finished
         if job := report.paused:
-            share = job.progress.evaluations / job.trial.cell.algorithm.expected_evaluations()
+            share = job.progress.evaluations / job.trial.cell.task.expected_evaluations()
             left = job.trial.expected_seconds() * max(1 - share, 0.05)
             self._done += self._left[job.trial.id] - left
             self._left[job.trial.id] = left

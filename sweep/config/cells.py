@@ -1,17 +1,21 @@
 """From one point of a grid to its cell."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from engine import NUMERICS_VERSION
 from engine.algorithms.ga.island_model import with_islands
+from engine.core.streams import Streams
 from sweep.config.grid import Point
+from sweep.config.parameters import Parameters
 from sweep.config.sections import SectionCache
 from sweep.config.validation import Validator, ValidSection
-from sweep.core.trial import Cell, Trial, describe
+from sweep.core.task import Task
+from sweep.core.trial import Cell, describe
 from sweep.support.errors import InvalidCombinationError
 from sweep.support.files import digest
-from sweep.tasks.function import FunctionCall, Parameters
+from sweep.tasks.function import FunctionTask
+from sweep.tasks.search import SearchTask
 
 
 class MadeCell(NamedTuple):
@@ -39,27 +43,30 @@ class CellMaker:
         settings = problem.settings | algorithm.settings
         settings |= {"seed": replication.seed, "numerics": NUMERICS_VERSION}
         problem_id = digest(f"{NUMERICS_VERSION}/{replication.seed}/{problem.id}")
-        search = algorithm.value
-        if isinstance(search, Parameters):
-            search = FunctionCall(reference=str(settings["function"]), arguments=dict(search))
         cell = Cell(
             id=digest(f"{problem_id}/{algorithm.id}"),
             label=describe(settings, axes) or describe(settings, ["algorithm", "function"]),
             settings=settings,
             seed=replication.seed,
-            problem=problem.value,
+            task=_task(problem, algorithm),
             problem_id=problem_id,
-            algorithm=problem.value.wrap_search(with_islands(search)),
-            algorithm_id=algorithm.id,
+            has_users_code=problem.has_users_code or algorithm.has_users_code,
         )
         return MadeCell(
             cell, replication.replicates, problem.notes, problem.unused | algorithm.unused
         )
 
 
+def _task(problem: ValidSection, algorithm: ValidSection) -> Task[Any]:
+    if isinstance(parameters := algorithm.value, Parameters):
+        reference = str(algorithm.settings["function"])
+        return FunctionTask(reference, dict(parameters), parameters.takes_seed)
+    return SearchTask(problem.value, problem.value.wrap_search(with_islands(algorithm.value)))
+
+
 def check_solvable(cell: Cell, replicates: int) -> None:
     try:
-        cell.algorithm.check(Trial(cell, number).build() for number in range(replicates))
+        cell.task.check([Streams(cell.seed, number) for number in range(replicates)])
     except ValueError as error:
         raise InvalidCombinationError(f"{cell.label}: {error}.") from None
     except SystemExit:

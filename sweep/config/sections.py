@@ -5,12 +5,13 @@ from types import UnionType
 from typing import Any, Union, get_args, get_origin
 
 from engine import Algorithm, ProblemSettings
+from engine.core.settings import Settings
 from engine.core.spelling import suggest
 from sweep.config.grid import Axis, GivenValue, Grid, Point
 from sweep.config.groups import ConfigSection, compose, groups
+from sweep.config.parameters import parameters_of
 from sweep.core.trial import show
 from sweep.core.values import ListValue
-from sweep.tasks.function import Seeds, parameters_of
 from sweep.usercode import modules
 
 # The groups that also take a user's own class.
@@ -58,7 +59,7 @@ def _function_sections(chosen: Point) -> Sections:
     except ValueError as error:
         raise given.error("function", str(error)) from None
     others = _compose({group: each for group, each in chosen.items() if group != "function"}, True)
-    return others | {"problem": ConfigSection("problem", None, Seeds, {}), "algorithm": section}
+    return others | {"problem": ConfigSection("problem", None, Settings, {}), "algorithm": section}
 
 
 def _users_section(group: str, given: GivenValue) -> ConfigSection:

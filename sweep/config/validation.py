@@ -28,6 +28,7 @@ class ValidSection:
     notes: tuple[str, ...]
     # Keys that the section has, and that make no difference here.
     unused: frozenset[str]
+    has_users_code: bool
 
 
 # Both by the name of the field.
@@ -121,4 +122,8 @@ def _identify(
         settings[f"{section.name}.digest"] = digest(contents)
         identity.append(digest(contents))
     section_id = digest("\n".join(sorted(map(repr, identity))))
-    return ValidSection(value, settings, section_id, tuple(notes), frozenset(unused_keys))
+    # Only a user's own class or operator has such digests.
+    has_users_code = bool(outside_digests) or any(each.has_users_code for each in children.values())
+    return ValidSection(
+        value, settings, section_id, tuple(notes), frozenset(unused_keys), has_users_code
+    )

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 from pydantic import Field, field_validator
 
 from engine.core.settings import Settings
-from sweep.core.goal import Goal, is_cost
+from sweep.core.goal import Goal
 
 
 class Replication(Settings):
@@ -134,4 +134,4 @@ class Tuning(Settings):
         """Unless a direction is given, times, costs, gaps, losses and errors are minimised."""
         if self.direction:
             return Goal(self.metric, self.direction.startswith("max"))
-        return Goal(self.metric, not is_cost(self.metric))
+        return Goal.for_metric(self.metric)

@@ -7,14 +7,19 @@ from typing import Any, Literal
 
 Unit = Literal["steps", "evaluations"]
 Status = Literal["finished", "failed"]
-# The columns that every stored row has. No problem's own metric may take one of these names.
+# The columns that every stored row has. A task's own value of such a name is kept under
+# `RETURNED` and that name.
 RESERVED_NAMES = frozenset(
     {
         *("trial", "status", "replicate", "cell", "label", "settings", "started", "error"),
         *("fitness", "evaluations", "steps", "seconds", "solution", "tables", "notes"),
         *("curve_step", "curve_evaluations", "curve_fitness", "version", "commit"),
+        "fitness_from",
     }
 )
+RETURNED = "returned."
+# What stands before the name of a text in a stored row, so that it never meets a metric's column.
+TEXT = "text."
 
 
 @dataclass(slots=True)
@@ -39,6 +44,9 @@ class Result:
     notes: list[str] = field(default_factory=list)
     version: str = ""
     commit: str = ""
+    texts: dict[str, str] = field(default_factory=dict)
+    # The metric that the fitness stands for, where the user's code chooses that.
+    fitness_from: str | None = None
 
     @property
     def finished(self) -> bool:

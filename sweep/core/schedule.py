@@ -32,7 +32,7 @@ class Schedule:
                 trial.cell.id, ScheduledCell(trial.cell.id, trial.cell.label, [])
             )
             cell.replicates.append(trial.replicate)
-        headline = (name for trial in self.trials for name in trial.cell.problem.headline)
+        headline = (name for trial in self.trials for name in trial.cell.task.headline())
         tracking_uri, tracking_experiment = self.tracking.remembered()
         return Manifest(
             axes=self.axes,

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
-from engine.core.problem import Problem, ProblemSettings
-from engine.core.search import Algorithm
 from engine.core.streams import Streams
+from sweep.core.task import Task
 from sweep.support.files import digest
 
 Scalar = bool | int | float | str | None
-# Building an instance and scoring it on hold-out demand cost about this many evaluations.
-_SET_UP_EVALUATIONS = 500
 
 
 def trial_id(cell: str, replicate: int) -> str:
@@ -43,11 +41,11 @@ class Cell:
     # Every setting that applies, by its dotted key.
     settings: dict[str, Scalar]
     seed: int
-    problem: ProblemSettings
-    # The same in cells whose replicates have the same instances.
+    task: Task[Any]
+    # The same in cells whose tasks build the same instances.
     problem_id: str
-    algorithm: Algorithm
-    algorithm_id: str
+    # Whether its trials run any of the user's own code.
+    has_users_code: bool = False
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -69,14 +67,8 @@ class Trial:
     def streams(self) -> Streams:
         return Streams(self.cell.seed, self.replicate)
 
-    def build(self) -> Problem:
-        return self.cell.problem.build(self.streams)
-
-    def division(self) -> tuple[int, float]:
-        """How many workers could share a round of its work, and that round's expected seconds."""
-        pieces, evaluations = self.cell.algorithm.division(self.cell.problem.grain())
-        return pieces, evaluations * self.cell.problem.seconds_per_evaluation()
+    def build(self) -> Any:
+        return self.cell.task.build(self.streams)
 
     def expected_seconds(self) -> float:
-        evaluations = _SET_UP_EVALUATIONS + self.cell.algorithm.expected_evaluations()
-        return 0.002 + evaluations * self.cell.problem.seconds_per_evaluation()
+        return self.cell.task.expected_seconds()

@@ -18,7 +18,7 @@ def team_size(job: Job, split: str) -> int:
     """The most workers that are worth giving to one trial."""
     if split == "never":
         return 1
-    pieces, seconds = job.trial.division()
+    pieces, seconds = job.trial.cell.task.division()
     if split == "always":
         return max(pieces, 2)
     worthwhile = max(int(seconds / _LEAST_SHARE_SECONDS), 1)

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 
 from numba.core.compiler_lock import global_compiler_lock
 
+from sweep.support.errors import time_limit_error
+
 # A trial that works in short steps stops by itself, between two of them, before this has passed.
 _GRACE_SECONDS = 1.0
 _TICK_SECONDS = 0.2
@@ -19,8 +21,11 @@ class _Alarm(BaseException):
     """No Exception, so that a retry loop in the user's code does not swallow it."""
 
 
-def time_limit_error(limit: float) -> TimeoutError:
-    return TimeoutError(f"passed executor.time_limit={limit:g} s")
+@contextmanager
+def guarded(limit: float | None, elapsed: Callable[[], float]) -> Iterator[None]:
+    """One turn of a trial. Whatever goes wrong in it leaves the block as an Exception."""
+    with exit_as_error(), interrupted_after(limit, elapsed):
+        yield
 
 
 @contextmanager

@@ -7,23 +7,21 @@ import traceback
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from io import StringIO
+from typing import Any
 
-from engine.core.problem import Outcome, Problem, Team
-from engine.core.search import Search, add_gap, conclude
+from engine.core.problem import Outcome, Team
 from engine.jit.compilation import compile_timer
 from sweep.core.job import Job, Progress
-from sweep.core.result import RESERVED_NAMES, Result
+from sweep.core.result import RESERVED_NAMES, RETURNED, TEXT, Result
+from sweep.core.task import Output, Pause, Task, Turn
 from sweep.core.trial import Trial
 from sweep.execution.backlog import BatchOutcome
-from sweep.execution.guards import exit_as_error, interrupted_after, time_limit_error
+from sweep.execution.guards import guarded, interrupted_after
 from sweep.support.output import copied_prints
-from sweep.tasks.search import load_search, save_search
+from sweep.support.wording import printable
 
 # A search is paused this often, which bounds both the work that a fault loses and Ctrl-C's wait.
 SLICE_SECONDS = 2.0
-_CALL_SECONDS = 0.1
-# A solver looks at the clock only now and then, so it is not given all the time that is left.
-_PROOF_SHARE = 0.8
 
 
 class Interrupted(Exception):
@@ -39,9 +37,9 @@ class Runner:
         capture: Callable[[], AbstractContextManager[StringIO]] = copied_prints,
     ) -> None:
         self._time_limit, self._capture = time_limit, capture
-        self._instance: tuple[str, Problem] | None = None
+        self._instance: tuple[str, Any] | None = None
 
-    def problem(self, trial: Trial) -> Problem:
+    def instance(self, trial: Trial) -> Any:
         """The trial's instance. The last one is kept, for a paused trial that comes back."""
         if not self._instance or self._instance[0] != trial.instance_id:
             self._instance = None
@@ -85,77 +83,57 @@ class Runner:
             def elapsed() -> float:
                 return time.perf_counter() - begun - compiling()
 
+            task, streams = job.trial.cell.task, job.trial.streams
+            turn = Turn(streams, job.progress.state, elapsed, self._time_limit, must_pause, team)
             try:
                 # A helper may be the one that hangs, so a team is left for the driver to kill.
-                limit = None if team else self._time_limit
-                with exit_as_error(), interrupted_after(limit, elapsed):
-                    problem = self.problem(job.trial)
-                    shared = problem.shared_with(team) if team else problem
-                    search = self._search(job, shared, elapsed, must_pause)
-                    if not search.done:
-                        return Progress(save_search(search), started, elapsed(), search.evaluations)
-                    outcome = conclude(problem, job.trial.cell.algorithm, search)
-                # Proving a heuristic's gap is no part of its time.
+                with guarded(None if team else self._time_limit, elapsed):
+                    instance = self.instance(job.trial)
+                    output = task.run(instance, turn)
                 seconds = elapsed()
-                result = _finished(job, search, self._with_gap(problem, outcome, elapsed))
+                if isinstance(output, Pause):
+                    return Progress(output.state, started, seconds, output.evaluations)
+                output.outcome = self._annotated(task, instance, output.outcome, elapsed)
+                result = _finished(job, output)
             except Interrupted:
                 raise
             except Exception as error:
                 reason, seconds = f"{type(error).__name__}: {error}", elapsed()
-                result = job.result("failed", f"{reason}\n\n{traceback.format_exc()}")
+                result = job.result("failed", printable(f"{reason}\n\n{traceback.format_exc()}"))
             result.started, result.metrics["seconds"] = started, seconds
         return result
 
-    def _with_gap(
-        self, problem: Problem, outcome: Outcome, elapsed: Callable[[], float]
+    def _annotated(
+        self, task: Task[Any], instance: Any, outcome: Outcome, elapsed: Callable[[], float]
     ) -> Outcome:
-        """The proof gets what is left of the time limit, and never fails the trial for time."""
+        """This gets what is left of the time limit, and never fails the trial for time."""
         left = (self._time_limit or math.inf) - elapsed()
         try:
             with interrupted_after(self._time_limit, elapsed):
-                return add_gap(problem, outcome, _PROOF_SHARE * left)
+                return task.annotate(instance, outcome, left)
         except TimeoutError:
-            return add_gap(problem, outcome, seconds=0)
-
-    def _search(
-        self,
-        job: Job,
-        problem: Problem,
-        elapsed: Callable[[], float],
-        must_pause: Callable[[], bool],
-    ) -> Search:
-        algorithm = job.trial.cell.algorithm
-        if job.progress.state:
-            search = load_search(job.progress.state)
-        else:
-            search = algorithm.start(problem, job.trial.streams.generator("search"))
-        steps = 1
-        while not search.done:
-            before, first = elapsed(), search.steps
-            if self._time_limit and before > self._time_limit:
-                raise time_limit_error(self._time_limit)
-            algorithm.advance(problem, search, steps)
-            if must_pause():
-                break
-            # Compiled code cannot be interrupted, so each call is kept short.
-            rate = max(search.steps - first, 1) / max(elapsed() - before, 1e-6)
-            steps = max(1, min(int(rate * _CALL_SECONDS), 32 * steps))
-        return search
+            return task.annotate(instance, outcome, seconds=0)
 
 
-def _finished(job: Job, search: Search, outcome: Outcome) -> Result:
-    if taken := outcome.metrics.keys() & (RESERVED_NAMES | job.trial.cell.settings.keys()):
-        raise ValueError(f"the name '{min(taken)}' is taken: give the metric another")
-    result = job.result("finished")
+def _finished(job: Job, output: Output) -> Result:
+    """What cannot be stored fails here, and not in the driver."""
+    outcome, result = output.outcome, job.result("finished")
+
+    def column(name: str) -> str:
+        is_taken = name in RESERVED_NAMES or name in result.settings or name.startswith(TEXT)
+        return printable(RETURNED + name if is_taken else name)
+
     result.metrics = {
-        "fitness": float(search.fitness),
-        **{name: float(value) for name, value in outcome.metrics.items()},
-        "evaluations": search.evaluations,
-        "steps": max(search.steps - 1, 0),
+        **({} if output.fitness is None else {"fitness": float(output.fitness)}),
+        **{column(name): float(value) for name, value in outcome.metrics.items()},
+        "evaluations": output.evaluations,
+        "steps": output.steps,
     }
-    solution = search.best if outcome.solution is None else outcome.solution
-    result.solution, result.curve = solution.tolist(), search.curve
-    # What cannot be stored should fail here, and not in the driver.
+    result.texts = {column(name): printable(text) for name, text in output.texts.items()}
+    if source := output.fitness_from:
+        result.fitness_from = source if source == "fitness" else column(source)
+    result.solution = [] if outcome.solution is None else outcome.solution.tolist()
+    result.curve = output.curve
     result.tables = json.loads(json.dumps(outcome.tables, default=lambda array: array.tolist()))
-    result.notes = [str(note) for note in outcome.notes]
+    result.notes = [printable(str(note)) for note in outcome.notes]
     return result

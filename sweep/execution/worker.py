@@ -57,7 +57,7 @@ class Worker:
         if as_helper:
             # The leader builds it too, and reports any error.
             with captured_output(), suppress(Exception), exit_as_error():
-                self._runner.problem(trial)
+                self._runner.instance(trial)
 
     def lead(self, progress: Progress, helpers: list[Any], *awaited: None) -> BatchOutcome:
         """Go on with the held trial. Ray starts this once the helpers' `hold` calls are done."""
@@ -69,5 +69,5 @@ class Worker:
     ) -> tuple[list[Value], str]:
         """A helper's share of the values, and what it printed."""
         with captured_output() as output, exit_as_error():
-            values = self._runner.problem(self._held).map(function, items)
+            values = self._runner.instance(self._held).map(function, items)
         return by_value(values), output.getvalue()

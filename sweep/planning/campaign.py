@@ -15,9 +15,9 @@ from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell, Trial, show
 from sweep.planning.files import write_plan
 from sweep.planning.report import write_plan_report
-from sweep.planning.settings import OwnLevels, PlanSettings, ProductSettings
+from sweep.planning.settings import OwnLevels, PlanSettings
 from sweep.planning.summary import PlanSummary
-from sweep.planning.task import FollowForecast
+from sweep.planning.task import PlanTask
 from sweep.problems.inventory.networks import NetworkTables
 from sweep.problems.inventory.rule_columns import LINK_RULES, NODE_RULES
 from sweep.reports.table import Table
@@ -106,9 +106,9 @@ def _one_point(grids: list[Grid]) -> tuple[Point, list[str]]:
     return point, wanted
 
 
-def _cell(name: str, product: ProductSettings, shared: ValidSection, seed: int) -> Cell:
+def _cell(name: str, product: PlanTask, shared: ValidSection, seed: int) -> Cell:
     contents = digest(product.contents())
     settings = {"problem": "plan", **shared.settings, "demand.product": name}
     settings |= {"problem.digest": contents, "seed": seed, "numerics": NUMERICS_VERSION}
     cell_id = digest(f"{NUMERICS_VERSION}/{seed}/{shared.id}/{contents}/{name}")
-    return Cell(cell_id, name, settings, seed, product, cell_id, FollowForecast(), "")
+    return Cell(cell_id, name, settings, seed, product, cell_id)

@@ -1,13 +1,11 @@
-"""The keys of `sweep plan`, and the settings of one product's trial."""
+"""The keys of `sweep plan`, from which each product's task is read."""
 
 from collections.abc import Collection
 from typing import ClassVar
 
 import numpy as np
-from pydantic import ConfigDict
 
 from engine.core.arrays import Floats
-from engine.core.problem import ProblemSettings
 from engine.core.settings import Settings
 from engine.core.streams import Streams
 from engine.problems.inventory.network import Network
@@ -16,10 +14,10 @@ from engine.problems.inventory.planning.replay import Product
 from engine.problems.inventory.problem import Policy
 from sweep.planning.by_product import ProductTable
 from sweep.planning.networks import ProductNetworks
-from sweep.planning.task import ProductPlan
+from sweep.planning.task import PlanTask, ProductCase
 from sweep.problems.inventory.history import History
 from sweep.problems.inventory.levels_table import levels_of, levels_table
-from sweep.problems.inventory.networks import NetworkTables, identify
+from sweep.problems.inventory.networks import NetworkTables
 from sweep.problems.inventory.sales.catalogue import read_catalogue
 from sweep.problems.inventory.sales.demand import Sales
 from sweep.problems.inventory.sales.options import NodeNames
@@ -31,8 +29,6 @@ from sweep.tables.durations import PeriodLength
 from sweep.tables.file import FileSettings
 from sweep.tables.numbers import Mark
 
-# Raise this when a change of the method alters any plan.
-_METHOD_VERSION = b"1"
 _SEASONS = {
     PeriodLength(1, unit): n
     for unit, n in [("day", 7), ("week", 52), ("month", 12), ("quarter", 4)]
@@ -48,33 +44,6 @@ class OwnLevels(Settings):
     sheet: str | None = None
 
 
-class ProductSettings(ProblemSettings):
-    """One product, with all that was read for it."""
-
-    model_config = ConfigDict(arbitrary_types_allowed=True)
-    headline = ("backtest_fill_rate", "mean_stock")
-
-    plan: ProductPlan | None = None
-    # Why it cannot be planned.
-    fault: str = ""
-
-    def build(self, streams: Streams) -> ProductPlan:
-        if not self.plan:
-            raise InputError(self.fault)
-        return self.plan
-
-    def seconds_per_evaluation(self) -> float:
-        return 1e-8 * self.plan.product.demand.size if self.plan else 0.0
-
-    def contents(self) -> bytes:
-        if not (plan := self.plan):
-            return self.fault.encode()
-        own = b"" if plan.own_levels is None else plan.own_levels.tobytes()
-        shape = repr((plan.product.demand.shape, plan.product.season, plan.remarks)).encode()
-        network, demand = identify(plan.product.network), plan.product.demand.tobytes()
-        return b"".join([_METHOD_VERSION, network, shape, demand, own])
-
-
 class PlanSettings(UnmetDemand):
     """Levels for every product of a sales file."""
 
@@ -87,9 +56,7 @@ class PlanSettings(UnmetDemand):
     levels: OwnLevels
     policy: Policy = "out"
 
-    def read(
-        self, wanted: Collection[str], seed: int
-    ) -> tuple[dict[str, ProductSettings], list[str]]:
+    def read(self, wanted: Collection[str], seed: int) -> tuple[dict[str, PlanTask], list[str]]:
         """Each product, and the notes on the files. With `wanted`, only those products."""
         networks = ProductNetworks(self.network)
         own = None
@@ -102,12 +69,10 @@ class PlanSettings(UnmetDemand):
             try:
                 if isinstance(sales, InputError):
                     raise sales
-                products[name] = ProductSettings(
-                    plan=self._product(name, sales, networks, own, seed)
-                )
+                products[name] = PlanTask(self._product(name, sales, networks, own, seed))
             except InputError as error:
-                products[name] = ProductSettings(fault=str(error))
-        if not any(product.plan for product in products.values()):
+                products[name] = PlanTask(fault=str(error))
+        if not any(product.case for product in products.values()):
             raise InputError(next(iter(products.values())).fault)
         notes = [*networks.notes, *catalogue.notes]
         named = networks.products().union(own.products if own else ())
@@ -124,7 +89,7 @@ class PlanSettings(UnmetDemand):
         networks: ProductNetworks,
         own: ProductTable | None,
         seed: int,
-    ) -> ProductPlan:
+    ) -> ProductCase:
         network = networks.of(name, sales.period_length)
         if len(sales.demand) < 2:
             raise InputError("one period of demand cannot be split for a backtest. Add more.")
@@ -140,7 +105,7 @@ class PlanSettings(UnmetDemand):
             except InputError as error:
                 remarks.append(f"Your own levels are not replayed: {error}")
         earlier, _ = self.demand.split(demand)
-        return ProductPlan(product, self.objective, len(earlier), levels, remarks)
+        return ProductCase(product, self.objective, len(earlier), levels, remarks)
 
 
 def _at_its_nodes(demand: Floats, names: NodeNames, network: Network) -> Floats:

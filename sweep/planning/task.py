@@ -1,20 +1,22 @@
 """One product's trial: its plan, its backtest, and what a planner should know about it."""
 
 from collections.abc import Iterator
-from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.core.problem import Columns, Outcome, Problem
-from engine.core.search import Algorithm, Search
+from engine.core.problem import Columns, Outcome
+from engine.core.streams import Streams
 from engine.problems.inventory.extensions import MovingLevels
 from engine.problems.inventory.objective import Service
 from engine.problems.inventory.planning.methods import LAST_SEASON, METHODS
 from engine.problems.inventory.planning.plan import LevelPlan, make_plan, textbook_levels
 from engine.problems.inventory.planning.replay import Product
 from engine.problems.inventory.simulator import closing_stock, simulate
+from sweep.core.task import Output, Task, Turn
+from sweep.problems.inventory.networks import identify
+from sweep.support.errors import InputError
 from sweep.support.wording import counted, listing
 
 # Added to every safety factor, these trace the curve of stock against service. One of them is 0.
@@ -23,26 +25,20 @@ UNSHIFTED = int(np.flatnonzero(SHIFTS == 0)[0])
 # A backtest that misses the target by more than this is worth a look.
 TOLERANCE = 0.02
 _FEW_PERIODS = 12
+# Raise this when a change of the method alters any plan.
+_METHOD_VERSION = b"1"
 
 
-class ProductPlan(Problem):
-    """A gene is a node's constant level, and its fitness is the fill rate of the backtest."""
+@dataclass(frozen=True)
+class ProductCase:
+    """All that was read for one product."""
 
-    def __init__(
-        self,
-        product: Product,
-        service: Service,
-        split: int,
-        own_levels: Floats | None,
-        remarks: list[str],
-    ) -> None:
-        self.product, self.service, self.split = product, service, split
-        self.own_levels, self.remarks = own_levels, remarks
-        nodes = len(product.network.nodes)
-        super().__init__(np.zeros(nodes), np.full(nodes, product.demand.sum()))
-
-    def evaluate(self, candidates: Floats) -> Floats:
-        return np.array([self.replay(self.constant(levels))[0][UNSHIFTED] for levels in candidates])
+    product: Product
+    service: Service
+    # The first held-out period.
+    split: int
+    own_levels: Floats | None
+    remarks: list[str]
 
     def constant(self, levels: Floats) -> MovingLevels:
         rows = np.ones((len(self.product.demand) + 1, 1))
@@ -59,39 +55,46 @@ class ProductPlan(Problem):
         return 1 - lost[:, 0] / (model.demanded.sum() or 1), stock[:, 0] / (periods - self.split)
 
 
-@dataclass(kw_only=True)
-class PlannedProduct(Search):
-    outcome: Outcome
+@dataclass(frozen=True)
+class PlanTask(Task[ProductCase]):
+    """Plans one product. Its fitness is the fill rate of the backtest."""
+
+    case: ProductCase | None = None
+    # Why it cannot be planned.
+    fault: str = ""
+
+    def build(self, streams: Streams) -> ProductCase:
+        if not self.case:
+            raise InputError(self.fault)
+        # A copy, so that what the product works out is not kept with the task.
+        product = self.case.product
+        return replace(self.case, product=product.with_demand(product.demand))
+
+    def run(self, instance: ProductCase, turn: Turn) -> Output:
+        plan = make_plan(instance.product, instance.service, instance.split)
+        outcome = replace(_outcome(instance, plan), solution=plan.final_levels)
+        return Output(outcome.metrics["backtest_fill_rate"], outcome)
+
+    def headline(self) -> tuple[str, ...]:
+        return "backtest_fill_rate", "mean_stock"
+
+    def expected_seconds(self) -> float:
+        return 0.002 + (5e-6 * self.case.product.demand.size if self.case else 0.0)
+
+    def contents(self) -> bytes:
+        """All that decides the plan, in a form that identifies it."""
+        if not (case := self.case):
+            return self.fault.encode()
+        own = b"" if case.own_levels is None else case.own_levels.tobytes()
+        shape = repr((case.product.demand.shape, case.product.season, case.remarks)).encode()
+        network, demand = identify(case.product.network), case.product.demand.tobytes()
+        return b"".join([_METHOD_VERSION, network, shape, demand, own])
 
 
-class FollowForecast(Algorithm[ProductPlan, PlannedProduct]):
-    """Plans a product in one step."""
-
-    def start(self, problem: ProductPlan, rng: np.random.Generator) -> PlannedProduct:
-        # A copy, so that what it works out is not kept with the trial's settings.
-        problem = copy(problem)
-        problem.product = problem.product.with_demand(problem.product.demand)
-        plan = make_plan(problem.product, problem.service, problem.split)
-        outcome = _outcome(problem, plan)
-        fitness = outcome.metrics["backtest_fill_rate"]
-        return PlannedProduct(
-            rng=rng, best=plan.final_levels, fitness=fitness, done=True, outcome=outcome
-        )
-
-    def advance(self, problem: ProductPlan, search: PlannedProduct, steps: int) -> None:
-        search.done = True
-
-    def describe(self, problem: ProductPlan, search: PlannedProduct) -> Outcome:
-        return search.outcome
-
-    def expected_evaluations(self) -> float:
-        return 1
-
-
-def _outcome(problem: ProductPlan, plan: LevelPlan) -> Outcome:
-    product, split = problem.product, problem.split
-    fill, stock = problem.replay(plan.levels)
-    book_fill, book_stock = problem.replay(textbook_levels(product, problem.service, split))
+def _outcome(case: ProductCase, plan: LevelPlan) -> Outcome:
+    product, split = case.product, case.split
+    fill, stock = case.replay(plan.levels)
+    book_fill, book_stock = case.replay(textbook_levels(product, case.service, split))
     metrics = {
         "backtest_demand": product.demand[split:].sum(),
         "backtest_periods": len(product.demand) - split,
@@ -100,8 +103,8 @@ def _outcome(problem: ProductPlan, plan: LevelPlan) -> Outcome:
         "textbook_fill_rate": book_fill[UNSHIFTED],
         "textbook_mean_stock": book_stock[UNSHIFTED],
     }
-    if problem.own_levels is not None:
-        own_fill, own_stock = problem.replay(problem.constant(problem.own_levels))
+    if case.own_levels is not None:
+        own_fill, own_stock = case.replay(case.constant(case.own_levels))
         metrics |= {"own_fill_rate": own_fill[UNSHIFTED], "own_mean_stock": own_stock[UNSHIFTED]}
     curves = {
         "fill_rate": fill,
@@ -114,9 +117,9 @@ def _outcome(problem: ProductPlan, plan: LevelPlan) -> Outcome:
         "plan": _plan_table(product, plan),
         "service": {name: values.tolist() for name, values in curves.items()},
         "backtest": {"period": list(range(first, len(levels))), "levels": levels[first:].tolist()},
-        "history": _history(problem, plan),
+        "history": _history(case, plan),
     }
-    return Outcome(metrics, tables, [*problem.remarks, *_remarks(problem, plan, fill[UNSHIFTED])])
+    return Outcome(metrics, tables, [*case.remarks, *_remarks(case, plan, fill[UNSHIFTED])])
 
 
 def _plan_table(product: Product, plan: LevelPlan) -> Columns:
@@ -136,12 +139,12 @@ def _plan_table(product: Product, plan: LevelPlan) -> Columns:
     }
 
 
-def _history(problem: ProductPlan, plan: LevelPlan) -> Columns:
+def _history(case: ProductCase, plan: LevelPlan) -> Columns:
     """Of all nodes together, for the product's chart. The stock is that of the backtest."""
-    product, periods = problem.product, len(problem.product.demand)
+    product, periods = case.product, len(case.product.demand)
     flows = plan.forecast.total[:-1] / product.cover
     own = flows - flows @ product.network.between_nodes.T
-    model = product.model(plan.levels, problem.split, periods)
+    model = product.model(plan.levels, case.split, periods)
     stock = closing_stock(model, np.zeros(flows.shape[1]))[model.warmup :].sum(axis=1)
     sells = product.demand.any(axis=0)
     series = {
@@ -152,9 +155,9 @@ def _history(problem: ProductPlan, plan: LevelPlan) -> Columns:
     return {name: [float(f"{value:.4g}") for value in values] for name, values in series.items()}
 
 
-def _remarks(problem: ProductPlan, plan: LevelPlan, fill_rate: float) -> Iterator[str]:
-    demand, names = problem.product.demand, np.array(problem.product.network.nodes)
-    sells, sold_before = demand.any(axis=0), demand[: problem.split].any(axis=0)
+def _remarks(case: ProductCase, plan: LevelPlan, fill_rate: float) -> Iterator[str]:
+    demand, names = case.product.demand, np.array(case.product.network.nodes)
+    sells, sold_before = demand.any(axis=0), demand[: case.split].any(axis=0)
     is_closed = sells & (plan.forecast.total[-1] == 0)
     if not sells.any():
         yield "It has no demand, so its levels are 0."
@@ -164,7 +167,7 @@ def _remarks(problem: ProductPlan, plan: LevelPlan, fill_rate: float) -> Iterato
         yield "It seems discontinued, so its levels are 0."
     elif is_closed.any():
         yield f"It has stopped selling at {listing(names[is_closed])}, where its level is 0."
-    history = len(demand) - problem.product.launch
+    history = len(demand) - case.product.launch
     if sells.any() and not sold_before.any():
         yield (
             f"It is new, with {counted(history, 'period')} of sales. The backtest includes its "
@@ -179,10 +182,10 @@ def _remarks(problem: ProductPlan, plan: LevelPlan, fill_rate: float) -> Iterato
             f"The sale of {demand[period, node]:,g} at {names[node]} in period {period} is taken "
             "for a one-off, and the levels do not provide for another."
         )
-    if (capped := plan.final_levels >= problem.product.network.capacity).any():
+    if (capped := plan.final_levels >= case.product.network.capacity).any():
         yield f"Its level is held down by the capacity at {listing(names[capped])}."
-    if fill_rate < problem.service.fill_rate - TOLERANCE:
+    if fill_rate < case.service.fill_rate - TOLERANCE:
         yield (
             f"Its fill rate in the backtest is {fill_rate:.1%}, against a target of "
-            f"{problem.service.fill_rate:.1%}."
+            f"{case.service.fill_rate:.1%}."
         )

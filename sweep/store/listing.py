@@ -11,6 +11,7 @@ from sweep.analysis.superseded import superseded_cells
 from sweep.core.manifest import Manifest
 from sweep.core.trial import Scalar, trial_id
 from sweep.store.campaign import Store
+from sweep.store.rows import with_plain_names
 from sweep.support.compatibility import with_added_keys
 
 _COLUMNS = ("trial", "status", "replicate", "cell", "label", "settings", "started")
@@ -44,8 +45,9 @@ class Listing:
     def state(self, trial: ListedTrial) -> str:
         return "superseded" if trial.cell in self.superseded_cells else trial.status
 
-    def mark_superseded(self, table: pa.Table) -> pa.Table:
-        """These rows of the campaign, with the column `superseded`."""
+    def for_users(self, table: pa.Table) -> pa.Table:
+        """These rows of the campaign as users get them, with the column `superseded`."""
+        table = with_plain_names(table)
         if "superseded" in table.column_names:  # A user's problem has a metric of that name.
             return table
         marks = [cell in self.superseded_cells for cell in table["cell"].to_pylist()]

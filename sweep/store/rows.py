@@ -7,7 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from sweep.core.result import Result
+from sweep.core.result import TEXT, Result
 
 _FIRST = {"trial": pa.string(), "status": pa.string(), "replicate": pa.int64()}
 _COMMON_METRICS = {
@@ -44,8 +44,9 @@ def to_table(results: Sequence[Result]) -> pa.Table:
     rows = [_row(result) for result in results]
     settings = dict.fromkeys(key for result in results for key in result.settings)
     metrics = {name: pa.float64() for result in results for name in result.metrics}
+    texts = {name: pa.string() for result in results for name in _texts(result)}
     columns = {}
-    for name, kind in (_FIRST | settings | metrics | _COMMON_METRICS | _LAST).items():
+    for name, kind in (_FIRST | settings | metrics | texts | _COMMON_METRICS | _LAST).items():
         values = [row.get(name) for row in rows]
         try:
             columns[name] = pa.array(values, kind)
@@ -59,7 +60,13 @@ def _row(result: Result) -> dict[str, Any]:
     row |= {name: [point[axis] for point in result.curve] for axis, name in enumerate(_CURVE)}
     row["solution"] = result.solution
     row["tables"], row["settings"] = json.dumps(result.tables), json.dumps(result.settings)
-    return result.settings | result.metrics | row
+    return result.settings | result.metrics | _texts(result) | row
+
+
+def _texts(result: Result) -> dict[str, str]:
+    """These columns exist only in campaigns that use them."""
+    texts = {TEXT + name: text for name, text in result.texts.items()}
+    return texts | ({"fitness_from": result.fitness_from} if result.fitness_from else {})
 
 
 def to_results(table: pa.Table) -> Iterator[Result]:
@@ -68,15 +75,29 @@ def to_results(table: pa.Table) -> Iterator[Result]:
     table = table.set_column(started, "started", table["started"].cast(pa.int64()))
     for row in table.to_pylist():
         settings = _settings(row["settings"])
-        not_metrics = settings.keys() | _FIRST.keys() | _LAST.keys()
+        fixed = settings.keys() | _FIRST.keys() | _LAST.keys()
+        own = {name: value for name, value in row.items() if not (name in fixed or value is None)}
+        texts = {name: own.pop(name) for name in list(own) if isinstance(own[name], str)}
         yield Result(
             **{name: row[name] for name in _AS_THEY_ARE},
             settings=settings,
-            metrics={k: v for k, v in row.items() if k not in not_metrics and v is not None},
+            metrics=own,
+            fitness_from=texts.pop("fitness_from", None),
+            texts={name.removeprefix(TEXT): text for name, text in texts.items()},
             solution=row.get("solution", []),
             curve=list(zip(*(row.get(name, ()) for name in _CURVE), strict=True)),
             tables=json.loads(row.get("tables", "{}")),
         )
+
+
+def with_plain_names(table: pa.Table) -> pa.Table:
+    """A text goes by the name that it was returned under, unless a metric has that name too."""
+    plain = {
+        column.name: column.name.removeprefix(TEXT)
+        for column in table.schema
+        if column.type == pa.string() and column.name.removeprefix(TEXT) not in table.column_names
+    }
+    return table.rename_columns([plain.get(name, name) for name in table.column_names])
 
 
 @lru_cache(maxsize=4096)

@@ -19,3 +19,7 @@ class InputError(StocksweepError):
 
 class InvalidCombinationError(InputError):
     """Settings that are each valid, but not together."""
+
+
+def time_limit_error(limit: float) -> TimeoutError:
+    return TimeoutError(f"passed executor.time_limit={limit:g} s")

@@ -19,3 +19,8 @@ def listing(names: Collection[Any], most: int = 10) -> str:
 def override(key: str, value: str) -> str:
     """`key=value`, ready to be pasted into a shell."""
     return f"{key}={shlex.quote(value)}"
+
+
+def printable(text: str) -> str:
+    """With escapes for what UTF-8 cannot hold, such as the bytes of an undecodable file name."""
+    return text.encode(errors="backslashreplace").decode()

@@ -1,115 +1,113 @@
-"""`function=module.name`: a plain function, as the search of an instance that is only a seed."""
+"""`function=module.name`: one call of a plain function."""
 
-import inspect
+import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from numbers import Real
+from os import PathLike, fspath
 from pkgutil import resolve_name
-from typing import Any, ClassVar, Literal, get_origin
+from typing import Any
 
-import numpy as np
-from pydantic import create_model
+from engine.core.problem import Outcome
+from engine.core.streams import Streams
+from sweep.core.goal import Goal
+from sweep.core.task import Output, Task, Turn
 
-from engine import Algorithm, Outcome, Problem, ProblemSettings, Search, Streams
-from engine.core.arrays import Floats
-from engine.core.settings import Settings
-from sweep.core.goal import is_cost
-
-_CHECKED_TYPES = (bool, int, float, str, list, tuple)
+_MOST_VALUES, _MOST_NESTING, _LONGEST_TEXT = 1_000, 8, 100_000
 
 
-class Seed(Problem):
-    def __init__(self, value: int) -> None:
-        super().__init__([0], [0])
-        self.value = value
+@dataclass(frozen=True)
+class FunctionTask(Task[int]):
+    """Its instance is a seed. All settings get the same one, and so are compared in pairs."""
 
-    def evaluate(self, candidates: Floats) -> Floats:
-        return np.zeros(len(candidates))
-
-
-class Seeds(ProblemSettings):
-    """Every setting gets the same seed in one replicate, so settings are compared in pairs."""
-
-    def build(self, streams: Streams) -> Seed:
-        return Seed(int(streams.generator("function").integers(2**31)))
-
-
-class Parameters(Settings):
-    """The base of a function's parameters, each of which is a key."""
-
-    prefix: ClassVar[str] = "function."
-
-
-def parameters_of(function: Callable[..., Any]) -> type[Parameters]:
-    """Raises ValueError."""
-    if not callable(function) or isinstance(function, type):
-        raise ValueError("it must be a function. For a class, use problem= or algorithm=")
-    fields: dict[str, Any] = {}
-    for name, parameter in _signature(function).parameters.items():
-        if parameter.kind == parameter.POSITIONAL_ONLY or name.startswith("_"):
-            raise ValueError(f"its parameter {name} cannot be given by name. Rename it")
-        if hasattr(Parameters, name):
-            raise ValueError(f"the name of its parameter {name} is taken. Rename it")
-        if name != "seed" and parameter.kind not in (
-            parameter.VAR_POSITIONAL,
-            parameter.VAR_KEYWORD,
-        ):
-            default = ... if parameter.default is parameter.empty else parameter.default
-            fields[name] = _checked_type(parameter.annotation), default
-    return create_model("FunctionParameters", __base__=Parameters, **fields)
-
-
-def _signature(function: Callable[..., Any]) -> inspect.Signature:
-    try:
-        return inspect.signature(function, eval_str=True)
-    except NameError:
-        return inspect.signature(function)
-
-
-def _checked_type(annotation: Any) -> Any:
-    is_known = annotation in _CHECKED_TYPES or get_origin(annotation) in (list, tuple, Literal)
-    return annotation if is_known else Any
-
-
-@dataclass(kw_only=True)
-class Returned(Search):
-    metrics: dict[str, float]
-
-
-class FunctionCall(Algorithm[Seed, Returned]):
     reference: str
-    arguments: dict[str, Any]
+    arguments: Mapping[str, Any]
+    takes_seed: bool
 
-    def start(self, problem: Seed, rng: np.random.Generator) -> Returned:
-        function = resolve_name(self.reference)
-        seed = {"seed": problem.value} if "seed" in inspect.signature(function).parameters else {}
-        metrics = _as_metrics(function(**self.arguments, **seed))
-        name, first = next(iter(metrics.items()))
-        fitness = metrics.pop("fitness", -first if is_cost(name) else first)
-        if not math.isfinite(fitness):
-            raise ValueError(f"the function returned a fitness of {fitness}")
-        return Returned(rng=rng, fitness=fitness, evaluations=1, done=True, metrics=metrics)
+    competing = ("function",)
 
-    def advance(self, problem: Seed, search: Returned, steps: int) -> None:
-        search.done = True
+    def build(self, streams: Streams) -> int:
+        return seed_of(streams)
 
-    def describe(self, problem: Seed, search: Returned) -> Outcome:
-        return Outcome(search.metrics)
-
-    def expected_evaluations(self) -> float:
-        return 1
+    def run(self, instance: int, turn: Turn) -> Output:
+        seed = {"seed": instance} if self.takes_seed else {}
+        arguments = {name: _own_copy(value) for name, value in self.arguments.items()}
+        return output_of(resolve_name(self.reference)(**arguments, **seed))
 
 
-def _as_metrics(returned: Any) -> dict[str, float]:
-    metrics = returned if isinstance(returned, Mapping) else {"fitness": returned}
-    if not metrics or not all(map(_is_number, metrics.values())):
+def seed_of(streams: Streams) -> int:
+    """One replicate's seed, in a form that any library takes."""
+    return int(streams.generator("function").integers(2**31))
+
+
+def _own_copy(value: Any) -> Any:
+    """A default that cannot be copied, or that marks a missing value, must stay itself."""
+    is_container = isinstance(value, list | tuple | dict | set) or hasattr(value, "__array__")
+    return deepcopy(value) if is_container else value
+
+
+def output_of(returned: Any) -> Output:
+    """From a number, a text, or a dict of those, which may nest."""
+    if not isinstance(returned, Mapping):
+        if not (_is_number(returned) or isinstance(returned, str)):
+            raise TypeError(
+                f"the function must return a number, a text or a dict, and not {returned!r:.80}"
+            )
+        returned = {"text" if isinstance(returned, str) else "fitness": returned}
+    metrics: dict[str, float] = {}
+    texts: dict[str, str] = {}
+    for name, value in _flattened(returned):
+        if name in metrics or name in texts:
+            raise ValueError(f"the function returned two values under the name '{name}'")
+        if len(metrics) + len(texts) == _MOST_VALUES:
+            raise ValueError(f"the function returned over {_MOST_VALUES:,} values, the limit")
+        if _is_number(value):
+            metrics[name] = float(value)
+        else:
+            texts[name] = _as_text(name, value)
+    if not metrics and not texts:
+        raise TypeError("the function returned a dict without any value. Put a number in it")
+    first = "fitness" if "fitness" in metrics else next(iter(metrics), None)
+    fitness = None if first is None else Goal.for_metric(first).sign * metrics[first] + 0.0
+    if fitness is not None and not math.isfinite(fitness):
+        raise ValueError(f"the function returned a {first} of {metrics[str(first)]}")
+    metrics.pop("fitness", None)
+    return Output(fitness, Outcome(metrics), evaluations=1, texts=texts, fitness_from=first)
+
+
+def _flattened(
+    values: Mapping[Any, Any], prefix: str = "", depth: int = 0
+) -> Iterator[tuple[str, Any]]:
+    if depth == _MOST_NESTING:
+        raise ValueError(f"the function's dict nests over {_MOST_NESTING} deep, the limit")
+    for name, value in values.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{name}.", depth + 1)
+        elif value is not None:
+            yield f"{prefix}{name}", value
+
+
+def _as_text(name: str, value: Any) -> str:
+    """A list or an array is kept as JSON."""
+    try:
+        is_text = isinstance(value, str | PathLike)
+        text = str(fspath(value)) if is_text else json.dumps(value, default=lambda a: a.tolist())
+    except (AttributeError, TypeError):
         raise TypeError(
-            f"the function must return a number, or a dict of numbers, and not {returned!r:.80}"
+            f"the function's '{name}' is a {type(value).__name__}, which cannot be stored. "
+            "Save it in sweep.current_trial().folder"
+        ) from None
+    if len(text) > _LONGEST_TEXT:
+        raise ValueError(
+            f"the function's '{name}' has over {_LONGEST_TEXT:,} characters, the limit. "
+            "Save it in sweep.current_trial().folder"
         )
-    return {str(name): float(value) for name, value in metrics.items()}
+    return text
 
 
 def _is_number(value: Any) -> bool:
     # Such as NumPy's or PyTorch's arrays of no dimensions.
-    return isinstance(value, Real) or getattr(value, "shape", None) == ()
+    is_scalar_array = getattr(value, "shape", None) == () and not isinstance(value, str)
+    return isinstance(value, Real) or is_scalar_array

@@ -80,6 +80,7 @@ def _tags(result: Result) -> dict[str, str]:
     """Tags, and not artifacts, whose absolute paths break when the folder moves."""
     fields = ("cell", "label", "settings", "metrics", "curve", "notes")
     exact = {name: getattr(result, name) for name in fields}
+    exact |= {name: value for name in ("texts", "fitness_from") if (value := getattr(result, name))}
     record = json.dumps(exact | {"tables": result.tables})
     is_long = len(record) > _MOST_TABLE_CHARACTERS
     if is_long and len(json.dumps(result.tables)) > _MOST_TABLE_CHARACTERS:

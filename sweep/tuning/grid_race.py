@@ -27,7 +27,8 @@ class GridRace:
         self.schedule = schedule
         by_setting: dict[str, dict[str, Cell]] = {}
         for cell in dict.fromkeys(trial.cell for trial in schedule.trials):
-            by_setting.setdefault(cell.algorithm_id, {})[cell.problem_id] = cell
+            setting = describe(cell.settings, filter(is_search_key, schedule.axes))
+            by_setting.setdefault(setting, {})[cell.problem_id] = cell
         instances = list(dict.fromkeys(key for cells in by_setting.values() for key in cells))
         if len(by_setting) < 2:
             raise InputError(

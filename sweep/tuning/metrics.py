@@ -3,18 +3,14 @@
 import math
 from collections.abc import Collection, Iterable, Sequence
 
-import numpy as np
-
-from engine.core.problem import Solvable
 from engine.core.spelling import suggest
-from sweep.core.goal import Goal, is_cost
+from sweep.core.goal import Goal
 from sweep.core.result import Result
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Trial
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
 from sweep.support.errors import InputError, StocksweepError
-from sweep.support.output import diverted_prints
 
 _OF_EVERY_TRIAL = ("fitness", "seconds", "evaluations", "steps")
 # So many trials that all fail show that the fault is not in their settings.
@@ -25,18 +21,10 @@ _LOWEST_FITNESS = Goal("fitness", is_maximised=False)
 def require_metric(schedule: Schedule) -> None:
     """Users' own code may add any metric, so only its first results can tell."""
     metric, trial = schedule.tuning.metric, schedule.trials[-1]
-    if metric in _OF_EVERY_TRIAL or not type(trial.cell.algorithm).__module__.startswith("engine."):
+    if metric in _OF_EVERY_TRIAL or trial.cell.has_users_code:
         return
-    known = [*_OF_EVERY_TRIAL]
-    try:
-        with diverted_prints():
-            problem = trial.build()
-            known += problem.describe(problem.sample(1, np.random.default_rng(0))[0]).metrics
-    except (Exception, SystemExit):  # Its trials will fail likewise, and say why.
-        return
-    known += ["bound", "gap"] if isinstance(problem, Solvable) else []
-    known += ["hypervolume"] if problem.worst_objectives() is not None else []
-    _require_among(metric, known)
+    if (own := trial.cell.task.metrics(trial.streams)) is not None:
+        _require_among(metric, [*_OF_EVERY_TRIAL, *own])
 
 
 def _require_among(metric: str, known: Collection[str]) -> None:
@@ -47,7 +35,7 @@ def _require_among(metric: str, known: Collection[str]) -> None:
 def _negated_cost(result: Result) -> str | None:
     if "function" not in result.settings or not result.metrics.get("fitness"):
         return None
-    costs = (name for name in result.metrics if is_cost(name))
+    costs = (name for name in result.metrics if Goal.for_metric(name).sign < 0)
     return next(
         (name for name in costs if result.metrics[name] == -result.metrics["fitness"]), None
     )

@@ -42,7 +42,7 @@ def choose_tuner(grids: list[Grid]) -> Tuner:
         tuner = SpaceTuner(grids[0])
     log.info(tuner.announcement())
     is_for_fitness = tuner.schedule.tuning.metric == "fitness"
-    budgets = [trial.cell.algorithm.expected_evaluations() for trial in tuner.schedule.trials]
+    budgets = [trial.cell.task.expected_evaluations() for trial in tuner.schedule.trials]
     if is_for_fitness and max(budgets) > 1.1 * min(budgets):
         log.warning("The settings get unequal evaluations. algorithm.evaluations would level them.")
     return tuner

@@ -8,7 +8,7 @@ from sweep.cli.terminal import print_table
 from sweep.config.request import read_request
 from sweep.config.scheduler import schedule_campaign
 from sweep.planning.campaign import DEFAULTS, schedule_products
-from sweep.planning.settings import ProductSettings
+from sweep.planning.task import PlanTask
 from sweep.support.errors import InputError
 from sweep.support.log import WARNING
 from sweep.support.wording import counted, listing
@@ -49,11 +49,11 @@ def _notes(words: list[str]) -> list[str]:
     if not all(grid.values("demand.path") and not grid.values("demand") for grid in grids):
         return schedule_campaign(words).notes
     schedule = schedule_products(read_request(words, DEFAULTS))
-    products = ((trial.cell.label, trial.cell.problem) for trial in schedule.trials)
+    products = ((trial.cell.label, trial.cell.task) for trial in schedule.trials)
     return schedule.notes + [
         f"{name} cannot be planned: {product.fault}"
         for name, product in products
-        if isinstance(product, ProductSettings) and product.fault
+        if isinstance(product, PlanTask) and product.fault
     ]
 
 

@@ -75,7 +75,7 @@ def test_invalid_cells_can_be_left_out():
 def test_a_key_that_takes_a_list(text, expected):
     write("mine.py", "def total(sizes: list[int]):\n    return sum(sizes)")
     schedule = schedule_campaign(["function=mine.total", f"function.sizes={text}"])
-    assert [trial.cell.algorithm.arguments["sizes"] for trial in schedule.trials] == expected
+    assert [trial.cell.task.arguments["sizes"] for trial in schedule.trials] == expected
 
 
 class Simplex(engine.Problem):
