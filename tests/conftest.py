@@ -24,6 +24,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"outside_data", "postgresql"}.intersection(item.fixturenames):
+            item.add_marker("outside")
+        # `-m "not slow"` replaces the default `-m "not outside"`, and must not let these in.
+        if item.get_closest_marker("outside"):
+            item.add_marker("slow")
+
+
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

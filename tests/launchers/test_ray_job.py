@@ -8,7 +8,7 @@ import sweep
 from tests.launchers.isolation import needs, run_isolated
 from tests.sweep.helpers import faulty, outcomes, undisturbed, write
 
-pytestmark = [pytest.mark.slow, needs("pgrep")]
+pytestmark = [pytest.mark.outside, needs("pgrep")]
 
 
 def test_a_submitted_job_runs_on_its_own_cluster():

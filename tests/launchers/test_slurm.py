@@ -8,7 +8,7 @@ from tests.launchers.isolation import needs, run_isolated
 from tests.paths import ROOT
 from tests.sweep.helpers import faulty, mlflow_runs, outcomes, undisturbed
 
-pytestmark = [pytest.mark.slow, needs("slurmctld", "slurmd", "munged")]
+pytestmark = [pytest.mark.outside, needs("slurmctld", "slurmd", "munged")]
 
 
 def test_a_job_reaches_its_time_limit_and_is_submitted_again():

@@ -48,6 +48,7 @@ def test_a_driver_killed_during_a_write(writes_before):
     assert not any(Path("sweeps").rglob("*.partial"))
 
 
+@pytest.mark.outside
 def test_a_full_disk():
     Path("disk").mkdir()
     mount = "mount -t tmpfs -o size=1m none disk"
@@ -76,6 +77,7 @@ def test_commands_at_once_and_a_moved_root(command):
     assert [len(mlflow_runs(name)) for name in ("shared", "other")] == [6, 5]
 
 
+@pytest.mark.outside
 def test_an_mlflow_server_that_dies_and_comes_back(command):
     port = free_port()
     words = [*faulty("slow"), "algorithm=monte_carlo", "algorithm.patience=1", "replicates=60"]

@@ -112,7 +112,7 @@ def test_an_unknown_campaign_names_the_nearest(command):
     assert "Did you mean 'tuning'" in command("status", "tunnig").err
 
 
-@pytest.mark.slow
+@pytest.mark.outside
 def test_ui_serves_the_embedded_store():
     sweep.run(*SMALL, "name=shown", "root=a b?%")
     port = free_port()

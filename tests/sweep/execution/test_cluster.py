@@ -20,7 +20,7 @@ from tests.sweep.helpers import (
     wait_for,
 )
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.outside
 
 NODE = {"num_gpus": 0, "node_ip_address": "127.0.0.1", "object_store_memory": 10**8}
 

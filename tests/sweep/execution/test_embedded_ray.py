@@ -38,6 +38,7 @@ def can_trace():
 
 
 @pytest.mark.skipif(not can_trace(), reason="needs strace, ip and network namespaces")
+@pytest.mark.outside
 def test_a_campaign_on_the_private_ray_uses_only_loopback():
     trace = [
         "strace",
@@ -103,6 +104,7 @@ READ_ONLY = ["unshare", "--mount", "--map-root-user", "sh", "-c"]
 
 
 @pytest.mark.skipif(not can_trace(), reason="needs mount namespaces")
+@pytest.mark.outside
 def test_a_read_only_home_and_installation():
     Path("home").mkdir()
     Path("temp").mkdir()

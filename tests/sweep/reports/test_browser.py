@@ -15,7 +15,7 @@ from tests.paths import ROOT
 from tests.sweep.helpers import LOCAL, QUICK, write
 
 pytestmark = [
-    pytest.mark.slow,
+    pytest.mark.outside,
     pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium"),
 ]
 # A report allows no scripts but its own, so a page around it does the measuring.

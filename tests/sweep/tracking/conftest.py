@@ -47,7 +47,7 @@ def postgresql():
             call("pg_ctl", "-D", folder, "-m", "immediate", "stop")
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.outside)])
 def uri(request, tmp_path):
     if request.param == "sqlite":
         return f"sqlite:///{tmp_path}/team.db"

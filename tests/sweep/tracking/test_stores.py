@@ -117,6 +117,7 @@ def rate_limited(port, refusals):
         server.shutdown()
 
 
+@pytest.mark.outside
 def test_a_server_that_limits_its_rate(command):
     sweep.run(*QUICK, "replicates=40")
     port, refusals = free_port(), []
