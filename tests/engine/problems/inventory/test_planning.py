@@ -23,8 +23,9 @@ def product(demand, season=7):
     )
 
 
-@pytest.mark.parametrize("changed_from", [90, 91, 104, 119])
+@pytest.mark.parametrize("changed_from", [90, 91, 93, 104, 105, 119])
 def test_a_changed_future_leaves_the_earlier_levels_alone(changed_from):
+    """The factors are fitted at 90, 93, 96 and so on, where a look ahead would show."""
     demand = np.random.default_rng(0).poisson(20, (120, 2)).astype(float)
     other = demand.copy()
     other[changed_from:] = other[changed_from:] * 3.5
