@@ -8,6 +8,8 @@ defaults:
 
 replication:
   _target_: sweep.core.options.Replication
+judging:
+  _target_: sweep.core.options.Judging
 location:
   _target_: sweep.core.options.Location
 islands:

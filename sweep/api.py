@@ -130,7 +130,7 @@ def tune(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
         >>> def loss(x, seed):
         ...     return {"loss": (x - 1) ** 2}
         >>> space = {"function": loss, "function.x": "interval(-5,5)"}
-        >>> sweep.tune(space, "tune.metric=loss", "tune.budget=60").best
+        >>> sweep.tune(space, "metric=loss", "tune.budget=60").best
         {'function.x': 1.0}
     """
     from sweep.config.request import read_request

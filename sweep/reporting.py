@@ -30,5 +30,5 @@ def report_campaign(
     sections = study_sections(data)
     sections += tuning_sections(data) if manifest.tuning else campaign_sections(data, table_views())
     page = write_report(f"Campaign: {store.name}", sections, store.folder / "report")
-    log.info(census(data))
+    log.info(f"{census(data)} {data.goal_in_words()}")
     return page

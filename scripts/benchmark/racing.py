@@ -18,7 +18,6 @@ from engine.core.arrays import Floats
 from engine.core.problem import Problem
 from scripts.benchmark.measuring import Measurement
 from sweep.config.scheduler import schedule_campaign
-from sweep.core.keys import is_search_key
 from sweep.core.trial import Trial
 from sweep.tuning.grid_race import GridRace
 
@@ -79,7 +78,7 @@ class TPETuner(Tuner):
         super().__init__(seed)
         self.budget, self.pruning = budget, pruning
         self.rng = np.random.default_rng(seed)
-        keys = list(filter(is_search_key, grid(seed).schedule.axes))
+        keys = list(filter(grid(seed).schedule.roles.competes, grid(seed).schedule.axes))
         settings = [row[0].settings for row in grid(seed).cells]
         self.choices = {key: sorted({each[key] for each in settings}) for key in keys}
         self.settings = [tuple(each[key] for key in keys) for each in settings]

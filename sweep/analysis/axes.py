@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sweep.core.keys import is_path, is_search_key
+from sweep.core.goal import KeyRoles
+from sweep.core.keys import is_path
 
 # The settings of each cell.
 Cells = Sequence[Mapping[str, Any]]
@@ -22,22 +23,24 @@ def varying_keys(cells: Cells) -> list[str]:
     return [key for key in varying if not key.endswith(".digest")]
 
 
-def find_axes(cells: Cells, swept: Sequence[str]) -> list[str]:
+def find_axes(cells: Cells, swept: Sequence[str], roles: KeyRoles) -> list[str]:
     """The swept keys, and all others in which instances, or one algorithm's settings, differ."""
     axes = [key for key in swept if len({settings.get(key, ...) for settings in cells}) > 1]
-    axes += [key for key in varying_keys(cells) if not is_search_key(key) or key == "algorithm"]
+    axes += [key for key in varying_keys(cells) if not roles.competes(key) or key == "algorithm"]
     by_algorithm: dict[Any, list[Mapping[str, Any]]] = {}
     for settings in cells:
         by_algorithm.setdefault(settings.get("algorithm"), []).append(settings)
     for group in by_algorithm.values():
-        axes += [key for key in varying_keys(group) if is_search_key(key)]
+        axes += [key for key in varying_keys(group) if roles.competes(key)]
     axes = list(dict.fromkeys(axes))
 
     # What still differs is a file's contents, or a key that an earlier release lacked.
     keys = dict.fromkeys(key for settings in cells for key in settings)
     for of_search in (False, True):
-        others = [key for key in keys if is_search_key(key) == of_search and not is_path(key)]
-        axes += _needed(cells, [key for key in axes if is_search_key(key) == of_search], others)
+        others = [key for key in keys if roles.competes(key) == of_search and not is_path(key)]
+        # A task's digest covers the files of its instance keys too, which are no settings.
+        known = [k for k in axes if roles.competes(k) == of_search or k in roles.instance_keys]
+        axes += _needed(cells, known, others)
     return axes
 
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from engine.core.spelling import suggest
 from sweep.analysis.axes import find_axes, varying_keys
 from sweep.analysis.statistics import Estimate, estimate
 from sweep.analysis.superseded import superseded_cells
 from sweep.core.goal import Goal
-from sweep.core.keys import is_search_key
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.core.trial import describe
@@ -87,11 +87,14 @@ class Dataset:
         self.cells = sorted(
             cells.values(), key=lambda cell: (place.get(cell.id, len(place)), cell.label, cell.id)
         )
+        latest = [cell for cell in self.cells if cell.id in place] or self.cells
+        self.goal = manifest.goal.settle(each for cell in latest for each in cell.results.values())
 
     @cached_property
     def axes(self) -> list[str]:
         """The keys that tell the cells apart."""
-        return find_axes([cell.settings for cell in self.cells], self.manifest.axes)
+        settings = [cell.settings for cell in self.cells]
+        return find_axes(settings, self.manifest.axes, self.manifest.roles)
 
     @cached_property
     def varying(self) -> list[str]:
@@ -101,19 +104,29 @@ class Dataset:
 
     @cached_property
     def metrics(self) -> list[str]:
-        """The fitness, and the problem's headline metrics."""
+        """The fitness, the problem's headline metrics, and the goal's."""
         present = dict.fromkeys(name for result in self.finished() for name in result.metrics)
         wanted = self.manifest.headline or [name for name in present if name not in _BOOKKEEPING]
+        if self.goal.metric not in (*wanted, "fitness", "seconds"):
+            wanted = [*wanted, self.goal.metric]
         return ["fitness", *(name for name in wanted if name in present)]
+
+    def goal_in_words(self) -> str:
+        finished = self.finished()
+        known = dict.fromkeys(name for result in finished for name in result.metrics)
+        if known and self.goal.metric not in known:
+            advice = suggest(self.goal.metric, known)
+            return f"No trial has a {self.goal.metric}, so no setting can be judged. {advice}"
+        return self.manifest.goal.explain(self.goal, finished)
 
     @cached_property
     def setting_axes(self) -> list[str]:
         """The axes of the search, along which cells compete on the same instances."""
-        return [key for key in self.axes if is_search_key(key)]
+        return [key for key in self.axes if self.manifest.roles.competes(key)]
 
     @cached_property
     def instance_axes(self) -> list[str]:
-        return [key for key in self.axes if not is_search_key(key)]
+        return [key for key in self.axes if not self.manifest.roles.competes(key)]
 
     def setting_of(self, cell: CellResults) -> str:
         """The name under which a cell competes."""
@@ -145,15 +158,21 @@ class Dataset:
         return part
 
     def judged_by(self, goal: Goal) -> "Dataset":
-        """With that goal's score as the fitness, and without the curves of the true fitness."""
+        """With that goal's score as the fitness. A trial that has no score counts as failed."""
         cells = []
         for cell in self.cells:
-            results = {
-                number: replace(result, metrics=result.metrics | {"fitness": score}, curve=[])
-                for number, result in cell.results.items()
-                if math.isfinite(score := goal.score(result))
-            }
-            cells.append(replace(cell, results=results))
+            judged = replace(cell, results={}, failed=list(cell.failed))
+            for number, result in cell.results.items():
+                if not math.isfinite(score := goal.score(result)):
+                    error = f"It gave no finite {goal.metric}."
+                    judged.failed.append(replace(result, status="failed", error=error))
+                elif goal == Goal():
+                    judged.results[number] = result
+                else:
+                    # The curve is that of the true fitness.
+                    metrics = result.metrics | {"fitness": score}
+                    judged.results[number] = replace(result, metrics=metrics, curve=[])
+            cells.append(judged)
         return self.subset(cells)
 
     def is_sampled(self, key: str) -> bool:

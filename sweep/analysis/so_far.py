@@ -27,8 +27,9 @@ def best_first(
     rows = []
     for cell in data.cells:
         name, instance = name_of(cell), cell.describe(instance_keys)
-        for replicate, result in cell.results.items():
-            if np.isfinite(score := goal.score(result)):
+        own = {result.replicate: goal.score(result) for result in cell.trials()}
+        if np.isfinite(list(own.values())).any():
+            for replicate, score in own.items():
                 block = blocks.setdefault((instance, replicate), len(blocks))
                 rows.append((names.setdefault(name, len(names)), block, score))
     if not rows:
@@ -37,6 +38,8 @@ def best_first(
     adjusted, counts = without_block_effects(settings, numbers, scores), np.bincount(settings)
     # Shrunk towards the middle, so that one lucky trial does not outrank a proven setting.
     merit = np.bincount(settings, adjusted - np.median(adjusted)) / (counts + 1)
-    means = goal.sign * np.bincount(settings, scores) / counts
+    scored = np.isfinite(scores)
+    counts = np.bincount(settings[scored])
+    means = goal.sign * np.bincount(settings[scored], scores[scored]) / counts
     tallies = list(map(Tally, names, means.tolist(), counts.tolist()))
     return [tallies[place] for place in np.argsort(-merit, kind="stable")]

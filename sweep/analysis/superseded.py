@@ -62,7 +62,7 @@ def _naming_settings(section: str, settings: Mapping[str, Scalar]) -> dict[str, 
     own = _within([section], settings)
     if is_reference(own.get(section)):
         if section == "function":
-            return {section: own[section]}
+            return {key: value for key, value in own.items() if key == section or is_path(key)}
         # Any text may tell a user's class what to read. Numbers are taken for its parameters.
         return {key: value for key, value in own.items() if isinstance(value, str)}
     if section in ("algorithm", "islands"):

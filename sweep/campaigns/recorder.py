@@ -34,8 +34,9 @@ class Recorder:
     def write_manifest(self, schedule: Schedule) -> None:
         """The schedule replaces the last one. Inputs that it does not use keep their versions."""
         cells = dict.fromkeys(trial.cell for trial in schedule.trials)
-        digests = self.store.manifest().digests | digests_by_input(cell.settings for cell in cells)
-        replace(schedule.manifest(), digests=digests).write(self.store.manifest_path)
+        digests = digests_by_input(cell.settings for cell in cells)
+        manifest = replace(schedule.manifest(), digests=digests)
+        manifest.after(self.store.manifest()).write(self.store.manifest_path)
 
     def expect(self, trials: Iterable[Trial]) -> dict[str, Job]:
         """The jobs for those of the trials that have not finished, by trial."""

@@ -27,6 +27,7 @@ _KEYS = """
       executor    auto, ray (.address .workers), serial
       tracking    mlflow (.uri .experiment), none
       and         horizon warmup scenarios holdout replicates samples seed root name
+                  metric direction instance_keys
 
     examples:
       sweep run network=n2 policy=out,nout
@@ -35,8 +36,8 @@ _KEYS = """
     """
 _TUNE = """
     It takes the keys of sweep run. Choices under algorithm, islands and function compete, and other
-    axes are instances. A grid is raced. With interval(a,b), int(...) or tag(log,...), a model
-    searches the space. Further keys: tune.budget, tune.metric (fitness), tune.direction.
+    axes, and those in instance_keys, are instances. A grid is raced. With interval(a,b), int(...)
+    or tag(log,...), a model searches the space. Further keys: tune.budget, metric, direction.
 
     examples:
       sweep tune network.nodes=10,21 algorithm.mutation=uniform,gaussian \\

@@ -10,6 +10,7 @@ from engine.core.spelling import suggest
 from sweep.config.campaign_file import read_campaign, read_dict
 from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.groups import CONF, groups
+from sweep.config.judging import with_joined_instance_keys
 from sweep.config.own_options import with_own_options
 from sweep.config.space import Space
 from sweep.config.values import MAX_CELLS, is_listed, parse_values
@@ -94,7 +95,7 @@ def read_request(
             f"the grid has {size:,} cells, over the limit of {MAX_CELLS:,}. "
             "Shorten an axis, or split the campaign."
         )
-    return [lowest | grid for grid in grids]
+    return [with_joined_instance_keys(lowest | grid) for grid in grids]
 
 
 def _removed(grid: Grid, keys: Sequence[str]) -> Grid:

@@ -8,6 +8,13 @@ import numpy as np
 
 from sweep.config.cells import CellMaker, check_solvable
 from sweep.config.grid import Grid
+from sweep.config.judging import (
+    check_instance_keys,
+    check_metric,
+    declared_goal,
+    key_roles,
+    likely_instances,
+)
 from sweep.config.keys import keys_under, stray_key
 from sweep.config.request import Argument, read_request
 from sweep.config.sections import with_whole_lists
@@ -21,7 +28,7 @@ from sweep.support.output import diverted_prints
 from sweep.support.wording import counted
 
 # Where and how a campaign runs: the same in all cells, and no part of a trial.
-_SHARED = ("location", "executor", "tracking", "tune")
+_SHARED = ("location", "executor", "tracking", "tune", "judging")
 _OF_A_CELL = ("problem", "algorithm", "replication")
 # Both ends of an interval, and a place between them where no number is round.
 _CHECKED_SHARES = (0.0, 1.0, 0.381966)
@@ -149,9 +156,14 @@ def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
     never_used = unused - {key for cell, _ in cells.values() for key in cell.settings}
     name = shared["location"].value.name
     notes |= {f"{key} has no effect on {name}.": None for key in given if key in never_used}
+    roles, judging = key_roles(grids), shared["judging"].value
+    check_instance_keys(roles, (cell for cell, _ in cells.values()))
+    notes |= dict.fromkeys(likely_instances(roles, grids))
+    trials = [Trial(cell, number) for cell, count in cells.values() for number in range(count)]
+    check_metric(judging.metric, trials)
     experiment = next((given.value for given in grids[0].values("experiment")), None)
     return Schedule(
-        trials=[Trial(cell, number) for cell, count in cells.values() for number in range(count)],
+        trials=trials,
         axes=axes,
         given_keys=given,
         location=shared["location"].value,
@@ -160,6 +172,8 @@ def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
         tuning=shared["tune"].value,
         experiment=None if experiment is None else str(experiment),
         notes=list(notes),
+        goal=declared_goal(judging, shared["tune"].value),
+        roles=roles,
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.config.grid import Axis, Grid, Point
-from sweep.core.keys import is_search_key
+from sweep.config.judging import key_roles
 from sweep.core.trial import Scalar, show
 from sweep.core.values import Interval
 from sweep.support.errors import InputError
@@ -53,12 +53,16 @@ class Space:
 
     @classmethod
     def of(cls, grid: Grid) -> "Space":
-        dimensions, rest = [], []
+        dimensions, rest, roles = [], [], key_roles([grid])
         for axis in grid.axes:
             intervals = [key for point in axis for key in point if _is_interval(point, key)]
             if intervals and (len(axis) > 1 or len(axis[0]) > 1):
                 raise InputError(f"{intervals[0]}: an interval must be a key's only value.")
-            if intervals or (len(axis) > 1 and all(map(is_search_key, axis[0]))):
+            if intervals and intervals[0] in roles.instance_keys:
+                raise InputError(
+                    f"{intervals[0]} is in instance_keys, so it needs a list of values."
+                )
+            if intervals or (len(axis) > 1 and all(map(roles.competes, axis[0]))):
                 dimensions.append(Dimension(axis))
             else:
                 rest.append(axis)

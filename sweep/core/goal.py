@@ -2,9 +2,11 @@
 
 import math
 import re
+from collections.abc import Iterable
 from typing import NamedTuple, Self
 
-from sweep.core.result import Result
+from sweep.core.result import RETURNED, Result
+from sweep.support.compatibility import fitness_source
 
 _LOWER_IS_BETTER = frozenset(
     {
@@ -55,6 +57,10 @@ class Goal(NamedTuple):
         return f"the {'highest' if self.is_maximised else 'lowest'} {self.metric}"
 
     @property
+    def direction(self) -> str:
+        return "maximize" if self.is_maximised else "minimize"
+
+    @property
     def sign(self) -> int:
         return 1 if self.is_maximised else -1
 
@@ -62,3 +68,56 @@ class Goal(NamedTuple):
         """Higher is better. A trial that failed, or has no such number, is the worst."""
         value = result.metrics.get(self.metric, math.nan) if result.finished else math.nan
         return self.sign * value if math.isfinite(value) else -math.inf
+
+
+class DeclaredGoal(NamedTuple):
+    """What the user has said of the goal. A function's results settle the rest."""
+
+    metric: str | None = None
+    is_maximised: bool | None = None
+
+    def settle(self, results: Iterable[Result] = ()) -> Goal:
+        finished = [result for result in results if result.finished]
+        metric = self.metric or _leading_metric(finished)
+        if any(RETURNED + metric in result.metrics for result in finished):
+            metric = RETURNED + metric
+        usual = Goal.for_metric(metric)
+        return usual if self.is_maximised is None else Goal(metric, self.is_maximised)
+
+    def explain(self, goal: Goal, results: Iterable[Result] = ()) -> str:
+        """The goal in a sentence, with what was assumed and how to set it."""
+        text = f"Settings are judged by {goal}."
+        is_bare = goal.metric == "fitness" and any(r.fitness_from == "fitness" for r in results)
+        if self.is_maximised is None and (is_bare or usual_direction(goal.metric) is None):
+            text += " That higher is better is assumed. If lower is, add direction=minimize."
+        return text
+
+
+def _leading_metric(results: Iterable[Result]) -> str:
+    """The one that functions return first. Where they differ, one that can rank settings.
+
+    So {"loss": x} counts, and not the {"diverged": 1} that some trials return in its place.
+    """
+    values: dict[str, list[float]] = {}
+    for result in results:
+        name = result.fitness_from or fitness_source(result.settings, result.metrics)
+        if name and name in result.metrics:
+            values.setdefault(name, []).append(result.metrics[name])
+
+    def merit(name: str) -> tuple[bool, bool, int]:
+        is_flag = len(values[name]) > 1 and len(set(values[name])) == 1
+        return not is_flag, usual_direction(name) is not None, len(values[name])
+
+    return max(sorted(values), key=merit, default="fitness")
+
+
+class KeyRoles(NamedTuple):
+    """Which keys make up a setting, and compete. The others say what the instance is."""
+
+    # The sections that the campaign's tasks declare as competing.
+    sections: tuple[str, ...] = ()
+    # Keys in those sections that the user has declared to be instances.
+    instance_keys: tuple[str, ...] = ()
+
+    def competes(self, key: str) -> bool:
+        return key.partition(".")[0] in self.sections and key not in self.instance_keys

@@ -16,8 +16,3 @@ def is_path(key: str) -> bool:
 def is_text(key: str) -> bool:
     """Whether a key's value is the user's own text, which no grammar should reinterpret."""
     return is_path(key) or bool(_TEXT.fullmatch(key))
-
-
-def is_search_key(key: str) -> bool:
-    """Whether a key sets how an instance is searched, and not what the instance is."""
-    return key.partition(".")[0] in ("algorithm", "islands", "function")

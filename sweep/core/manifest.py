@@ -6,10 +6,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from sweep.core.goal import Goal
+from sweep.core.goal import DeclaredGoal, KeyRoles
 from sweep.core.trial import Scalar, trial_id
+from sweep.support.compatibility import COMPETING_SECTIONS
 from sweep.support.files import FORMAT_VERSION, atomically, check_format, reading
 from sweep.support.log import log
+
+_ALWAYS_WRITTEN = ("axes", "headline", "experiment", "tracking_uri", "cells")
 
 
 class TuningRecord(NamedTuple):
@@ -53,12 +56,19 @@ class Manifest:
     is_sample: bool = False
     # Whether `sweep plan` made it, with a trial for each product.
     is_plan: bool = False
-    goal: Goal = Goal()  # noqa: RUF009
+    goal: DeclaredGoal = DeclaredGoal()  # noqa: RUF009
+    roles: KeyRoles = KeyRoles(COMPETING_SECTIONS)  # noqa: RUF009
     # What the tuning of a space has found, for its report. See `TuningRecord`.
     tuning: dict[str, Any] = field(default_factory=dict)
 
     def trials(self) -> dict[str, ScheduledCell]:
         return {trial_id(cell.id, n): cell for cell in self.cells for n in cell.replicates}
+
+    def after(self, earlier: Self) -> Self:
+        """This one as it replaces another, whose stored trials must still be understood."""
+        sections = tuple(dict.fromkeys([*earlier.roles.sections, *self.roles.sections]))
+        roles = self.roles._replace(sections=sections)
+        return replace(self, roles=roles, digests=earlier.digests | self.digests)
 
     def without(self, trials: Collection[str]) -> Self:
         cells = []
@@ -69,26 +79,22 @@ class Manifest:
         return replace(self, cells=cells)
 
     def to_json(self) -> str:
-        values = {"format": FORMAT_VERSION, **vars(self)}
-        for optional in (
-            "digests",
-            "notes",
-            "tracking_experiment",
-            "is_sample",
-            "is_plan",
-            "tuning",
-        ):
-            if not values[optional]:
-                del values[optional]
-        if self.goal == Goal():
-            del values["goal"]
+        """What is at its default is left out, but for the fields that every release has written."""
+        unset = vars(Manifest())
+        values = {"format": FORMAT_VERSION} | {
+            name: value
+            for name, value in vars(self).items()
+            if name in _ALWAYS_WRITTEN or value != unset[name]
+        }
         return json.dumps(values)
 
     @classmethod
     def from_json(cls, text: str, source: Path) -> Self:
         values = json.loads(text)
         check_format(values.pop("format"), source)
-        values["goal"] = Goal(*values.get("goal", ()))
+        # A tuning's record is in the units of its metric, so that is not left to the results.
+        values["goal"] = DeclaredGoal(*values.get("goal", ["fitness"] * ("tuning" in values)))
+        values["roles"] = KeyRoles(*map(tuple, values.get("roles", [COMPETING_SECTIONS])))
         return cls(**{**values, "cells": [ScheduledCell(*cell) for cell in values["cells"]]})
 
     def write(self, path: Path) -> None:

@@ -6,7 +6,8 @@ from typing import ClassVar, Literal
 from pydantic import Field, field_validator
 
 from engine.core.settings import Settings
-from sweep.core.goal import Goal
+
+Direction = Literal["maximize", "minimize", "max", "min"]
 
 
 class Replication(Settings):
@@ -28,6 +29,26 @@ class Replication(Settings):
     replicates: int = Field(1, ge=1)
     samples: int | None = Field(None, ge=1)
     skip_invalid: bool = False
+
+
+class Judging(Settings):
+    """How the settings of a campaign are compared.
+
+    Args:
+        metric: The column of the results that counts. By default the fitness, or the first number
+            that a function returns.
+        direction: `maximize` or `minimize`. By default, what is usual for the metric's name.
+        instance_keys: Keys, joined by +, whose values are instances and do not compete.
+
+    Examples:
+        `sweep run function=model.train metric=rmse instance_keys=function.dataset`
+    """
+
+    prefix: ClassVar[str] = ""
+
+    metric: str | None = Field(None, min_length=1)
+    direction: Direction | None = None
+    instance_keys: str | None = None
 
 
 class Location(Settings):
@@ -110,8 +131,8 @@ class Tuning(Settings):
         alpha: The level of each test.
         finalists: The settings that are confirmed.
         confirm: Their fresh replicates.
-        metric: The column of the results that is tuned for.
-        direction: `maximize` or `minimize`.
+        metric: Another name for the key `metric`.
+        direction: Another name for the key `direction`.
         batch: For a space, the trials that are proposed at a time. Two batches run at once.
         warm_start: For a space, whether to begin with the presets and the best stored settings.
 
@@ -125,13 +146,6 @@ class Tuning(Settings):
     finalists: int = Field(5, ge=2)
     confirm: int = Field(10, ge=2, le=10_000)
     metric: str = "fitness"
-    direction: Literal["maximize", "minimize", "max", "min"] | None = None
+    direction: Direction | None = None
     batch: int | None = Field(None, ge=1, le=10_000)
     warm_start: bool = True
-
-    @property
-    def goal(self) -> Goal:
-        """Unless a direction is given, times, costs, gaps, losses and errors are minimised."""
-        if self.direction:
-            return Goal(self.metric, self.direction.startswith("max"))
-        return Goal.for_metric(self.metric)

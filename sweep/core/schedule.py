@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from sweep.core.goal import DeclaredGoal, KeyRoles
 from sweep.core.manifest import Manifest, ScheduledCell, TuningRecord
 from sweep.core.options import Execution, Location, Tuning
 from sweep.core.tracking_options import Tracking
@@ -22,6 +23,8 @@ class Schedule:
     tuning: Tuning
     experiment: str | None
     notes: list[str]
+    goal: DeclaredGoal = DeclaredGoal()  # noqa: RUF009
+    roles: KeyRoles = KeyRoles()  # noqa: RUF009
     is_plan: bool = False
     tuning_record: TuningRecord | None = None
 
@@ -44,6 +47,7 @@ class Schedule:
             notes=self.notes,
             is_sample="samples" in self.given_keys,
             is_plan=self.is_plan,
-            goal=self.tuning.goal,
+            goal=self.goal,
+            roles=self.roles,
             tuning=self.tuning_record._asdict() if self.tuning_record else {},
         )

@@ -21,13 +21,13 @@ _MOST_VALUES, _MOST_WARNINGS = 200, 5
 
 
 def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Section]:
-    stand_in = []
-    if (goal := data.manifest.goal) != Goal():
-        data = data.judged_by(goal)
+    goal, stand_in = data.goal, [data.goal_in_words()]
+    if goal != Goal():
         minus = "" if goal.is_maximised else "minus "
-        stand_in = [f"The goal is {goal}, so on this page fitness stands for {minus}{goal.metric}."]
+        stand_in[0] += f" On this page, fitness stands for {minus}{goal.metric}."
+    data = data.judged_by(goal)
     by_instance, shares = rank_each_instance(data), influence(data)
-    opening: list[Block] = [*stand_in, *answer(data, by_instance, shares), *remarks(data)]
+    opening: list[Block] = [*answer(data, by_instance, shares), *stand_in, *remarks(data)]
     opening += [note for note in data.manifest.notes if note.startswith(WARNING)][:_MOST_WARNINGS]
     results = Section("Results", [*gaps(data), summary_table(data)])
     if not by_instance:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sweep.analysis.dataset import Dataset
+from sweep.analysis.so_far import best_first
 from sweep.core.trial import show
 from sweep.reports.table import Table
 from sweep.support.wording import counted
@@ -18,7 +19,9 @@ def summary_table(data: Dataset) -> Table:
         columns["failed"] = failed
     if any(missing := [data.missing[cell.id] for cell in data.cells]):
         columns["missing"] = missing
-    for metric in [*data.metrics, "seconds"]:
+    # A function's fitness only repeats the first metric that it returns.
+    is_repeat = any(each.fitness_from not in (None, "fitness") for each in data.finished())
+    for metric in [*data.metrics[is_repeat and data.goal.metric != "fitness" :], "seconds"]:
         columns[metric] = [cell.estimate(metric) for cell in data.cells]
     note = ""
     if data.setting_axes:
@@ -48,3 +51,21 @@ def summary_json(data: Dataset) -> list[dict[str, Any]]:
         }
         for cell in data.cells
     ]
+
+
+def standing(data: Dataset) -> dict[str, Any]:
+    """The goal, and the setting that leads by it if any compete, as --json gives them."""
+    goal, best = data.goal, None
+    tallies = best_first(data, goal, data.setting_of, data.instance_axes)
+    if tallies and len({data.setting_of(cell) for cell in data.cells}) > 1:
+        setting, mean, trials = tallies[0]
+        best = {"setting": setting, "metric": goal.metric, "mean": mean, "n": trials}
+    return {"metric": goal.metric, "direction": goal.direction, "best": best}
+
+
+def best_in_words(data: Dataset) -> str:
+    if not (best := standing(data)["best"]):
+        return data.goal_in_words()
+    mean = f"{best['mean']:z.5g} over {counted(best['n'], 'trial')}"
+    leader = f"Best so far: {best['setting']}, with a mean {best['metric']} of {mean}."
+    return f"{data.goal_in_words()}\n{leader}"

@@ -1,5 +1,6 @@
 """What keeps the results and the paused searches of earlier releases usable."""
 
+from collections.abc import Mapping
 from typing import Any
 
 # Paused searches are pickles, which name their classes as release 0.1.0 did.
@@ -17,6 +18,10 @@ _RENAMED_CLASSES = {
 }
 # These releases wrote their own version in a checkpoint, in place of its format.
 CHECKPOINT_FORMATS = {"0.1.0": 1, "0.2.0": 1}
+# The sections whose keys competed, before a campaign recorded its own.
+COMPETING_SECTIONS = ("algorithm", "islands", "function")
+# Release 0.2.0 negated a function's first metric for its fitness only if the name ended so.
+_NEGATED_ENDINGS = ("seconds", "evaluations", "cost", "gap", "loss", "error")
 
 _SALES_OPTIONS = (
     *("filter", "header_row", "node", "period", "product", "product_column", "products"),
@@ -39,6 +44,18 @@ _ADDED: dict[tuple[str, str], dict[str, Any]] = {
 
 def class_today(module: str, name: str) -> tuple[str, str]:
     return _MOVED_MODULES.get(module, module), _RENAMED_CLASSES.get((module, name), name)
+
+
+def fitness_source(settings: Mapping[str, Any], metrics: Mapping[str, float]) -> str | None:
+    """The metric that a fitness stands for, in a row that does not say. A zero could be any."""
+    if "function" not in settings:
+        return "fitness"
+    if not (fitness := metrics.get("fitness")):
+        return None
+    for name in sorted(metrics.keys() - {"fitness", "seconds", "evaluations", "steps"}):
+        if fitness == (-metrics[name] if name.endswith(_NEGATED_ENDINGS) else metrics[name]):
+            return name
+    return "fitness"
 
 
 def with_added_keys(stored: dict[str, Any]) -> dict[str, Any]:

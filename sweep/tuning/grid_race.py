@@ -1,39 +1,39 @@
 """A grid as a contest: search settings compete, on the instances that the other axes define."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.campaigns.session import Session
-from sweep.core.keys import is_search_key
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell, Trial, describe
 from sweep.reports.table import Number
-from sweep.store.campaign import Store
 from sweep.support.errors import InputError, StocksweepError
 from sweep.support.wording import counted
-from sweep.tuning.metrics import Scores, require_metric
-from sweep.tuning.outcome import TuningOutcome
+from sweep.tuning.base import Tuner, TuningOutcome
 from sweep.tuning.race import Race
+from sweep.tuning.scores import Scores
 
 # The full grid's replicates, unless the user gives a count.
 DEFAULTS = ["replicates=30"]
 
 
-class GridRace:
+class GridRace(Tuner):
     def __init__(self, schedule: Schedule) -> None:
-        self.schedule = schedule
-        by_setting: dict[str, dict[str, Cell]] = {}
+        self.schedule, roles = schedule, schedule.roles
+        self._keys = list(filter(roles.competes, schedule.axes))
+        by_setting: dict[Hashable, dict[Hashable, Cell]] = {}
         for cell in dict.fromkeys(trial.cell for trial in schedule.trials):
-            setting = describe(cell.settings, filter(is_search_key, schedule.axes))
-            by_setting.setdefault(setting, {})[cell.problem_id] = cell
+            setting = repr([cell.settings.get(key, ...) for key in self._keys])
+            instance = cell.problem_id, *map(cell.settings.get, roles.instance_keys)
+            by_setting.setdefault(setting, {})[instance] = cell
         instances = list(dict.fromkeys(key for cells in by_setting.values() for key in cells))
         if len(by_setting) < 2:
             raise InputError(
-                "there is nothing to race. Give an algorithm or islands key several values, "
-                "such as algorithm.mutation_rate=0.01,0.05,0.15."
+                "there is nothing to race. Give a key of the algorithm or function several "
+                "values, such as algorithm.mutation_rate=0.01,0.05,0.15."
             )
         if any(len(cells) < len(instances) for cells in by_setting.values()):
             raise InputError("a race needs every setting on every instance. Use one plain grid.")
@@ -46,11 +46,11 @@ class GridRace:
                 f"tune.budget={self.race.budget} does not cover the first test and the "
                 f"confirmation. Raise it to {self.race.least_budget:,}, or race fewer settings."
             )
-        require_metric(schedule)
+        self.full_size = self.race.full_size
         self.trials: list[Trial] = []
 
     def label(self, setting: int) -> str:
-        return describe(self.cells[setting][0].settings, filter(is_search_key, self.schedule.axes))
+        return describe(self.cells[setting][0].settings, self._keys)
 
     def opening(self) -> Schedule:
         """The trials that are certain to run."""
@@ -68,7 +68,7 @@ class GridRace:
         )
 
     def run(self, session: Session) -> TuningOutcome:
-        scores = Scores(Store.of(self.schedule), self.schedule.tuning.goal)
+        scores = Scores(self.schedule)
 
         def measure(settings: Sequence[int], replicates: range) -> Floats:
             trials = self._trials(settings, replicates)
@@ -78,7 +78,9 @@ class GridRace:
                 raise StocksweepError(
                     f"trials failed. See sweep status {self.schedule.location.name}."
                 )
-            scores.require_some(trials, at_once=True)
+            scores.take(trials, at_once=True)
+            scores.keep_goal()
+            self.schedule = replace(self.schedule, goal=scores.settled())
             # A failed trial ranks last.
             return np.reshape([scores[trial] for trial in trials], (-1, len(settings)))
 
@@ -89,10 +91,7 @@ class GridRace:
             for each in entrants
         ]
         winner = self.cells[entrants[0].setting]
-        keys = [
-            key for key in self.schedule.axes if is_search_key(key) and key in winner[0].settings
-        ]
-        best = {key: winner[0].settings[key] for key in keys}
+        best = {key: winner[0].settings[key] for key in self._keys if key in winner[0].settings}
         return TuningOutcome(self.so_far(), winner, rows, best)
 
     def _trials(self, settings: Sequence[int], replicates: range) -> list[Trial]:

@@ -22,10 +22,10 @@ _ADJUSTED = "Scores are adjusted for how hard each instance and replicate was."
 
 
 def tuning_sections(data: Dataset) -> list[Section]:
-    goal, record = data.manifest.goal, TuningRecord(**data.manifest.tuning)
+    goal, record = data.goal, TuningRecord(**data.manifest.tuning)
     winner = describe(record.winner, record.winner)
     opening = [f"For {goal}, the best setting found is {winner}.", confirmation(data, record)]
-    opening += _keys_that_matter(record)
+    opening += [*_keys_that_matter(record), data.goal_in_words()]
     rows = [
         [
             key,
@@ -48,7 +48,7 @@ def tuning_sections(data: Dataset) -> list[Section]:
 def confirmation(data: Dataset, record: TuningRecord) -> str:
     if all(winner == rival for winner, rival in record.pairs):
         return f"No setting was found that beats {record.rival}."
-    goal = data.manifest.goal
+    goal = data.goal
     winner, rival = (_fresh_values(data, record, side) for side in (0, 1))
     (test,) = contrasts([minus(winner, rival)])
     if not test.difference.n:
@@ -64,7 +64,7 @@ def confirmation(data: Dataset, record: TuningRecord) -> str:
 
 def _fresh_values(data: Dataset, record: TuningRecord, side: int) -> Series:
     wanted = {pair[side] for pair in record.pairs}
-    metric = data.manifest.goal.metric
+    metric = data.goal.metric
     means = averaged(cell.values(metric) for cell in data.cells if cell.id in wanted)
     return {number: means[number] for number in record.fresh_replicates if number in means}
 
@@ -126,6 +126,6 @@ def _confirmation_table(data: Dataset, record: TuningRecord) -> Table:
     winner, rival = (_fresh_values(data, record, side) for side in (0, 1))
     differences = minus(winner, rival)
     rows = [[number, winner[number], rival[number], each] for number, each in differences.items()]
-    title = f"The winner's {data.manifest.goal.metric} against that of {record.rival}"
+    title = f"The winner's {data.goal.metric} against that of {record.rival}"
     note = "These replicates played no part in choosing the winner."
     return Table("confirmation", title, ["replicate", "winner", "rival", "difference"], rows, note)

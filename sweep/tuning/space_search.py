@@ -171,7 +171,8 @@ class SpaceSearch:
     def _observe(self, requests: list[Request]) -> None:
         if not requests:
             return
-        self.scores |= {request: self._score(request) for request in requests}
+        # All of them anew, because the latest trials may have shown which metric counts.
+        self.scores = {request: self._score(request) for request in [*self.scores, *requests]}
         settings, blocks, scores = self.adjusted_scores()
         values = softened(scores, recent=max(4 * self.budget.block, len(scores) // 4))
         seen = Observations(self._features_of(settings), blocks, values)

@@ -15,6 +15,7 @@ from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.scheduler import check_space, schedule_campaigns
 from sweep.config.sections import with_whole_lists
 from sweep.config.space import Space
+from sweep.core.goal import Goal
 from sweep.core.manifest import TuningRecord
 from sweep.core.result import Result
 from sweep.core.schedule import Schedule
@@ -24,17 +25,17 @@ from sweep.store.campaign import Store
 from sweep.support.errors import StocksweepError
 from sweep.support.files import digest
 from sweep.support.wording import counted
+from sweep.tuning.base import Tuner, TuningOutcome
 from sweep.tuning.budget import Budget
 from sweep.tuning.candidates import Candidates
-from sweep.tuning.metrics import Scores, require_metric
-from sweep.tuning.outcome import TuningOutcome
+from sweep.tuning.scores import Scores
 from sweep.tuning.space_search import Request, SpaceSearch, Step, importance, mean_scores
 from sweep.tuning.starts import default_setting, packaged_starts, stored_starts
 
 _CHECKED_SAMPLES = 32
 
 
-class SpaceTuner:
+class SpaceTuner(Tuner):
     def __init__(self, grid: Grid) -> None:
         maker = CellMaker()
         if given := grid.values("samples"):
@@ -50,17 +51,15 @@ class SpaceTuner:
         (sample,) = schedule_campaigns([[sampled]], maker)
         notes = [note for note in sample.notes if not note.startswith("Left out")]
         self.schedule = replace(sample, notes=notes)
-        require_metric(self.schedule)
         self.candidates = Candidates(space, maker, self.schedule.axes)
         instances = len(self.candidates.instances)
         self.budget = Budget.divide(self.schedule.tuning, len(space.dimensions), instances)
-        self._goal = self.schedule.tuning.goal
         self._default = default_setting(self.candidates)
 
     def announcement(self) -> str:
         keys = counted(len(self.candidates.space.dimensions), "key")
         instances = counted(len(self.candidates.instances), "instance")
-        return f"Tuning {keys} for {self._goal} on {instances}, with {self.budget.total:,} trials."
+        return f"Tuning {keys} on {instances}, with {self.budget.total:,} trials."
 
     def opening(self) -> Schedule:
         """The first batch, as it would be in an empty campaign."""
@@ -69,7 +68,7 @@ class SpaceTuner:
 
     def run(self, session: Session) -> TuningOutcome:
         store = Store.of(self.schedule)
-        scores = Scores(store, self._goal)
+        scores = Scores(self.schedule)
         steps = self.start_search(self._starts(store), lambda each: scores[self._trial(each)])
         awaited: list[Trial] = []
         libraries = ThreadpoolController()
@@ -79,7 +78,7 @@ class SpaceTuner:
             scores.add(results)
             wanted: list[Trial] = []
             while all(map(scores.has, awaited)):
-                scores.require_some(awaited)
+                scores.take(awaited)
                 # The last digits of linear algebra depend on the number of threads.
                 with libraries.limit(limits=1):
                     step = next(steps, None)
@@ -92,7 +91,8 @@ class SpaceTuner:
         session.run_open_ended(self.schedule, follow, self.budget.total)
         if session.has_stopped:
             raise StocksweepError(f"trials failed. See sweep logs {self.schedule.location.name}.")
-        return self._conclude(session)
+        self.schedule = replace(self.schedule, goal=scores.settled())
+        return self._conclude(session, scores.goal)
 
     def start_search(self, starts: list[int], score: Callable[[Request], float]) -> Iterator[Step]:
         seed = self.schedule.trials[0].cell.seed
@@ -111,8 +111,8 @@ class SpaceTuner:
         starts = list(packaged_starts(self.candidates, self._default))
         if store:
             cells = sorted(trial.cell.id for trial in self.schedule.trials)
-            tuning_id = digest(repr((cells, self.budget, self._goal)))
-            starts[:0] = stored_starts(self.candidates, store, self._goal, tuning_id)
+            tuning_id = digest(repr((cells, self.budget, self.schedule.goal.settle())))
+            starts[:0] = stored_starts(self.candidates, store, self.schedule, tuning_id)
         return starts
 
     def _trial(self, request: Request) -> Trial:
@@ -121,9 +121,9 @@ class SpaceTuner:
     def _trials(self, requests: Sequence[Request]) -> list[Trial]:
         return list(map(self._trial, requests))
 
-    def _conclude(self, session: Session) -> TuningOutcome:
+    def _conclude(self, session: Session, goal: Goal) -> TuningOutcome:
         candidates, search = self.candidates, self.search
-        means = {each: self._goal.sign * mean for each, mean in mean_scores(search).items()}
+        means = {each: goal.sign * mean for each, mean in mean_scores(search).items()}
         winner, rival = (candidates.settings[setting].cells for setting in self._pair)
         intervals = candidates.space.intervals
         record = TuningRecord(
@@ -141,9 +141,9 @@ class SpaceTuner:
         trials = self._trials(list(search.requests))
         schedule = replace(self.schedule, trials=trials, tuning_record=record)
         session.describe(schedule)
-        return TuningOutcome(schedule, winner, self._rows(means), record.winner)
+        return TuningOutcome(schedule, winner, self._rows(means, goal.metric), record.winner)
 
-    def _rows(self, means: dict[int, float]) -> list[dict[str, Any]]:
+    def _rows(self, means: dict[int, float], metric: str) -> list[dict[str, Any]]:
         search = self.search
         counts = Counter(request.setting for request in search.scores)
         rows: list[dict[str, Any]] = []
@@ -151,5 +151,5 @@ class SpaceTuner:
             fate = "finalist" if setting in search.finalists else "dropped"
             row = {"setting": self.candidates.label(setting), "result": fate if rows else "winner"}
             mean = Number(means[setting], ".5g") if setting in means else None
-            rows.append(row | {"trials": counts[setting], self._goal.metric: mean})
+            rows.append(row | {"trials": counts[setting], metric: mean})
         return rows

@@ -11,7 +11,7 @@ from sweep.analysis.dataset import CellResults
 from sweep.analysis.so_far import best_first
 from sweep.campaigns.datasets import load_dataset
 from sweep.config.groups import CONF, groups
-from sweep.core.goal import Goal
+from sweep.core.schedule import Schedule
 from sweep.core.trial import Scalar
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
@@ -57,28 +57,28 @@ def presets() -> Iterator[Mapping[str, Scalar]]:
 
 
 def stored_starts(
-    candidates: Candidates, store: Store, goal: Goal, tuning_id: str
+    candidates: Candidates, store: Store, schedule: Schedule, tuning_id: str
 ) -> Iterator[int]:
     """They are chosen once and written down, so that a tuning that resumes begins as it did."""
     path, chosen = store.folder / STARTS_FILE, {}
     with reading(path), suppress(FileNotFoundError, ValueError):
         chosen = json.loads(path.read_bytes())
     if tuning_id not in chosen:
-        chosen[tuning_id] = _best_stored(candidates, store, goal)
+        chosen[tuning_id] = _best_stored(candidates, store, schedule)
         with atomically(path) as file:
             file.write(json.dumps(chosen).encode())
     settings = (candidates.add(np.array(shares)) for shares in chosen[tuning_id])
     return (setting for setting in settings if setting is not None)
 
 
-def _best_stored(candidates: Candidates, store: Store, goal: Goal) -> list[list[float]]:
+def _best_stored(candidates: Candidates, store: Store, schedule: Schedule) -> list[list[float]]:
     data = load_dataset(store, without=BULKY)
     tuned = {key for dimension in candidates.space.dimensions for key in dimension.axis[0]}
-    instance_keys = [key for key in data.instance_axes if key not in tuned]
+    instance_keys = [key for key in data.axes if not (key in tuned or schedule.roles.competes(key))]
     data = data.subset(cell for cell in data.cells if tuned & cell.settings.keys())
 
     def place_of(cell: CellResults) -> tuple[float, ...]:
         return tuple(candidates.locate(cell.settings).tolist())
 
-    tallies = best_first(data, goal, place_of, instance_keys)
+    tallies = best_first(data, schedule.goal.settle(data.finished()), place_of, instance_keys)
     return [list(tally.setting) for tally in tallies[:_MOST_STORED]]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sweep.campaigns.session import Session
 from sweep.config.grid import Grid
+from sweep.config.judging import check_metric
 from sweep.config.scheduler import schedule_campaigns
 from sweep.config.space import Space
 from sweep.reports.table import Table
@@ -14,12 +15,10 @@ from sweep.support.errors import InputError
 from sweep.support.files import atomically
 from sweep.support.log import log
 from sweep.tuning import RACE_FILE, WINNER_FILE
+from sweep.tuning.base import Tuner, TuningOutcome
 from sweep.tuning.grid_race import GridRace
-from sweep.tuning.outcome import TuningOutcome
 from sweep.tuning.space_tuner import SpaceTuner
 from sweep.tuning.winner import write_winner
-
-Tuner = GridRace | SpaceTuner
 
 
 class Tuned(NamedTuple):
@@ -40,8 +39,9 @@ def choose_tuner(grids: list[Grid]) -> Tuner:
         )
     else:
         tuner = SpaceTuner(grids[0])
+    check_metric(tuner.schedule.goal.metric, tuner.schedule.trials)
     log.info(tuner.announcement())
-    is_for_fitness = tuner.schedule.tuning.metric == "fitness"
+    is_for_fitness = tuner.schedule.goal.settle().metric == "fitness"
     budgets = [trial.cell.task.expected_evaluations() for trial in tuner.schedule.trials]
     if is_for_fitness and max(budgets) > 1.1 * min(budgets):
         log.warning("The settings get unequal evaluations. algorithm.evaluations would level them.")
@@ -53,7 +53,7 @@ def tune(tuner: Tuner, fail_fast: bool, progress: bool) -> Tuned:
     winner, race = folder / WINNER_FILE, folder / RACE_FILE
     with Session([tuner.schedule], fail_fast, progress) as session:
         outcome = tuner.run(session)
-        write_winner(outcome.winner, tuner.schedule.given_keys, winner)
+        write_winner(outcome.winner, tuner.schedule, winner)
         with atomically(race) as file:
             file.write(to_csv(Table.from_rows("race", "The race", outcome.rows)))
     return Tuned(outcome, session.ran, winner, race)

@@ -8,13 +8,14 @@ from typing import Any
 import yaml
 
 from engine.algorithms.ga.operators.registry import OPERATORS
-from sweep.core.keys import is_path, is_search_key
+from sweep.core.keys import is_path
+from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell
 from sweep.support.files import atomically
 from sweep.usercode import modules
 
 
-def write_winner(cells: Sequence[Cell], given_keys: Sequence[str], path: Path) -> None:
+def write_winner(cells: Sequence[Cell], schedule: Schedule, path: Path) -> None:
     """All of its settings, and of each instance those that the user gave."""
 
     def relocated(key: str, value: Any) -> Any:
@@ -27,8 +28,8 @@ def write_winner(cells: Sequence[Cell], given_keys: Sequence[str], path: Path) -
     instances = [
         {
             key: relocated(key, cell.settings[key])
-            for key in [*given_keys, *_input_files(cell)]
-            if key in cell.settings and not is_search_key(key)
+            for key in [*schedule.given_keys, *_input_files(cell)]
+            if key in cell.settings and not schedule.roles.competes(key)
         }
         for cell in cells
     ]
@@ -37,17 +38,31 @@ def write_winner(cells: Sequence[Cell], given_keys: Sequence[str], path: Path) -
         config["module_path"] = [relocated("module_path", folder) for folder in folders]
     for key, value in cells[0].settings.items():
         # Once it is written out, a path must name a file, which a default need not.
-        is_writable = not is_path(key) or key in given_keys or key in _input_files(cells[0])
-        if is_search_key(key) and is_writable and not key.endswith(".digest"):
+        is_writable = (
+            not is_path(key) or key in schedule.given_keys or key in _input_files(cells[0])
+        )
+        if schedule.roles.competes(key) and is_writable and not key.endswith(".digest"):
             config[key] = relocated(key, value)
     config |= {
         k: v for k, v in instances[0].items() if all(each.get(k, ...) == v for each in instances)
     }
+    config |= _judging(schedule)
     if len(instances) > 1:
         config["grids"] = [{k: v for k, v in each.items() if k not in config} for each in instances]
     with atomically(path) as file:
         file.write(b"# The winner of sweep tune, on the instances that it was raced on.\n")
         yaml.safe_dump(config, file, sort_keys=False, allow_unicode=True, encoding="utf-8")
+
+
+def _judging(schedule: Schedule) -> dict[str, str]:
+    """What the user has said of how settings are compared."""
+    goal = schedule.goal.settle()
+    keys = {
+        "metric": goal.metric if goal.metric != "fitness" else "",
+        "direction": goal.direction if schedule.goal.is_maximised is not None else "",
+        "instance_keys": "+".join(schedule.roles.instance_keys),
+    }
+    return {key: value for key, value in keys.items() if value}
 
 
 def _input_files(cell: Cell) -> list[str]:

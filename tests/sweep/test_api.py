@@ -121,13 +121,6 @@ def test_the_notebook_runs():
     assert "the winner beats" in str(notebook.cells[-3].outputs)
 
 
-def test_a_function_s_loss_is_never_maximised_unasked():
-    def train(x, seed):
-        return {"loss": 1 + (x - 0.3) ** 2}
-
-    space = [{"function": train, "function.x": "interval(0,1)", "tune.budget": 40}, *LOCAL]
-    assert abs(sweep.tune(*space).best["function.x"] - 0.3) < 0.1
-    with pytest.raises(sweep.InputError, match=r"Set tune\.metric=loss"):
-        sweep.tune(*space, "tune.direction=minimize")
+def test_a_function_must_name_its_parameters():
     with pytest.raises(sweep.InputError, match="Name each parameter"):
         sweep.run({"function": lambda seed, **others: 1, "function.x": 1}, *LOCAL)

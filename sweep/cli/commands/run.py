@@ -9,7 +9,7 @@ from sweep.cli.hydra_flags import print_config, read_arguments
 from sweep.cli.terminal import print_table
 from sweep.config.scheduler import schedule_campaigns
 from sweep.reports.solutions import MOST_EXPORTED, SolutionFiles
-from sweep.reports.summary import remarks, summary_json, summary_table
+from sweep.reports.summary import best_in_words, remarks, standing, summary_json, summary_table
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
 from sweep.support.log import log
@@ -43,6 +43,7 @@ def main(arguments: Namespace) -> int:
                 "failed": len(failures),
                 "missing": data.missing.total(),
                 "superseded": superseded,
+                **standing(data),
                 "notes": remarks(data),
                 "cells": summary_json(data),
             }
@@ -50,6 +51,7 @@ def main(arguments: Namespace) -> int:
     else:
         table = summary_table(data)
         print_table(table.header, table.text_rows())
+    log.info(best_in_words(data))
     log.info(
         f"Mean ± 95% interval. {counted(len(schedule.trials), 'trial')}, of which {session.ran:,} "
         f"ran now. Results: {store.results_path}"

@@ -11,7 +11,7 @@ from sweep.reports.table import Table
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
 from sweep.support.log import log
-from sweep.tuning.grid_race import DEFAULTS, GridRace
+from sweep.tuning.grid_race import DEFAULTS
 from sweep.tuning.report import confirmation
 from sweep.tuning.tuner import choose_tuner, tune
 
@@ -33,16 +33,22 @@ def main(arguments: Namespace) -> int:
     superseded = tell_of_superseded(store)
     if arguments.json:
         counts = {"trials": len(schedule.trials), "ran": ran, "superseded": superseded}
-        if isinstance(tuner, GridRace):
-            counts["full_grid"] = tuner.race.full_size
+        counts |= {"full_grid": tuner.full_size} if tuner.full_size else {}
+        goal = {"metric": data.goal.metric, "direction": data.goal.direction}
         print_json(
-            {"name": store.name, "winner": str(winner), "best": best, **counts, "settings": rows}
+            {
+                "name": store.name,
+                "winner": str(winner),
+                "best": best,
+                **goal,
+                **counts,
+                "settings": rows,
+            }
         )
     else:
         table = Table.from_rows("race", "The race", rows)
-        print_table(
-            table.header, table.text_rows(_MOST_SHOWN if isinstance(tuner, GridRace) else 5)
-        )
+        print_table(table.header, table.text_rows(_MOST_SHOWN if tuner.full_size else 5))
+    log.info(data.goal_in_words())
     if schedule.tuning_record:
         log.info(confirmation(data, schedule.tuning_record))
     log.info(

@@ -67,7 +67,7 @@ def test_a_sample_fills_its_space_and_a_larger_one_extends_it():
         ("algorithm.population=interval(2,20)", "int(interval(a,b))"),
         ("algorithm.mutatoin_rate=interval(0,1)", "Did you mean 'algorithm.mutation_rate'"),
         (f"{RATE} tune.metric=fil_rate", "Did you mean 'fill_rate'"),
-        ("algorithm.mutation_rate=0.1,0.2 tune.metric=gap", "tune.metric=gap"),
+        ("algorithm.mutation_rate=0.1,0.2 tune.metric=gap", "metric=gap"),
         (f"{RATE} tune.budget=10", "Raise it to 18"),
         (f"{RATE} algorithm.elites=10", "leaves no room"),
     ],

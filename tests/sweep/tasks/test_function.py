@@ -1,0 +1,48 @@
+"""What a function may return."""
+
+import numpy as np
+import pytest
+
+import sweep
+from tests.sweep.helpers import LOCAL, rows
+
+
+def test_nested_values_texts_and_taken_names_are_all_kept(command):
+    def train(x):
+        val = {"loss": x, "epochs": [1, np.int64(2)], "none": None}
+        return {"val": val, "solver": "=sag", "error": 0.25, "seconds": 7, "evaluations": 9}
+
+    (row,) = sweep.run({"function": train, "function.x": 3}, *LOCAL).to_pylist()
+    assert (row["status"], row["error"], row["evaluations"]) == ("finished", None, 1)
+    assert (row["val.loss"], row["fitness"], row["val.epochs"]) == (3, -3, "[1, 2]")
+    assert [row[f"returned.{name}"] for name in ("error", "seconds", "evaluations")] == [0.25, 7, 9]
+    assert row["solver"] == "=sag"
+    command("export", "default", "--output", "all.csv")
+    assert rows("all.csv")[0]["solver"] == "'=sag"
+
+
+def test_a_text_in_place_of_a_number_leaves_the_other_trials_their_numbers(command):
+    def train(x):
+        return [{"loss": 0.5}, {"loss": "diverged"}, "gave up"][x]
+
+    table = sweep.run({"function": train, "function.x": [0, 1, 2]}, *LOCAL)
+    assert table["status"].to_pylist() == ["finished"] * 3
+    assert table["loss"].to_pylist() == [0.5, None, None]
+    assert table["text.loss"].to_pylist() == [None, "diverged", None]
+    assert table["text"].to_pylist() == [None, None, "gave up"]
+    assert command("status", "default", "--json").json()["best"]["setting"] == "x=0"
+
+
+@pytest.mark.parametrize(
+    ("returned", "message"),
+    [
+        (None, "must return a number, a text or a dict, and not None"),
+        ({}, "without any value"),
+        ({"loss": float("nan")}, "a loss of nan"),
+        ({"loss": 1, "model": range(3)}, "'model' is a range, which cannot be stored"),
+        ({"a.b": 1, "a": {"b": 2}}, "two values under the name 'a.b'"),
+        (dict.fromkeys(range(1001), 1), "over 1,000 values"),
+    ],
+)
+def test_what_cannot_be_stored_fails_its_trial(returned, message):
+    assert message in sweep.run({"function": lambda: returned}, *LOCAL)["error"][0].as_py()
