@@ -76,7 +76,7 @@ class Task(ABC, Generic[Instance]):
         return
 
     def metrics(self, streams: Streams) -> Collection[str] | None:
-        """The names of its own metrics, or None if only its results can tell."""
+        """The names that its own metrics may have, or None if only its results can tell."""
         return None
 
     def headline(self) -> tuple[str, ...]:

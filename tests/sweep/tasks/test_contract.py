@@ -82,7 +82,7 @@ def test_what_it_declares_is_true(trial):
     assert not task.headline() or task.headline()[0] in result.metrics
     if (declared := task.metrics(trial.streams)) is not None:
         common = {"fitness", "evaluations", "steps", "seconds"}
-        assert set(declared) == result.metrics.keys() - common
+        assert set(declared) >= result.metrics.keys() - common
     assert set(task.competing) <= {"islands", *(key.split(".")[0] for key in result.settings)}
     assert task.expected_seconds() > 0 and task.expected_evaluations() > 0
     assert task.division()[0] >= 1

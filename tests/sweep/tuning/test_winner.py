@@ -20,7 +20,7 @@ class Walk(own_code.RandomWalk):
 def replans_alike(monkeypatch, *words):
     schedule, winner = schedule_campaign(words), Path("sweeps/name/winner.yaml").resolve()
     winner.parent.mkdir(parents=True)
-    write_winner([schedule.trials[0].cell], schedule.given_keys, winner)
+    write_winner([schedule.trials[0].cell], schedule, winner)
     monkeypatch.chdir(winner.parent.parent)
     return schedule_campaign([str(winner)]).trials[0].id == schedule.trials[0].id
 
