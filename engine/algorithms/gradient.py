@@ -75,7 +75,7 @@ class Gradient(Algorithm[Differentiable, AdamSearch]):
 
     def advance(self, problem: Differentiable, search: AdamSearch, steps: int) -> None:
         for step in range(search.steps, min(search.steps + steps, self.steps + 1)):
-            scores, gradients, search.memory = problem.slope(search.positions, search.memory)
+            scores, gradients, search.memory = problem.slope(search.positions.copy(), search.memory)
             search.record(search.positions, scores[:, 0])
             search.velocity += (1 - _MOMENTUM) * (gradients - search.velocity)
             search.squares += (1 - _SIZE_MEMORY) * (gradients**2 - search.squares)

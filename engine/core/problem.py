@@ -129,7 +129,8 @@ class Problem(ABC):
             team, _ = self._shared
             shares = np.array_split(candidates, min(team.size, len(candidates)))
             return np.concatenate(self.map(Problem.score, shares))
-        scores = np.ascontiguousarray(self.evaluate(candidates), dtype=np.float64)
+        # Both are copied, because `evaluate` may edit its argument, or reuse what it returned.
+        scores = np.array(self.evaluate(candidates.copy()), dtype=np.float64, order="C")
         columns = 1 + len(self.objectives)
         if scores.size == len(candidates) * columns:
             scores = scores.reshape(len(candidates), columns)

@@ -146,7 +146,7 @@ def conclude(problem: Problem, algorithm: Algorithm, search: Search) -> Outcome:
             f"none of the {search.evaluations:,} candidates was feasible. Narrow the bounds, or "
             "give infeasible candidates a finite fitness that leads towards feasible ones"
         )
-    return problem.describe(search.best) | algorithm.describe(problem, search)
+    return problem.describe(search.best.copy()) | algorithm.describe(problem, search)
 
 
 def add_gap(problem: Problem, outcome: Outcome, seconds: float = PROOF_SECONDS) -> Outcome:

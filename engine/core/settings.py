@@ -1,9 +1,18 @@
 """The base of everything that a config describes."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from typing import ClassVar
 
 from pydantic import BaseModel, ConfigDict
+
+
+@dataclass(frozen=True)
+class Verbatim:
+    """Marks a packaged field, in `Annotated`, whose value no grammar may reinterpret."""
+
+    # Whether commas on the command line still separate the values of an axis.
+    splits: bool = False
 
 
 class Settings(BaseModel):

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from sweep.config.documents import to_yaml
 from sweep.config.grid import Grid
 from sweep.config.groups import yaml_file
 from sweep.config.request import is_override, read_request
@@ -33,15 +32,16 @@ def read_arguments(arguments: Namespace, defaults: Sequence[str] = ()) -> list[G
 
 def print_config(schedule: Schedule) -> None:
     """Every key that applies, with a list where it takes several values."""
-    values: dict[str, dict[Any, None]] = {}
+    values: dict[str, dict[str, Any]] = {}
     for cell in dict.fromkeys(trial.cell for trial in schedule.trials):
         for key, value in cell.settings.items():
             is_set = value is not None or not is_path(key)
             if is_set and key != "numerics" and not key.endswith(".digest"):
-                values.setdefault(key, {})[value] = None
+                values.setdefault(key, {})[repr(value)] = value
     config = {
-        key: list(each) if len(each) > 1 else next(iter(each)) for key, each in values.items()
+        key: list(each.values()) if len(each) > 1 else next(iter(each.values()))
+        for key, each in values.items()
     }
     config["replicates"] = 1 + max(trial.replicate for trial in schedule.trials)
     config |= dict(schedule.location)
-    print(yaml.safe_dump(config, sort_keys=False, allow_unicode=True), end="")
+    print(to_yaml(config), end="")

@@ -5,54 +5,54 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
-import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
+from sweep.config.documents import MAX_NESTING, MAX_NODES, DictReader, read_yaml
 from sweep.config.grid import GivenValue, Grid, axis
-from sweep.config.groups import groups, is_option, yaml_file
-from sweep.config.interpolation import interpolate, split_at_commas
-from sweep.config.python_values import as_plain_values
-from sweep.config.values import is_listed, parse_values
-from sweep.core.keys import is_path, is_text
+from sweep.config.groups import groups, is_open, is_option, yaml_file
+from sweep.config.values import (
+    as_list,
+    is_expression,
+    is_listed,
+    is_verbatim,
+    parse_values,
+    read_text,
+    split_at_commas,
+)
+from sweep.core.keys import is_path
 from sweep.core.trial import Scalar
-from sweep.core.values import ListValue
+from sweep.core.values import ListValue, Unresolved
 from sweep.support.errors import InputError
 from sweep.tables.text import Decoded, decode, read_bytes
 from sweep.usercode.in_memory import ObjectNames
 
-_MAX_BYTES, _MAX_NESTING, _MAX_NODES = 2**20, 12, 200_000
+_MAX_BYTES = 2**20
 # Hydra keeps a sweep's axes here.
 _HYDRA_AXES = "hydra.sweeper.params."
 
 
 def read_campaign(path: str | Path, quick: bool = False) -> list[Grid]:
     """The grids that a file unites. With `quick`, its `quick:` sections apply."""
-    return _CampaignFile(_text_of(Path(path)), Path(path), quick).grids()
+    return _CampaignFile(Path(path), quick).read()
 
 
 def read_dict(settings: Mapping[str, Any], names: ObjectNames) -> list[Grid]:
     """The same, for a dict that is laid out like a file."""
-    text = yaml.safe_dump(as_plain_values(settings, names), sort_keys=False, allow_unicode=True)
-    return _CampaignFile(Decoded(text), None, quick=False).grids() if settings else [Grid()]
-
-
-def _text_of(path: Path) -> Decoded:
-    return decode(read_bytes(path, _MAX_BYTES), path)
+    return _CampaignFile(None, quick=False).grids(DictReader(names).node(settings))
 
 
 class _CampaignFile:
-    """Works on YAML's nodes, which keep their line, and leave `no` and `010` as typed."""
-
-    def __init__(
-        self, text: Decoded, path: Path | None, quick: bool, includers: tuple[Path, ...] = ()
-    ) -> None:
-        self.text, self.quick, self.includers = text, quick, includers
+    def __init__(self, path: Path | None, quick: bool, includers: tuple[Path, ...] = ()) -> None:
+        self.text, self.quick, self.includers = Decoded(""), quick, includers
         self.path, self.is_file = path or Path("the dict"), path is not None
         self.visited = 0
         self.folders: tuple[str, ...] = (str(self.path.parent),)
 
-    def grids(self) -> list[Grid]:
-        document = self._parse()
+    def read(self) -> list[Grid]:
+        self.text = decode(read_bytes(self.path, _MAX_BYTES), self.path)
+        return self.grids(read_yaml(self.text.text, self.path))
+
+    def grids(self, document: Node) -> list[Grid]:
         entries = dict(self._entries(document))
         if "module_path" in entries:
             self.folders += self._module_folders(entries["module_path"])
@@ -63,27 +63,6 @@ class _CampaignFile:
         if not isinstance(united, SequenceNode) or not united.value:
             self._fail(united, "grids must be a list, with settings in each item")
         return [base | self._grid(item) for item in united.value]
-
-    def _parse(self) -> Node:
-        try:
-            depth = 0
-            for event in yaml.parse(self.text.text, yaml.BaseLoader):
-                depth += isinstance(event, yaml.CollectionStartEvent)
-                depth -= isinstance(event, yaml.CollectionEndEvent)
-                if depth > _MAX_NESTING:
-                    raise InputError(f"{self.path} nests over {_MAX_NESTING} deep. Flatten it.")
-            documents = yaml.compose_all(self.text.text, yaml.BaseLoader)
-            found: list[Node] = [document for document in documents if document.value]
-        except yaml.YAMLError as error:
-            mark = getattr(error, "problem_mark", None)
-            raise InputError(
-                f"{self.path}{f', line {mark.line + 1}' if mark else ''}: not valid YAML: "
-                f"{getattr(error, 'problem', error)}. Check the indentation (spaces, not tabs), "
-                "colons and quotes."
-            ) from None
-        if len(found) != 1:
-            raise InputError(f"{self.path} must hold one set of settings, such as 'replicates: 3'.")
-        return found[0]
 
     def _module_folders(self, node: Node) -> tuple[str, ...]:
         """Further folders in which the modules that this file names are looked for."""
@@ -149,19 +128,19 @@ class _CampaignFile:
                 return Grid()
             self._fail(node, f"there is no {name}.yaml beside it. Correct the name")
         includers = (*self.includers, self.path.resolve())
-        if path.resolve() in includers or len(includers) > _MAX_NESTING:
-            self._fail(node, f"{name} includes itself, or files nest over {_MAX_NESTING} deep")
-        included = _CampaignFile(_text_of(path), path, self.quick, includers)
+        if path.resolve() in includers or len(includers) > MAX_NESTING:
+            self._fail(node, f"{name} includes itself, or files nest over {MAX_NESTING} deep")
+        included = _CampaignFile(path, self.quick, includers)
         included.visited = self.visited
-        grid, *others = included.grids()
+        grid, *others = included.read()
         self.visited = included.visited
         if others:
             self._fail(node, f"{name} has several grids, so it cannot be included. Run it alone")
         return grid
 
     def _settings(self, key: str, node: Node) -> Iterator[tuple[str, list[GivenValue]]]:
-        if key.count(".") > _MAX_NESTING:
-            self._fail(node, f"keys nest over {_MAX_NESTING} deep. Flatten them")
+        if key.count(".") > MAX_NESTING:
+            self._fail(node, f"keys nest over {MAX_NESTING} deep. Flatten them")
         if isinstance(node, MappingNode) or not key:
             for name, value in self._entries(node):
                 yield from self._settings(f"{key}.{name}" if key else name, value)
@@ -174,17 +153,24 @@ class _CampaignFile:
         items = node.value if is_sequence else [node]
         if not items or any(isinstance(item, MappingNode) for item in items):
             self._fail(node, f"{key} takes a value, or a list of values")
-        listed = is_sequence or is_listed(key, node.value)
-        return [
-            GivenValue(value, self._origin(item), self.folders, listed)
-            for item in items
-            for value in self._item(key, item, is_swept)
-        ]
+        values = []
+        for item in items:
+            given = GivenValue(None, self._origin(item), self.folders, is_sequence)
+            if not is_swept and _is_quoted_text(key, item, is_sequence):
+                values.append(given._replace(value=self._text(key, item), is_quoted=True))
+            else:
+                given = given._replace(is_listed=is_sequence or is_listed(key, item.value))
+                values += [given._replace(value=each) for each in self._item(key, item, is_swept)]
+        self._count(node, len(values))
+        return values
 
     def _item(self, key: str, node: Node, is_swept: bool) -> list[Scalar]:
         if isinstance(node, SequenceNode):
-            inner = (each.value for each in self._values(key, node))
-            return [ListValue.of([v.items() if isinstance(v, ListValue) else v for v in inner])]
+            inner = (each.value for each in self._values(key, node)) if node.value else ()
+            try:
+                return [as_list([v.items() if isinstance(v, ListValue) else v for v in inner])]
+            except ValueError as error:
+                self._fail(node, f"{key}: {error}")
         if is_swept and is_path(key) and not (self.path.parent / node.value).exists():
             # There, as on the command line, commas separate values.
             parts = (ScalarNode("", part, node.start_mark) for part in split_at_commas(node.value))
@@ -192,23 +178,35 @@ class _CampaignFile:
         return self._scalar(key, node)
 
     def _scalar(self, key: str, node: Node) -> list[Scalar]:
-        self._count(node)
         text = node.value.strip()
-        if self.text.is_doubtful(text):
-            self._fail(node, f"the letters of '{text}' depend on the code page. Save it as UTF-8")
         if not text:
             self._fail(node, f"{key} has no value. Give one, or null")
         if not getattr(node, "style", None) and text in ("null", "Null", "NULL", "~"):
             return [None]
+        if is_verbatim(key):
+            expanded = self._text(key, node)
+            if expanded == "null" != text:
+                return [None]
+            is_located = is_path(key) and not isinstance(expanded, Unresolved)
+            return [self._located(expanded) if is_located else expanded]
+        self._check_letters(node)
         try:
-            if not is_text(key):
-                return parse_values(key, text)
-            expanded = interpolate(key, text, self.path.parent)
+            return parse_values(key, text)
         except ValueError as error:
             self._fail(node, f"{key}: {error}")
-        if expanded == "null" != text:
-            return [None]
-        return [self._located(expanded) if is_path(key) else expanded]
+
+    def _text(self, key: str, node: Node) -> str:
+        self._check_letters(node)
+        is_padding_meant = getattr(node, "style", None) in ("'", '"') or not is_verbatim(key)
+        text = node.value if is_padding_meant else node.value.strip()
+        try:
+            return read_text(key, text, self.path.parent)
+        except ValueError as error:
+            self._fail(node, f"{key}: {error}")
+
+    def _check_letters(self, node: Node) -> None:
+        if self.text.is_doubtful(text := node.value.strip()):
+            self._fail(node, f"the letters of '{text}' depend on the code page. Save it as UTF-8")
 
     def _located(self, path: str) -> str:
         return os.path.normpath(self.path.parent / os.path.expanduser(path))  # noqa: PTH111
@@ -226,17 +224,24 @@ class _CampaignFile:
             seen.add(key.value)
             yield key.value, value
 
-    def _count(self, node: Node) -> None:
-        # Aliases can make a small file stand for a vast one.
-        self.visited += 1
-        if self.visited > _MAX_NODES:
-            self._fail(node, f"over {_MAX_NODES:,} entries, the limit. Use range() for long axes")
+    def _count(self, node: Node, entries: int = 1) -> None:
+        # Ranges and included files can make a small file stand for a vast one.
+        self.visited += entries
+        if self.visited > MAX_NODES:
+            self._fail(node, f"over {MAX_NODES:,} entries, the limit. Shorten an axis")
 
     def _origin(self, node: Node) -> str:
         return f"{self.path}, line {node.start_mark.line + 1}: " if self.is_file else ""
 
     def _fail(self, node: Node, message: str) -> NoReturn:
         raise InputError(f"{self._origin(node)}{message}.")
+
+
+def _is_quoted_text(key: str, node: Node, is_item: bool) -> bool:
+    if not getattr(node, "style", None) or not is_open(key) or is_verbatim(key):
+        return False
+    # Python cannot write interval(0,1) without quotes.
+    return (is_item and "${" not in node.value) or not is_expression(node.value)
 
 
 def _own_key(key: str) -> str:

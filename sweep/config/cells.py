@@ -7,7 +7,7 @@ from engine import NUMERICS_VERSION
 from engine.algorithms.ga.island_model import with_islands
 from engine.core.streams import Streams
 from sweep.config.grid import Point
-from sweep.config.parameters import Parameters
+from sweep.config.parameters import Parameters, arguments_of
 from sweep.config.sections import SectionCache
 from sweep.config.validation import Validator, ValidSection
 from sweep.core.task import Task
@@ -60,7 +60,7 @@ class CellMaker:
 def _task(problem: ValidSection, algorithm: ValidSection) -> Task[Any]:
     if isinstance(parameters := algorithm.value, Parameters):
         reference = str(algorithm.settings["function"])
-        return FunctionTask(reference, dict(parameters), parameters.takes_seed)
+        return FunctionTask(reference, arguments_of(parameters), parameters.takes_seed)
     return SearchTask(problem.value, problem.value.wrap_search(with_islands(algorithm.value)))
 
 

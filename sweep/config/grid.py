@@ -19,6 +19,8 @@ class GivenValue(NamedTuple):
     folders: tuple[str, ...] = ()
     # Whether it was one item of a list in brackets, which a key that takes a list gets whole.
     is_listed: bool = False
+    # Whether it is quoted text, which Hydra's grammar reads only if its key takes no text.
+    is_quoted: bool = False
 
     def error(self, key: str, cause: str) -> InputError:
         ending = "" if cause.endswith((".", "?")) else "."

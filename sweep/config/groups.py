@@ -8,13 +8,18 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from engine.core.settings import Settings
+import yaml
+
+from engine.core.settings import Settings, Verbatim
 from sweep.config.grid import GivenValue
+from sweep.config.parameters import parameter_name
 from sweep.core.trial import show
 
 _PACKAGE = Path(__file__).parent.parent
 # Inside the package in a wheel, and beside it in a checkout.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+# Their keys may be the user's own, so what such a key takes is known only with its option.
+OPEN_SECTIONS = ("problem", "algorithm", "function")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +37,12 @@ class ConfigSection:
     def prefix(self) -> str:
         return getattr(self.settings, "prefix", f"{self.name}.")
 
+    def key(self, field: str) -> str:
+        return self.prefix + parameter_name(field)
+
     def keys(self) -> list[str]:
         fields = (name for name in self.settings.model_fields if name not in self.settings.sections)
-        keys = [self.prefix + field for field in fields]
+        keys = list(map(self.key, fields))
         return [self.name, *keys] if self.option else keys
 
 
@@ -43,6 +51,29 @@ def groups() -> dict[str, list[str]]:
     """Each group's options."""
     folders = sorted(path for path in CONF.iterdir() if path.is_dir())
     return {path.name: sorted(file.stem for file in path.glob("*.yaml")) for path in folders}
+
+
+def is_open(key: str) -> bool:
+    section, _, field = key.partition(".")
+    return bool(field) and section in OPEN_SECTIONS
+
+
+def packaged_option(group: str, option: str) -> dict[str, Any]:
+    return dict(yaml.safe_load((CONF / group / f"{option}.yaml").read_text(encoding="utf-8")))
+
+
+@cache
+def verbatim_keys(group: str) -> dict[str, Verbatim]:
+    """The keys that the classes of a group's options declare to be the user's own text."""
+    options = () if group in OPEN_SECTIONS else groups().get(group, ())
+    targets = filter(None, (packaged_option(group, option).get("_target_") for option in options))
+    return {
+        f"{group}.{field}": mark
+        for target in targets
+        for field, info in resolve_name(target).model_fields.items()
+        for mark in info.metadata
+        if isinstance(mark, Verbatim)
+    }
 
 
 @cache

@@ -67,4 +67,9 @@ def _options_to_add(key: str, owners: dict[str, list[str]], in_use: Collection[s
     if section in in_use and section in owners:
         return owners[section]
     # A group that the grid lacks altogether comes with another problem or algorithm.
-    return owners.get("problem") or owners.get("algorithm") or ["problem=inventory"]
+    bringing = [f"problem={each}" for each in groups()["problem"] if section in _sections_of(each)]
+    return owners.get("problem") or owners.get("algorithm") or bringing
+
+
+def _sections_of(problem: str) -> Collection[str]:
+    return compose((("problem", problem),))

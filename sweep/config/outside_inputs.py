@@ -24,7 +24,7 @@ def load_given_inputs(section: ConfigSection, given: Mapping[str, GivenValue]) -
     paths = _path_fields(section)
     for field, each in given.items():
         if field in OPERATORS:
-            digests[field] = "".join(_load_operators(section.prefix + field, each))
+            digests[field] = "".join(_load_operators(section.key(field), each))
         elif field in paths and each.value is not None:
             digests[field] = digest(read_bytes(show(each.value), MAX_BYTES))
     return digests
@@ -53,7 +53,7 @@ def join_digests(section: ConfigSection, value: Settings, given: Mapping[str, st
 def _path_fields(section: ConfigSection) -> list[str]:
     """Of a user's class. A built-in one identifies what it has read by itself."""
     fields = section.settings.model_fields if section.code else ()
-    return [field for field in fields if is_path(section.prefix + field)]
+    return [field for field in fields if is_path(section.key(field))]
 
 
 def _digest_if_file(default: object) -> str | None:

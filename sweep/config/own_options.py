@@ -3,11 +3,9 @@
 import re
 from pathlib import Path
 
-import yaml
-
 from sweep.config.campaign_file import read_campaign
 from sweep.config.grid import GivenValue, Grid, axis
-from sweep.config.groups import CONF, groups, option_file
+from sweep.config.groups import groups, option_file, packaged_option
 from sweep.tables.text import decode
 
 
@@ -44,8 +42,7 @@ def _read_option(group: str, path: Path) -> Grid:
 def _option_for(group: str, target: GivenValue, path: Path) -> GivenValue:
     """`_target_` may name the class of a packaged option."""
     for option in groups()[group]:
-        packaged = yaml.safe_load((CONF / group / f"{option}.yaml").read_text(encoding="utf-8"))
-        if packaged == {"_target_": target.value}:
+        if packaged_option(group, option) == {"_target_": target.value}:
             return target._replace(value=option)
     if option_file(group, target) == path:
         raise target.error("_target_", "an option cannot stand for itself")

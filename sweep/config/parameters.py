@@ -1,14 +1,16 @@
 """A plain function's parameters, as keys of the config."""
 
-import inspect
-from collections.abc import Callable
-from typing import Any, ClassVar, Literal, get_origin
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar, ForwardRef, Literal, get_args, get_origin
 
 from pydantic import create_model
 
 from engine.core.settings import Settings
+from engine.core.signatures import signature_of
 
 _CHECKED_TYPES = (bool, int, float, str, list, tuple)
+# It stands before a name that pydantic keeps for itself. No parameter can start with it.
+_ESCAPE = "parameter "
 
 
 class Parameters(Settings):
@@ -18,34 +20,46 @@ class Parameters(Settings):
     takes_seed: ClassVar[bool] = False
 
 
-def parameters_of(function: Callable[..., Any]) -> type[Parameters]:
-    """Raises ValueError."""
+def parameters_of(function: Callable[..., Any], given: Iterable[str] = ()) -> type[Parameters]:
+    """Those of the `given` names that it lacks go to its `**keywords`. Raises ValueError."""
     if not callable(function) or isinstance(function, type):
         raise ValueError("it must be a function. For a class, use problem= or algorithm=")
+    declared = signature_of(function).parameters
     fields: dict[str, Any] = {}
-    for name, parameter in _signature(function).parameters.items():
-        if parameter.kind == parameter.POSITIONAL_ONLY or name.startswith("_"):
-            raise ValueError(f"its parameter {name} cannot be given by name. Rename it")
-        if hasattr(Parameters, name):
-            raise ValueError(f"the name of its parameter {name} is taken. Rename it")
-        if name != "seed" and parameter.kind not in (
-            parameter.VAR_POSITIONAL,
-            parameter.VAR_KEYWORD,
-        ):
+    for name, parameter in declared.items():
+        if parameter.kind == parameter.POSITIONAL_ONLY:
+            raise ValueError(f"its parameter {name} cannot be given by name. Remove the /")
+        if parameter.kind == parameter.VAR_KEYWORD:
+            fields = {each: (Any, ...) for each in sorted(given) if each not in fields} | fields
+        elif parameter.kind != parameter.VAR_POSITIONAL:
             default = ... if parameter.default is parameter.empty else parameter.default
             fields[name] = _checked_type(parameter.annotation), default
+    fields = {_field_name(name): field for name, field in fields.items() if name != "seed"}
     parameters: type[Parameters] = create_model("FunctionParameters", __base__=Parameters, **fields)
-    parameters.takes_seed = "seed" in _signature(function).parameters
+    parameters.takes_seed = "seed" in declared
     return parameters
 
 
-def _signature(function: Callable[..., Any]) -> inspect.Signature:
-    try:
-        return inspect.signature(function, eval_str=True)
-    except NameError:
-        return inspect.signature(function)
+def arguments_of(parameters: Parameters) -> dict[str, Any]:
+    return {parameter_name(field): value for field, value in vars(parameters).items()}
+
+
+def parameter_name(field: str) -> str:
+    return field.removeprefix(_ESCAPE)
+
+
+def _field_name(name: str) -> str:
+    is_taken = name.startswith(("_", "model_dump", "model_validate")) or name == "Config"
+    return _ESCAPE + name if is_taken or hasattr(Parameters, name) else name
 
 
 def _checked_type(annotation: Any) -> Any:
-    is_known = annotation in _CHECKED_TYPES or get_origin(annotation) in (list, tuple, Literal)
-    return annotation if is_known else Any
+    if get_origin(annotation) in (list, tuple):
+        return annotation if _is_defined(annotation) else get_origin(annotation)
+    return annotation if annotation in _CHECKED_TYPES or get_origin(annotation) is Literal else Any
+
+
+def _is_defined(annotation: Any) -> bool:
+    if isinstance(annotation, ForwardRef | str):
+        return False
+    return get_origin(annotation) is Literal or all(map(_is_defined, get_args(annotation)))

@@ -1,15 +1,19 @@
 """The sections that a grid point has, given the options that it chooses."""
 
 from collections.abc import Sequence
+from itertools import product
 from types import UnionType
-from typing import Any, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic.fields import FieldInfo
 
 from engine import Algorithm, ProblemSettings
 from engine.core.settings import Settings
 from engine.core.spelling import suggest
 from sweep.config.grid import Axis, GivenValue, Grid, Point
 from sweep.config.groups import ConfigSection, compose, groups
-from sweep.config.parameters import parameters_of
+from sweep.config.parameters import Parameters, parameters_of
+from sweep.config.values import as_list, is_listed, parse_values
 from sweep.core.trial import show
 from sweep.core.values import ListValue
 from sweep.usercode import modules
@@ -24,18 +28,21 @@ class SectionCache:
 
     def __init__(self) -> None:
         self._groups = ["function", *(group for group in groups() if group != "experiment")]
-        self.known: dict[tuple[tuple[str, GivenValue], ...], Sections] = {}
+        self.known: dict[tuple[object, ...], Sections] = {}
 
     def of(self, point: Point) -> Sections:
         chosen = tuple((group, point[group]) for group in self._groups if group in point)
-        if chosen not in self.known:
-            self.known[chosen] = _compose(dict(chosen))
-        return self.known[chosen]
+        prefix = Parameters.prefix
+        names = tuple(key.removeprefix(prefix) for key in point if key.startswith(prefix))
+        if (chosen, names) not in self.known:
+            options = dict(chosen)
+            self.known[chosen, names] = (
+                _function_sections(options, names) if "function" in options else _compose(options)
+            )
+        return self.known[chosen, names]
 
 
 def _compose(chosen: Point, without_problem: bool = False) -> Sections:
-    if "function" in chosen:
-        return _function_sections(chosen)
     users_own: Sections = {}
     options: dict[str, str | None] = {"problem": None} if without_problem else {}
     for group, given in chosen.items():
@@ -46,7 +53,7 @@ def _compose(chosen: Point, without_problem: bool = False) -> Sections:
     return compose(tuple(options.items())) | users_own
 
 
-def _function_sections(chosen: Point) -> Sections:
+def _function_sections(chosen: Point, names: Sequence[str]) -> Sections:
     given = chosen["function"]
     option = show(given.value)
     try:
@@ -55,7 +62,7 @@ def _function_sections(chosen: Point) -> Sections:
         if not modules.is_reference(option):
             raise ValueError("write module.name, or give the function itself in a dict")
         function, code = modules.load(option, *given.folders)
-        section = ConfigSection("function", option, parameters_of(function), {}, code)
+        section = ConfigSection("function", option, parameters_of(function, names), {}, code)
     except ValueError as error:
         raise given.error("function", str(error)) from None
     others = _compose({group: each for group, each in chosen.items() if group != "function"}, True)
@@ -79,21 +86,47 @@ def _users_section(group: str, given: GivenValue) -> ConfigSection:
 
 
 def with_whole_lists(grid: Grid, cache: SectionCache) -> Grid:
-    if not any(map(_is_listed, grid.axes)):
+    """Settles what only a key's field can tell: whether a list is an axis, and quotes are text."""
+    values = (given for axis in grid.axes for point in axis for given in point.values())
+    if not any(given.is_listed or given.is_quoted for given in values):
         return grid
     options = Grid(tuple(axis for axis in grid.axes if any("." not in key for key in axis[0])))
-    taking_lists = {
-        section.prefix + field
+    fields = {
+        (section.key(field), info, bool(section.code))
         for point in options.points()
         for section in cache.of(point).values()
         for field, info in section.settings.model_fields.items()
-        if _is_list(info.annotation) or isinstance(info.default, list | tuple)
     }
+    taking_lists = {key for key, info, _ in fields if _takes_list(info)}
+    taking_text = {key for key, info, is_users in fields if is_users and _takes_text(info)}
+    without_text = {key for key, _, _ in fields} - taking_text
+    choices = {(key, each) for key, info, _ in fields for each in _choices(info.annotation)}
+
+    def read(key: str, given: GivenValue) -> list[GivenValue]:
+        is_item = given.is_listed and key in taking_lists
+        is_text = is_item or key not in without_text or (key, given.value) in choices
+        return _unquoted(key, given) if given.is_quoted and not is_text else [given]
+
     axes = []
-    for axis in grid.axes:
+    for written in grid.axes:
+        axis: Axis = [
+            dict(zip(point, row, strict=True))
+            for point in written
+            for row in product(*(read(key, given) for key, given in point.items()))
+        ]
         is_one_value = _is_listed(axis) and axis[0].keys() <= taking_lists
         axes.append(_whole(axis) if is_one_value else axis)
     return Grid(tuple(axes))
+
+
+def _unquoted(key: str, given: GivenValue) -> list[GivenValue]:
+    text = str(given.value)
+    try:
+        values = parse_values(key, text)
+    except ValueError as error:
+        raise given.error(key, str(error)) from None
+    listed = given.is_listed or is_listed(key, text)
+    return [given._replace(value=value, is_listed=listed, is_quoted=False) for value in values]
 
 
 def _is_listed(axis: Axis) -> bool:
@@ -104,10 +137,31 @@ def _whole(axis: Axis) -> Axis:
     ((key, first),) = axis[0].items()
     if isinstance(first.value, ListValue):
         return axis
-    return [{key: first._replace(value=ListValue.of([point[key].value for point in axis]))}]
+    try:
+        whole = as_list([point[key].value for point in axis])
+    except ValueError as error:
+        raise first.error(key, str(error)) from None
+    return [{key: first._replace(value=whole, is_quoted=False)}]
 
 
-def _is_list(kind: Any) -> bool:
+def _takes_list(info: FieldInfo) -> bool:
+    kinds = (get_origin(kind) or kind for kind in _alternatives(info.annotation))
+    return isinstance(info.default, list | tuple) or any(
+        k in (list, tuple, Sequence) for k in kinds
+    )
+
+
+def _takes_text(info: FieldInfo) -> bool:
+    kinds = _alternatives(info.annotation)
+    return str in kinds or (Any in kinds and not _takes_list(info))
+
+
+def _choices(kind: Any) -> list[Any]:
+    literals = (each for each in _alternatives(kind) if get_origin(each) is Literal)
+    return [choice for literal in literals for choice in get_args(literal)]
+
+
+def _alternatives(kind: Any) -> list[Any]:
     if get_origin(kind) in (Union, UnionType):
-        return any(map(_is_list, get_args(kind)))
-    return (get_origin(kind) or kind) in (list, tuple, Sequence)
+        return [each for inner in get_args(kind) for each in _alternatives(inner)]
+    return _alternatives(get_args(kind)[0]) if get_origin(kind) is Annotated else [kind]

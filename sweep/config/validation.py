@@ -1,8 +1,10 @@
 """From a grid point's values to validated settings objects."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, get_args
 
+import numpy as np
 from pydantic import ValidationError
 
 from engine.core.settings import Settings
@@ -12,7 +14,7 @@ from sweep.config.groups import ConfigSection
 from sweep.config.outside_inputs import join_digests, load_given_inputs
 from sweep.core.keys import is_path
 from sweep.core.trial import Scalar, show
-from sweep.core.values import ListValue
+from sweep.core.values import ListValue, Shown, Unresolved
 from sweep.support.errors import InputError, InvalidCombinationError
 from sweep.support.files import digest
 
@@ -49,22 +51,73 @@ class Validator:
         for field in section.settings.model_fields:
             if field in section.settings.sections:
                 children[field] = self.validate(field, sections, point)
-            elif section.prefix + field in point:
-                given[field] = point[section.prefix + field]
+            elif section.key(field) in point:
+                given[field] = _resolved(section.key(field), point)
         values = tuple((field, repr(each.value)) for field, each in given.items())
         key = (name, section.option, section.settings, values, *children.values())
         if key not in self._validated:
             digests = load_given_inputs(section, given)
             value = _construct(section, given, children)
             outside_digests = join_digests(section, value, digests)
-            self._validated[key] = _identify(section, value, children, outside_digests)
+            self._validated[key] = _identify(section, value, given, children, outside_digests)
         return self._validated[key]
+
+
+def _resolved(key: str, point: Point) -> GivenValue:
+    """`${other.key}` stands for the value that the point gives that key."""
+    given, seen = point[key], {key}
+    while isinstance(given.value, Unresolved):
+        if given.value == "???":
+            raise given.error(key, f"it must be given a value. Add {key}=...")
+        found = re.fullmatch(r"\$\{\s*([\w.]+)\s*\}", given.value)
+        if not found or found[1] not in point.keys() - seen:
+            raise given.error(
+                key,
+                "${KEY} must be the whole value, and name another key that you set. "
+                "Write the value out, or write \\${ for the text itself",
+            )
+        seen.add(found[1])
+        given = point[found[1]]
+    return given
+
+
+def _unstorable(value: object) -> str | None:
+    """Why no column of the results can hold this scalar, if none can."""
+    if isinstance(value, int) and not -(2**63) <= value < 2**63:
+        return "a whole number must fit in 64 bits with its sign. Give it as text, in quotes"
+    if isinstance(value, str) and re.search("[\ud800-\udfff]", value):
+        return "it has bytes that are not UTF-8. Correct the text, or rename the file"
+    return None
+
+
+def _as_text(value: object) -> str:
+    return str(value).encode(errors="backslashreplace").decode()
+
+
+def _differs(setting: object, default: object) -> bool:
+    """A default may be an array, which compares item by item."""
+    if hasattr(default, "__array__"):
+        return not np.array_equal(np.asarray(setting, object), np.asarray(default, object))
+    return setting != default
+
+
+def _for_a_column(setting: object, given: GivenValue | None) -> Scalar:
+    """A user's class may have fields of any type, and a column cannot."""
+    if isinstance(setting, Scalar) and not _unstorable(setting):
+        return setting
+    shown = Shown(_as_text(setting))
+    shown.given = given.value if given else None
+    return shown
 
 
 def _construct(section: ConfigSection, given: Given, children: Children) -> Settings:
     values = dict(section.presets)
     for field, each in given.items():
         kind = section.settings.model_fields[field].annotation
+        cause = None if float in (kind, *get_args(kind)) else _unstorable(each.value)
+        # Of all keys, only the root is never stored.
+        if cause and section.key(field) != "root":
+            raise each._replace(value=_as_text(each.value)).error(section.key(field), cause)
         takes_bool = bool in (kind, *get_args(kind)) or kind is Any
         # Otherwise true would pass for the number 1.
         is_misplaced = isinstance(each.value, bool) and not takes_bool
@@ -85,7 +138,7 @@ def _explain(section: ConfigSection, given: Given, error: Any) -> InputError:
         origin = next((value.origin for value in given.values() if value.origin), "")
         return InvalidCombinationError(origin + cause + ("" if cause.endswith((".", "?")) else "."))
     field = str(error["loc"][0])
-    key = section.prefix + field
+    key = section.key(field)
     if error["type"] == "missing":
         return InputError(f"{section.name}={section.option} needs {key}. Add {key}=...")
     faulty = given.get(field, GivenValue(error["input"]))
@@ -99,24 +152,23 @@ def _explain(section: ConfigSection, given: Given, error: Any) -> InputError:
 
 
 def _identify(
-    section: ConfigSection, value: Settings, children: Children, outside_digests: str
+    section: ConfigSection, value: Settings, given: Given, children: Children, outside_digests: str
 ) -> ValidSection:
     """Lists the settings that apply, and hashes those that decide results."""
     settings: dict[str, Scalar] = {section.name: section.option} if section.option else {}
     identity: list[Any] = [section.name, section.option]
     notes, unused_fields = list(value.notes()), value.unused()
-    unused_keys = {section.prefix + field for field in unused_fields}
+    unused_keys = {section.key(field) for field in unused_fields}
     for field, info in section.settings.model_fields.items():
-        key, setting = section.prefix + field, getattr(value, field)
+        key, setting = section.key(field), getattr(value, field)
         if child := children.get(field):
             settings |= child.settings
             identity.append(child.id)
             notes = [*child.notes, *notes]
             unused_keys |= child.unused
         elif field not in unused_fields:
-            # A user's class may have fields of any type, and a column cannot.
-            settings[key] = setting if isinstance(setting, Scalar) else str(setting)
-            if setting != info.default and not is_path(key):
+            settings[key] = _for_a_column(setting, given.get(field))
+            if _differs(setting, info.default) and not is_path(key):
                 identity.append((key, setting))
     if contents := value.contents() + outside_digests.encode():
         settings[f"{section.name}.digest"] = digest(contents)

@@ -2,10 +2,7 @@
 
 import re
 
-_TEXT = re.compile(
-    r"name|.*(_columns?|\.(uri|address|sheet))"
-    r"|tracking\.experiment|demand\.(product|node|filter|unit_sizes)"
-)
+_TEXT = re.compile(r"name|tracking\.experiment|.*(_columns?|\.(uri|address|sheet))")
 
 
 def is_path(key: str) -> bool:

@@ -57,6 +57,17 @@ class Interval(str):
         return (math.log(low), math.log(high)) if self.is_log else (low, high)
 
 
+class Unresolved(str):
+    """Hydra's `???` or `${key}`. It is settled last, because a later value may replace it."""
+
+
+class Shown(str):
+    """A setting that no column can hold, such as a list, as the text that stands for it."""
+
+    # What gives it again, or None if it is a default that cannot be written.
+    given: Any = None
+
+
 class ListValue(str):
     """A list that is one value, and no axis."""
 

@@ -128,4 +128,5 @@ def conform(table: pa.Table, schema: pa.Schema) -> pa.Table:
     columns = [
         table[column.name] if column.name in present else pa.nulls(len(table)) for column in schema
     ]
-    return pa.table(columns, names=schema.names).cast(schema)
+    # Beside fractions, a whole number past 2**53 is rounded. The column `settings` has it exactly.
+    return pa.table(columns, names=schema.names).cast(schema, safe=False)

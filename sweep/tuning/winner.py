@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from engine.algorithms.ga.operators.registry import OPERATORS
+from sweep.config.documents import to_yaml
 from sweep.core.keys import is_path
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell
@@ -51,7 +50,7 @@ def write_winner(cells: Sequence[Cell], schedule: Schedule, path: Path) -> None:
         config["grids"] = [{k: v for k, v in each.items() if k not in config} for each in instances]
     with atomically(path) as file:
         file.write(b"# The winner of sweep tune, on the instances that it was raced on.\n")
-        yaml.safe_dump(config, file, sort_keys=False, allow_unicode=True, encoding="utf-8")
+        file.write(to_yaml(config).encode())
 
 
 def _judging(schedule: Schedule) -> dict[str, str]:

@@ -187,7 +187,7 @@ def test_paths_are_relative_to_the_campaign_file():
         ("", "must hold one set of settings"),
         ("paired: {seed: [1, 2], horizon: [3]}\n", "lists of one length"),
         ("seed: " + "[" * 9999, "nests over"),
-        ("a: &a {b: *a}\n", "nest over"),
+        ("a: &a {b: *a}\n", "nests over"),
     ],
     ids=lambda text: text[:20],
 )

@@ -1,6 +1,5 @@
 """Users' operators in plain Python. They return their result, which is checked before use."""
 
-import inspect
 from collections.abc import Callable
 from functools import partial
 from pkgutil import resolve_name
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.core.arrays import Floats, Integers
+from engine.core.signatures import signature_of
 
 ARGUMENTS = {
     "selection": ("fitness", "count", "rng"),
@@ -22,7 +22,7 @@ def load_operator(role: str, name: str) -> Callable[..., Any]:
     """The function at `module.function`, made to work like the built-in ones."""
     try:
         function = resolve_name(name)
-        inspect.signature(function).bind(*ARGUMENTS[role])
+        signature_of(function).bind(*ARGUMENTS[role])
     except (ImportError, AttributeError, TypeError, ValueError) as error:
         raise ValueError(
             f"{error}. It must be a function of ({', '.join(ARGUMENTS[role])})"

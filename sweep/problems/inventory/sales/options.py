@@ -1,7 +1,8 @@
 """What a user can say about a sales file, where it does not speak for itself."""
 
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
+from engine.core.settings import Verbatim
 from sweep.tables.calendars import PeriodUnit
 from sweep.tables.file import FileSettings
 from sweep.tables.period_labels import DateOrder
@@ -18,13 +19,13 @@ class DemandFile(FileSettings):
     ignore_columns: str | None = None
     date_order: DateOrder | None = None
     period: PeriodUnit | None = None
-    product: str | None = None
+    product: Annotated[str | None, Verbatim(splits=True)] = None
     products: Literal["sum"] | None = None
-    node: str | None = None
+    node: Annotated[str | None, Verbatim()] = None
     unknown_nodes: Literal["ignore"] | None = None
-    filter: str | None = None
+    filter: Annotated[str | None, Verbatim()] = None
     sign: Literal["positive", "negative"] | None = None
-    unit_sizes: str | None = None
+    unit_sizes: Annotated[str | None, Verbatim()] = None
     totals: Literal["keep", "drop"] | None = None
 
 
