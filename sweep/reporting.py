@@ -7,7 +7,7 @@ from sweep.campaigns.datasets import report_dataset
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.planning.report import is_product, write_plan_report
-from sweep.problems.views import table_views
+from sweep.problems.views import problem_views
 from sweep.reports.campaign import campaign_sections, census
 from sweep.reports.page import write_report
 from sweep.store.campaign import Store
@@ -28,7 +28,9 @@ def report_campaign(
     # A plan may have been made under the same name. Its products are no settings to compare.
     data = report_dataset(store.name, manifest, (each for each in results if not is_product(each)))
     sections = study_sections(data)
-    sections += tuning_sections(data) if manifest.tuning else campaign_sections(data, table_views())
+    sections += (
+        tuning_sections(data) if manifest.tuning else campaign_sections(data, problem_views())
+    )
     page = write_report(f"Campaign: {store.name}", sections, store.folder / "report")
     log.info(f"{census(data)} {data.goal_in_words()}")
     return page

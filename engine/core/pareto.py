@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
-from engine.core.problem import Outcome, Problem
+from engine.core.problem import Columns, Outcome, Problem
 
 # The work of a hypervolume grows exponentially with them.
 _MOST_MEASURED_OBJECTIVES = 4
@@ -44,6 +44,16 @@ def hypervolume(points: Floats, worst: Floats) -> float:
         return float(np.diff(best[:, 0], append=worst[0]) @ sections)
     first, second = inside[front(inside)].T
     return float((np.diff(first, append=worst[0]) * (worst[1] - second)).sum())
+
+
+def is_front(name: str, columns: Columns) -> bool:
+    """Whether this is the table of `describe_front`, with objectives to draw against each other."""
+    *objectives, last = columns or [""]
+    is_ours = (name, last) == ("front", "solution") and len(objectives) > 1
+    return is_ours and all(
+        isinstance(genes, list) and all(isinstance(point, float) for point in points)
+        for *points, genes in zip(*columns.values(), strict=False)
+    )
 
 
 def describe_front(problem: Problem, solutions: Floats, points: Floats) -> Outcome:

@@ -10,13 +10,12 @@ from collections.abc import Iterable, Mapping
 from sweep.core.keys import is_path
 from sweep.core.manifest import Manifest
 from sweep.core.trial import Scalar
+from sweep.support.compatibility import NAMED_WITH
 from sweep.support.files import digest
 from sweep.usercode.modules import is_reference
 
 # A cell's settings, and when the latest of its trials started.
 StoredCell = tuple[Mapping[str, Scalar], int]
-# What is read of a sales history depends on the network's nodes.
-_READ_WITH = {"problem": ("demand", "network")}
 
 
 def superseded_cells(cells: Mapping[str, StoredCell], manifest: Manifest) -> set[str]:
@@ -67,7 +66,7 @@ def _naming_settings(section: str, settings: Mapping[str, Scalar]) -> dict[str, 
         return {key: value for key, value in own.items() if isinstance(value, str)}
     if section in ("algorithm", "islands"):
         return {key: value for key, value in own.items() if _names_operator(value)}
-    return _within([section, *_READ_WITH.get(section, ())], settings)
+    return _within([section, *NAMED_WITH.get(section, ())], settings)
 
 
 def _within(sections: list[str], settings: Mapping[str, Scalar]) -> dict[str, Scalar]:

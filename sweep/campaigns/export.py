@@ -11,11 +11,11 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 
 from sweep.core.trial import show
-from sweep.reports.table_formats import inert
 from sweep.store.campaign import Store
 from sweep.store.listing import read_listing
 from sweep.store.rows import BULKY, conform
 from sweep.support.files import reading
+from sweep.tables.writing import inert
 
 # These outgrow a spreadsheet's cell, and each setting has a column of its own.
 _LEFT_OUT = {*BULKY, "settings"}

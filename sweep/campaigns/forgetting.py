@@ -14,11 +14,11 @@ from urllib.parse import unquote
 from sweep.campaigns.filters import select
 from sweep.campaigns.progress import ACTIVITY_FILE
 from sweep.core.tracking_options import Destination
-from sweep.reports.solutions import SolutionFiles
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
 from sweep.store.listing import ListedTrial, Listing, read_listing
 from sweep.store.logs import Logs
+from sweep.store.solutions import SolutionFiles
 from sweep.support.files import PARTIAL, reading, remove, remove_if_empty
 from sweep.tracking.removal import remove_runs
 

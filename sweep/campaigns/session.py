@@ -18,8 +18,8 @@ from sweep.core.trial import Trial
 from sweep.execution.backlog import Backlog, Executor
 from sweep.execution.cluster import job_runtime_environment
 from sweep.execution.executors import open_executor
-from sweep.reports.solutions import SolutionFiles
 from sweep.store.campaign import Store
+from sweep.store.solutions import SolutionFiles
 from sweep.support.log import log, log_notes
 
 Observer = Callable[[Sequence[Result]], None]

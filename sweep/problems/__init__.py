@@ -1,5 +1,5 @@
 """A folder for each problem, which joins users' settings and files to the engine.
 
 A problem is registered by its file in conf/problem. If its folder has a module `report`, that
-module's `VIEWS` say how reports show the tables of a solution.
+module's `VIEW` says how the tables of a solution are shown and rounded.
 """

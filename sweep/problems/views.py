@@ -4,15 +4,14 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from sweep.config.groups import groups
-from sweep.reports.details import TableView
+from sweep.reports.views import ProblemView, Views
 
 
-def table_views() -> dict[str, TableView]:
-    """By problem and table, such as "inventory.nodes"."""
-    views = {}
-    for problem in groups()["problem"]:
-        module = f"sweep.problems.{problem}.report"
-        if find_spec(module):
-            for table, view in import_module(module).VIEWS.items():
-                views[f"{problem}.{table}"] = view
-    return views
+def problem_views() -> Views:
+    modules = {problem: f"sweep.problems.{problem}.report" for problem in groups()["problem"]}
+    return Views(
+        {
+            problem: import_module(module).VIEW if find_spec(module) else ProblemView()
+            for problem, module in modules.items()
+        }
+    )

@@ -1,6 +1,6 @@
 """The report of any campaign: the answer first, and single solutions last."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.influence import influence
@@ -10,17 +10,18 @@ from sweep.core.manifest import Manifest
 from sweep.core.trial import show
 from sweep.reports import comparisons, figures, rankings
 from sweep.reports.answer import answer
-from sweep.reports.details import TableView, solution_sections
+from sweep.reports.details import solution_sections
 from sweep.reports.document import Block, Section
 from sweep.reports.summary import remarks, summary_table
 from sweep.reports.table import Table
+from sweep.reports.views import Views
 from sweep.support.log import WARNING
 from sweep.support.wording import counted, listing
 
 _MOST_VALUES, _MOST_WARNINGS = 200, 5
 
 
-def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Section]:
+def campaign_sections(data: Dataset, views: Views) -> list[Section]:
     goal, stand_in = data.goal, [data.goal_in_words()]
     if goal != Goal():
         minus = "" if goal.is_maximised else "minus "
@@ -37,7 +38,10 @@ def campaign_sections(data: Dataset, views: Mapping[str, TableView]) -> list[Sec
             *input_section(data.manifest),
         ]
 
-    compared = [*rankings.ranking_tables(data, by_instance), *comparisons.instance_effects(data)]
+    compared = [
+        *rankings.ranking_tables(data, by_instance),
+        *comparisons.instance_effects(data, views),
+    ]
     if len(shares) > 1:
         compared.append(comparisons.influence_table(shares))
     # A plain function has no search whose course could be shown.

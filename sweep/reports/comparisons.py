@@ -9,16 +9,21 @@ from sweep.analysis.statistics import averaged, contrasts, minus
 from sweep.core.trial import show
 from sweep.reports.rankings import contrast_columns
 from sweep.reports.table import Number, Table
-
-# Their values meet the same network and the same demand. Those of other keys do not.
-_KEYS_WITHIN_AN_INSTANCE = ("policy", "objective")
+from sweep.reports.views import Effects, Views
 
 
-def instance_effects(data: Dataset) -> Iterator[Table]:
-    """Each value of a policy or objective against its first, with all other settings equal."""
+def instance_effects(data: Dataset, views: Views) -> Iterator[Table]:
+    used = {cell.settings.get("problem") for cell in data.cells}
+    for problem, view in views.problems.items():
+        if problem in used and view.effects:
+            yield from _effects_table(data, view.effects)
+
+
+def _effects_table(data: Dataset, effects: Effects) -> Iterator[Table]:
+    """Each value of such a key against its first, with all other settings equal."""
     rows, family = [], []
     for key in data.instance_axes:
-        if key.partition(".")[0] not in _KEYS_WITHIN_AN_INSTANCE:
+        if key.partition(".")[0] not in effects.sections:
             continue
         first, *others = data.levels(key)
         peers = data.grouped([axis for axis in data.axes if axis != key]).values()
@@ -36,11 +41,8 @@ def instance_effects(data: Dataset) -> Iterator[Table]:
         return
     for row, test in zip(rows, contrasts(family), strict=True):
         row |= contrast_columns(test)
-    note = (
-        "On the same networks and demand: paired t-tests with Holm's correction; d is Cohen's d_z. "
-        "Fitness is left out, because its scale changes with the policy and the objective."
-    )
-    yield Table.from_rows("effects", "What the policy and the objective change", rows, note)
+    note = f"Paired t-tests with Holm's correction; d is Cohen's d_z. {effects.note}"
+    yield Table.from_rows("effects", effects.title, rows, note)
 
 
 def influence_table(shares: Mapping[str, Influence]) -> Table:

@@ -1,30 +1,18 @@
 """The solutions of a small campaign, in full."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 
-from engine.core.problem import Columns
+from engine.core.pareto import is_front
 from sweep.analysis.dataset import Dataset
 from sweep.core.result import Result
 from sweep.reports.document import Block, Figure, Section
-from sweep.reports.plots import Panel
 from sweep.reports.table import Table
+from sweep.reports.views import Views
 
 _MOST_CELLS = 4
 
 
-@dataclass(frozen=True)
-class TableView:
-    """How a report shows one of a solution's tables."""
-
-    title: str
-    draw: Callable[[Columns], Sequence[Panel]] | None = None
-    note: str = ""
-    # Whether its rows are printed too.
-    printed: bool = True
-
-
-def solution_sections(data: Dataset, views: Mapping[str, TableView]) -> Iterator[Section]:
+def solution_sections(data: Dataset, views: Views) -> Iterator[Section]:
     """A section for the first replicate of each cell, if the cells are few."""
     cells = [cell for cell in data.cells if cell.results]
     if len(cells) > _MOST_CELLS:
@@ -40,12 +28,12 @@ def solution_sections(data: Dataset, views: Mapping[str, TableView]) -> Iterator
         yield Section(title, blocks)
 
 
-def _blocks(result: Result, views: Mapping[str, TableView], suffix: str) -> Iterator[Block]:
+def _blocks(result: Result, views: Views, suffix: str) -> Iterator[Block]:
     for name, columns in result.tables.items():
         # The fronts of all cells share one figure elsewhere.
-        if name == "front" or not any(columns.values()):
+        if is_front(name, columns) or not any(columns.values()):
             continue
-        view = views.get(f"{result.settings['problem']}.{name}", TableView(name.capitalize()))
+        view = views.table(result, name)
         stem = f"solution_{name}{suffix}"
         if view.draw:
             yield Figure(stem, view.title, view.draw(columns), view.note)

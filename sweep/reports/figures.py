@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from engine.core.pareto import is_front
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import estimate
 from sweep.core.trial import show
@@ -92,8 +93,9 @@ def trade_off_figure(data: Dataset) -> Iterator[Figure]:
 def front_figure(data: Dataset) -> Iterator[Figure]:
     fronts = []
     for cell in data.cells:
-        if cell.results and (front := cell.results[min(cell.results)].tables.get("front")):
-            fronts.append((cell.describe(data.axes), front))
+        tables = cell.results[min(cell.results)].tables if cell.results else {}
+        label = cell.describe(data.axes)
+        fronts += [(label, table) for name, table in tables.items() if is_front(name, table)]
     if not fronts:
         return
     x, y = list(fronts[0][1])[:2]
@@ -102,7 +104,7 @@ def front_figure(data: Dataset) -> Iterator[Figure]:
             plots.spread(front[x], _MOST_POINTS), plots.spread(front[y], _MOST_POINTS), name
         )
         for name, front in plots.spread(fronts, _MOST_LINES)
-        if x in front
+        if x in front and y in front
     ]
     note = f"The first replicate of up to {_MOST_LINES} cells."
     yield Figure("fronts", "Fronts", [plots.panel(x, y, *layers)], note)

@@ -6,6 +6,7 @@ import math
 import warnings
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure as Canvas
 
 from sweep.reports.charts import Charts
-from sweep.reports.document import Figure, Section
+from sweep.reports.document import Block, Figure, Section
 from sweep.reports.plots import COLOURS, STYLE
 from sweep.reports.table import Table
 from sweep.reports.table_formats import to_csv, to_latex, to_markdown
-from sweep.support.files import atomically
+from sweep.support.files import atomically, file_stem
 from sweep.support.version import __version__
 
 _TABLE_FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
@@ -33,7 +34,7 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
     )
     files: dict[str, bytes] = {}
     script = ""
-    sections = [section for section in sections if section.blocks]
+    sections = [Section(s.title, list(map(_with_stem, s.blocks))) for s in sections if s.blocks]
     for block in (block for section in sections for block in section.blocks):
         if isinstance(block, Table):
             for kind, write in _TABLE_FORMATS.items():
@@ -61,6 +62,13 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
     )
     _replace_files(files | {"index.html": page.encode()}, folder)
     return folder / "index.html"
+
+
+def _with_stem(block: Block) -> Block:
+    """A block's name may hold a user's text, and becomes the name of its files."""
+    return (
+        replace(block, name=file_stem(block.name)) if isinstance(block, Table | Figure) else block
+    )
 
 
 def _columns(figure: Figure) -> int:
@@ -91,7 +99,7 @@ def _render(figure: Figure, formats: Mapping[str, Any]) -> dict[str, bytes]:
 def _replace_files(files: dict[str, bytes], folder: Path) -> None:
     """Also removes what the last report wrote and this one lacks, which would now mislead."""
     listing = folder / ".files"
-    earlier = listing.read_text().split() if listing.exists() else []
+    earlier = listing.read_text("utf-8").splitlines() if listing.exists() else []
     for name, content in (files | {listing.name: "\n".join(files).encode()}).items():
         with atomically(folder / name) as file:
             file.write(content)

@@ -1,13 +1,10 @@
 """A table as CSV, Markdown and LaTeX. In each, a user's text stays text."""
 
-import csv
-import io
-import math
 import re
-from typing import Any
 
 from sweep.analysis.statistics import Estimate
 from sweep.reports.table import Table
+from sweep.tables.writing import csv_bytes
 
 _LATEX = str.maketrans(
     {sign: f"\\{sign}" for sign in "&%$#_{}"}
@@ -28,13 +25,7 @@ def to_csv(table: Table) -> bytes:
         if any(isinstance(cell, Estimate) for cell in cells):
             header.append(f"{name}_ci95")
             columns.append([cell.margin if isinstance(cell, Estimate) else None for cell in cells])
-    stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    for row in [header, *zip(*columns, strict=True)]:
-        writer.writerow(map(inert, row))
-    text = stream.getvalue()
-    # Excel needs the mark to see UTF-8.
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+    return csv_bytes(header, columns)
 
 
 def to_markdown(table: Table) -> bytes:
@@ -67,10 +58,3 @@ def to_latex(table: Table) -> bytes:
         r"\end{table}",
     ]
     return "\n".join(lines).encode() + b"\n"
-
-
-def inert(value: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
-    if isinstance(value, str) and re.match(r"(?!-?[\d.]+$)[=+\-@\t\r]", value):
-        return f"'{value}"
-    return None if isinstance(value, float) and math.isnan(value) else value

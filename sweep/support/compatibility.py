@@ -23,6 +23,9 @@ COMPETING_SECTIONS = ("algorithm", "islands", "function")
 # Release 0.2.0 negated a function's first metric for its fitness only if the name ended so.
 _NEGATED_ENDINGS = ("seconds", "evaluations", "cost", "gap", "loss", "error")
 
+# Stored manifests name a packaged problem's input by a hash of these sections' settings too.
+NAMED_WITH = {"problem": ("demand", "network")}
+
 _SALES_OPTIONS = (
     *("filter", "header_row", "node", "period", "product", "product_column", "products"),
     *("sign", "totals", "unit_column", "unit_sizes", "unknown_nodes"),

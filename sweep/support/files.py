@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,12 +12,20 @@ from sweep.support.errors import InputError, StocksweepError
 
 FORMAT_VERSION = 1
 PARTIAL = ".partial"
+# A letter takes up to four bytes, and a file's name at most 255.
+_LONGEST_STEM = 50
 
 
 def digest(content: str | bytes) -> str:
     """A short hash: the checksum of a file, or the id of anything that has one."""
     data = content.encode(errors="surrogatepass") if isinstance(content, str) else content
     return hashlib.sha256(data).hexdigest()[:16]
+
+
+def file_stem(name: str) -> str:
+    """A name is never a path. One that had to change ends in its digest, and so stays distinct."""
+    stem = re.sub(r"^\.|[^\w .,+=()-]", "_", name)[:_LONGEST_STEM]
+    return stem if stem == name != "" else f"{stem}-{digest(name)[:8]}"
 
 
 @contextmanager

@@ -8,10 +8,11 @@ from sweep.cli.commands.common import list_trials, print_json, tell_of_supersede
 from sweep.cli.hydra_flags import print_config, read_arguments
 from sweep.cli.terminal import print_table
 from sweep.config.scheduler import schedule_campaigns
-from sweep.reports.solutions import MOST_EXPORTED, SolutionFiles
+from sweep.problems.views import problem_views
 from sweep.reports.summary import best_in_words, remarks, standing, summary_json, summary_table
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
+from sweep.store.solutions import MOST_EXPORTED, SolutionFiles
 from sweep.support.log import log
 from sweep.support.wording import counted
 
@@ -29,7 +30,7 @@ def main(arguments: Namespace) -> int:
         session.run([schedule])
         data = load_dataset(store, schedule.manifest(), without=() if few else BULKY)
         finished, failures = data.finished(), data.failures()
-        files = SolutionFiles(store).export(finished) if few else []
+        files = SolutionFiles(store).export(finished, problem_views().rounded) if few else []
         superseded = tell_of_superseded(store)
 
     if arguments.json:

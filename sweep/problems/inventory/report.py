@@ -6,7 +6,7 @@ from engine.core.problem import Columns
 from sweep.analysis.statistics import estimate
 from sweep.problems.inventory.network_plot import network_panel
 from sweep.reports import plots
-from sweep.reports.details import TableView
+from sweep.reports.views import Effects, ProblemView, TableView
 
 _MOST_BARS = 40
 
@@ -46,14 +46,18 @@ def _service(table: Columns) -> Sequence[plots.Panel]:
     return [plots.panel("fill rate", "holding cost", curve)]
 
 
-VIEWS = {
+# Levels are rounded up, so that they still give the service that was found.
+_TABLES = {
     # The table of nodes has the levels too.
-    "levels": TableView("Levels", printed=False),
-    "network": TableView("The network", _network, printed=False),
+    "levels": TableView("Levels", printed=False, rounded_up=["level"]),
+    "front": TableView("Front", rounded_up=["solution"]),
+    # A node's fractions must still add up to 1.
+    "network": TableView("The network", _network, printed=False, exact=["fraction"]),
     "nodes": TableView(
         "Cost and fill rate by node",
         _nodes,
         f"The figure shows up to {_MOST_BARS} nodes, dearest first.",
+        rounded_up=["level", "ceiling"],
     ),
     "stock": TableView("Stock over time, in the first scenario", _stock, printed=False),
     "service": TableView(
@@ -62,3 +66,10 @@ VIEWS = {
         "From scaling all levels alike. Far from the solution, optimising anew costs less.",
     ),
 }
+_EFFECTS = Effects(
+    ("policy", "objective"),
+    "What the policy and the objective change",
+    "Each pair has the same network and demand. Fitness is left out, because its scale changes "
+    "with the policy and the objective.",
+)
+VIEW = ProblemView(_TABLES, _EFFECTS)

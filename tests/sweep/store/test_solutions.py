@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import sweep
-from sweep.reports import solutions
+from sweep.store import solutions
 from sweep.store.campaign import Store
 from tests.sweep.helpers import LOCAL, QUICK, rows, write
 

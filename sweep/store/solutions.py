@@ -5,26 +5,22 @@ recorded with a checksum, and is replaced or removed only while it still has tha
 """
 
 import json
-import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from decimal import ROUND_CEILING, Decimal
 from itertools import chain, count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from engine.core.problem import Columns
 from sweep.core.keys import is_path
 from sweep.core.result import Result
 from sweep.core.schedule import Schedule
-from sweep.reports.table import Table
-from sweep.reports.table_formats import to_csv
 from sweep.store.campaign import Store
-from sweep.support.files import atomically, digest, reading, remove, remove_if_empty
+from sweep.support.files import atomically, digest, file_stem, reading, remove, remove_if_empty
+from sweep.tables.writing import csv_bytes
 
 # Beyond this, solutions are in results.parquet only.
 MOST_EXPORTED = 100
-_SIGNIFICANT_DIGITS, _LEAST_DECIMALS = 5, 2
 
 
 class WrittenFile(NamedTuple):
@@ -53,16 +49,18 @@ class SolutionFiles:
         lone = len(schedule.trials) == 1
         self.remove(lambda path, trial: trial not in scheduled or self._is_on_top(path) != lone)
 
-    def export(self, results: list[Result]) -> list[Path]:
+    def export(
+        self, results: list[Result], rounded: Callable[[Result, str], Columns]
+    ) -> list[Path]:
         """A lone trial's tables go in the folder; several trials' in solutions/<trial>/."""
         self.remove(lambda path, trial: True)
         contents: dict[Path, bytes] = {}
         for result in results:
             own_folder = self._folder / "solutions" / result.trial
             target = self._folder if len(results) == 1 else own_folder
-            for name, columns in result.tables.items():
-                path = _free_path(target, Path(name).name)
-                contents[path] = _csv(_rounded(columns))
+            for name in result.tables:
+                path = _free_path(target, file_stem(name))
+                contents[path] = _csv(rounded(result, name))
                 self._written[path] = WrittenFile(result.trial, digest(contents[path]))
         if contents:
             # The record goes first, so that a kill leaves no file that it does not know.
@@ -102,15 +100,15 @@ class SolutionFiles:
         return self._written
 
     def _recognise(self, paths: list[Path]) -> Iterator[tuple[Path, WrittenFile]]:
-        """Release 0.1.0 kept no record. Its files are those that equal a stored trial's table."""
+        """Where there is no record, our files are those that equal a stored trial's table."""
         checksums = {path: _checksum(path) for path in paths}
         for result in self._store.snapshot().results():
             for name, columns in result.tables.items():
                 folders = (self._folder, self._folder / "solutions" / result.trial)
-                names = [Path(name).name + suffix for suffix in (".csv", ".out.csv")]
+                names = [file_stem(name) + suffix for suffix in (".csv", ".out.csv")]
                 places = [folder / file_name for folder in folders for file_name in names]
                 for path in filter(checksums.__contains__, places):
-                    if checksums[path] in (digest(_csv(columns)), digest(_csv(_rounded(columns)))):
+                    if checksums[path] == digest(_csv(columns)):
                         yield path, WrittenFile(result.trial, str(checksums.pop(path)))
 
     def _write_record(self) -> None:
@@ -138,24 +136,4 @@ def _checksum(path: Path) -> str | None:
 
 
 def _csv(columns: Columns) -> bytes:
-    return to_csv(Table.from_columns("", "", columns))
-
-
-def _rounded(columns: Columns) -> Columns:
-    """Levels are rounded up, so that they still give the service that was found."""
-    rounded = {}
-    for name, values in columns.items():
-        # A link's share is an input, and a node's shares must still add up to 1.
-        upward = name in ("level", "ceiling", "solution")
-        rounded[name] = values if name == "share" else _round(list(values), upward)
-    return rounded
-
-
-def _round(value: Any, upward: bool) -> Any:
-    if isinstance(value, list):
-        return [_round(each, upward) for each in value]
-    if not isinstance(value, float) or not math.isfinite(value) or value.is_integer():
-        return value
-    exact = Decimal(str(value))
-    decimals = max(_LEAST_DECIMALS, _SIGNIFICANT_DIGITS - 1 - exact.adjusted())
-    return float(exact.quantize(Decimal(10) ** -decimals, ROUND_CEILING if upward else None))
+    return csv_bytes(columns, columns.values())
