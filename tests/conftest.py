@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -12,6 +13,11 @@ from sweep.tracking.environment import ENVIRONMENT
 os.environ.update(ENVIRONMENT)
 for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
     os.environ.pop(name, None)
+
+# With every library loaded, collecting at the usual pace takes an eighth of Numba's time.
+gc.set_threshold(50_000)
+# The first compiles most kernels. The other workers meanwhile run what needs few, and not the same.
+FIRST_FILES = ["golden/test_trials.py", "test_embedded_ray.py", "test_api.py", "test_spaces.py"]
 
 settings.register_profile(
     "seeded",
@@ -32,6 +38,13 @@ def pytest_collection_modifyitems(items):
         # `-m "not slow"` replaces the default `-m "not outside"`, and must not let these in.
         if item.get_closest_marker("outside"):
             item.add_marker("slow")
+    # Quick files come last, so that the workers end together.
+    slow_files = {item.path for item in items if item.get_closest_marker("slow")}
+
+    def place(item):
+        return [not item.path.match(name) for name in FIRST_FILES], item.path not in slow_files
+
+    items.sort(key=place)
 
 
 @pytest.fixture(autouse=True)

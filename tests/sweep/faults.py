@@ -1,11 +1,11 @@
 """A user's module that misbehaves on request. Tests copy it to their own folder."""
 
 import ctypes
-import inspect
 import os
 import signal
 import sys
 import time
+import traceback
 from contextlib import suppress
 from pathlib import Path
 
@@ -69,4 +69,4 @@ class Instance(engine.Problem):
 
 
 def is_helper():
-    return any(frame.function == "apply" for frame in inspect.stack(0))
+    return any(frame.f_code.co_name == "apply" for frame, _ in traceback.walk_stack(None))

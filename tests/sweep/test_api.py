@@ -114,7 +114,7 @@ def test_faulty_arguments(argument, message):
         sweep.run(argument)
 
 
-@pytest.mark.slow
+@pytest.mark.outside
 def test_the_notebook_runs():
     notebook = nbformat.read(EXAMPLES / "tuning.ipynb", 4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": "."}}).execute()

@@ -52,7 +52,8 @@ class TestContract:
         assert "did not fit" in row["notes"][0]
 
     def test_a_proof_that_fits_gives_the_usual_bound(self, executor):
-        words = ["problem=placement", "algorithm=iterative_lp", "tracking=none"]
+        words = ["problem=placement", "problem.stages=8", "algorithm=iterative_lp"]
+        words += ["tracking=none"]
         table = sweep.run(*words, f"executor={executor}", "executor.time_limit=20")
         exact = sweep.run(*words, "executor=serial", "algorithm=exact", "name=exact")
         assert table["bound"] == exact["bound"]
@@ -90,7 +91,7 @@ def test_split_trials_are_bit_identical(monkeypatch):
 
 def test_a_killed_actor_costs_no_result():
     words = [*faulty("crash_once"), "algorithm.generations=5", "replicates=3"]
-    table = sweep.run(*words, *RAY)
+    table = sweep.run(*words, *RAY, "executor.workers=2")
     assert Path("struck").exists() and outcomes(table) == undisturbed(*words)
 
 

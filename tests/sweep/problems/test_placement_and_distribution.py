@@ -109,7 +109,7 @@ def test_a_distribution_of_ones_own_gives_its_flows(command):
 @pytest.mark.slow
 def test_all_problems_share_one_grid_and_one_report(command):
     words = ["problem=inventory,placement,distribution", "islands.count=1,2", "replicates=2"]
-    table = sweep.run(*words, "algorithm.generations=20", *LOCAL)
+    table = sweep.run(*words, "algorithm.generations=20", "problem.stages=8", *LOCAL)
     assert table["algorithm"].unique().to_pylist() == ["cga", "placement_ga", "grouped_ga"]
     assert table["gap"].null_count == 4 and set(table["status"].to_pylist()) == {"finished"}
     assert command("report", "default").status == 0
