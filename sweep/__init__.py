@@ -6,14 +6,17 @@ The names listed here are public. Submodules are not.
 from sweep.api import PlanResult, Report, TuningResult, load, plan, report, run, tune
 from sweep.support.errors import InputError, StocksweepError
 from sweep.support.version import __version__
+from sweep.tasks.current import CurrentTrial, current_trial
 
 __all__ = [
+    "CurrentTrial",
     "InputError",
     "PlanResult",
     "Report",
     "StocksweepError",
     "TuningResult",
     "__version__",
+    "current_trial",
     "load",
     "plan",
     "report",

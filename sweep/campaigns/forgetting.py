@@ -44,6 +44,7 @@ class Removal:
         for trial in checkpoints.trials() if self.whole else trials:
             checkpoints.discard(trial)
         Logs(store.folder).remove(None if self.whole else trials)
+        store.artifacts.remove(store.artifacts.trials() if self.whole else trials)
         store.remove(trials)
         if self.whole:
             for path in [*_derived_files(store.folder, own_files), solutions.record_path]:

@@ -27,6 +27,7 @@ class Recorder:
         self.store, self.statuses = store, statuses
         self._checkpoints = Checkpoints(store.folder)
         self._logs = Logs(store.folder)
+        self._with_files = store.artifacts.trials()
         self._awaited: set[str] = set()
         self._buffer: list[Result] = []
         self._flushed = 0.0
@@ -53,7 +54,9 @@ class Recorder:
     def take(self, report: BatchReport) -> None:
         for trial in report.outputs.keys() & self._awaited:
             self._logs.append(trial, report.outputs[trial])
-        self._buffer += [result for result in report.results if result.trial in self._awaited]
+        self._buffer += [
+            self._filed(each) for each in report.results if each.trial in self._awaited
+        ]
         if report.paused and report.paused.trial.id in self._awaited:
             self._checkpoints.save(report.paused)
         if time.monotonic() - self._flushed > _FLUSH_SECONDS:
@@ -70,6 +73,14 @@ class Recorder:
             self.statuses[result.trial] = result.status
             self._checkpoints.discard(result.trial)
         self._flushed = time.monotonic()
+
+    def _filed(self, result: Result) -> Result:
+        """Its files are stored before its row, in place of those of any earlier try."""
+        if not (result.files or result.trial in self._with_files):
+            return result
+        self.store.artifacts.write(result.trial, result.files)
+        self._with_files.add(result.trial)
+        return replace(result, files={})
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sweep.core.result import Result, Status
+from sweep.core.result import Kept, Result, Status
 from sweep.core.trial import Trial
 
 
@@ -16,6 +16,7 @@ class Progress(NamedTuple):
     started: int = 0
     seconds: float = 0.0
     evaluations: int = 0
+    kept: Kept | None = None
 
 
 @dataclass(slots=True)

@@ -5,23 +5,28 @@ import math
 import time
 import traceback
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from io import StringIO
 from typing import Any
 
 from engine.core.problem import Outcome, Team
 from engine.jit.compilation import compile_timer
 from sweep.core.job import Job, Progress
-from sweep.core.result import RESERVED_NAMES, RETURNED, TEXT, Result
+from sweep.core.result import RESERVED_NAMES, RETURNED, TEXT, Kept, Result
 from sweep.core.task import Output, Pause, Task, Turn
 from sweep.core.trial import Trial
 from sweep.execution.backlog import BatchOutcome
 from sweep.execution.guards import guarded, interrupted_after
 from sweep.support.output import copied_prints
 from sweep.support.wording import printable
+from sweep.tasks.current import Keeper
+from sweep.tasks.mlflow_calls import captured_mlflow_calls
 
 # A search is paused this often, which bounds both the work that a fault loses and Ctrl-C's wait.
 SLICE_SECONDS = 2.0
+# A batch ends once its results hold this much in files, which are in memory until they are stored.
+_BATCH_BYTES = 20_000_000
 
 
 class Interrupted(Exception):
@@ -60,21 +65,39 @@ class Runner:
 
         results: list[Result] = []
         outputs: dict[str, str] = {}
+        held = 0
         for job in jobs:
             with self._capture() as output:
-                outcome = self._work(job, must_pause, team)
+                outcome = self._work_and_keep(job, must_pause, team)
             if printed := output.getvalue():
                 outputs[job.trial.id] = printed
             if isinstance(outcome, Progress):
                 return BatchOutcome(results, outcome, outputs)
             results.append(outcome)
+            held += sum(map(len, outcome.files.values()))
             # A failure is reported at once, in case the driver is to stop on it.
-            if must_pause() or not outcome.finished:
+            if must_pause() or not outcome.finished or held > _BATCH_BYTES:
                 break
         return BatchOutcome(results, None, outputs)
 
-    def _work(
+    def _work_and_keep(
         self, job: Job, must_pause: Callable[[], bool], team: Team | None
+    ) -> Progress | Result:
+        keeper = Keeper(job.trial, job.progress.kept)
+        calls = captured_mlflow_calls() if job.trial.cell.has_users_code else nullcontext()
+        with keeper.as_current(), calls:
+            outcome = self._work(job, must_pause, team, keeper)
+            kept, error = keeper.close()
+        if error:
+            outcome = _without_files(job, outcome, error)
+        if isinstance(outcome, Progress):
+            return outcome._replace(kept=kept or None)
+        if kept:
+            _add_kept(outcome, kept)
+        return outcome
+
+    def _work(
+        self, job: Job, must_pause: Callable[[], bool], team: Team | None, keeper: Keeper
     ) -> Progress | Result:
         started = job.progress.started or int(1000 * time.time())
         begun = time.perf_counter() - job.progress.seconds
@@ -89,6 +112,8 @@ class Runner:
                 # A helper may be the one that hangs, so a team is left for the driver to kill.
                 with guarded(None if team else self._time_limit, elapsed):
                     instance = self.instance(job.trial)
+                    if keeper.was_asked_for:  # An instance that knows its trial is not shared.
+                        self._instance = None
                     output = task.run(instance, turn)
                 seconds = elapsed()
                 if isinstance(output, Pause):
@@ -115,14 +140,40 @@ class Runner:
             return task.annotate(instance, outcome, seconds=0)
 
 
+def _column(result: Result, name: str) -> str:
+    is_taken = name in RESERVED_NAMES or name in result.settings or name.startswith(TEXT)
+    return printable(RETURNED + name if is_taken else name)
+
+
+def _without_files(job: Job, outcome: Progress | Result, error: Exception) -> Result:
+    """A trial whose files cannot be kept fails, unless it has failed already."""
+    reason = printable(f"{type(error).__name__}: {error}")
+    if isinstance(outcome, Result) and not outcome.finished:
+        outcome.notes.append(f"Its files were not kept. {reason}")
+        return outcome
+    failed = job.result("failed", reason)
+    seconds = outcome.seconds if isinstance(outcome, Progress) else outcome.metrics["seconds"]
+    failed.started, failed.metrics["seconds"] = outcome.started, seconds
+    return failed
+
+
+def _add_kept(result: Result, kept: Kept) -> None:
+    """A curve's last value is a metric too, unless the trial returned one of that name."""
+    for name, curve in kept.curves.items():
+        column = _column(result, name)
+        result.logged[column] = [[step, curve[step]] for step in sorted(curve)]
+        if result.finished:
+            result.metrics.setdefault(column, curve[max(curve)])
+    result.parameters, result.tags = kept.parameters, kept.tags
+    result.files, result.artifacts = kept.files, list(kept.files)
+    result.notes += kept.notes
+
+
 def _finished(job: Job, output: Output) -> Result:
     """What cannot be stored fails here, and not in the driver."""
     outcome, result = output.outcome, job.result("finished")
 
-    def column(name: str) -> str:
-        is_taken = name in RESERVED_NAMES or name in result.settings or name.startswith(TEXT)
-        return printable(RETURNED + name if is_taken else name)
-
+    column = partial(_column, result)
     result.metrics = {
         **({} if output.fitness is None else {"fitness": float(output.fitness)}),
         **{column(name): float(value) for name, value in outcome.metrics.items()},

@@ -15,6 +15,7 @@ from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.core.schedule import Schedule
 from sweep.store import rows
+from sweep.store.artifacts import Artifacts
 from sweep.store.segments import DamagedSegmentError, Segment, write_segment
 from sweep.support.errors import InputError
 from sweep.support.files import PARTIAL, names_in, remove, remove_if_empty
@@ -34,8 +35,8 @@ def campaign_names(root: str | os.PathLike[str]) -> list[str]:
 class Snapshot:
     """The latest row of each trial, as the files stood when it was taken."""
 
-    def __init__(self, segments: list[Segment]) -> None:
-        self._segments = segments
+    def __init__(self, segments: list[Segment], artifacts: Artifacts) -> None:
+        self._segments, self._artifacts = segments, artifacts
         self.through = max((segment.through for segment in segments), default=0)
         self.statuses: dict[str, str] = {}
         self._latest: dict[str, Segment] = {}
@@ -61,7 +62,10 @@ class Snapshot:
         self, only: Collection[str] | None = None, without: Collection[str] = ()
     ) -> Iterator[Result]:
         for table in self.tables(only, without):
-            yield from rows.to_results(table)
+            for result in rows.to_results(table):
+                if result.artifacts:
+                    result.folder = self._artifacts.of(result.trial)
+                yield result
 
 
 class Store:
@@ -76,6 +80,7 @@ class Store:
         self.mirrored_path = self.folder / ".mirrored"
         self._lock_path = self.folder / ".lock"
         self.journal_path = self.folder / "journal"
+        self.artifacts = Artifacts(self.folder)
         self._locked = False
         self._last_entry = 0
 
@@ -143,7 +148,7 @@ class Store:
         assert self._locked
         segments = self._segments(0)
         if any(segment.path != self.results_path for segment in segments):
-            self._write_results(Snapshot(segments))
+            self._write_results(Snapshot(segments, self.artifacts))
 
     def remove(self, trials: Collection[str]) -> None:
         """Remove these trials' rows: all of them or, if the process is killed, none."""
@@ -168,7 +173,7 @@ class Store:
 
     def snapshot(self, after: int = 0, columns: Collection[str] | None = None) -> Snapshot:
         """Everything, or only what came after the snapshot whose `through` is given."""
-        return Snapshot(self._segments(after, columns))
+        return Snapshot(self._segments(after, columns), self.artifacts)
 
     def table(self, trials: Sequence[str] | None = None) -> pa.Table:
         """All rows, or those of these trials in this order."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from sweep.core.result import TEXT, Result
+from sweep.core.result import KEPT_COLUMNS, TEXT, Result
 
 _FIRST = {"trial": pa.string(), "status": pa.string(), "replicate": pa.int64()}
 _COMMON_METRICS = {
@@ -16,14 +16,15 @@ _COMMON_METRICS = {
     "steps": pa.int64(),
     "seconds": pa.float64(),
 }
-BULKY = {
+_BULKY = {
     "solution": pa.list_(pa.float64()),
     "curve_step": pa.list_(pa.int64()),
     "curve_evaluations": pa.list_(pa.int64()),
     "curve_fitness": pa.list_(pa.float64()),
     "tables": pa.string(),
 }
-_LAST = BULKY | {
+BULKY = frozenset({*_BULKY, KEPT_COLUMNS["logged"]})
+_LAST = _BULKY | {
     "notes": pa.list_(pa.string()),
     "error": pa.string(),
     "cell": pa.string(),
@@ -66,6 +67,7 @@ def _row(result: Result) -> dict[str, Any]:
 def _texts(result: Result) -> dict[str, str]:
     """These columns exist only in campaigns that use them."""
     texts = {TEXT + name: text for name, text in result.texts.items()}
+    texts |= {KEPT_COLUMNS[name]: json.dumps(value) for name, value in result.kept().items()}
     return texts | ({"fitness_from": result.fitness_from} if result.fitness_from else {})
 
 
@@ -78,7 +80,9 @@ def to_results(table: pa.Table) -> Iterator[Result]:
         fixed = settings.keys() | _FIRST.keys() | _LAST.keys()
         own = {name: value for name, value in row.items() if not (name in fixed or value is None)}
         texts = {name: own.pop(name) for name in list(own) if isinstance(own[name], str)}
+        kept = {name: texts.pop(column) for name, column in KEPT_COLUMNS.items() if column in texts}
         yield Result(
+            **{name: json.loads(text) for name, text in kept.items()},
             **{name: row[name] for name in _AS_THEY_ARE},
             settings=settings,
             metrics=own,

@@ -38,6 +38,9 @@ class Backend(Protocol):
 
     def delete(self, run_ids: Sequence[str]) -> None: ...
 
+    def retire(self, run_id: str) -> None:
+        """Delete a run for good, so that its trial gets a new one."""
+
     def write(self, runs: Sequence[RunData], known: dict[str, KnownRun]) -> None:
         """Create, restore or complete each trial's run, and bring `known` up to date."""
 

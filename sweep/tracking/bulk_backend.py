@@ -12,6 +12,7 @@ from sweep.support.files import digest
 from sweep.tracking.backend import EXPERIMENT_TAGS, KnownRun, is_current
 from sweep.tracking.bulk_rows import insert_runs
 from sweep.tracking.database import Database, Transaction
+from sweep.tracking.files import FOLDER, artifact_root, copy_files
 from sweep.tracking.runs import FORGOTTEN_TAG, REWRITTEN_TAGS, RunData, StoredRun
 
 # The tables are no public interface. Add a schema here only once test_contract.py passes on it.
@@ -47,6 +48,7 @@ class BulkBackend:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._serial = 0
+        self._artifacts = ""
 
     def open(self, name: str) -> None:
         with self._database.writing() as tables:
@@ -55,6 +57,7 @@ class BulkBackend:
                 self._create(tables, name)
             elif stage == "deleted":
                 self._restore(tables)
+            self._follow_database(tables)
 
     def find(self, name: str) -> Mapping[str, str] | None:
         with self._database.reading() as tables:
@@ -86,6 +89,12 @@ class BulkBackend:
                     ids=ids,
                 )
 
+    def retire(self, run_id: str) -> None:
+        with self._database.writing() as tables:
+            mark = (run_id, FORGOTTEN_TAG, "true")
+            tables.insert("tags", "run_uuid, key, value", [mark], "DO NOTHING")
+        self.delete([run_id])
+
     def write(self, runs: Sequence[RunData], known: dict[str, KnownRun]) -> None:
         with self._database.writing() as tables:
             self._lock_experiment(tables)
@@ -103,7 +112,12 @@ class BulkBackend:
                             id=earlier.run_id,
                             pieces=f"{tag}.%",
                         )
-            insert_runs(tables, by_id, self._id, self._artifacts)
+            # Files are copied outside the transaction. Until then, their run is not complete.
+            waiting = {
+                id: run._replace(status="RUNNING") for id, run in by_id.items() if run.folder
+            }
+            insert_runs(tables, by_id | waiting, self._id, self._artifacts)
+        self._add_files({run_id: by_id[run_id] for run_id in waiting})
         for run_id, run in by_id.items():
             known[run.trial] = KnownRun(run_id, run.trial, run.status)
 
@@ -122,6 +136,34 @@ class BulkBackend:
                 replicates = dict(tables.run(query, key="replicate", ids=ids))
             for run_id, row in zip(ids, batch, strict=True):
                 yield StoredRun(row.status, row.start_time, int(replicates[run_id]), tags[run_id])
+
+    def _add_files(self, runs: Mapping[str, RunData]) -> None:
+        if not runs:
+            return
+        with self._database.reading() as tables:
+            query = "SELECT run_uuid, artifact_uri FROM runs WHERE run_uuid IN :ids"
+            places = dict(tables.run(query, ids=list(runs)))
+        for run_id, run in runs.items():
+            assert run.folder
+            copy_files(run.folder, places[run_id])
+        with self._database.writing() as tables:
+            for run_id, run in runs.items():
+                update = "UPDATE runs SET status = :status WHERE run_uuid = :id"
+                tables.run(update, status=run.status, id=run_id)
+
+    def _follow_database(self, tables: Transaction) -> None:
+        """Artifacts lie beside a database that is a file, also after their folder has moved."""
+        root, old = artifact_root(self._database.uri), Path(self._artifacts)
+        if root is None or old.parent == root or ":" in self._artifacts.partition("/")[0]:
+            return
+        has_moved = old.parent.name == FOLDER and ((root / old.name).exists() or not old.exists())
+        if has_moved or (old.parent.name == "mlruns" and not old.exists()):
+            places = {"old": self._artifacts, "new": str(root / old.name), "id": self._id}
+            ours = "WHERE experiment_id = :id"
+            tables.run(f"UPDATE experiments SET artifact_location = :new {ours}", **places)
+            moved = "artifact_uri = REPLACE(artifact_uri, :old, :new)"
+            tables.run(f"UPDATE runs SET {moved} {ours}", **places)
+            self._artifacts = places["new"]
 
     def _choose(self, tables: Transaction, name: str) -> str | None:
         """Gives the experiment's lifecycle stage, if it exists."""
@@ -143,7 +185,8 @@ class BulkBackend:
         tables.insert("experiments", columns, [row], "DO NOTHING")
         self._choose(tables, name)
         root = str(Path("mlruns").absolute())
-        self._artifacts = f"{root if len(root) <= _LONGEST_ARTIFACT_ROOT else 'mlruns'}/{self._id}"
+        usual = root if len(root) <= _LONGEST_ARTIFACT_ROOT else "mlruns"
+        self._artifacts = f"{artifact_root(self._database.uri) or usual}/{self._id}"
         update = "UPDATE experiments SET artifact_location = :to WHERE experiment_id = :id"
         tables.run(update, to=self._artifacts, id=self._id)
         self._insert_tags(tables, EXPERIMENT_TAGS)

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from sweep.core.tracking_options import scheme_of
+from sweep.support.files import digest
 from sweep.tracking.backend import EXPERIMENT_TAGS, KnownRun
 from sweep.tracking.client import all_runs, every_run, open_client
+from sweep.tracking.files import artifact_root
 from sweep.tracking.runs import FORGOTTEN_TAG, REWRITTEN_TAGS, RunData, StoredRun
 
 # Most of a request's time is spent waiting for the server.
@@ -15,6 +17,7 @@ _REQUESTS_AT_ONCE = 8
 class ClientBackend:
     def __init__(self, uri: str, create: bool = True) -> None:
         self._client = open_client(uri, create)
+        self._artifact_root = artifact_root(uri)
         is_server = scheme_of(uri) in ("http", "https", "databricks")
         self._threads = _REQUESTS_AT_ONCE if is_server else 1
         self.batch_size = 4 * self._threads
@@ -22,7 +25,8 @@ class ClientBackend:
     def open(self, name: str) -> None:
         experiment = self._client.get_experiment_by_name(name)
         if experiment is None:
-            self._id = str(self._client.create_experiment(name, tags=EXPERIMENT_TAGS))
+            place = str(self._artifact_root / digest(name)) if self._artifact_root else None
+            self._id = str(self._client.create_experiment(name, place, EXPERIMENT_TAGS))
             return
         self._id = str(experiment.experiment_id)
         # A deleted experiment keeps its name taken.
@@ -53,6 +57,12 @@ class ClientBackend:
     def delete(self, run_ids: Sequence[str]) -> None:
         for run_id in run_ids:
             self._client.delete_run(run_id)
+
+    def retire(self, run_id: str) -> None:
+        if self._client.get_run(run_id).info.lifecycle_stage == "deleted":
+            self._client.restore_run(run_id)
+        self._client.set_tag(run_id, FORGOTTEN_TAG, "true")
+        self._client.delete_run(run_id)
 
     def write(self, runs: Sequence[RunData], known: dict[str, KnownRun]) -> None:
         with ThreadPoolExecutor(self._threads) as threads:
@@ -89,5 +99,7 @@ class ClientBackend:
             [Param(key, value) for key, value in parameters.items()],
             [RunTag(key, value) for key, value in later_tags.items()],
         )
+        if run.folder:
+            client.log_artifacts(run_id, str(run.folder))
         client.set_terminated(run_id, run.status, run.ended)
         return KnownRun(run_id, run.trial, run.status)

@@ -20,9 +20,14 @@ ENVIRONMENT = {
 }
 
 
+def quieten() -> None:
+    """Call this before importing MLflow."""
+    os.environ.update(ENVIRONMENT | os.environ)
+
+
 def unguarded_client(uri: str) -> "MlflowClient":
     """MLflow's own client, which migrates any database that lacks one of its tables."""
-    os.environ.update(ENVIRONMENT | os.environ)
+    quieten()
     from mlflow import MlflowClient
 
     return MlflowClient(uri)

@@ -9,6 +9,8 @@ from sweep.core.result import Result
 from sweep.tracking.backend import Backend, KnownRun, is_current
 from sweep.tracking.runs import ABSENT_TAG, MANIFEST_TAG, pack, to_run
 
+_RETRIED = ("FAILED", "FINISHED")
+
 
 class Experiment:
     def __init__(self, backend: Backend, name: str) -> None:
@@ -36,6 +38,11 @@ class Experiment:
         """Writes a batch at a time, and gives the trials of each."""
         runs = map(to_run, results)
         while batch := list(islice(runs, self._backend.batch_size)):
+            for run in batch:
+                earlier = self._runs.get(run.trial)
+                # MLflow can neither change a parameter nor drop a point of the failed try.
+                if run.has_kept and earlier and (earlier.status, run.status) == _RETRIED:
+                    self._backend.retire(self._runs.pop(run.trial).run_id)
             self._backend.write(batch, self._runs)
             yield [run.trial for run in batch]
 

@@ -1,6 +1,7 @@
 """Removing forgotten trials from MLflow, so that restoring an experiment brings none back."""
 
 from collections.abc import Collection, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sweep.core.manifest import Manifest
@@ -9,6 +10,7 @@ from sweep.store.campaign import Store
 from sweep.tracking.client import every_run, open_client
 from sweep.tracking.errors import explained
 from sweep.tracking.experiment import manifest_tags
+from sweep.tracking.files import artifact_root, remove_copies
 from sweep.tracking.runs import FORGOTTEN_TAG
 
 if TYPE_CHECKING:
@@ -43,7 +45,7 @@ def remove_runs(
     for (uri, experiment), client in clients.items():
         with explained(uri, _REMEDY):
             is_shared = uri != embedded_uri(store.root)
-            _remove_from(client, experiment, trials, remaining, is_shared)
+            _remove_from(client, experiment, trials, remaining, is_shared, artifact_root(uri))
             _delete_renamed_experiments(client)
 
 
@@ -53,6 +55,7 @@ def _remove_from(
     trials: Collection[str],
     remaining: Manifest | None,
     is_shared: bool,
+    copies: Path | None,
 ) -> None:
     experiment = client.get_experiment_by_name(name)
     if experiment is None:
@@ -66,6 +69,7 @@ def _remove_from(
         # On a shared server, a trial that this store lacks may be a colleague's.
         if trial in trials or (trial and remaining is None and not is_shared):
             ours.append((run.info.run_id, is_active))
+            remove_copies(copies, run.info.artifact_uri)
         elif is_active and FORGOTTEN_TAG not in run.data.tags:
             has_others = True
     if remaining is None and not has_others:

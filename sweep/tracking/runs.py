@@ -1,16 +1,20 @@
 """A result as an MLflow run's parameters, metrics and tags, and back."""
 
 import json
+import posixpath
 import re
 import zlib
 from base64 import b64decode, b64encode
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import count, takewhile
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from sweep.core.result import Result
+from sweep.core.result import RETURNED, Result
 from sweep.core.trial import show
+from sweep.support.files import digest
 
 CURVE_METRIC = "best_fitness"
 # An experiment's tags: campaign.json, and the trials that have runs but are not in the store.
@@ -20,7 +24,12 @@ FORGOTTEN_TAG = "stocksweep.forgotten"
 # A trial that is run again may leave pieces of these behind.
 REWRITTEN_TAGS = ("error", "record")
 
-_CURVE_POINTS = 16
+# A trial's own tag of such a name gets `RETURNED` before it.
+_OUR_TAGS = re.compile(
+    r"trial|version|commit|(solution|error|record)(\..*)?|stocksweep\..*|mlflow\.(?!note\.content$).*"
+)
+
+_CURVE_POINTS, _LOGGED_POINTS = 16, 1000
 _MOST_TABLE_CHARACTERS = 100_000
 # The sizes of MLflow's columns.
 _NAME_LENGTH, _TAG_LENGTH, _PARAMETER_LENGTH = 250, 5000, 6000
@@ -38,6 +47,9 @@ class RunData(NamedTuple):
     # By name and step. Each metric's steps are in order.
     metrics: dict[tuple[str, int], float]
     tags: dict[str, str]
+    # Whether the trial's own code logged or kept anything, and the folder of any files.
+    has_kept: bool = False
+    folder: Path | None = None
 
 
 class StoredRun(NamedTuple):
@@ -50,7 +62,10 @@ class StoredRun(NamedTuple):
 
 
 def to_run(result: Result) -> RunData:
-    settings = result.settings | {"replicate": result.replicate}
+    settings = {key: show(value) for key, value in result.settings.items()}
+    settings["replicate"] = str(result.replicate)
+    for key, value in result.parameters.items():
+        settings[key if settings.get(key, value) == value else RETURNED + key] = value
     number = f" #{result.replicate}"
     return RunData(
         trial=result.trial,
@@ -58,22 +73,50 @@ def to_run(result: Result) -> RunData:
         status=result.status.upper(),
         started=result.started,
         ended=result.started + int(1000 * result.metrics["seconds"]),
-        parameters={_key(key): _parameter(show(value)) for key, value in settings.items()},
+        parameters={key: _parameter(settings[name]) for name, key in _keys(settings).items()},
         metrics=_metrics(result),
-        tags=_tags(result),
+        tags=_own_tags(result) | _tags(result),
+        has_kept=bool(result.kept()),
+        # A user may have deleted the files, to free space.
+        folder=result.folder if result.folder and result.folder.is_dir() else None,
     )
 
 
 def _metrics(result: Result) -> dict[tuple[str, int], float]:
     """The curve is thinned, because each point costs MLflow a row."""
-    points = {(_key(name), 0): float(value) for name, value in result.metrics.items()}
+    keys = _keys([*result.metrics, *result.logged])
+    points = {
+        (keys[name], 0): float(value)
+        for name, value in result.metrics.items()
+        if name not in result.logged
+    }
+    for name, curve in result.logged.items():
+        points |= {(keys[name], step): value for step, value in _thinned(curve, _LOGGED_POINTS)}
+        # MLflow shows the value of the highest step, and that must be the one that was returned.
+        step, value = curve[-1]
+        if repr(returned := result.metrics.get(name, value)) != repr(value):
+            points[keys[name], step + 1] = returned
     if result.curve:
-        spacing = (len(result.curve) - 1) / (_CURVE_POINTS - 1)
-        for point in range(_CURVE_POINTS):
-            step, _, fitness = result.curve[round(point * spacing)]
+        for step, _, fitness in _thinned(result.curve, _CURVE_POINTS):
             points[CURVE_METRIC, step] = fitness
         points[CURVE_METRIC, int(result.metrics["steps"])] = result.metrics["fitness"]
     return points
+
+
+def _thinned(points: Sequence[Any], most: int) -> Sequence[Any]:
+    if len(points) <= most:
+        return points
+    spacing = (len(points) - 1) / (most - 1)
+    return [points[round(number * spacing)] for number in range(most)]
+
+
+def _own_tags(result: Result) -> dict[str, str]:
+    """The tags that the trial set, and the texts that it returned."""
+    own = dict(result.tags)
+    for name, text in result.texts.items():
+        own[name if own.get(name, text) == text else RETURNED + name] = text
+    named = {RETURNED * bool(_OUR_TAGS.fullmatch(name)) + name: own[name] for name in own}
+    return {key: _storable(named[name])[:_TAG_LENGTH] for name, key in _keys(named).items()}
 
 
 def _tags(result: Result) -> dict[str, str]:
@@ -81,6 +124,7 @@ def _tags(result: Result) -> dict[str, str]:
     fields = ("cell", "label", "settings", "metrics", "curve", "notes")
     exact = {name: getattr(result, name) for name in fields}
     exact |= {name: value for name in ("texts", "fitness_from") if (value := getattr(result, name))}
+    exact |= result.kept()
     record = json.dumps(exact | {"tables": result.tables})
     is_long = len(record) > _MOST_TABLE_CHARACTERS
     if is_long and len(json.dumps(result.tables)) > _MOST_TABLE_CHARACTERS:
@@ -136,10 +180,23 @@ def _piece(name: str, number: int) -> str:
     return f"{name}.{number}" if number else name
 
 
+def _keys(names: Iterable[str]) -> dict[str, str]:
+    """A key that MLflow takes for each name. A name that had to change never displaces another."""
+    keys = {name: _key(name) for name in names}
+    if len(set(keys.values())) < len(keys):
+        uses = Counter(keys.values())
+        for name, key in keys.items():
+            if uses[key] > 1 and key != name:
+                keys[name] = f"{key[: _NAME_LENGTH - 9]}_{digest(name)[:8]}"
+    return keys
+
+
 @lru_cache(maxsize=4096)
 def _key(name: str) -> str:
-    # MLflow also refuses a key that would be a relative path.
-    return re.sub(r"[^\w. -]|^\.", "_", name)[:_NAME_LENGTH] or "_"
+    key = re.sub(r"[^\w./ -]|^\.", "_", name)[:_NAME_LENGTH] or "_"
+    # MLflow also refuses a key that, read as a path, has a shorter spelling or leads elsewhere.
+    is_plain = posixpath.normpath(key) == key and not key.startswith("/")
+    return key if is_plain else key.replace("/", "_")
 
 
 @lru_cache(maxsize=4096)
