@@ -26,6 +26,7 @@ from sweep.core.trial import Cell, Trial, show
 from sweep.support.errors import InputError, InvalidCombinationError
 from sweep.support.output import diverted_prints
 from sweep.support.wording import counted
+from sweep.tasks.mlflow_calls import captured_mlflow_calls
 
 # Where and how a campaign runs: the same in all cells, and no part of a trial.
 _SHARED = ("location", "executor", "tracking", "tune", "judging")
@@ -43,7 +44,8 @@ def schedule_campaigns(
 ) -> list[Schedule]:
     """A schedule for each request. Every key must apply to a cell of at least one of them."""
     maker = maker or CellMaker()
-    with diverted_prints():
+    # Users' modules are imported here, and many choose an MLflow experiment at their top.
+    with diverted_prints(), captured_mlflow_calls(keep_address=True):
         requests = [[_expanded(grid, maker) for grid in request] for request in requests]
         grids = [grid for request in requests for grid in request]
         size = sum(grid.size() * _count(grid, "replicates") for grid in grids)

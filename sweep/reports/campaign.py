@@ -12,6 +12,7 @@ from sweep.reports import comparisons, figures, rankings
 from sweep.reports.answer import answer
 from sweep.reports.details import solution_sections
 from sweep.reports.document import Block, Section
+from sweep.reports.logged import logged_section
 from sweep.reports.summary import remarks, summary_table
 from sweep.reports.table import Table
 from sweep.reports.views import Views
@@ -35,6 +36,7 @@ def campaign_sections(data: Dataset, views: Views) -> list[Section]:
         return [
             Section("What we find", [*opening, census(data)]),
             results,
+            *logged_section(data),
             *input_section(data.manifest),
         ]
 
@@ -61,6 +63,7 @@ def campaign_sections(data: Dataset, views: Views) -> list[Section]:
         Section("Comparisons", compared),
         results,
         Section("Figures", drawn[1:]),
+        *logged_section(data),
         *input_section(data.manifest),
         Section("Settings", [_settings_table(data)]),
         *solution_sections(data, views),

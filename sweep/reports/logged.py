@@ -14,7 +14,7 @@ _FEW_POINTS = 10
 
 
 def logged_section(data: Dataset, leading: Collection[str] = ()) -> Iterator[Section]:
-    """`leading` are the ids of cells that are drawn before the best of the others."""
+    """`data` is judged by its goal. The cells whose ids are `leading` are drawn in any case."""
     results = data.finished()
     names = list(dict.fromkeys(n for r in results for n, c in r.logged.items() if len(c) > 1))
     if not names:
@@ -47,8 +47,8 @@ def _figure(data: Dataset, name: str, number: int, leading: Collection[str]) -> 
 
 def _best_settings(data: Dataset, leading: Collection[str]) -> list[str]:
     """By their mean place on the instances. A setting comes last where it has no score."""
-    goal, cells = data.manifest.goal, [cell for cell in data.cells if cell.results]
-    scores = {cell.id: estimate(cell.series(goal.score).values()).mean for cell in cells}
+    cells = [cell for cell in data.cells if cell.results]
+    scores = {cell.id: cell.estimate().mean for cell in cells}
     gains: dict[str, float] = {data.setting_of(cell): 0.0 for cell in cells}
     for group in data.subset(cells).grouped(data.instance_axes).values():
         scored = [cell for cell in group if math.isfinite(scores[cell.id])]

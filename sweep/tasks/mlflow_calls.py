@@ -9,13 +9,14 @@ from typing import Any
 
 
 @contextmanager
-def captured_mlflow_calls() -> Iterator[None]:
+def captured_mlflow_calls(keep_address: bool = False) -> Iterator[None]:
+    """With `keep_address`, a tracking URI that is set in the block stays set after it."""
     with ExitStack() as stack:
 
         def capture() -> None:
             from sweep.tasks.mlflow_store import redirected
 
-            stack.enter_context(redirected())
+            stack.enter_context(redirected(keep_address))
 
         if "mlflow" in sys.modules:
             capture()

@@ -5,7 +5,7 @@ MLflow's own functions stay as they are, so it does not matter how or when they 
 
 import os
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 from unittest import mock
@@ -20,10 +20,10 @@ from mlflow.utils.thread_utils import ThreadLocalVariable
 
 from sweep.tasks.current import current_keeper
 
-_URI, _EXPERIMENT = "stocksweep-trial://current", "0"
+_EXPERIMENT = "0"
 _DESCRIPTION_TAG = "mlflow.note.content"
 # MLflow's functions read and set these, and so would mix the caller's runs with the trial's.
-_VARIABLES = ("RUN_ID", "EXPERIMENT_ID", "EXPERIMENT_NAME", "TRACKING_URI", "DISABLE_TELEMETRY")
+_VARIABLES = ("RUN_ID", "EXPERIMENT_ID", "EXPERIMENT_NAME", "DISABLE_TELEMETRY")
 # What these record has no place in a campaign.
 _PASSED_OVER = frozenset(
     {
@@ -41,19 +41,26 @@ _refusal: Any = MlflowException
 
 
 @contextmanager
-def redirected() -> Iterator[None]:
+def redirected(keep_address: bool) -> Iterator[None]:
     """Afterwards, MLflow's address, experiment and active runs are what they were before."""
-    store = _TrialStore()
     registry = _utils._tracking_store_registry
     get_store = registry.get_store
 
+    def users_store() -> Any:
+        if not _utils.is_tracking_uri_set():
+            raise _refusal(
+                "a trial can read other runs only from a tracking URI that you have set."
+            )
+        return get_store()
+
+    store = _TrialStore(users_store)
+
     def choose(store_uri: str | None = None, artifact_uri: str | None = None) -> Any:
-        return store if store_uri in (None, _URI) else get_store(store_uri, artifact_uri)
+        is_default = store_uri in (None, _utils.get_tracking_uri())
+        return store if is_default else get_store(store_uri, artifact_uri)
 
     replacements = [
         (registry, "get_store", choose),
-        (utils, "get_tracking_uri", lambda: _URI),
-        (utils, "_tracking_uri", _URI),
         (fluent, "_active_experiment_id", _EXPERIMENT),
         (fluent, "_active_run_stack", _per_thread(default_factory=list)),
         (fluent, "_last_active_run_id", _per_thread(default_factory=lambda: None)),
@@ -62,6 +69,9 @@ def redirected() -> Iterator[None]:
     with ExitStack() as stack:
         for name in (f"MLFLOW_{variable}" for variable in _VARIABLES):
             stack.callback(_put_back, name, os.environ.pop(name, None))
+        if not keep_address:
+            stack.callback(setattr, utils, "_tracking_uri", _utils._tracking_uri)
+            stack.callback(_put_back, "MLFLOW_TRACKING_URI", os.environ.get("MLFLOW_TRACKING_URI"))
         os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
         for owner, name, value in replacements:
             stack.enter_context(mock.patch.object(owner, name, value))
@@ -76,7 +86,9 @@ def _put_back(name: str, value: str | None) -> None:
 class _TrialStore:
     """The part of MLflow's AbstractStore that logging needs."""
 
-    def __init__(self) -> None:
+    def __init__(self, users_store: Callable[[], Any]) -> None:
+        # A trial may load a model from a run of the user's.
+        self._users_store = users_store
         # MLflow remembers each id's folder, and a trial has a new one after a pause.
         self._run_id = uuid.uuid4().hex
         self._models: dict[str, Any] = {}
@@ -95,6 +107,8 @@ class _TrialStore:
         return self.get_run(self._run_id)
 
     def get_run(self, run_id: str) -> Any:
+        if run_id != self._run_id:
+            return self._users_store().get_run(run_id)
         keeper = current_keeper()
         info = _entities.RunInfo(
             *(self._run_id, _EXPERIMENT, "", "RUNNING", 0, None, "active"),
@@ -139,7 +153,7 @@ class _TrialStore:
         return self._models.setdefault(model_id, model)
 
     def get_logged_model(self, model_id: str, *arguments: Any, **keywords: Any) -> Any:
-        return self._models[model_id]
+        return self._models.get(model_id) or self._users_store().get_logged_model(model_id)
 
     finalize_logged_model = get_logged_model
 
@@ -154,7 +168,7 @@ class _TrialStore:
             if name not in _PASSED_OVER:
                 raise _refusal(
                     f"MLflow's {name} cannot be used on a trial's run. To reach a store of your "
-                    "own from a trial, use mlflow.MlflowClient(tracking_uri=...)."
+                    "own from a trial, give its address only to mlflow.MlflowClient."
                 )
 
         return call

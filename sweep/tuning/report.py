@@ -12,6 +12,7 @@ from sweep.core.trial import Scalar, describe, show
 from sweep.reports import plots
 from sweep.reports.campaign import census, gaps, input_section
 from sweep.reports.document import Figure, Section
+from sweep.reports.logged import logged_section
 from sweep.reports.table import Number, Table
 from sweep.support.wording import counted
 
@@ -40,6 +41,7 @@ def tuning_sections(data: Dataset) -> list[Section]:
         Section("What we find", [*opening, _progress_figure(goal.metric, record)]),
         Section("Keys", [keys, _keys_figure(goal.metric, goal.sign, record)]),
         Section("Confirmation", [_confirmation_table(data, record)]),
+        *logged_section(data.judged_by(goal), {cell for pair in record.pairs for cell in pair}),
         Section("Trials", [census(data), *gaps(data)]),
         *input_section(data.manifest),
     ]

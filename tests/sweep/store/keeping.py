@@ -23,7 +23,7 @@ def train(rate, seed):
         (trial.folder / "dump.txt").touch()
         trial.log(9, loss=99)
         raise ValueError("on purpose")
-    return {"loss": rate / 4, "seed": seed, "val/loss": 1, "val_loss": 2, "kind": "tree"}
+    return {"loss": rate / 4, "given": seed, "val/loss": 1, "val_loss": 2, "kind": "tree"}
 
 
 def odd(how):
@@ -74,7 +74,7 @@ class Slow(engine.Algorithm):
     """Each step outlasts a turn, once tests have shortened that."""
 
     def start(self, problem, rng):
-        return engine.Search(rng)
+        return engine.Search(rng=rng)
 
     def advance(self, problem, search, steps):
         candidates = problem.sample(1, np.random.default_rng(search.steps))

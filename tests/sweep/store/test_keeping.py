@@ -12,11 +12,11 @@ import pytest
 from sklearn.datasets import load_wine
 
 import sweep
-from sweep.core.job import Job
 from sweep.core.tracking_options import embedded_uri
 from sweep.execution import runner
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
+from sweep.support.files import names_in
 from sweep.tracking import opening
 from sweep.tracking.client import open_client
 from sweep.tracking.experiment import Experiment
@@ -24,6 +24,7 @@ from sweep.tracking.reader import read_experiment
 from tests.paths import EXAMPLES
 from tests.sweep.helpers import LOCAL, free_port, mlflow_runs, mlflow_server
 
+ARTIFACTS = Path("sweeps/default/artifacts")
 TRAIN = ["function=keeping.train", "function.rate=6,12", "replicates=2", *LOCAL]
 
 
@@ -87,7 +88,7 @@ def test_files_and_curves_follow_a_trial_from_its_failure_to_its_end(way, monkey
     assert len(mlflow_runs(uri=uri)) == len(stored()) == 4
     for result in stored():
         run, rate = runs[result.trial], result.settings["function.rate"]
-        text = f"{result.trial} {result.replicate} {result.metrics['seed']:.0f}"
+        text = f"{result.trial} {result.replicate} {result.metrics['given']:.0f}"
         kept = contents(f"sweeps/default/artifacts/{result.trial}")
         assert kept == downloaded(uri, run) == {"deep/model.txt": text.encode()}
         assert result.logged["loss"] == [[1, rate], [2, rate / 2], [3, rate / 3]]
@@ -110,7 +111,7 @@ def test_synced_files_survive_a_move_and_go_when_forgotten(command):
     assert command("report", "default", "--from-mlflow").status == 0
     assert "rate=12" in Path("sweeps/default/report/logged_1.svg").read_text()
     assert command("forget", "default", "function.rate=6", "--yes").status == 0
-    assert set(os.listdir("sweeps/default/artifacts")) == {each.trial for each in stored()}
+    assert set(names_in(ARTIFACTS)) == {each.trial for each in stored()}
     assert len(list(Path("sweeps").rglob("model.txt"))) == 2 * len(stored()) == 4
     assert command("forget", "default", "--yes").status == 0
     assert [path.name for path in Path("sweeps").iterdir() if path.is_dir()] == []
@@ -126,7 +127,7 @@ def test_odd_files_stay_inside_and_limits_fail_only_their_trial():
     assert "over 100,000 points, the limit" in results["points"].reason
     assert "'loss' must be a number" in results["text"].reason
     assert results["none"].finished
-    assert os.listdir("sweeps/default/artifacts") == [results["links"].trial]
+    assert names_in(ARTIFACTS) == [results["links"].trial]
 
 
 def test_what_a_search_keeps_survives_pauses_and_checkpoints(monkeypatch):
@@ -136,7 +137,7 @@ def test_what_a_search_keeps_survives_pauses_and_checkpoints(monkeypatch):
         if jobs[0].progress.state:
             Checkpoints(Path("aside")).save(jobs[0])
             jobs = [Checkpoints(Path("aside")).resume(jobs[0].trial)]
-            resumed.append(isinstance(jobs[0], Job))
+            resumed.append(jobs[0])
         return run(self, jobs, *arguments)
 
     resumed = []
@@ -144,7 +145,7 @@ def test_what_a_search_keeps_survives_pauses_and_checkpoints(monkeypatch):
     monkeypatch.setattr(runner.Runner, "run", through_the_disk)
     sweep.run("algorithm=keeping.Slow", "network.nodes=3", "replicates=1", *LOCAL)
     (result,) = stored()
-    assert len(resumed) == 2
+    assert len(resumed) == 2, result.error
     assert result.logged == {"square": [[1, 1], [2, 4], [3, 9]]}
     assert contents(result.folder) == {"steps.txt": b"123"}
 
@@ -173,6 +174,8 @@ TRACKED = ["function=keeping.tracked", "function.x=1,2", "replicates=1"]
 def test_calls_of_mlflow_end_on_the_trials_run_and_leave_the_callers_alone():
     import mlflow
 
+    with Path("keeping.py").open("a") as module:
+        module.write("import mlflow\nmlflow.set_experiment('at the top')\n")
     own = f"sqlite:///{Path.cwd()}/own.db"
     client = open_client(own)
     mlflow.set_tracking_uri(own)
@@ -198,3 +201,18 @@ def test_only_a_trial_that_uses_mlflow_imports_it():
     assert not Path("sweeps/plain/artifacts").exists()
     assert not [name for name in sweep.load("plain").column_names if name.startswith("kept.")]
     check_tracked("default")
+
+
+@pytest.mark.slow
+def test_the_example_tunes_a_classifier_on_two_data_sets_and_keeps_its_models(command):
+    tuned = sweep.tune(str(EXAMPLES / "classifier.yaml"), "tune.budget=28", *LOCAL)
+    assert set(tuned.best) == {"function.rate", "function.alpha"}
+    results = stored("classifier")
+    assert {result.settings["function.dataset"] for result in results} == {"wine", "cancer"}
+    wines = (result for result in results if result.settings["function.dataset"] == "wine")
+    best = min(wines, key=lambda result: result.metrics["loss"])
+    assert [step for step, _ in best.logged["loss"]] == list(range(1, 16))
+    model = joblib.load(best.folder / "model.joblib")
+    assert model.score(*load_wine(return_X_y=True)) > 0.9
+    assert command("report", "classifier").status == 0
+    assert "dataset=wine" in Path("sweeps/classifier/report/logged_1.svg").read_text()
