@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
-from matplotlib.ticker import FuncFormatter, NullFormatter
 from numpy.typing import ArrayLike
 
 from sweep.analysis.statistics import Estimate
@@ -44,8 +43,8 @@ def panel(x: str, y: str, *layers: Panel, title: str = "", log_x: bool = False) 
             layer(axes)
         if log_x and axes.dataLim.x1 > 0:
             axes.set_xscale("log")
-            axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-            axes.xaxis.set_minor_formatter(NullFormatter())
+            axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+            axes.xaxis.set_minor_formatter("")
         handles, labels = axes.get_legend_handles_labels()
         if len(labels) > 1:
             axes.legend(handles, [textwrap.fill(label, 60) for label in labels])

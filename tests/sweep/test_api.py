@@ -123,4 +123,4 @@ def test_the_notebook_runs():
 
 def test_a_function_must_name_its_parameters():
     with pytest.raises(sweep.InputError, match="Name each parameter"):
-        sweep.run({"function": lambda seed, **others: 1, "function.x": 1}, *LOCAL)
+        sweep.run({"function": lambda seed, *others: 1, "function.x": 1}, *LOCAL)

@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from matplotlib.transforms import Affine2D
-
 from sweep.problems.inventory.network_layout import Places, layered_layout
 from sweep.reports.plots import COLOURS, Panel
 
@@ -39,6 +37,8 @@ def network_panel(links: Sequence[tuple[str, str, str]]) -> Panel:
 
 
 def _arrow(axes: Any, start: Any, end: Any, label: str) -> None:
+    from matplotlib.transforms import Affine2D  # It is slow to import, and a run draws nothing.
+
     (x0, y0), (x1, y1) = start.get_position(), end.get_position()
     # A link that does not lead to the next layer bends, to clear the nodes in its way.
     bend = 0.0 if x1 - x0 == 1 else 0.25
