@@ -24,6 +24,7 @@ from sweep.support.log import log, log_notes
 
 Observer = Callable[[Sequence[Result]], None]
 Follower = Callable[[Sequence[Result]], list[Trial]]
+_LONGEST_REASON = 500
 
 
 class Session:
@@ -133,7 +134,7 @@ class Session:
                 return interrupted.is_set() or self.has_stopped
 
             for report in self._executor.execute(backlog, stopping):
-                self._failed.update(each.trial for each in report.results if not each.finished)
+                self._note_failures(report.results)
                 self.ran += len(report.results)
                 for recorder in recorders:
                     recorder.take(report)
@@ -143,6 +144,18 @@ class Session:
                 display.refresh("stopping" if stopping() else self._tracker.state(self._stored()))
             for recorder in recorders:
                 recorder.flush()
+
+    def _note_failures(self, results: Sequence[Result]) -> None:
+        """The first is told at once, since all the others may be about to fail in the same way."""
+        failures = [result for result in results if not result.finished]
+        if failures and not self._failed and not self._fail_fast:
+            first = failures[0]
+            reason = (first.error or "").partition("\n")[0][:_LONGEST_REASON]
+            log.warning(
+                f"A trial failed ({first.label} #{first.replicate}): {reason}\n"
+                "The others go on. To stop at the first failure, add --fail-fast."
+            )
+        self._failed.update(result.trial for result in failures)
 
     def _stored(self) -> int:
         return sum(len(recorder.statuses) for recorder in self._recorders.values())

@@ -1,1 +1,1 @@
-"""Running trials, in this process or on Ray actors."""
+"""Running trials: in this process, in local worker processes, or on Ray actors."""

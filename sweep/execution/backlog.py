@@ -32,6 +32,8 @@ class BatchOutcome(NamedTuple):
     progress: Progress | None = None
     # What was printed meanwhile, by trial.
     outputs: Mapping[str, str] = {}
+    # Whether its last trial left something in its process that could reach the next.
+    is_spoiled: bool = False
 
 
 @dataclass
@@ -55,11 +57,15 @@ class Backlog:
         self.to_come = 0
         # The first job of each batch that is out, by trial.
         self.running: dict[str, Job] = {}
+        self.has_users_code = False
+        # Nothing says how long users' code takes, until some of it has run.
+        self._is_paced = False
         self.extend(jobs)
 
     def extend(self, jobs: Iterable[Job]) -> None:
         added = sorted(jobs, key=lambda job: -job.trial.expected_seconds())
         self._jobs += added
+        self.has_users_code |= any(job.trial.cell.has_users_code for job in added)
         self._expected += sum(job.trial.expected_seconds() for job in added)
 
     def __len__(self) -> int:
@@ -79,7 +85,8 @@ class Backlog:
         while self._jobs:
             job = self._jobs[0]
             cost = job.trial.expected_seconds()
-            alone = job.suspect or bool(job.progress.state)
+            is_unknown = job.trial.cell.has_users_code and not self._is_paced
+            alone = job.suspect or bool(job.progress.state) or is_unknown
             if batch and (alone or cost > budget):
                 break
             batch.append(self._jobs.popleft())
@@ -102,6 +109,7 @@ class Backlog:
         count = len(done.results)
         self.put_back(batch, count)
         if count:
+            self._is_paced |= batch[0].trial.cell.has_users_code
             seconds = sum(result.metrics["seconds"] for result in done.results)
             expected = sum(job.trial.expected_seconds() for job in batch[:count])
             self._pace = (self._pace + max(seconds / expected, 1e-3)) / 2

@@ -1,120 +1,119 @@
-"""The executor on Ray: long-lived actors, each with one batch in flight.
+"""The executor on long-lived workers, local ones or Ray's, each with one batch in flight.
 
 Retries happen here and not in Ray, which gives up during a node's loss, and lets one crashing call
 use up the retries of those behind it.
 """
 
 import math
-import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-import ray
-from ray.exceptions import RayError
-
 from sweep.core.job import Job
 from sweep.core.options import RayExecution
-from sweep.execution.actors import Actor, ActorSet
-from sweep.execution.backlog import Backlog, BatchReport, team_size
+from sweep.execution.backlog import Backlog, BatchReport
+from sweep.execution.crew import Crew, Lost, Member
 from sweep.execution.runner import SLICE_SECONDS
-from sweep.execution.transfer import by_value
 
-_TICK_SECONDS = 0.1
 # Compiling does not count against a time limit, and only the worker can tell the two apart.
 _GRACE_SECONDS = 10.0
+# Once the command is to stop, a trial that cannot pause has this long to finish.
+_LAST_SECONDS = 0.5
 
 
 @dataclass
 class _Call:
-    team: list[Actor]
+    team: list[Member]
     batch: list[Job]
-    deadline: float
+    begun: float
 
 
 class Pool:
-    """Hands batches to idle actors, and takes back the work of those that are lost."""
+    """Hands batches to idle workers, and takes back the work of those that are lost."""
 
-    def __init__(self, options: RayExecution, actors: ActorSet) -> None:
-        self._options, self._actors = options, actors
+    def __init__(self, options: RayExecution, crew: Crew) -> None:
+        self._options, self._crew = options, crew
         self._calls: dict[Any, _Call] = {}
+        self._worked_seconds = 0.0
 
-    def execute(self, backlog: Backlog, stopping: Callable[[], bool]) -> Iterator[BatchReport]:
-        while self._calls or (backlog and not stopping()):
-            if not stopping():
+    def execute(
+        self,
+        backlog: Backlog,
+        stopping: Callable[[], bool],
+        leaving: Callable[[], bool] = lambda: False,
+    ) -> Iterator[BatchReport]:
+        """Once `leaving`, it begins nothing more, but waits for all that is under way."""
+        stopped = math.inf
+        while self._calls or (backlog and not stopping() and not leaving()):
+            if stopping():
+                stopped = min(stopped, time.monotonic())
+                self._abandon(backlog, stopped)
+            elif not leaving():
                 running = (job for call in self._calls.values() for job in call.batch)
-                split = self._options.split
-                self._actors.scale_up(team_size(job, split) for job in chain(running, backlog))
+                self._crew.scale_up(chain(running, backlog), self._seconds_of_work(backlog))
                 self._dispatch(backlog)
             reports = self._collect(backlog)
             # Workers get their next batch before the driver turns to storing the last.
-            if not stopping():
+            if not stopping() and not leaving():
                 self._dispatch(backlog)
             yield from reports or [BatchReport()]
 
-    def _dispatch(self, backlog: Backlog) -> None:
-        while backlog and self._actors.idle:
-            batch = backlog.take(self._actors.size)
-            if len(batch) > 1:
-                team = [self._actors.idle.pop()]
-                call = team[0].handle.run.remote(by_value(batch))
-            else:
-                team = self._team(batch[0], len(backlog))
-                call = self._lead(team, batch[0])
-            self._calls[call] = _Call(team, batch, self._deadline(batch[0]))
+    def _seconds_of_work(self, backlog: Backlog) -> float:
+        under_way = sum(time.monotonic() - call.begun for call in self._calls.values())
+        return self._worked_seconds + under_way + backlog.seconds_left()
 
-    def _team(self, job: Job, others_waiting: int) -> list[Actor]:
+    def _dispatch(self, backlog: Backlog) -> None:
+        while backlog and self._crew.idle:
+            batch = backlog.take(self._crew.size)
+            team = [self._crew.idle.pop()] if batch[1:] else self._team(batch[0], len(backlog))
+            self._calls[self._crew.begin(team, batch)] = _Call(team, batch, time.monotonic())
+
+    def _team(self, job: Job, others_waiting: int) -> list[Member]:
         """Workers that no waiting job needs help this one. Teams form anew for every slice."""
-        idle, trial = self._actors.idle, job.trial.id
+        idle, trial = self._crew.idle, job.trial.id
         spare = max(len(idle) // (others_waiting + 1), 1)
-        size = min(team_size(job, self._options.split), spare)
-        idle.sort(key=lambda actor: actor.holds == trial)
+        size = min(self._crew.team_size(job), spare)
+        idle.sort(key=lambda member: member.holds == trial)
         return [idle.pop() for _ in range(size)]
 
-    @staticmethod
-    def _lead(team: list[Actor], job: Job) -> Any:
-        newcomers = [actor for actor in team if actor.holds != job.trial.id]
-        trial = ray.put(by_value(job.trial)) if newcomers else None
-        held = [actor.handle.hold.remote(trial, actor is not team[0]) for actor in newcomers]
-        for actor in newcomers:
-            actor.holds = job.trial.id
-        return team[0].handle.lead.remote(job.progress, [actor.handle for actor in team[1:]], *held)
-
-    def _deadline(self, job: Job) -> float:
-        """When a worker that has not come back must be stuck in one step."""
-        left = (self._options.time_limit or math.inf) - job.progress.seconds
-        return time.monotonic() + max(left, 0) + SLICE_SECONDS + _GRACE_SECONDS
+    def _is_stuck(self, call: _Call) -> bool:
+        """Whether a worker that has not come back must be stuck in one step."""
+        left = (self._options.time_limit or math.inf) - call.batch[0].progress.seconds
+        return time.monotonic() > call.begun + max(left, 0) + SLICE_SECONDS + _GRACE_SECONDS
 
     def _collect(self, backlog: Backlog) -> list[BatchReport]:
-        awaited = [*self._calls, *self._actors.starting]
-        if not awaited:
-            return []
-        ray.wait(awaited, timeout=_TICK_SECONDS)
         reports = []
-        for ready in ray.wait(awaited, num_returns=len(awaited), timeout=0)[0]:
-            if ready not in self._calls:
-                self._actors.admit(ready)
-                continue
+        for ready in self._crew.wait(list(self._calls)):
             call = self._calls.pop(ready)
             try:
-                done = ray.get(ready)
-            except RayError as error:
-                cause = f"WorkerCrashed: its worker process died or was lost\n\n{error}"
-                reports.append(self._lose(call, backlog, cause))
+                done = self._crew.outcome(ready)
+            except Lost as error:
+                reports.append(self._lose(call, backlog, f"WorkerCrashed: {error}"))
+                continue
+            self._worked_seconds += sum(result.metrics["seconds"] for result in done.results)
+            if done.is_spoiled:
+                self._crew.discard(call.team)
             else:
-                sys.stderr.writelines(done.outputs.values())
-                self._actors.idle += reversed(call.team)
-                reports.append(backlog.settle(call.batch, done))
-        for stuck in [key for key, call in self._calls.items() if time.monotonic() > call.deadline]:
+                self._crew.idle += reversed(call.team)
+            reports.append(backlog.settle(call.batch, done))
+        for stuck in [key for key, call in self._calls.items() if self._is_stuck(call)]:
             cause = f"TimeoutError: passed executor.time_limit={self._options.time_limit:g} s"
             reports.append(self._lose(self._calls.pop(stuck), backlog, cause))
         return reports
 
+    def _abandon(self, backlog: Backlog, stopped: float) -> None:
+        """End the trials that have not paused with their slice. The next command runs them."""
+        for key, call in list(self._calls.items()):
+            if time.monotonic() > max(call.begun + SLICE_SECONDS, stopped) + _LAST_SECONDS:
+                self._crew.discard(self._calls.pop(key).team)
+                backlog.put_back(call.batch)
+
     def _lose(self, call: _Call, backlog: Backlog, cause: str) -> BatchReport:
         """Only a job that ran alone is blamed, so that no trial fails for another's crash."""
-        self._actors.discard(call.team)
+        self._crew.discard(call.team)
+        self._crew.recheck()
         for job in call.batch:
             job.suspect = True
         if len(call.batch) == 1:

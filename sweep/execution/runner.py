@@ -110,7 +110,7 @@ class Runner:
             turn = Turn(streams, job.progress.state, elapsed, self._time_limit, must_pause, team)
             try:
                 # A helper may be the one that hangs, so a team is left for the driver to kill.
-                with guarded(None if team else self._time_limit, elapsed):
+                with guarded(None if team else self._time_limit, elapsed, job.trial.cell):
                     instance = self.instance(job.trial)
                     if keeper.was_asked_for:  # An instance that knows its trial is not shared.
                         self._instance = None

@@ -1,17 +1,31 @@
 """One trial's work, spread over several actors."""
 
 import math
+import pickle
 import sys
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
+import cloudpickle
 import ray
 from ray.exceptions import RayError, RayTaskError
 
 from engine.core.problem import Item, Problem, Value
 from sweep.execution.runner import Interrupted
-from sweep.execution.transfer import by_value
+
+
+class _Pickled:
+    def __init__(self, value: Any) -> None:
+        self._bytes = cloudpickle.dumps(value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (self._bytes,)
+
+
+def by_value(value: Value) -> Value:
+    """Ray would make the arrays in it read-only. This unpacks itself into writable copies."""
+    return cast(Value, _Pickled(value))
 
 
 class RayTeam:

@@ -1,9 +1,10 @@
-"""The Ray actor."""
+"""What runs in a worker, be that a Ray actor, a local process or the driver itself."""
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, ExitStack, suppress
 from functools import cache
 from importlib import metadata
+from io import StringIO
 from typing import Any
 
 import llvmlite
@@ -11,16 +12,16 @@ import numba
 import numpy
 import scipy
 
-from engine.core.problem import Item, Problem, Value
+from engine.core.problem import Item, Problem, Team, Value
 from sweep.core.job import Job, Progress
 from sweep.core.trial import Trial
 from sweep.execution.backlog import BatchOutcome
-from sweep.execution.guards import exit_as_error
+from sweep.execution.guards import aftermath, as_exception
+from sweep.execution.processes import watched
 from sweep.execution.runner import Runner
-from sweep.execution.team import RayTeam
-from sweep.execution.transfer import by_value
-from sweep.support.output import captured_output
+from sweep.support.output import captured_output, copied_prints
 from sweep.usercode import modules
+from sweep.usercode.children import shared_with_children
 
 
 def library_versions() -> dict[str, str]:
@@ -39,35 +40,80 @@ def _installed_version(package: str) -> str:
 
 
 class Worker:
-    """Runs batches, leads a heavy trial, or helps another worker with one."""
+    """Runs batches in this process. `driver` is the id of a process that it must not outlive."""
 
-    def __init__(self, time_limit: float | None, code: Mapping[str, modules.Source]) -> None:
-        modules.install(code)
-        self._runner = Runner(time_limit, captured_output)
+    def __init__(
+        self,
+        time_limit: float | None,
+        capture: Callable[[], AbstractContextManager[StringIO]] = copied_prints,
+        driver: int | None = None,
+    ) -> None:
+        self._new_runner = lambda: Runner(time_limit, capture)
+        self._runner, self._driver = self._new_runner(), driver
+        self._resources, self._is_watched = ExitStack(), False
+
+    def run(
+        self,
+        jobs: list[Job],
+        stopping: Callable[[], bool] = lambda: False,
+        team: Team | None = None,
+    ) -> BatchOutcome:
+        for job in jobs:
+            self._prepare(job.trial)
+        aftermath.is_spoiled = aftermath.is_abandoned = False
+        done = self._runner.run(jobs, lambda: aftermath.is_spoiled or stopping(), team)
+        if aftermath.is_abandoned:
+            done = done._replace(results=done.results[:-1])
+        if aftermath.is_spoiled:
+            # The instance that it keeps may have lost its processes.
+            self._runner = self._new_runner()
+        return done._replace(is_spoiled=aftermath.is_spoiled)
+
+    def close(self) -> None:
+        self._resources.close()
+
+    def _prepare(self, trial: Trial) -> None:
+        if not trial.cell.has_users_code:
+            return
+        if not self._is_watched:
+            self._is_watched = True
+            folder = self._resources.enter_context(watched(self._driver))
+            self._resources.enter_context(shared_with_children(folder / "modules"))
+        # What a module sets up as it is imported is for all trials, and is not undone after one.
+        modules.preload(trial.cell.settings.values())
+
+
+class ActorWorker(Worker):
+    """On Ray, a worker may also lead a heavy trial, or help another worker with one."""
+
+    def __init__(self, time_limit: float | None, code: modules.Shipment) -> None:
+        modules.receive(code)
+        super().__init__(time_limit, captured_output)
 
     def versions(self) -> dict[str, str]:
         return library_versions()
-
-    def run(self, jobs: list[Job]) -> BatchOutcome:
-        return self._runner.run(jobs)
 
     def hold(self, trial: Trial, as_helper: bool) -> None:
         """Keep a long trial, so that it is sent only once."""
         self._held = trial
         if as_helper:
+            self._prepare(trial)
             # The leader builds it too, and reports any error.
-            with captured_output(), suppress(Exception), exit_as_error():
+            with captured_output(), suppress(Exception), modules.kept_folder(), as_exception():
                 self._runner.instance(trial)
 
     def lead(self, progress: Progress, helpers: list[Any], *awaited: None) -> BatchOutcome:
         """Go on with the held trial. Ray starts this once the helpers' `hold` calls are done."""
-        team = RayTeam(helpers) if helpers else None
-        return self._runner.run([Job(self._held, progress)], team=team)
+        from sweep.execution.team import RayTeam  # Local workers do without Ray.
+
+        return self.run([Job(self._held, progress)], team=RayTeam(helpers) if helpers else None)
 
     def apply(
         self, function: Callable[[Problem, Item], Value], items: Sequence[Item]
     ) -> tuple[list[Value], str]:
         """A helper's share of the values, and what it printed."""
-        with captured_output() as output, exit_as_error():
+        from sweep.execution.team import by_value
+
+        with captured_output() as output, modules.kept_folder(), as_exception():
             values = self._runner.instance(self._held).map(function, items)
         return by_value(values), output.getvalue()

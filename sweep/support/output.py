@@ -49,6 +49,9 @@ class _Tee:
         self._copy.write(text[: max(_MOST_CAPTURED_BYTES - self._copy.tell(), 0)])
         return self._stream.write(text)
 
+    def close(self) -> None:
+        """The stream is the command's, and not the trial's."""
+
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
 

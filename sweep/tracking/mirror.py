@@ -1,6 +1,7 @@
 """The driver's handle on the writer. That runs apart, so no worker ever waits for MLflow."""
 
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -19,7 +20,7 @@ class Mirror:
         self.complete = False
         self.error: str | None = None
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "sweep.tracking.writer"],
+            [sys.executable, "-P", "-m", "sweep.tracking.writer", str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

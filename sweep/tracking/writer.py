@@ -1,12 +1,14 @@
 """The process that follows campaigns' stores and copies what is new to MLflow.
 
 It reads one line of JSON that names its targets. A second line tells it to catch up and end.
-If its input closes first, its parent is gone, and it ends after the runs in hand.
+If its input closes first, or its parent is gone, it ends after the runs in hand.
+Its one argument is that parent's id.
 It answers with lines of JSON: how many trials MLflow has, or why it cannot be reached.
 """
 
 import json
 import os
+import select
 import sys
 import threading
 import time
@@ -56,7 +58,8 @@ class CampaignMirror:
 
 
 class Writer:
-    def __init__(self, targets: list[list[str]]) -> None:
+    def __init__(self, targets: list[list[str]], parent: int | None = None) -> None:
+        self._parent = parent or os.getppid()
         self._followers = [CampaignMirror(*target) for target in targets]
         self._ending, self.orphaned = threading.Event(), threading.Event()
 
@@ -105,14 +108,18 @@ class Writer:
 
     def _listen(self) -> None:
         # Not sys.stdin, whose lock would be held while the interpreter shuts down.
-        while os.read(0, 1):
-            self._ending.set()
+        # A fork of the parent keeps the input open, so its end alone does not tell.
+        while os.getppid() == self._parent:
+            if select.select([0], [], [], _POLL_SECONDS)[0]:
+                if not os.read(0, 1):
+                    break
+                self._ending.set()
         self.orphaned.set()
         self._ending.set()
 
 
 if __name__ == "__main__":
     with open(0, "rb", buffering=0, closefd=False) as orders:
-        Writer(json.loads(orders.readline() or "[]")).run()
+        Writer(json.loads(orders.readline() or "[]"), int(sys.argv[1])).run()
     # The driver is waiting, and nothing is left to write or to close.
     os._exit(0)

@@ -5,14 +5,17 @@ So an edit during a campaign cannot mix two versions, and workers need no shared
 
 import ast
 import importlib.util
+import os
 import sys
 import sysconfig
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from pkgutil import resolve_name
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from engine.core.spelling import suggest
@@ -44,6 +47,13 @@ class Loaded(NamedTuple):
     digest: str
 
 
+class Shipment(NamedTuple):
+    """What a worker needs of users' code: its texts, and each `module.name` that was loaded."""
+
+    sources: dict[str, Source]
+    references: frozenset[str]
+
+
 class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     """Imports modules from the texts that were read, and not from their files."""
 
@@ -60,17 +70,48 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
         texts = (source.text for source in self.sources.values() if source.path == path)
         return next(texts, None) or b""
 
+    def exec_module(self, module: ModuleType) -> None:
+        with kept_folder():
+            super().exec_module(module)
+
 
 _importer = _Importer()
 # The folder in which each module or package was last found.
 _homes: dict[str, Path] = {}
 # By name: each such object's pickle and digest.
 _held: dict[str, tuple[bytes, str]] = {}
+_references: set[str] = set()
+
+
+@contextmanager
+def kept_folder() -> Iterator[None]:
+    """For a block that runs users' code. Paths that we were given start at the current folder."""
+    folder = os.getcwd()
+    try:
+        yield
+    finally:
+        os.chdir(folder)
 
 
 def installed() -> dict[str, Source]:
     """The texts of the users' modules that are loaded, to send to workers."""
     return dict(_importer.sources)
+
+
+def shipment() -> Shipment:
+    return Shipment(installed(), frozenset(_references))
+
+
+def receive(code: Shipment) -> None:
+    install(code.sources)
+    _references.update(code.references)
+
+
+def preload(settings: Iterable[object]) -> None:
+    """Import the code that these values name. If that fails, its trial will say why."""
+    for reference in _references.intersection(settings):
+        with suppress(Exception, SystemExit), kept_folder():
+            resolve_name(reference)
 
 
 def install(sources: Mapping[str, Source]) -> None:
@@ -102,6 +143,7 @@ def is_reference(value: object) -> bool:
 def load(reference: str, *folders: str) -> Loaded:
     """What `module.name` refers to. Raises ValueError."""
     top, _, name = reference.partition(".")
+    _references.add(reference)
     if top == IN_MEMORY and name in _held:
         return Loaded(resolve_name(reference), _held[name][1])
     if top in (IN_MEMORY, "__main__"):
@@ -123,7 +165,8 @@ def load(reference: str, *folders: str) -> Loaded:
         _homes[top] = home
     module, _, name = reference.rpartition(".")
     try:
-        owner = resolve_name(module)
+        with kept_folder():
+            owner = resolve_name(module)
     except (Exception, SystemExit) as error:
         paths = {source.path for source in sources.values()}
         frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in paths]
@@ -157,6 +200,12 @@ def ship(module: str) -> str:
     sources = _gather(top, home, follow_imports=True)
     install(sources)
     return _digest(sources)
+
+
+def is_library(module: str) -> bool:
+    """Whether an imported module is part of an installed package."""
+    file = getattr(sys.modules.get(module), "__file__", None)
+    return bool(file) and _is_installed(Path(str(file)))
 
 
 def _is_installed(home: Path) -> bool:

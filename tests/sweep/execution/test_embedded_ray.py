@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 import sweep
+from sweep.config.scheduler import schedule_campaign
+from sweep.execution import executors
 from tests.paths import ROOT
 from tests.sweep.helpers import (
     LOCAL,
@@ -66,7 +68,11 @@ def test_a_stopped_campaign_resumes_to_the_same_outcome(number):
     """
     words = [write("default.yaml", textwrap.dedent(campaign)), *faulty("slow")]
     driver = start("run", *words, "executor.workers=2")
-    wait_for(lambda: all(any(FOLDER.glob(f"{n}/[!.]*")) for n in ("journal", "checkpoints")))
+    # A short trial is saved too if a slice ends in it, so not just any checkpoint will do.
+    long_trial = schedule_campaign(words).trials[0]
+    assert long_trial.cell.settings["islands.count"] == 3
+    wait_for((FOLDER / "checkpoints" / long_trial.id).exists)
+    wait_for(lambda: any(FOLDER.glob("journal/[!.]*")))
     # A terminal sends Ctrl-C to the whole group; a scheduler signals the driver.
     (os.killpg if number == signal.SIGINT else os.kill)(driver.pid, number)
     _, errors = driver.communicate(timeout=60)
@@ -84,20 +90,20 @@ def test_a_stopped_campaign_resumes_to_the_same_outcome(number):
     assert [run.info.status for run in mlflow_runs()] == ["FINISHED"] * 61
 
 
-def test_auto_starts_ray_only_once_the_trials_prove_slow(monkeypatch):
-    def processes():
-        return {path.name for path in Path().glob("node-*")} - {f"node-{os.getppid()}"}
-
-    monkeypatch.setattr("sweep.execution.executors.usable_cpus", lambda: 2)
-    words = [*faulty("slow"), "algorithm=monte_carlo", "algorithm.patience=1", "tracking=none"]
-    sweep.run(*words, "replicates=20", "problem.pause=0", "name=quick")
-    assert not processes()
-
-    monkeypatch.setattr("sweep.execution.executors.RAY_START_SECONDS", 0.5)
-    words += ["replicates=30", "problem.pause=0.05", "algorithm.evaluations=30"]
-    table = sweep.run(*words)
-    assert processes() and Path(f"node-{os.getppid()}").exists()
-    assert outcomes(table) == undisturbed(*words)
+def test_auto_starts_ray_only_once_it_would_pay(monkeypatch):
+    started = []
+    connect = executors.connect
+    monkeypatch.setattr(executors, "connect", lambda *given: started.append(1) or connect(*given))
+    monkeypatch.setattr(executors, "usable_cpus", lambda: 2)
+    words = [*SMALL, "replicates=6", "tracking=none"]
+    monkeypatch.setattr(executors, "RAY_START_SECONDS", 1000)
+    expected = outcomes(sweep.run(*words, "name=quick"))
+    monkeypatch.setattr(executors, "RAY_START_SECONDS", 0)
+    # Users' code has local workers, which are this process's children.
+    slow = [*faulty("slow"), "algorithm=monte_carlo", "algorithm.evaluations=10", "replicates=4"]
+    sweep.run(*slow, "problem.pause=0", "tracking=none", "name=own")
+    assert not started and [path.name for path in Path().glob("node-*")] == [f"node-{os.getpid()}"]
+    assert outcomes(sweep.run(*words)) == expected and started
 
 
 READ_ONLY = ["unshare", "--mount", "--map-root-user", "sh", "-c"]

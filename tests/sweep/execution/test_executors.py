@@ -7,6 +7,7 @@ import pytest
 import sweep
 from sweep.execution import actors, pool
 from sweep.execution.cluster import connect
+from tests.sweep.execution.test_isolation import check_isolation
 from tests.sweep.helpers import SMALL, faulty, outcomes, undisturbed
 
 pytestmark = pytest.mark.slow
@@ -74,7 +75,7 @@ def test_split_trials_are_bit_identical(monkeypatch):
     teams = []
 
     def dispatch_when_all_are_up(self, backlog):
-        if not self._actors.starting and not self._calls:
+        if not self._crew.starting and not self._calls:
             # As if no other job waited, so that each gets the whole pool.
             team = self._team
             self._team = lambda job, _: teams.append(team(job, 0)) or teams[-1]
@@ -87,6 +88,10 @@ def test_split_trials_are_bit_identical(monkeypatch):
     words += ["islands.count=1,5", "islands.interval=6"]
     assert outcomes(sweep.run(*words, *RAY, "executor.split=always")) == undisturbed(*words)
     assert max(map(len, teams)) == 3 and len(teams) >= 4
+
+
+def test_a_trial_harms_no_other():
+    check_isolation("ray")
 
 
 def test_a_killed_actor_costs_no_result():
