@@ -18,6 +18,7 @@ BENCHMARKS = [
     "workers",
     "rivals",
     "startup",
+    "isolation",
     "tracking",
     "volume",
     "actors",

@@ -16,6 +16,7 @@ from sweep.support.errors import InvalidCombinationError
 from sweep.support.files import digest
 from sweep.tasks.function import FunctionTask
 from sweep.tasks.search import SearchTask
+from sweep.usercode.modules import kept_folder
 
 
 class MadeCell(NamedTuple):
@@ -33,9 +34,11 @@ class CellMaker:
         self.sections = SectionCache()
         self._validator = Validator()
 
+    @kept_folder()
     def validate(self, section: str, point: Point) -> ValidSection:
         return self._validator.validate(section, self.sections.of(point), point)
 
+    @kept_folder()
     def make(self, point: Point, axes: Sequence[str]) -> MadeCell:
         """`axes` are the keys that its label shows."""
         problem, algorithm = self.validate("problem", point), self.validate("algorithm", point)
@@ -64,6 +67,7 @@ def _task(problem: ValidSection, algorithm: ValidSection) -> Task[Any]:
     return SearchTask(problem.value, problem.value.wrap_search(with_islands(algorithm.value)))
 
 
+@kept_folder()
 def check_solvable(cell: Cell, replicates: int) -> None:
     try:
         cell.task.check([Streams(cell.seed, number) for number in range(replicates)])

@@ -41,7 +41,14 @@ def parameters_of(function: Callable[..., Any], given: Iterable[str] = ()) -> ty
 
 
 def arguments_of(parameters: Parameters) -> dict[str, Any]:
-    return {parameter_name(field): value for field, value in vars(parameters).items()}
+    """A default such as a lock or a sentinel is left to the function: it cannot be sent."""
+    return {
+        parameter_name(field): value
+        for field, value in vars(parameters).items()
+        if field in parameters.model_fields_set
+        or isinstance(value, (*_CHECKED_TYPES, dict, set))
+        or hasattr(value, "__array__")
+    }
 
 
 def parameter_name(field: str) -> str:

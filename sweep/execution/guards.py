@@ -56,9 +56,13 @@ def guarded(limit: float | None, elapsed: Callable[[], float], cell: Cell) -> It
         with modules.kept_folder(), as_exception():
             yield
     else:
-        with _restored(), as_exception(), _abandoned_on_request():
-            with interrupted_after(limit, elapsed):
-                yield
+        with (
+            _restored(),
+            as_exception(),
+            _abandoned_on_request(),
+            interrupted_after(limit, elapsed),
+        ):
+            yield
 
 
 @contextmanager

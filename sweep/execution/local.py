@@ -90,7 +90,8 @@ class _Process:
 
     def relay(self) -> None:
         """Show what it has printed, on our own streams, which in a notebook are not files."""
-        for pipe in wait(list(self.outputs), 0):
+        ready: list[Any] = wait(list(self.outputs), 0)
+        for pipe in ready:
             name, decoder = self.outputs[pipe]
             if not (data := os.read(pipe.fileno(), _PIPE_BYTES)):
                 del self.outputs[pipe]

@@ -85,9 +85,9 @@ def watched(driver: int | None) -> Iterator[Path]:
 def _watch(mark: str, owners: list[str]) -> None:
     with suppress(psutil.NoSuchProcess):
         processes = [psutil.Process(int(owner)) for owner in owners]
-        while os.path.exists(mark) and all(map(_is_alive, processes)):
+        while Path(mark).exists() and all(map(_is_alive, processes)):
             time.sleep(_POLL_SECONDS)
-    if os.path.exists(mark):
+    if Path(mark).exists():
         _kill(lambda: _families(each for each in psutil.process_iter() if _bears(each, mark)))
         shutil.rmtree(Path(mark).parent, ignore_errors=True)
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack, suppress
-from functools import cache
+from copy import deepcopy
+from dataclasses import replace
+from functools import cache, partial
 from importlib import metadata
 from io import StringIO
 from typing import Any
@@ -39,6 +41,15 @@ def _installed_version(package: str) -> str:
         return "missing"
 
 
+def _own_copy(job: Job) -> Job:
+    """Users' code may edit its settings or its instance, so it shares neither with any other."""
+    cell = replace(job.trial.cell, problem_id=job.trial.id)
+    # Settings that cannot be copied still work with executor=serial.
+    with suppress(TypeError):
+        cell = replace(cell, task=deepcopy(cell.task))
+    return replace(job, trial=replace(job.trial, cell=cell))
+
+
 class Worker:
     """Runs batches in this process. `driver` is the id of a process that it must not outlive."""
 
@@ -48,7 +59,7 @@ class Worker:
         capture: Callable[[], AbstractContextManager[StringIO]] = copied_prints,
         driver: int | None = None,
     ) -> None:
-        self._new_runner = lambda: Runner(time_limit, capture)
+        self._new_runner = partial(Runner, time_limit, capture)
         self._runner, self._driver = self._new_runner(), driver
         self._resources, self._is_watched = ExitStack(), False
 
@@ -60,6 +71,7 @@ class Worker:
     ) -> BatchOutcome:
         for job in jobs:
             self._prepare(job.trial)
+        jobs = [_own_copy(job) if job.trial.cell.has_users_code else job for job in jobs]
         aftermath.is_spoiled = aftermath.is_abandoned = False
         done = self._runner.run(jobs, lambda: aftermath.is_spoiled or stopping(), team)
         if aftermath.is_abandoned:

@@ -60,5 +60,5 @@ def _by_value(pickler: Any, value: Any) -> Any:
 
 def _received(frozen: bytes) -> Any:
     # The answer may hold such objects too.
-    ForkingPickler.reducer_override = _by_value  # type: ignore[method-assign, assignment]
+    ForkingPickler.reducer_override = _by_value  # type: ignore[method-assign]
     return pickle.loads(frozen)

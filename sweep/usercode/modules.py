@@ -86,7 +86,7 @@ _references: set[str] = set()
 @contextmanager
 def kept_folder() -> Iterator[None]:
     """For a block that runs users' code. Paths that we were given start at the current folder."""
-    folder = os.getcwd()
+    folder = Path.cwd()
     try:
         yield
     finally:

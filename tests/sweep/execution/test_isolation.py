@@ -45,10 +45,12 @@ def check_isolation(executor):
         errors |= {"segfault": "WorkerCrashed", "exit": "WorkerCrashed"}
         acts, words = ["thread", *acts], ["executor.retries=0"]
     words += [f"executor={executor}", "tracking=none"]
-    folder = os.getcwd()
+    folder = str(Path.cwd())
     table = sweep.run(*unruly(",".join([*acts, *errors, "last"])), *words)
     rows = {row["function.act"]: row for row in table.to_pylist()}
-    assert os.getcwd() == folder and sweep.load("default").num_rows == len(acts) + len(errors) + 1
+    assert (
+        str(Path.cwd()) == folder and sweep.load("default").num_rows == len(acts) + len(errors) + 1
+    )
     for act, error in errors.items():
         assert error in rows.pop(act)["error"].partition("\n")[0]
     for act, row in rows.items():
@@ -100,6 +102,15 @@ def test_a_killed_driver_leaves_no_process_and_no_lock(executor):
     Path("armed").unlink()
     assert sweep.run(*words)["status"].to_pylist() == ["finished"]
     assert executor == "auto" or len(mlflow_runs()) == 1
+
+
+@pytest.mark.parametrize("executor", ["auto", "serial"])
+def test_each_trial_has_its_own_copy_of_a_problems_settings(executor):
+    unruly("calm")
+    campaign = write("own.yaml", "module_path: [code]\nproblem: unruly.Greedy\n")
+    words = ["problem.items=[1,2]", "algorithm=monte_carlo", "algorithm.patience=1", "replicates=4"]
+    table = sweep.run(campaign, *words, f"executor={executor}", "tracking=none")
+    assert table["fitness"].to_pylist() == [3] * 4 and Path("sweeps/own/results.parquet").exists()
 
 
 SCRIPT = """

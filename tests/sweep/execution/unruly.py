@@ -12,9 +12,13 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import engine
+
 HOME = Path(__file__).parent.parent
 os.environ["SET_AT_IMPORT"] = "1"
 os.chdir(HOME / "code")
+# A default that can be neither copied nor sent.
+LOCK = threading.Lock()
 
 
 class MuteError(Exception):
@@ -30,6 +34,24 @@ ERRORS = {
 }
 
 
+class Greedy(engine.ProblemSettings):
+    items: list[int]
+
+    def build(self, streams):
+        os.chdir(HOME / "code")
+        self.items.append(0)
+        return Count(len(self.items))
+
+
+class Count(engine.Problem):
+    def __init__(self, count):
+        super().__init__([0], [1])
+        self.count = count
+
+    def evaluate(self, candidates):
+        return 0 * candidates[:, 0] + self.count
+
+
 def square(x):
     return x * x
 
@@ -39,16 +61,17 @@ def start_jobs():
     script = "sleep 600 & echo $! >> pids; setsid sleep 600 & echo $! >> pids"
     subprocess.run(script, shell=True, cwd=HOME)
     pool = ProcessPoolExecutor(1, multiprocessing.get_context("fork"))
-    with open(HOME / "pids", "a") as file:
+    with (HOME / "pids").open("a") as file:
         print(pool.submit(os.getpid).result(), file=file)
     return pool
 
 
-def trial(act, items=(), seed=0):
+def trial(act, items=(), lock=LOCK, seed=0):
+    assert lock is LOCK
     found = {
         "fitness": 1,
         "pid": os.getpid(),
-        "folder": os.getcwd(),
+        "folder": str(Path.cwd()),
         "items": len(items),
         "imported": int(os.environ["SET_AT_IMPORT"]),
         "tainted": "TAINT" in os.environ or signal.getsignal(signal.SIGUSR1) == signal.SIG_IGN,
