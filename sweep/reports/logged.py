@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from typing import Any
 
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import estimate
@@ -13,20 +14,22 @@ _MOST_CURVES, _MOST_INSTANCES, _MOST_POINTS, _MOST_LINES = 6, 6, 200, 5
 _FEW_POINTS = 10
 
 
-def logged_section(data: Dataset, leading: Collection[str] = ()) -> Iterator[Section]:
-    """`data` is judged by its goal. The cells whose ids are `leading` are drawn in any case."""
+def logged_section(data: Dataset, only: Collection[str] = ()) -> Iterator[Section]:
+    """`data` is judged by its goal. With `only`, just the cells of these ids are drawn."""
+    if only:
+        data = data.subset(cell for cell in data.cells if cell.id in only)
     results = data.finished()
     names = list(dict.fromkeys(n for r in results for n, c in r.logged.items() if len(c) > 1))
     if not names:
         return
-    figures = [_figure(data, name, n, leading) for n, name in enumerate(names[:_MOST_CURVES], 1)]
+    figures = [_figure(data, name, n) for n, name in enumerate(names[:_MOST_CURVES], 1)]
     rest = f"These are the first {_MOST_CURVES} of {len(names)} curves. MLflow shows them all."
     yield Section("Logged curves", [*figures, *([rest] if len(names) > _MOST_CURVES else [])])
 
 
-def _figure(data: Dataset, name: str, number: int, leading: Collection[str]) -> Figure:
+def _figure(data: Dataset, name: str, number: int) -> Figure:
     groups = data.grouped(data.instance_axes)
-    settings = _best_settings(data, leading)
+    settings = _best_settings(data)
     panels = []
     for title in plots.spread(list(groups), _MOST_INSTANCES):
         cells = {data.setting_of(cell): cell for cell in groups[title]}
@@ -36,16 +39,26 @@ def _figure(data: Dataset, name: str, number: int, leading: Collection[str]) -> 
             if setting in cells
             for line in _line(cells[setting], name, setting, colour)
         ]
-        panels.append(plots.panel("step", name, *lines, title=title))
+        panels.append(_with_legend_below(plots.panel("step", name, *lines, title=title)))
     note = "The mean of the replicates that logged each step, and its 95% interval."
     if len({data.setting_of(cell) for cell in data.cells}) > _MOST_LINES:
-        note += f" Only {_MOST_LINES} leading settings are drawn."
+        note += f" Only the {_MOST_LINES} best settings are drawn."
     if len(groups) > _MOST_INSTANCES:
         note += f" Only {_MOST_INSTANCES} of {len(groups)} instances are drawn."
     return Figure(f"logged_{number}", f"{name}, as logged", panels, note, (5.2, 4.2), columns=2)
 
 
-def _best_settings(data: Dataset, leading: Collection[str]) -> list[str]:
+def _with_legend_below(panel: plots.Panel) -> plots.Panel:
+    def draw(axes: Any) -> None:
+        panel(axes)
+        if legend := axes.get_legend():
+            legend.set_loc("upper center")
+            legend.set_bbox_to_anchor((0.5, -0.15))
+
+    return draw
+
+
+def _best_settings(data: Dataset) -> list[str]:
     """By their mean place on the instances. A setting comes last where it has no score."""
     cells = [cell for cell in data.cells if cell.results]
     scores = {cell.id: cell.estimate().mean for cell in cells}
@@ -53,7 +66,7 @@ def _best_settings(data: Dataset, leading: Collection[str]) -> list[str]:
     for group in data.subset(cells).grouped(data.instance_axes).values():
         scored = [cell for cell in group if math.isfinite(scores[cell.id])]
         for place, cell in enumerate(sorted(scored, key=lambda cell: scores[cell.id]), 1):
-            gains[data.setting_of(cell)] += math.inf if cell.id in leading else place / len(scored)
+            gains[data.setting_of(cell)] += place / len(scored)
     return sorted(gains, key=lambda setting: -gains[setting])[:_MOST_LINES]
 
 
