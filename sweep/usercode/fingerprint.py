@@ -14,6 +14,8 @@ import numpy as np
 
 # What Python and pydantic add to a class by themselves.
 _BOOKKEEPING = ("__dict__", "__weakref__", "__module__", "__firstlineno__", "__signature__")
+# Python 3.14's lazy annotations, which lead back to the class's whole namespace.
+_LAZY = ("__annotate_func__", "__annotations_cache__")
 _GENERATED = ("__pydantic", "_abc", "__abstractmethods", "__dataclass", "__slotnames", "__class_v")
 
 
@@ -105,7 +107,7 @@ def _class_parts(kind: type) -> Iterator[Any]:
         yield name, field.default_factory
     for name, member in sorted(vars(kind).items()):
         is_slot = type(member).__name__ in ("member_descriptor", "getset_descriptor")
-        if name not in _BOOKKEEPING and not name.startswith(_GENERATED) and not is_slot:
+        if name not in _BOOKKEEPING + _LAZY and not name.startswith(_GENERATED) and not is_slot:
             yield name, repr(member) if name == "__annotations__" else member
 
 
