@@ -118,7 +118,10 @@ def test_synced_files_survive_a_move_and_go_when_forgotten(command):
 
 
 def test_odd_files_stay_inside_and_limits_fail_only_their_trial():
-    sweep.run("function=keeping.odd", "function.how=links,bytes,files,points,text,none", *LOCAL)
+    # The default executor runs them in workers, from which the files must travel.
+    sweep.run(
+        "function=keeping.odd", "function.how=links,bytes,files,points,text,none", "tracking=none"
+    )
     results = {result.settings["function.how"]: result for result in stored()}
     assert contents(results["links"].folder) == {".._a_": b"odd", "latest": b"odd"}
     assert "outside, pipe" in results["links"].notes[0] and "secret" in results["links"].notes[0]
