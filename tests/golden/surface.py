@@ -40,7 +40,7 @@ def _members(name, kind):
             continue
         if issubclass(owner, Exception):
             found[f"{name} is a {owner.__name__}"] = "base"
-        for member in [*vars(owner), *vars(owner).get("__annotations__", {})]:
+        for member in [*vars(owner), *inspect.get_annotations(owner)]:
             value = getattr(owner, member, None)
             if member == "__init__":
                 found |= _parameters(name, value)
