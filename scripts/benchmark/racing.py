@@ -51,7 +51,7 @@ def on_all_replicates(seed: int, setting: int) -> list[float]:
     return [fitness(seed, setting, replicate) for replicate in range(REPLICATES)]
 
 
-class Tuner:
+class Contestant:
     """One tuner's view of a grid. A trial that it asks for again is counted only once."""
 
     def __init__(self, seed: int) -> None:
@@ -63,7 +63,7 @@ class Tuner:
         return fitness(self.seed, setting, replicate)
 
 
-class RaceTuner(Tuner):
+class RaceTuner(Contestant):
     def winner(self) -> int:
         return grid(self.seed).race.run(self._table)[0].setting
 
@@ -71,7 +71,7 @@ class RaceTuner(Tuner):
         return np.array([[self.run(each, row) for each in settings] for row in replicates])
 
 
-class TPETuner(Tuner):
+class TPETuner(Contestant):
     """TPE with its defaults, with or without the pruner that Optuna advises for such work."""
 
     def __init__(self, seed: int, budget: int, pruning: bool) -> None:

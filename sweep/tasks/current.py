@@ -10,14 +10,17 @@ from contextvars import ContextVar
 from copy import deepcopy
 from itertools import count
 from pathlib import Path
-from typing import SupportsFloat, SupportsIndex
+from typing import TYPE_CHECKING, SupportsFloat, SupportsIndex
 
 from sweep.core.result import Kept
-from sweep.core.trial import Trial
 from sweep.support.errors import StocksweepError
 from sweep.support.wording import listing, printable
 from sweep.tasks.folder import read_folder
-from sweep.tasks.function import seed_of
+
+# `import sweep` loads this module, and must not load NumPy.
+if TYPE_CHECKING:
+    from engine.core.streams import Streams
+    from sweep.core.trial import Trial
 
 MOST_POINTS, MOST_NAMES, _LONGEST_VALUE = 100_000, 1_000, 8_000
 _LARGEST_STEP = 2**53
@@ -79,14 +82,25 @@ def current_keeper() -> "Keeper":
     return keeper
 
 
+def seed_of(streams: "Streams") -> int:
+    """One replicate's seed, in a form that any library takes."""
+    return int(streams.generator("function").integers(2**31))
+
+
+def has_logged() -> bool:
+    """Whether the running trial has logged a metric, which then stands for its result."""
+    keeper = _own.get()
+    return bool(keeper and keeper.points)
+
+
 class Keeper:
     """Gathers what a trial keeps during one turn, on top of what it kept in earlier ones."""
 
-    def __init__(self, trial: Trial, earlier: Kept | None) -> None:
+    def __init__(self, trial: "Trial", earlier: Kept | None) -> None:
         self.trial, self.process = trial, os.getpid()
         self.was_asked_for = False
         self._kept = deepcopy(earlier) if earlier else Kept()
-        self._points = sum(map(len, self._kept.curves.values()))
+        self.points = sum(map(len, self._kept.curves.values()))
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self._folder: Path | None = None
         self._lock, self._is_over = threading.Lock(), False
@@ -125,11 +139,11 @@ class Keeper:
                 _require_room(self._kept.curves, name, "curves")
                 curve = self._kept.curves.get(name, {})
                 at = _free_step(curve) if whole is None else whole
-                if at not in curve and self._points == MOST_POINTS:
+                if at not in curve and self.points == MOST_POINTS:
                     raise ValueError(
                         f"the trial logged over {MOST_POINTS:,} points, the limit. Log less often"
                     )
-                self._points += at not in curve
+                self.points += at not in curve
                 self._kept.curves.setdefault(name, curve)[at] = value
 
     def label(self, parameters: Mapping[str, str], tags: Mapping[str, str]) -> None:

@@ -14,6 +14,7 @@ from engine.core.problem import Outcome
 from engine.core.streams import Streams
 from sweep.core.goal import Goal
 from sweep.core.task import Output, Task, Turn
+from sweep.tasks.current import has_logged, seed_of
 
 _MOST_VALUES, _MOST_NESTING, _LONGEST_TEXT = 1_000, 8, 100_000
 
@@ -34,12 +35,10 @@ class FunctionTask(Task[int]):
     def run(self, instance: int, turn: Turn) -> Output:
         seed = {"seed": instance} if self.takes_seed else {}
         arguments = {name: _own_copy(value) for name, value in self.arguments.items()}
-        return output_of(resolve_name(self.reference)(**arguments, **seed))
-
-
-def seed_of(streams: Streams) -> int:
-    """One replicate's seed, in a form that any library takes."""
-    return int(streams.generator("function").integers(2**31))
+        returned = resolve_name(self.reference)(**arguments, **seed)
+        if returned is None and has_logged():
+            return Output(None, Outcome(), evaluations=1)
+        return output_of(returned)
 
 
 def _own_copy(value: Any) -> Any:

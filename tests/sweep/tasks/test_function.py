@@ -46,3 +46,11 @@ def test_a_text_in_place_of_a_number_leaves_the_other_trials_their_numbers(comma
 )
 def test_what_cannot_be_stored_fails_its_trial(returned, message):
     assert message in sweep.run({"function": lambda: returned}, *LOCAL)["error"][0].as_py()
+
+
+def test_a_function_that_logs_its_result_need_not_return_it():
+    def train(x):
+        sweep.current_trial().log(0, loss=abs(x - 2))
+
+    race = [{"function": train, "function.x": [1, 2, 4]}, "replicates=3", "tune.confirm=2"]
+    assert sweep.tune(*race, "metric=loss", *LOCAL).best == {"function.x": 2}
