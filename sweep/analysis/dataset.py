@@ -175,6 +175,17 @@ class Dataset:
             cells.append(judged)
         return self.subset(cells)
 
+    def at_evaluations(self, budget: int) -> "Dataset":
+        """With the fitness that each trial had reached by then. One that had none is left out.
+
+        A search that stopped sooner keeps its last value. Other metrics are those of its end.
+        """
+        cells = []
+        for cell in self.cells:
+            cut = {number: _cut_at(result, budget) for number, result in cell.results.items()}
+            cells.append(replace(cell, results={n: each for n, each in cut.items() if each}))
+        return self.subset(cells)
+
     def is_sampled(self, key: str) -> bool:
         """Whether it is a number that was drawn from an interval."""
         levels = self.levels(key)
@@ -189,3 +200,13 @@ class Dataset:
         for cell in self.cells:
             failed += sorted(cell.failed, key=lambda result: result.replicate)
         return failed
+
+
+def _cut_at(result: Result, budget: int) -> Result | None:
+    if result.metrics.get("evaluations", 0) <= budget:
+        return result
+    curve = [point for point in result.curve if point[1] <= budget]
+    if not curve:
+        return None
+    metrics = result.metrics | {"fitness": curve[-1][2], "evaluations": budget}
+    return replace(result, metrics=metrics, curve=curve)

@@ -1,86 +1,119 @@
 """Which setting is best. Only trials of the same instance and replicate are compared."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from statistics import fmean
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.leader import contrasts_with_leader
+from sweep.analysis.scores import (
+    Measure,
+    final_fitness,
+    mean_over,
+    on_one_scale,
+    scores_on_instance,
+)
 from sweep.analysis.statistics import Contrast, Estimate, Series, estimate
-from sweep.core.result import Result, Unit
+from sweep.core.result import Unit
 
 UNITS: dict[Unit, str] = {"steps": "generations", "evaluations": "evaluations"}
-Measure = Callable[[Result], float]
+_UNKNOWN = Estimate(math.nan, math.nan, 0)
 
 
 class Standing(NamedTuple):
     """A setting's place in a ranking."""
 
     setting: str
+    # Failed trials are in it, with the scores that they are given. Unknown if none finished.
     fitness: Estimate
     # Its difference from the leader, or None for the leader.
     contrast: Contrast | None
     verdict: str
+    # How many of its trials failed, and of how many, on the instances of this ranking.
+    failed: int = 0
+    trials: int = 0
 
     @property
     def contends(self) -> bool:
         return self.verdict != "worse"
 
 
-def final_fitness(result: Result) -> float:
-    return result.metrics["fitness"]
+class _Entry(NamedTuple):
+    """What a setting brings to a ranking."""
+
+    scores: Series
+    cells: list[CellResults]
 
 
 def rank(data: Dataset, measure: Measure = final_fitness) -> list[Standing]:
     """The settings, leader first, on the instances that all of them ran. Empty if there are none.
 
-    Over several instances, each replicate counts once, as its mean.
+    Instances are put on one scale. Each replicate then counts once, as its mean over them.
     """
-    by_setting: dict[str, dict[str, Series]] = {}
-    for cell in data.cells:
-        if series := cell.series(measure):
-            instances = by_setting.setdefault(data.setting_of(cell), {})
-            instances[cell.describe(data.instance_axes)] = series
-    if not by_setting:
+    contests = list(_contests(data, measure).values())
+    names = dict.fromkeys(name for contest in contests for name in contest)
+    shared = [contest for contest in contests if len(contest) == len(names)]
+    if not shared:
         return []
-    shared = set.intersection(*(set(instances) for instances in by_setting.values()))
-    scores = {
-        setting: _mean_over([instances[name] for name in shared])
-        for setting, instances in by_setting.items()
+    scaled = on_one_scale([{name: each[name].scores for name in names} for each in shared])
+    entries = {
+        name: _Entry(
+            mean_over([scores[name] for scores in scaled]),
+            [cell for contest in shared for cell in contest[name].cells],
+        )
+        for name in names
     }
-    return _standings(scores) if all(scores.values()) else []
+    return _standings(entries)
 
 
 def rank_each_instance(data: Dataset) -> dict[str, list[Standing]]:
-    """A ranking of the settings that ran on each instance. Together, they err as seldom as one."""
-    contests = {}
-    for instance, cells in data.grouped(data.instance_axes).items():
-        if scores := {data.setting_of(cell): cell.values() for cell in cells if cell.results}:
-            contests[instance] = scores
-    rankings = sum(len(scores) > 1 for scores in contests.values())
-    return {instance: _standings(scores, rankings) for instance, scores in contests.items()}
+    """A ranking of the settings that ran on each instance. Each has the level to itself."""
+    contests = _contests(data, final_fitness)
+    return {instance: _standings(contest) for instance, contest in contests.items()}
 
 
 def common_budget(cells: Sequence[CellResults], unit: str) -> int:
-    """The most steps or evaluations that every one of the trials reached."""
-    spent = [result.metrics.get(unit, 0) for cell in cells for result in cell.results.values()]
-    return int(min(spent, default=0))
+    """The most steps or evaluations that every cell reached, in its longest trial.
+
+    A trial that stopped sooner keeps its last value, and so does a whole cell that was allowed
+    as many evaluations as the others spent.
+    """
+    reached, allowed = [], []
+    for cell in cells:
+        if cell.results:
+            reached.append(max(result.metrics.get(unit, 0) for result in cell.results.values()))
+            budget = cell.settings.get("algorithm.evaluations") if unit == "evaluations" else None
+            allowed.append(budget or reached[-1])
+    return int(min(min(allowed, default=0), max(reached, default=0)))
 
 
-def _mean_over(instances: Sequence[Series]) -> Series:
-    """On the replicates that every instance has: a mean without a hard one would flatter."""
-    if not instances:
-        return {}
-    complete = set.intersection(*(set(series) for series in instances))
-    return {number: fmean(series[number] for series in instances) for number in sorted(complete)}
+def _contests(data: Dataset, measure: Measure) -> dict[str, dict[str, _Entry]]:
+    """By instance, and then by setting. Without the instances on which nothing finished."""
+    contests = {}
+    for instance, cells in data.grouped(data.instance_axes).items():
+        scores = scores_on_instance(cells, measure)
+        if any(scores):
+            contests[instance] = {
+                data.setting_of(cell): _Entry(series, [cell])
+                for cell, series in zip(cells, scores, strict=True)
+                if series or (cell.failed and not cell.results)
+            }
+    return contests
 
 
-def _standings(scores: Mapping[str, Series], rankings: int = 1) -> list[Standing]:
+def _standings(entries: Mapping[str, _Entry]) -> list[Standing]:
+    """Settings that never finished come last. Empty if another has no score."""
+    scores = {
+        name: entry.scores
+        for name, entry in entries.items()
+        if any(cell.results for cell in entry.cells)
+    }
+    if not scores or not all(scores.values()):
+        return []
     leader, *others = _by_strength(scores)
-    tests = contrasts_with_leader(scores[leader], [scores[name] for name in others], rankings)
+    tests = contrasts_with_leader(scores[leader], [scores[name] for name in others])
     leading = estimate(scores[leader].values())
     standings = []
     for name, test in zip(others, tests, strict=True):
@@ -91,8 +124,16 @@ def _standings(scores: Mapping[str, Series], rankings: int = 1) -> list[Standing
         standings.append(
             Standing(name, fitness, test, "worse" if test.sign < 0 else "not separable")
         )
+    untested = Contrast(_UNKNOWN, math.nan, math.nan)
+    standings += [Standing(n, _UNKNOWN, untested, "worse") for n in entries if n not in scores]
     is_best = standings and not any(standing.contends for standing in standings)
-    return [Standing(leader, leading, None, "best" if is_best else "leads"), *standings]
+    standings.insert(0, Standing(leader, leading, None, "best" if is_best else "leads"))
+    return [_with_failures(each, entries[each.setting].cells) for each in standings]
+
+
+def _with_failures(standing: Standing, cells: Sequence[CellResults]) -> Standing:
+    failed = sum(len(cell.failed) for cell in cells)
+    return standing._replace(failed=failed, trials=sum(len(cell.trials()) for cell in cells))
 
 
 def _by_strength(scores: Mapping[str, Series]) -> list[str]:
