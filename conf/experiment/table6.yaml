@@ -1,6 +1,7 @@
 # Ignaciuk and Wieczorek (2020), Table 6: the settings of Tables 2 to 5, crossed.
 # Every setting gets the evaluations that the paper's own may use at most.
 replicates: 10
+network: unrestricted
 network.nodes: 21
 objective.phi: 10
 algorithm:

@@ -35,6 +35,7 @@ CASES = [
     *(f"{GA} policy={name}" for name in ["out", "nout"]),
     *(f"{GA} demand={name}" for name in ["gamma", "poisson", "normal"]),
     f"{GA} network=mesh policy=nout network.cyclic=true network.preparation=1",
+    f"{GA} network=unrestricted policy=nout",
     f"{GA} objective=weighted objective.round_fill_rate=true warmup=3 scenarios=5 seed=7",
     "network=n2 holdout=3 algorithm.generations=25",
     "network.nodes=4 objective=service scenarios=16 holdout=16 algorithm=gradient",

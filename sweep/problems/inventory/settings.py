@@ -16,7 +16,7 @@ from engine.core.streams import Streams
 from engine.jit.lanes import WIDTH
 from engine.problems.inventory.delivery import HistoryProblem, Refitted
 from engine.problems.inventory.demand import DemandDistribution
-from engine.problems.inventory.mesh import Mesh
+from engine.problems.inventory.mesh import RandomNetwork
 from engine.problems.inventory.network import Network
 from engine.problems.inventory.objective import Service, Weighted
 from engine.problems.inventory.problem import InventoryProblem, Policy
@@ -66,7 +66,7 @@ class InventorySettings(UnmetDemand, ProblemSettings):
         "target_met",
     )
 
-    network: Mesh | FixedNetwork
+    network: RandomNetwork | FixedNetwork
     demand: DemandDistribution | History
     objective: Weighted | Service
     policy: Policy = "out"
@@ -118,8 +118,9 @@ class InventorySettings(UnmetDemand, ProblemSettings):
 
     @property
     def size(self) -> int:
-        mesh = self.network
-        return mesh.nodes if isinstance(mesh, Mesh) else len(mesh.topology.network.nodes)
+        if isinstance(self.network, RandomNetwork):
+            return self.network.nodes
+        return len(self.network.topology.network.nodes)
 
     def build(self, streams: Streams) -> InventoryProblem:
         holdout = partial(self._draw, streams, "holdout") if self.holdout else None
@@ -204,7 +205,7 @@ class InventorySettings(UnmetDemand, ProblemSettings):
             )
 
     def _network(self, streams: Streams) -> Network:
-        if isinstance(self.network, Mesh):
+        if isinstance(self.network, RandomNetwork):
             return self.network.build(streams.generator("network"))
         return self._in_periods or self.network.topology.network
 
@@ -235,8 +236,8 @@ def _scenarios_for_service(nodes: int, horizon: int, warmup: int) -> int:
     return max(min(wanted, MAX_DEMAND_VALUES // (nodes * (warmup + horizon))), 1)
 
 
-def _node_names(network: Mesh | FixedNetwork) -> NodeNames:
-    if isinstance(network, Mesh):
+def _node_names(network: RandomNetwork | FixedNetwork) -> NodeNames:
+    if isinstance(network, RandomNetwork):
         names = network.node_names()
         return NodeNames(names, shops=names)
     return node_names(network.topology.network)
