@@ -2,6 +2,7 @@
 # The paper does not list its distributions' parameters. These are ours.
 replicates: 60
 horizon: 50
+network: unrestricted
 network.nodes: range(5, 75, 5)
 objective.phi: 10
 grids:

@@ -31,6 +31,7 @@ def anytime_critical_value(count: int, alpha: float) -> float:
     return float(brentq(excess, 0, _LARGEST_STATISTIC))
 
 
+@cache
 def one_look_critical_value(count: int, alpha: float) -> float:
     """Student's, which is valid only for a sample whose size was fixed beforehand."""
     return float(stdtrit(count - 1, 1 - alpha / 2)) if count > 1 else math.inf

@@ -56,6 +56,8 @@ class Manifest:
     is_sample: bool = False
     # Whether `sweep plan` made it, with a trial for each product.
     is_plan: bool = False
+    # Whether the number of replicates may depend on their results, as in `sweep paper`.
+    in_rounds: bool = False
     goal: DeclaredGoal = DeclaredGoal()  # noqa: RUF009
     roles: KeyRoles = KeyRoles(COMPETING_SECTIONS)  # noqa: RUF009
     # What the tuning of a space has found, for its report. See `TuningRecord`.

@@ -27,6 +27,7 @@ class Schedule:
     roles: KeyRoles = KeyRoles()  # noqa: RUF009
     is_plan: bool = False
     tuning_record: TuningRecord | None = None
+    in_rounds: bool = False
 
     def manifest(self) -> Manifest:
         cells: dict[str, ScheduledCell] = {}
@@ -47,6 +48,7 @@ class Schedule:
             notes=self.notes,
             is_sample="samples" in self.given_keys,
             is_plan=self.is_plan,
+            in_rounds=self.in_rounds,
             goal=self.goal,
             roles=self.roles,
             tuning=self.tuning_record._asdict() if self.tuning_record else {},

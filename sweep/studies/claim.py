@@ -1,15 +1,16 @@
 """A paper's claim, put so that replicates can decide it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from sweep.analysis.dataset import CellResults
+from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import Series, minus
 
 # "above" says that there is an effect, so one too small to matter refutes the claim.
-# The other two say that a bound is kept, so a miss too small to matter confirms it.
-Relation = Literal["above", "at least", "at most"]
+# The next two say that a bound is kept, so a miss too small to matter confirms it.
+# "never below" says that a setting is best, so any clear miss refutes it, however small.
+Relation = Literal["above", "at least", "at most", "never below"]
 
 
 class Margin(NamedTuple):
@@ -43,6 +44,7 @@ class Claim:
         relation: How each mean is claimed to stand to the threshold.
         threshold: The value that it is compared with.
         unit: What follows a number in the report, such as "%".
+        in_rounds: Whether the number of replicates may depend on their results.
     """
 
     statement: str
@@ -52,6 +54,22 @@ class Claim:
     relation: Relation = "above"
     threshold: float = 0.0
     unit: str = ""
+    in_rounds: bool = True
+
+
+def as_run(claims: Callable[[Dataset], Iterable[Claim]]) -> Callable[[Dataset], Iterator[Claim]]:
+    """Tells each of a study's claims how its replicates were chosen."""
+
+    def told(data: Dataset) -> Iterator[Claim]:
+        in_rounds = was_run_in_rounds(data)
+        return (replace(claim, in_rounds=in_rounds) for claim in claims(data))
+
+    return told
+
+
+def was_run_in_rounds(data: Dataset) -> bool:
+    """Unequal replicates are what the rounds of an earlier command leave."""
+    return data.manifest.in_rounds or len({len(cell.trials()) for cell in data.cells}) > 1
 
 
 def lead(subject: str, one: CellResults, other: CellResults) -> Comparison:

@@ -10,6 +10,7 @@ def explain(judgement: Judgement) -> str:
     if not judgement.evidence:
         return "None of the cells that this claim needs was run."
     sentences = [_measured(judgement), _missing(judgement), _outlook(judgement)]
+    sentences.append(_fragility(judgement))
     return " ".join(sentence for sentence in sentences if sentence)
 
 
@@ -28,7 +29,10 @@ def _measured(judgement: Judgement) -> str:
     text = f"{subject[0].upper()}{subject[1:]} is {_interval(evidence)}"
     text += f", over {counted(evidence.count, sample)}."
     is_negligible = evidence.is_negligible and evidence.status != "open"
-    if is_negligible and evidence.claim.threshold:
+    if evidence.status == "fails" and evidence.claim.relation == "never below":
+        is_small = -evidence.excess < evidence.claim.margin.size
+        text += f" So that rival is clearly ahead{', by less than the margin' * is_small}."
+    elif is_negligible and evidence.claim.threshold:
         text += " That is too close to the claim for the difference to matter."
     elif is_negligible:
         text += " That is too small to matter."
@@ -61,12 +65,23 @@ def _missing(judgement: Judgement) -> str:
 
 def _outlook(judgement: Judgement) -> str:
     needed = judgement.replicates_needed
-    return f"About {needed:,} replicates would decide it." if needed else ""
+    if not needed:
+        return ""
+    return f"About {needed:,} replicates would decide it: --max-replicates {needed} allows them."
+
+
+def _fragility(judgement: Judgement) -> str:
+    changes = [
+        f"{verdict} at {name} the margin"
+        for name, factor in (("half", 0.5), ("twice", 2))
+        if (verdict := judgement.verdict_at(factor)) != judgement.verdict
+    ]
+    return f"The verdict is fragile: it would be {', and '.join(changes)}." if changes else ""
 
 
 def _interval(evidence: Evidence) -> str:
     """To two digits of the interval, or of the margin where the values do not vary."""
-    half_width, unit = evidence.half_width(), evidence.claim.unit
+    half_width, unit = evidence.half_width, evidence.claim.unit
     scale = half_width if 0 < half_width < math.inf else evidence.claim.margin.size
     scale = max(scale, evidence.claim.margin.size / 10)
     decimals = max(1 - math.floor(math.log10(scale)), 0)

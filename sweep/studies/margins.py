@@ -1,20 +1,22 @@
-"""The margins of practical equivalence that the inventory papers share.
+"""The margins of practical equivalence, and the one rule that gives them all.
 
-One rule gives every margin in every study: half of the smallest difference, in that quantity, that
-the authors themselves print or draw a conclusion from.
+A margin is half of the smallest difference, in its quantity, from which the paper concludes that
+one thing is better than another. Where the paper only states a figure, it is half of a unit in
+that figure's last digit.
 """
+
+from collections.abc import Iterable
 
 from sweep.studies.claim import Margin
 
-FITNESS = Margin(
-    0.005,
-    "It is about half of the 0.011 in fitness by which Ignaciuk and Wieczorek (2020) prefer "
-    "15% mutation to 10%.",
-)
-SHARE_OF_FITNESS = Margin(
-    0.6, "It is the margin for fitness, 0.005, as a share of the published fitness of about 0.89."
-)
-COST = Margin(
-    2.5, "It is half of the smallest saving, 5%, that Ignaciuk and Wieczorek (2020) report."
-)
-FILL_RATE = Margin(0.5, "The papers print fill rates in whole percent.")
+
+def half_of_smallest(differences: Iterable[float], unit: str, source: str) -> Margin:
+    smallest = min(differences)
+    return Margin(smallest / 2, f"It is half of {smallest:.2g}{unit}, the smallest {source}.")
+
+
+def half_of_last_digit(figure: str) -> Margin:
+    """For a figure as the paper states it, such as "98%"."""
+    decimals = len(figure.rstrip("%").partition(".")[2])
+    reason = f"It is half of a unit in the last digit of the paper's {figure}."
+    return Margin(0.5 / 10**decimals, reason)

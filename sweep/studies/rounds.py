@@ -29,7 +29,10 @@ def run_studies(
 ) -> list[Dataset]:
     """Run the schedules, and then the rounds. Without a `cap`, each study has its own."""
     datasets = {}
-    waiting, announced = list(schedules), ""
+    waiting = [
+        replace(each, in_rounds=add_replicates and _has_room(each, cap)) for each in schedules
+    ]
+    announced = ""
     while waiting:
         session.run(waiting)
         extended = []
@@ -37,7 +40,7 @@ def run_studies(
             data = datasets[schedule.location.name] = load_dataset(
                 Store.of(schedule), schedule.manifest()
             )
-            if add_replicates and not session.has_stopped:
+            if schedule.in_rounds and not session.has_stopped:
                 larger = _next_round(schedule, data, cap)
                 if len(larger.trials) > len(schedule.trials):
                     extended.append(larger)
@@ -66,6 +69,12 @@ def replicates_wanted(
                 for cell in cells:
                     wanted[cell] = max(wanted[cell], min(math.ceil(_GROWTH * count), cap))
     return wanted
+
+
+def _has_room(schedule: Schedule, cap: int | None) -> bool:
+    """A cap that the first round already reaches fixes the number of replicates."""
+    most = cap or STUDIES[str(schedule.experiment)].most_replicates
+    return max((trial.replicate + 1 for trial in schedule.trials), default=most) < most
 
 
 def _next_round(schedule: Schedule, data: Dataset, cap: int | None) -> Schedule:

@@ -1,12 +1,13 @@
-"""Judges a claim. docs/findings.md states the method."""
+"""Judges a claim. docs/claims.md states the method."""
 
 import math
 import statistics
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from sweep.analysis.sequential import anytime_critical_value, one_look_critical_value
-from sweep.analysis.statistics import ALPHA
+from sweep.analysis.statistics import ALPHA, Estimate
 from sweep.studies.claim import Claim, Comparison
 
 Verdict = Literal["reproduced", "not reproduced", "inconclusive"]
@@ -14,7 +15,8 @@ Status = Literal["holds", "fails", "open", "lacks data"]
 
 # Replicates that give no value, say for failing, may differ from those that do.
 _LEAST_SHARE_WITH_VALUES = 0.75
-_MOST_REPLICATES_FORESEEN = 10**6
+# The highest cap that a command takes.
+MOST_REPLICATES = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +35,14 @@ class Evidence:
         difference = self.mean - self.claim.threshold
         return -difference if self.claim.relation == "at most" else difference
 
-    def half_width(self, alpha: float = ALPHA) -> float:
-        if self.comparison.cells is None:
-            critical = one_look_critical_value(self.count, alpha)
-        else:
+    @property
+    def half_width(self) -> float:
+        # Any one comparison can refute a claim, so they share the chance of doing so wrongly.
+        alpha = ALPHA / len(self.claim.comparisons)
+        if self.claim.in_rounds and self.comparison.cells is not None:
             critical = anytime_critical_value(self.count, alpha)
+        else:
+            critical = one_look_critical_value(self.count, alpha)
         if math.isinf(critical):
             return math.inf
         return critical * self.deviation / math.sqrt(self.count)
@@ -48,20 +53,19 @@ class Evidence:
         cells = self.comparison.cells or []
         return min((len(cell.trials()) for cell in cells), default=self.count)
 
-    @property
+    @cached_property
     def status(self) -> Status:
         if not self.count or self.count < _LEAST_SHARE_WITH_VALUES * self.replicates_run:
             return "lacks data"
-        # Any one comparison can refute a claim, so they share the chance of doing so wrongly.
-        # Confirming takes all of them, which needs no correction.
-        lowest = self.excess - self.half_width()
-        highest = self.excess + self.half_width(ALPHA / len(self.claim.comparisons))
+        lowest, highest = self.excess - self.half_width, self.excess + self.half_width
         margin = self.claim.margin.size
         # A difference counts only if it is shown to be real, and is estimated to matter.
         if self.claim.relation == "above":
             if highest < margin:
                 return "fails"
             return "holds" if lowest > 0 and self.excess >= margin else "open"
+        if self.claim.relation == "never below" and highest < 0:
+            return "fails"
         if lowest > -margin:
             return "holds"
         return "fails" if highest < 0 and self.excess <= -margin else "open"
@@ -69,7 +73,7 @@ class Evidence:
     @property
     def is_negligible(self) -> bool:
         """Whether the mean is shown to be within the margin of the threshold."""
-        return abs(self.excess) + self.half_width() < self.claim.margin.size
+        return abs(self.excess) + self.half_width < self.claim.margin.size
 
 
 @dataclass(frozen=True)
@@ -89,20 +93,32 @@ class Judgement:
             return "reproduced"
         return "inconclusive"
 
+    def verdict_at(self, factor: float) -> Verdict:
+        """With that multiple of the claim's margin."""
+        margin = self.claim.margin._replace(size=factor * self.claim.margin.size)
+        claim = replace(self.claim, margin=margin)
+        return Judgement(claim, [replace(each, claim=claim) for each in self.evidence]).verdict
+
+    @property
+    def is_fragile(self) -> bool:
+        """Whether the verdict changes at half or twice the margin."""
+        return any(self.verdict_at(factor) != self.verdict for factor in (0.5, 2))
+
     @property
     def replicates_needed(self) -> int | None:
         """About how many would decide an open claim, if its means and deviations stayed put.
 
-        None if the claim is decided, or if more replicates would not help.
+        None if the claim is decided, if more replicates would not help, or if their number was
+        fixed beforehand.
         """
         undecided = self.with_status("open")
-        if self.verdict != "inconclusive" or not undecided:
+        if self.verdict != "inconclusive" or not undecided or not self.claim.in_rounds:
             return None
         if any(each.count < 2 or each.comparison.cells is None for each in undecided):
             return None
         count = min(each.count for each in undecided)
-        while count < _MOST_REPLICATES_FORESEEN:
-            count = math.ceil(1.1 * count)
+        while count < MOST_REPLICATES:
+            count = min(math.ceil(1.1 * count), MOST_REPLICATES)
             foreseen = [
                 replace(each, count=max(count, each.count)) if each in undecided else each
                 for each in self.evidence
@@ -117,6 +133,12 @@ def judge(claim: Claim) -> Judgement:
     return Judgement(
         claim, sorted(evidence, key=lambda each: each.excess if each.count else math.inf)
     )
+
+
+def intervals(claim: Claim) -> list[Estimate]:
+    """Of its comparisons, in their order, for a table that must agree with the verdict."""
+    evidence = (_weigh(claim, comparison) for comparison in claim.comparisons)
+    return [Estimate(each.mean, each.half_width, each.count) for each in evidence]
 
 
 def _weigh(claim: Claim, comparison: Comparison) -> Evidence:

@@ -1,15 +1,18 @@
 """Table II of the paper: the front of cost against unmet demand."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import Series, estimate, shifted
-from sweep.problems.inventory.fronts import FULL, cost_at, stored_front
+from sweep.core.result import Result
+from sweep.problems.inventory.fronts import stored_front
 from sweep.reports import plots
 from sweep.reports.document import Block, Figure
 from sweep.reports.table import Table
-from sweep.studies.claim import Claim, Comparison, Margin
+from sweep.studies.claim import Claim, Comparison, as_run
+from sweep.studies.margins import half_of_last_digit
 from sweep.studies.published import published
 from sweep.studies.ratios import percent_of
 from sweep.studies.study import Study
@@ -18,8 +21,13 @@ MUTATION = "algorithm.mutation"
 
 
 def _costs(cell: CellResults, unmet_percent: float) -> Series:
-    fill_rate = min(1 - unmet_percent / 100, FULL)
-    return cell.series(lambda result: cost_at(stored_front(result), fill_rate))
+    """Of the cheapest solution that Table II, in whole percent, would list at that or less."""
+
+    def cheapest(result: Result) -> float:
+        cost, unmet = stored_front(result).T
+        return float(min(cost[100 * unmet < unmet_percent + 0.5], default=math.nan))
+
+    return cell.series(cheapest)
 
 
 def _name(cell: CellResults) -> str:
@@ -33,7 +41,8 @@ def _present(data: Dataset) -> Iterator[Block]:
     columns: dict[str, list[Any]] = {"unmet demand, %": unmet, "published cost": their_costs}
     for name, cell in cells.items():
         columns[f"cost, {name}"] = [estimate(_costs(cell, percent).values()) for percent in unmet]
-    yield Table.from_columns("nsga2019", "Table II: the front", columns, "0% is read at 0.5%.")
+    note = "Ours is the cheapest solution whose unmet demand rounds to that percentage or less."
+    yield Table.from_columns("nsga2019", "Table II: the front", columns, note)
 
     rows = [
         [name, len(cell.results), cell.estimate("hypervolume"), cell.estimate("seconds")]
@@ -52,6 +61,7 @@ def _present(data: Dataset) -> Iterator[Block]:
     yield Figure("nsga2019_front", "The front", [panel], "Ours are of the first replicate.")
 
 
+@as_run
 def _claims(data: Dataset) -> Iterator[Claim]:
     theirs = data.find({MUTATION: "uniform"})
     ratios = shifted(percent_of(_costs(theirs, 0), _costs(theirs, 10)), 0, factor=0.01)
@@ -59,7 +69,7 @@ def _claims(data: Dataset) -> Iterator[Claim]:
         "Giving up 10% of demand cuts the cost about fourfold",
         "The cost falls from 44,551 at full service to 11,080 at 90%.",
         [Comparison("the ratio of the cost at full service to that at 90%", ratios, [theirs])],
-        Margin(0.5, "A ratio of 3.5 still rounds to fourfold."),
+        half_of_last_digit("4"),
         "at least",
         threshold=4,
     )

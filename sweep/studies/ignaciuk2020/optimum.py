@@ -10,8 +10,8 @@ from sweep.core.result import Result
 from sweep.problems.inventory.fronts import stored_front
 from sweep.reports import curves, plots
 from sweep.reports.document import Figure
-from sweep.studies import margins
 from sweep.studies.claim import Claim, Comparison
+from sweep.studies.ignaciuk2020 import margins
 from sweep.studies.ratios import percent_of
 
 _GENERATIONS = 36

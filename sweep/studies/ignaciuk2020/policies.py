@@ -10,12 +10,13 @@ from sweep.problems.inventory.networks import N1, N2
 from sweep.reports import curves, plots
 from sweep.reports.document import Block, Figure
 from sweep.reports.table import Table
-from sweep.studies.claim import Claim
+from sweep.studies.claim import Claim, as_run
 from sweep.studies.ignaciuk2020.optimum import optimum, optimum_claim, optimum_figure
 from sweep.studies.ignaciuk2020.savings import (
     POLICIES,
     claims_on_n1,
     claims_on_n2,
+    savings_by_weights_table,
     savings_table,
     searches,
 )
@@ -118,6 +119,7 @@ def _present_n1(data: Dataset) -> Iterator[Block]:
     yield from optimum_figure(data, [data.find(_SHOWN | {"policy": name}) for name in POLICIES])
 
 
+@as_run
 def _claims_n1(data: Dataset) -> Iterator[Claim]:
     yield from claims_on_n1(data)
     for policy in POLICIES:
@@ -127,6 +129,7 @@ def _claims_n1(data: Dataset) -> Iterator[Claim]:
 def _present_n2(data: Dataset) -> Iterator[Block]:
     yield from _drawing(data, 9)
     yield _weights_table(data, "table9", "Table 9: 25 pairs of weights on N2")
+    yield savings_by_weights_table(data)
     yield savings_table(data, "table9")
     yield from _levels_figure(data)
     yield _trade_off(data, "table9", 11)

@@ -2,82 +2,104 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
-from sweep.analysis.dataset import Dataset
+from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import Series, estimate, minus
 from sweep.problems.inventory.fronts import FULL, cost_at, stored_front
 from sweep.reports import plots
 from sweep.reports.document import Block, Figure
 from sweep.reports.table import Table
-from sweep.studies import margins
-from sweep.studies.claim import Claim, Comparison
+from sweep.studies.claim import Claim, Comparison, as_run
+from sweep.studies.ignaciuk2020 import margins
 from sweep.studies.ignaciuk2020.savings import POLICIES
 from sweep.studies.ratios import saving
 from sweep.studies.study import Study
 
-SUPPLIERS = "network.suppliers"
+NODES, SUPPLIERS = "network.nodes", "network.suppliers"
 _FILL_RATES = {"full service": FULL, "90%": 0.9}
 
 
-def _cost(data: Dataset, suppliers: int, policy: str, fill_rate: float) -> Series:
-    cell = data.find({SUPPLIERS: suppliers, "policy": policy})
-    return cell.series(lambda result: cost_at(stored_front(result), fill_rate))
+class _Network(NamedTuple):
+    nodes: int
+    suppliers: int
+
+    def cell(self, data: Dataset, policy: str) -> CellResults:
+        return data.find({NODES: self.nodes, SUPPLIERS: self.suppliers, "policy": policy})
+
+    def cost(self, data: Dataset, policy: str, fill_rate: float) -> Series:
+        cell = self.cell(data, policy)
+        return cell.series(lambda result: cost_at(stored_front(result), fill_rate))
+
+    def saved(self, data: Dataset, fill_rate: float) -> Series:
+        return saving(self.cost(data, "nout", fill_rate), self.cost(data, "out", fill_rate))
 
 
-def _saved(data: Dataset, suppliers: int, fill_rate: float) -> Series:
-    out = _cost(data, suppliers, "out", fill_rate)
-    return saving(_cost(data, suppliers, "nout", fill_rate), out)
-
-
-def _counts(data: Dataset) -> list[int]:
-    return sorted(data.levels(SUPPLIERS), key=lambda count: count or 0)
+def _networks(data: Dataset) -> list[_Network]:
+    """Those with a stated number of suppliers, the simplest first."""
+    found = {_Network(cell[NODES], cell[SUPPLIERS]) for cell in data.cells}
+    return sorted(each for each in found if all(isinstance(count, int) for count in each))
 
 
 def _present(data: Dataset) -> Iterator[Block]:
-    counts = _counts(data)
+    networks = _networks(data)
+    if not networks:
+        return
     costs, savings = {}, {}
     for (name, rate), policy in product(_FILL_RATES.items(), POLICIES):
-        by_count = [_cost(data, count, policy, rate) for count in counts]
-        costs[f"{policy.upper()}, {name}"] = [estimate(each.values()) for each in by_count]
+        by_network = [each.cost(data, policy, rate) for each in networks]
+        costs[f"{policy.upper()}, {name}"] = [estimate(each.values()) for each in by_network]
     for name, rate in _FILL_RATES.items():
-        by_count = [_saved(data, count, rate) for count in counts]
-        savings[f"NOUT saves at {name}, %"] = [estimate(each.values()) for each in by_count]
-    replicates = [each.n for each in costs["OUT, 90%"]]
-    columns: dict[str, list[Any]] = {"suppliers": counts, "n": replicates, **costs, **savings}
-    yield Table.from_columns("figure12_costs", "Holding cost by suppliers a node", columns)
-    bars = plots.bars(list(map(str, counts)), costs)
-    title = "Figure 12: cost against the number of suppliers"
-    yield Figure("figure12", title, [plots.panel("suppliers a node", "holding cost", bars)])
+        by_network = [each.saved(data, rate) for each in networks]
+        savings[f"NOUT saves at {name}, %"] = [estimate(each.values()) for each in by_network]
+    columns: dict[str, list[Any]] = {
+        "nodes": [each.nodes for each in networks],
+        "suppliers": [each.suppliers for each in networks],
+        "n": [each.n for each in costs["OUT, 90%"]],
+    }
+    yield Table.from_columns("figure12_costs", "Holding cost by network", columns | costs | savings)
+    bars = plots.bars([f"{each.nodes}, {each.suppliers}" for each in networks], costs)
+    panel = plots.panel("nodes, and suppliers of each", "holding cost", bars)
+    yield Figure("figure12", "Figure 12: cost against the network's complexity", [panel])
 
 
+@as_run
 def _claims(data: Dataset) -> Iterator[Claim]:
-    counts = _counts(data)
-    if len(counts) < 2:
+    networks = _networks(data)
+    if not networks:
         return
-    few, many = counts[0], counts[-1]
-    change = f"from {few} to {many} suppliers"
-    for policy in POLICIES:
-        cells = [data.find({SUPPLIERS: count, "policy": policy}) for count in (few, many)]
-        falls = []
-        for name, rate in _FILL_RATES.items():
-            fall = _fall(_cost(data, few, policy, rate), _cost(data, many, policy, rate))
-            falls.append(Comparison(f"the fall in cost {change}, at {name},", fall, cells))
-        yield Claim(
-            f"Under {policy.upper()}, the holding cost falls as nodes get more suppliers",
-            "The costs decrease with more connections (Figure 12).",
-            falls,
-            margins.COST,
-            unit="%",
-        )
-    cells = data.where({SUPPLIERS: few}) + data.where({SUPPLIERS: many})
-    growth = []
+    simple, largest = networks[0], networks[-1]
+    denser = max(each for each in networks if each.nodes == simple.nodes)
+    if largest != denser:
+        yield from _changes(data, simple, largest, "As networks get more nodes and suppliers")
+    if denser != simple:
+        design = f"With more suppliers at a fixed {simple.nodes} nodes (our design)"
+        yield from _changes(data, simple, denser, design)
+
+
+def _changes(data: Dataset, before: _Network, after: _Network, design: str) -> Iterator[Claim]:
+    cells = [each.cell(data, policy) for each in (before, after) for policy in POLICIES]
+    change = f"from {before.suppliers} to {after.suppliers} suppliers"
+    if before.nodes != after.nodes:
+        change += f" and {before.nodes} to {after.nodes} nodes"
+    falls, growth = [], []
     for name, rate in _FILL_RATES.items():
-        gained = minus(_saved(data, many, rate), _saved(data, few, rate))
+        for policy in POLICIES:
+            fall = _fall(before.cost(data, policy, rate), after.cost(data, policy, rate))
+            subject = f"the fall in {policy.upper()}'s cost {change}, at {name},"
+            falls.append(Comparison(subject, fall, cells))
+        gained = minus(after.saved(data, rate), before.saved(data, rate))
         growth.append(Comparison(f"the growth of the saving {change}, at {name},", gained, cells))
     yield Claim(
-        "NOUT's saving grows as nodes get more suppliers",
-        "NOUT's advantage is larger in better connected networks (Figure 12).",
+        f"{design}, the holding cost falls",
+        "The overall cost falls, although the networks have more nodes (Figure 12).",
+        falls,
+        margins.COST,
+        unit="%",
+    )
+    yield Claim(
+        f"{design}, NOUT's saving grows",
+        "NOUT's gain grows for larger and more intricate networks (Figure 12).",
         growth,
         margins.COST,
         unit=" points",
@@ -98,10 +120,11 @@ def _fall(before: Series, after: Series) -> Series:
 STUDIES = {
     "figure12": Study(
         "Figure 12: suppliers",
-        "We assume random meshes of 10 nodes and 5 sources, and read each cost off an NSGA-II "
-        "front. Full service is 99.5%, which the paper would print as 100%. Its values appear only "
-        "in the figure, which our copy lacks.",
-        (SUPPLIERS, "policy"),
+        "The paper's three networks have 3, 4 and 5 suppliers a node, and grow, to sizes that it "
+        "does not give. We assume 10, 15 and 21 nodes. Beside them, our own design keeps 10 nodes. "
+        "Each cost is read off an NSGA-II front. Full service is 99.5%, which the paper would "
+        "print as 100%. Its values appear only in the figure, which our copy lacks.",
+        (NODES, SUPPLIERS, "policy"),
         _present,
         _claims,
     )

@@ -33,7 +33,8 @@ STUDIES = {
     "survey": Study(
         "The wider survey",
         "The paper gives neither the parameters nor the results of its survey. We take two "
-        "settings of each distribution, on random meshes over 50 periods; OUT, γ = 1, φ = 10.",
+        "settings of each distribution, on unrestricted networks over 50 periods; OUT, γ = 1, "
+        "φ = 10.",
         (NODES, *_DEMAND),
         _present,
         default=False,

@@ -6,8 +6,8 @@ from typing import Any
 
 from sweep.analysis.dataset import Dataset
 from sweep.core.trial import describe
-from sweep.studies import margins
-from sweep.studies.claim import Claim, Comparison, Margin, lead
+from sweep.studies.claim import Claim, Comparison, as_run, lead
+from sweep.studies.ignaciuk2020 import margins
 from sweep.studies.published import published, published_row
 from sweep.studies.ratios import percent_of
 
@@ -30,6 +30,7 @@ _RIVALS: dict[str, list[Any]] = {
 }
 
 
+@as_run
 def population_claims(data: Dataset) -> Iterator[Claim]:
     ten = data.find({POPULATION: 10})
     sizes = {int(row["value"]) for row in published("table2")} | set(data.levels(POPULATION))
@@ -39,50 +40,54 @@ def population_claims(data: Dataset) -> Iterator[Claim]:
         subject = f"the fitness of 10 individuals, as a share of that of {size},"
         shares = percent_of(ten.values(), rival.values())
         comparisons.append(Comparison(subject, shares, [ten, rival]))
+    theirs = 100 * published_row("table2", value=10)["fitness"] / margins.BEST_FITNESS
     yield Claim(
         "10 individuals suffice",
-        "They reach 98.6% of the fitness of the best size, which is 100.",
+        f"They reach {theirs:.1f}% of the fitness of the best size, which is 100.",
         comparisons,
         margins.SHARE_OF_FITNESS,
         "at least",
-        threshold=98.6,
+        threshold=theirs,
         unit="%",
     )
 
 
+@as_run
 def selection_claims(data: Dataset) -> Iterator[Claim]:
     tournament = data.find({SELECTION: "tournament"})
     their_best = published_row("table3", value="tournament")["fitness"]
     for selection, name in ("roulette", "roulette"), ("sus", "SUS"):
         ours = lead(f"tournament's lead over {name}", tournament, data.find({SELECTION: selection}))
-        theirs = round(their_best - published_row("table3", value=selection)["fitness"], 2)
+        theirs = round(their_best - published_row("table3", value=selection)["fitness"], 4)
         reported = f"Tournament beats {name} by {theirs:.2f} in fitness."
         yield Claim(f"Tournament selection beats {name}", reported, [ours], margins.FITNESS)
         yield Claim(
             f"Tournament beats {name} by as much as published",
             reported,
             [ours],
-            Margin(theirs / 2, "It is half of the published lead, since our instances differ."),
+            margins.FITNESS,
             "at least",
             threshold=theirs,
         )
 
 
+@as_run
 def crossover_claims(data: Dataset) -> Iterator[Claim]:
     two = data.find({CROSSOVER: "two_point"})
     comparisons = []
     for points in sorted({*_MORE_POINTS, *data.levels(POINTS)} - {1, 2}):
         rival = data.find({CROSSOVER: "k_point", POINTS: points})
-        comparisons.append(lead(f"the gain in fitness from {points} points over two", rival, two))
+        comparisons.append(lead(f"the lead of two points over {points}", two, rival))
     yield Claim(
         "More than two crossover points do not help",
         "The text says that more points did not improve the results.",
         comparisons,
         margins.FITNESS,
-        "at most",
+        "never below",
     )
 
 
+@as_run
 def mutation_claims(data: Dataset) -> Iterator[Claim]:
     theirs = data.find({RATE: 0.15})
 
@@ -103,14 +108,15 @@ def mutation_claims(data: Dataset) -> Iterator[Claim]:
     )
     rates = {float(row["value"]) for row in published("table5")} | set(data.levels(RATE))
     yield Claim(
-        "No moderate rate beats 15% mutation by enough to matter",
-        "15% is best. It leads the rates from 1% to 25% by 0.002 to 0.013.",
-        [lead_over(rate) for rate in sorted(rates - {0, 0.15, 0.5})],
+        "15% is the best rate of mutation",
+        "It leads the rates from 1% to 25% by 0.002 to 0.013.",
+        [lead_over(rate) for rate in sorted(rates - {0.15})],
         margins.FITNESS,
-        "at least",
+        "never below",
     )
 
 
+@as_run
 def recommendation_claims(data: Dataset) -> Iterator[Claim]:
     theirs = data.find(RECOMMENDED)
     levels = [dict.fromkeys([*values, *data.levels(key)]) for key, values in _RIVALS.items()]
@@ -119,12 +125,12 @@ def recommendation_claims(data: Dataset) -> Iterator[Claim]:
         setting = dict(zip(_RIVALS, values, strict=True))
         if setting != RECOMMENDED:
             rival = data.find(setting)
-            subject = f"the gain in fitness from {describe(setting, setting)}"
-            comparisons.append(lead(subject, rival, theirs))
+            subject = f"its lead over {describe(setting, setting)}"
+            comparisons.append(lead(subject, theirs, rival))
     yield Claim(
-        "At equal evaluations, no setting beats the recommended one by enough to matter",
+        "The recommended setting is the best at equal evaluations",
         "Table 6 recommends 10 individuals, tournaments, two-point crossover and 15% mutation.",
         comparisons,
         margins.FITNESS,
-        "at most",
+        "never below",
     )

@@ -8,7 +8,8 @@ from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import Series, estimate, minus
 from sweep.reports.document import Block
 from sweep.reports.table import Number, Table
-from sweep.studies.claim import Claim, Comparison, Margin
+from sweep.studies.claim import Claim, Comparison, as_run
+from sweep.studies.margins import half_of_smallest
 from sweep.studies.published import published_row
 from sweep.studies.study import Study
 
@@ -17,7 +18,13 @@ INSTANCE, CHAIN = "problem.instance", "problem.chain"
 _BUDGET = ("algorithm.population", "algorithm.generations", "algorithm.restart_every")
 # The paper's mean gaps of the best of five runs, in percent.
 _THEIR_GAPS = {20: 0.48, 40: 0.56, 80: 2.03}
-_GAP_MARGIN = Margin(0.24, "It is half of the smallest mean gap, 0.48%, that the paper reports.")
+# Those of the earlier CP-GA, which is the closest rival that the paper says it improves on.
+_RIVAL_GAPS = {20: 0.64, 40: 0.85, 80: 4.05}
+_GAP_MARGIN = half_of_smallest(
+    (_RIVAL_GAPS[stages] - gap for stages, gap in _THEIR_GAPS.items()),
+    " points",
+    "improvement in the mean gap in Tables 1 to 3",
+)
 
 
 class _Methods(NamedTuple):
@@ -85,6 +92,7 @@ def _generated(data: Dataset) -> Iterator[Block]:
         yield Table.from_rows(f"placement_table{number}", title, [*rows, means], note)
 
 
+@as_run
 def _claims(data: Dataset) -> Iterator[Claim]:
     leads = []
     for stages, their_gap in _THEIR_GAPS.items():
@@ -93,14 +101,16 @@ def _claims(data: Dataset) -> Iterator[Claim]:
         # A chain that lacks a result could be the hard one.
         if len(gaps) < len(rows):
             gaps = {}
+        # The published mean is of a sample too, so each chain meets the row with its arcs.
+        theirs = dict.fromkeys(gaps, their_gap) | dict(_column(rows, "published GA best"))
+        subject = f"its mean gap at {stages} stages, less the published one,"
         yield Claim(
-            f"At {stages} stages, the GA's best of five runs is near the optimum",
+            f"At {stages} stages, the GA's best of five runs is as near the optimum as published",
             f"Its mean gap is {their_gap}%.",
-            [Comparison(f"its mean gap at {stages} stages", gaps, None)],
+            [Comparison(subject, minus(gaps, theirs), None)],
             _GAP_MARGIN,
             "at most",
-            threshold=their_gap,
-            unit="%",
+            unit=" points",
         )
         lead = minus(_column(rows, "LP"), gaps)
         leads.append(Comparison(f"the GA's lead at {stages} stages", lead, None))

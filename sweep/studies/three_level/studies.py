@@ -8,7 +8,8 @@ from sweep.analysis.dataset import CellResults, Dataset
 from sweep.reports import curves, plots
 from sweep.reports.document import Block, Figure
 from sweep.reports.table import Table
-from sweep.studies.claim import Claim, Comparison, Margin
+from sweep.studies.claim import Claim, Comparison, as_run
+from sweep.studies.margins import half_of_smallest
 from sweep.studies.published import published, published_row
 from sweep.studies.ratios import saving
 from sweep.studies.study import Study
@@ -61,8 +62,17 @@ def _present(data: Dataset) -> Iterator[Block]:
     yield Figure("distribution_convergence", "Convergence", panels, curves.PAIRED)
 
 
+def _published_saving(size: int) -> float:
+    basic, grouped = (
+        published_row("distribution", consumers=size, algorithm=name)["mean"] for name in _TITLES
+    )
+    return float(100 * (1 - grouped / basic))
+
+
+@as_run
 def _claims(data: Dataset) -> Iterator[Claim]:
     sizes = {int(row["consumers"]) for row in published("distribution")}
+    margin = half_of_smallest(map(_published_saving, sizes), "%", "saving in Tables 2 and 3")
     for crossover in data.levels(CROSSOVER):
         comparisons = []
         for size in sorted(sizes.union(data.levels(CONSUMERS))):
@@ -76,7 +86,7 @@ def _claims(data: Dataset) -> Iterator[Claim]:
             f"Grouped crossover is cheaper than a basic GA with {crossover} crossover",
             "It is 1.2% to 2.5% cheaper than a basic GA, whose crossover the paper does not name.",
             comparisons,
-            Margin(0.6, "It is half of the smallest saving, 1.2%, that the paper reports."),
+            margin,
             unit="%",
         )
 

@@ -9,9 +9,9 @@ from sweep.core.trial import show
 from sweep.reports.document import Block
 from sweep.reports.figures import convergence_figure
 from sweep.reports.table import Table
-from sweep.studies import margins
-from sweep.studies.claim import Claim, Comparison
+from sweep.studies.claim import Claim, Comparison, as_run
 from sweep.studies.inventory_columns import scores
+from sweep.studies.margins import half_of_last_digit
 from sweep.studies.published import published, published_row
 from sweep.studies.ratios import saving
 from sweep.studies.study import Study
@@ -33,29 +33,40 @@ def _present(data: Dataset) -> Iterator[Block]:
         yield replace(figure, name="assistance2018_convergence")
 
 
+@as_run
 def _claims(data: Dataset) -> Iterator[Claim]:
-    cuts, fill_rates = [], []
+    cuts, fill_rates = [], {}
     for case in published("assistance2018"):
         cell = data.find({NODES: case["nodes"], "demand": case["demand"]})
         where = f"at {case['nodes']:g} nodes with {case['demand']} demand"
+        theirs = 100 * (1 - case["cost"] / case["worst_cost"])
         cut = saving(cell.values("holding_cost"), cell.values("max_holding_cost"))
-        cuts.append(Comparison(f"the cut {where}", cut, [cell]))
+        subject = f"the cut {where}, less the published {theirs:.1f}%,"
+        cuts.append(Comparison(subject, shifted(cut, -theirs), [cell]))
         percent = shifted(cell.values("fill_rate"), 0, factor=100)
-        fill_rates.append(Comparison(f"the fill rate {where}", percent, [cell]))
+        fill_rates[case["nodes"], where] = Comparison(f"the fill rate {where}", percent, [cell])
     yield Claim(
-        "The GA cuts the worst-case cost by 87% or more",
-        "The cut is 87% to 95% in the six cases.",
+        "The GA cuts the worst-case cost by as much as published",
+        "The cut is 87% to 95% in the six cases. In the last, less than 5% of the cost remains.",
         cuts,
-        margins.COST,
+        half_of_last_digit("5%"),
         "at least",
-        threshold=87,
+        unit=" points",
+    )
+    yield Claim(
+        "On the small network, it meets the demand in full",
+        "The text says so for both kinds of demand.",
+        [each for (nodes, _), each in fill_rates.items() if nodes == 3],
+        half_of_last_digit("100%"),
+        "at least",
+        threshold=100,
         unit="%",
     )
     yield Claim(
-        "It keeps service near full, which we take as 99% or more",
+        "On the others, it keeps service near full, which we take as 99% or more",
         "The text says that customers' satisfaction stays near full. It gives no figure.",
-        fill_rates,
-        margins.FILL_RATE,
+        [each for (nodes, _), each in fill_rates.items() if nodes != 3],
+        half_of_last_digit("100%"),
         "at least",
         threshold=99,
         unit="%",

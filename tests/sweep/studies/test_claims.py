@@ -1,14 +1,17 @@
-"""Every claim, on made-up results: those of a world where it is true, and where it is false.
+"""Every claim, on its authors' own figures, and on made-up results where it is false.
 
-A comparison whose sign is flipped, or that reads the wrong cell, fails in one of the two.
+A claim that fails on the figures from which its authors drew it is our misreading. Where a paper
+prints none, made-up results in which it is true take their place.
 """
 
 import pytest
+from pytest import approx
 
 from sweep.analysis.dataset import Dataset
 from sweep.config.scheduler import schedule_campaign
 from sweep.core.result import Result
 from sweep.studies.index import STUDIES
+from sweep.studies.published import published, published_row
 
 
 def fitness(value):
@@ -20,86 +23,126 @@ def front(cost_at_full, cost_at_90):
     return {"tables": {"front": table}}
 
 
-def table2(cell, true):
-    return fitness(0.6 + 0.2 * ((cell["algorithm.population"] == 10) == true))
+def costs(cost, fill_rate, **others):
+    return {"metrics": {"holding_cost": cost, "fill_rate": fill_rate, **others}}
 
 
-def table3(cell, true):
-    return fitness(0.2 + 0.6 * ((cell["algorithm.selection"] == "tournament") == true))
+def one_factor(name, key, theirs):
+    def world(cell, true):
+        value = cell[f"algorithm.{key}"]
+        if true:
+            return fitness(published_row(name, value=value)["fitness"])
+        return fitness(0.2 + 0.6 * (value != theirs))
+
+    return world
 
 
 def table4(cell, true):
+    """Our copy of the paper lacks this table's values."""
     return fitness(0.6 + 0.2 * ((cell["algorithm.crossover"] == "two_point") == true))
 
 
-def table5(cell, true):
-    return fitness(0.6 + 0.2 * ((cell["algorithm.mutation_rate"] == 0.15) == true))
-
-
 def table6(cell, true):
+    """The table names a setting, and prints no fitness."""
     keys = ["population", "selection", "crossover", "mutation_rate"]
     is_theirs = [cell[f"algorithm.{key}"] for key in keys] == [10, "tournament", "two_point", 0.15]
     return fitness(0.6 + 0.2 * (is_theirs == true))
 
 
+def weights(cell):
+    return {"gamma": cell["objective.gamma"], "phi": cell["objective.phi"]}
+
+
 def table7(cell, true):
-    return fitness(0.5 + 0.01 * cell["network.nodes"] * ((cell["algorithm"] == "cga") == true))
+    nodes, algorithm = cell["network.nodes"], cell["algorithm"]
+    if true:
+        row = published_row("table7", nodes=nodes, algorithm=algorithm, **weights(cell))
+        # The table lacks γ = φ = 10, so no claim may read it.
+        return fitness(row["fitness"] or float(algorithm != "cga"))
+    is_even = len(set(weights(cell).values())) == 1
+    return fitness(0.5 + (algorithm == "cga") * (0.01 * (6 - nodes) + 0.02 * is_even))
 
 
-def policies(cell, true, nout_share):
-    if cell["algorithm"] == "full_search":
-        table = {"holding_cost": [20.0], "unmet_demand": [0.0]}
-        return {"metrics": {"max_holding_cost": 100.0}, "tables": {"front": table}}
-    fill_rate = 1.0 if cell["objective.phi"] > cell["objective.gamma"] else 0.5
-    cost = 100 * fill_rate * (nout_share if cell["policy"] == "nout" else 1)
-    curve = [(0, 10, 0.8 if true else 0.4)]
-    return {"metrics": {"holding_cost": cost, "fill_rate": fill_rate}, "curve": curve}
+def policies(name, cell, nout_share=None):
+    """The published row, or else OUT's with a share of its cost."""
+    row = published_row(name, policy="out" if nout_share else cell["policy"], **weights(cell))
+    share = nout_share if nout_share and cell["policy"] == "nout" else 1
+    return costs(share * row["cost"], row["fill_rate"])
 
 
 def table8(cell, true):
-    return policies(cell, true, 0.8 if true else 1.2)
+    """Of Figure 8, the paper prints only that 98% of the optimum is reached by generation 36."""
+    if cell["algorithm"] == "full_search":
+        table = {"holding_cost": [20.0], "unmet_demand": [0.0]}
+        return {"metrics": {"max_holding_cost": 100.0}, "tables": {"front": table}}
+    curve = [(0, 10, 0.1), (36, 370, 0.8 * (0.98 if true else 0.9))]
+    return policies("table8", cell, None if true else 1.2) | {"curve": curve}
 
 
 def table9(cell, true):
-    return policies(cell, true, 0.8 if true else 1.2)
+    return policies("table9", cell, None if true else 1.2)
 
 
 def figure12(cell, true):
+    """Its values appear only in the figure, which our copy lacks."""
     more = (cell["network.suppliers"] - 4) * (1 if true else -1)
     cost = 100 - more * (30 if cell["policy"] == "nout" else 10)
     return front(2 * cost, cost)
 
 
 def assistance2018(cell, true):
-    cost, fill_rate = (5.0, 1.0) if true else (50.0, 0.9)
-    return {"metrics": {"holding_cost": cost, "max_holding_cost": 100.0, "fill_rate": fill_rate}}
+    """The paper prints costs. Of service it says only "full" and "near full"."""
+    nodes = cell["network.nodes"]
+    row = published_row("assistance2018", nodes=nodes, demand=cell["demand"])
+    cost, fill_rate = (row["cost"], 1.0 if nodes == 3 else 0.99) if true else (2 * row["cost"], 0.9)
+    return costs(cost, fill_rate, max_holding_cost=row["worst_cost"])
 
 
 def nsga2019(cell, true):
-    return front(500 if true else 200, 100)
+    rows = published("nsga2019")
+    table = {
+        "holding_cost": [row["cost"] for row in rows],
+        "unmet_demand": [row["unmet_percent"] / 100 for row in rows],
+    }
+    return {"tables": {"front": table}} if true else front(200, 100)
 
 
 def placement(cell, true):
-    ga_gap = 0.0001 if true else 0.1
-    return {"metrics": {"gap": ga_gap if cell["algorithm"] == "placement_ga" else 0.05}}
+    chain = {key: cell[f"problem.{key}"] for key in ("stages", "instance")}
+    row = published_row("placement", **chain)
+    gaps = {"placement_ga": row["best_gap"] if true else 20, "iterative_lp": row["lp_gap"]}
+    return {"metrics": {"gap": gaps.get(cell["algorithm"], 0) / 100}}
 
 
 def distribution(cell, true):
-    return {"metrics": {"cost": 100.0 - 10 * ((cell["algorithm"] == "grouped_ga") == true)}}
+    algorithm = "grouped_ga" if (cell["algorithm"] == "grouped_ga") == true else "basic_ga"
+    row = published_row("distribution", consumers=cell["problem.consumers"], algorithm=algorithm)
+    return {"metrics": {"cost": row["mean"]}}
 
 
-WORLDS = [table2, table3, table4, table5, table6, table7, table8, table9, figure12]
-WORLDS += [assistance2018, nsga2019, placement, distribution]
+WORLDS = {
+    "table2": one_factor("table2", "population", 10),
+    "table3": one_factor("table3", "selection", "tournament"),
+    "table5": one_factor("table5", "mutation_rate", 0.15),
+}
+WORLDS |= {world.__name__: world for world in (table4, table6, table7, table8, table9, figure12)}
+WORLDS |= {world.__name__: world for world in (assistance2018, nsga2019, placement, distribution)}
 
 
-def judgements(name, outcome):
-    schedule = schedule_campaign([f"experiment={name}", "replicates=5"])
+def dataset(name, outcome, replicates=3):
+    """Every replicate of a cell has the same outcome, unless that takes its number."""
+    schedule = schedule_campaign([f"experiment={name}", f"replicates={replicates}"])
     results = []
     for trial in schedule.trials:
         cell = trial.cell
         identity = (trial.id, cell.id, cell.label, trial.replicate, cell.settings)
-        results.append(Result(*identity, "finished", 0, **outcome(cell.settings)))
-    return STUDIES[name].judge(Dataset(name, schedule.manifest(), results))
+        settings = {**cell.settings, "replicate": trial.replicate}
+        results.append(Result(*identity, "finished", 0, **outcome(settings)))
+    return Dataset(name, schedule.manifest(), results)
+
+
+def judgements(name, outcome):
+    return STUDIES[name].judge(dataset(name, outcome))
 
 
 def statuses(judgement):
@@ -107,19 +150,46 @@ def statuses(judgement):
 
 
 def test_every_default_study_has_a_world():
-    assert {world.__name__ for world in WORLDS} == {n for n in STUDIES if STUDIES[n].default}
+    assert set(WORLDS) == {name for name, study in STUDIES.items() if study.default}
 
 
-@pytest.mark.parametrize("world", WORLDS)
-def test_every_comparison_holds_where_the_paper_is_right_and_fails_where_it_is_wrong(world):
-    right = judgements(world.__name__, lambda cell: world(cell, True))
-    assert right and all(statuses(judgement) == {"holds"} for judgement in right)
-    for judgement in judgements(world.__name__, lambda cell: world(cell, False)):
+@pytest.mark.parametrize("name", WORLDS)
+def test_every_comparison_holds_on_the_published_figures_and_fails_where_they_are_wrong(name):
+    right = judgements(name, lambda cell: WORLDS[name](cell, True))
+    assert right
+    for judgement in right:
+        assert statuses(judgement) == {"holds"}, judgement.claim.statement
+    for judgement in judgements(name, lambda cell: WORLDS[name](cell, False)):
         # A saving cannot be too small and too large at once. The next test has the other.
         if "at most 43%" not in judgement.claim.statement:
             assert statuses(judgement) == {"fails"}, judgement.claim.statement
 
 
 def test_a_saving_can_be_too_large():
-    _, at_most = judgements("table9", lambda cell: policies(cell, True, 0.4))
+    _, at_most = judgements("table9", lambda cell: policies("table9", cell, 0.4))
     assert statuses(at_most) == {"fails"}
+
+
+def test_the_published_range_of_savings_is_that_of_the_rows_of_table_9():
+    at_least, _ = judgements("table9", lambda cell: table9(cell, True))
+    assert [round(at_least.evidence[end].mean) for end in (0, -1)] == [5, 43]
+    assert at_least.claim.margin.size == approx(50 * (1 - 67_596 / 71_022))
+
+
+def test_15_percent_is_not_the_best_rate_where_another_is_clearly_ahead_by_little():
+    def outcome(cell):
+        return fitness({0.15: 0.88, 0.05: 0.8805}.get(cell["algorithm.mutation_rate"], 0.5))
+
+    best = judgements("table5", outcome)[-1]
+    assert best.claim.margin.size == approx((0.8823 - 0.8800) / 2)
+    assert (best.claim.statement[:15], best.verdict) == ("15% is the best", "not reproduced")
+
+
+def test_figure_12_is_judged_on_growing_networks_and_on_ours_beside_them():
+    def outcome(cell):
+        cost = 100 - cell["network.nodes"] * (cell["policy"] == "nout")
+        return front(2 * cost, cost)
+
+    _, theirs, _, ours = judgements("figure12", outcome)
+    assert (theirs.verdict, theirs.evidence[0].mean) == ("reproduced", approx(11))
+    assert ours.verdict == "not reproduced" and "our design" in ours.claim.statement

@@ -59,8 +59,8 @@ def test_fill_rates_without_data_do_not_support_a_claim(command):
     words = ["objective.gamma=50,100", "objective.phi=5,10", "algorithm.delta=100"]
     words += ["algorithm.generations=300", "holdout=0", "replicates=4", *LOCAL]
     claims = command("paper", "table8", *words, "--json").json()["claims"]
-    assert [claim["verdict"] for claim in claims[:2]] == ["inconclusive"] * 2
-    assert "Results are missing" in claims[1]["evidence"]
+    assert claims[0]["verdict"] == "inconclusive"
+    assert "Results are missing" in claims[0]["evidence"]
 
 
 @pytest.mark.slow

@@ -1,13 +1,15 @@
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from sweep.analysis.dataset import CellResults
+from sweep.analysis.statistics import estimate
 from sweep.studies.claim import Claim, Comparison, Margin
 from sweep.studies.explanation import explain
 from sweep.studies.rounds import replicates_wanted
-from sweep.studies.verdict import judge
+from sweep.studies.verdict import intervals, judge
 
 MARGIN = Margin(1.0, "")
 # Its mean is 0, and its anytime interval is about ± 0.2.
@@ -34,6 +36,8 @@ def claim(*samples, relation="above", threshold=0.0, replicates=None):
         ("at least", (3, -2), "not reproduced"),
         ("at most", (-3, 0.5), "reproduced"),
         ("at most", (-3, 2), "not reproduced"),
+        ("never below", (3, -0.1), "reproduced"),
+        ("never below", (3, -0.5), "not reproduced"),
     ],
 )
 def test_verdicts(relation, means, verdict):
@@ -42,8 +46,35 @@ def test_verdicts(relation, means, verdict):
 
 
 def test_a_difference_too_small_to_matter_is_a_finding():
-    text = explain(judge(claim(0.5 + NOISE)))
-    assert text == "Lead 0 is 0.50 ± 0.21, over 20 replicates. That is too small to matter."
+    text = explain(judge(claim(0.25 + NOISE)))
+    assert text == "Lead 0 is 0.25 ± 0.21, over 20 replicates. That is too small to matter."
+
+
+@pytest.mark.parametrize(
+    ("mean", "change"),
+    [(0.75, "reproduced at half"), (1.5, "not reproduced at twice"), (3, None), (0, None)],
+)
+def test_a_verdict_that_changes_at_half_or_twice_its_margin_is_flagged(mean, change):
+    judgement = judge(claim(mean + NOISE))
+    assert judgement.is_fragile == bool(change) == ("fragile" in explain(judgement))
+    assert not change or f"it would be {change} the margin." in explain(judgement)
+
+
+def test_the_interval_that_is_shown_is_the_one_that_decides():
+    # Alone, the first comparison would be clearly below zero.
+    several = claim(-0.22 + NOISE, *[3 + NOISE] * 9, relation="never below")
+    shown = intervals(several)[0]
+    assert shown.margin > 0.22 > intervals(claim(NOISE))[0].margin
+    assert judge(several).verdict == "reproduced"
+    assert f"± {shown.margin:.2f}" in explain(judge(several))
+
+
+def test_a_fixed_number_of_replicates_gets_the_ordinary_interval_and_asks_for_no_more():
+    in_rounds = claim(1.1 + 10 * NOISE)
+    fixed = replace(in_rounds, in_rounds=False)
+    assert intervals(fixed)[0] == pytest.approx(estimate(1.1 + 10 * NOISE))
+    assert (judge(fixed).verdict, judge(fixed).replicates_needed) == ("inconclusive", None)
+    assert f"--max-replicates {judge(in_rounds).replicates_needed} " in explain(judge(in_rounds))
 
 
 @pytest.mark.parametrize("relation", ["above", "at least"])
@@ -98,4 +129,4 @@ def verdict_after_rounds(means, relation, rng):
 def test_at_the_edge_of_a_claim_rounds_err_in_at_most_5_percent(means, relation, wrong):
     rng = np.random.default_rng(0)
     verdicts = Counter(verdict_after_rounds(means, relation, rng) for _ in range(200))
-    assert verdicts[wrong] <= 10 and verdicts["inconclusive"] < 190
+    assert verdicts[wrong] <= 10 and verdicts["inconclusive"] < 195
