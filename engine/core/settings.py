@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
@@ -13,6 +13,16 @@ class Verbatim:
 
     # Whether commas on the command line still separate the values of an axis.
     splits: bool = False
+
+
+class Words(NamedTuple):
+    """Says, in a field's `Annotated`, how reports speak of it."""
+
+    name: str
+    # Whether 0.05 is shown as 5%.
+    is_percent: bool = False
+    # Whether the name follows the value, as in "21 nodes".
+    follows: bool = False
 
 
 class Settings(BaseModel):

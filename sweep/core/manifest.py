@@ -62,6 +62,10 @@ class Manifest:
     roles: KeyRoles = KeyRoles(COMPETING_SECTIONS)  # noqa: RUF009
     # What the tuning of a space has found, for its report. See `TuningRecord`.
     tuning: dict[str, Any] = field(default_factory=dict)
+    # The `Words` that settings classes declare, by key.
+    words: dict[str, list[Any]] = field(default_factory=dict)
+    # The user's own names: of a key, of `key=value`, or of several of those joined by " & ".
+    labels: dict[str, str] = field(default_factory=dict)
 
     def trials(self) -> dict[str, ScheduledCell]:
         return {trial_id(cell.id, n): cell for cell in self.cells for n in cell.replicates}
@@ -70,7 +74,8 @@ class Manifest:
         """This one as it replaces another, whose stored trials must still be understood."""
         sections = tuple(dict.fromkeys([*earlier.roles.sections, *self.roles.sections]))
         roles = self.roles._replace(sections=sections)
-        return replace(self, roles=roles, digests=earlier.digests | self.digests)
+        digests, words = earlier.digests | self.digests, earlier.words | self.words
+        return replace(self, roles=roles, digests=digests, words=words)
 
     def without(self, trials: Collection[str]) -> Self:
         cells = []

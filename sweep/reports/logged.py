@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from typing import Any
 
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import estimate
@@ -39,23 +38,13 @@ def _figure(data: Dataset, name: str, number: int) -> Figure:
             if setting in cells
             for line in _line(cells[setting], name, setting, colour)
         ]
-        panels.append(_with_legend_below(plots.panel("step", name, *lines, title=title)))
+        panels.append(plots.panel("step", name, *lines, title=title))
     note = "The mean of the replicates that logged each step, and its 95% interval."
     if len({data.setting_of(cell) for cell in data.cells}) > _MOST_LINES:
         note += f" Only the {_MOST_LINES} best settings are drawn."
     if len(groups) > _MOST_INSTANCES:
         note += f" Only {_MOST_INSTANCES} of {len(groups)} instances are drawn."
     return Figure(f"logged_{number}", f"{name}, as logged", panels, note, (5.2, 4.2), columns=2)
-
-
-def _with_legend_below(panel: plots.Panel) -> plots.Panel:
-    def draw(axes: Any) -> None:
-        panel(axes)
-        if legend := axes.get_legend():
-            legend.set_loc("upper center")
-            legend.set_bbox_to_anchor((0.5, -0.15))
-
-    return draw
 
 
 def _best_settings(data: Dataset) -> list[str]:

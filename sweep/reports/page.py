@@ -1,30 +1,23 @@
 """Writes a report: one self-contained page, with each table and figure as files beside it."""
 
 import hashlib
-import io
-import math
-import warnings
 from base64 import b64encode
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import matplotlib
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.figure import Figure as Canvas
 
 from sweep.reports.charts import Charts
 from sweep.reports.document import Block, Figure, Section
-from sweep.reports.plots import COLOURS, STYLE
-from sweep.reports.table import Table
+from sweep.reports.drawing import FORMATS, columns_of, render
+from sweep.reports.plots import COLOURS
+from sweep.reports.table import Table, is_best
 from sweep.reports.table_formats import to_csv, to_latex, to_markdown
 from sweep.support.files import atomically, file_stem
 from sweep.support.version import __version__
 
 _TABLE_FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
-# Without dates, so that the same results give the same files.
-_FIGURE_FORMATS = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _MOST_ROWS = 250
 
 
@@ -34,7 +27,11 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
     )
     files: dict[str, bytes] = {}
     script = ""
-    sections = [Section(s.title, list(map(_with_stem, s.blocks))) for s in sections if s.blocks]
+    sections = [
+        Section(s.title, list(map(_with_stem, filter(_has_content, s.blocks))))
+        for s in sections
+        if s.blocks
+    ]
     for block in (block for section in sections for block in section.blocks):
         if isinstance(block, Table):
             for kind, write in _TABLE_FORMATS.items():
@@ -43,7 +40,7 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
             files |= block.files()
             script = environment.get_template("charts.js").render(block=block, colours=COLOURS)
         elif isinstance(block, Figure):
-            for kind, picture in _render(block, _FIGURE_FORMATS).items():
+            for kind, picture in render(block).items():
                 files[f"{block.name}.{kind}"] = picture
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.tests["charts"] = lambda block: isinstance(block, Charts)
@@ -53,15 +50,20 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
         version=__version__,
         most_rows=_MOST_ROWS,
         table_formats=_TABLE_FORMATS,
-        figure_formats=_FIGURE_FORMATS,
-        columns=_columns,
+        figure_formats=FORMATS,
+        columns=columns_of,
         script=script,
+        is_best=is_best,
         # The page allows only the script with this hash, and the files that it loads.
         script_hash=b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         inline=lambda figure: b64encode(files[f"{figure.name}.svg"]).decode(),
     )
-    _replace_files(files | {"index.html": page.encode()}, folder)
+    _replace_files(files | {"index.html": page.encode(errors="backslashreplace")}, folder)
     return folder / "index.html"
+
+
+def _has_content(block: Block) -> bool:
+    return not isinstance(block, Figure) or bool(block.panels)
 
 
 def _with_stem(block: Block) -> Block:
@@ -69,31 +71,6 @@ def _with_stem(block: Block) -> Block:
     return (
         replace(block, name=file_stem(block.name)) if isinstance(block, Table | Figure) else block
     )
-
-
-def _columns(figure: Figure) -> int:
-    count = len(figure.panels)
-    return 2 if count == 4 else min(count, figure.columns)
-
-
-def _render(figure: Figure, formats: Mapping[str, Any]) -> dict[str, bytes]:
-    columns = _columns(figure)
-    rows = math.ceil(len(figure.panels) / columns)
-    width, height = figure.size or {1: (7.0, 4.0), 2: (4.8, 3.5), 3: (3.5, 3.0)}[columns]
-    pictures = {}
-    # A browser draws the text, so a glyph that Matplotlib's font lacks is no loss.
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        canvas = Canvas((width * columns, height * rows), layout="constrained")
-        for place, draw in enumerate(figure.panels, 1):
-            draw(canvas.add_subplot(rows, columns, place))
-        for kind, metadata in formats.items():
-            stream = io.BytesIO()
-            canvas.savefig(stream, format=kind, metadata=metadata)
-            pictures[kind] = stream.getvalue()
-            # Laying out is half of the cost, and once is enough.
-            canvas.set_layout_engine("none")
-    return pictures
 
 
 def _replace_files(files: dict[str, bytes], folder: Path) -> None:

@@ -5,15 +5,21 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
+from matplotlib.ticker import LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from sweep.analysis.statistics import Estimate
+from sweep.support.wording import visible
 
 Panel = Callable[[Any], None]
 Item = TypeVar("Item")
 
-# Okabe and Ito's colours, which stay distinct for colour-blind readers.
-COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#9a8c00"]
+# Okabe and Ito's colours and then Tol's, which stay distinct for colour-blind readers.
+COLOURS = [
+    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777", "#9a8c00"),
+    *("#332288", "#882255", "#99cc66", "#ee3377", "#8c510a", "#44bbaa", "#aa88ee", "#bbbbbb"),
+]
+INK = "#1d2530"
 STYLE: Any = {
     "axes.prop_cycle": f"cycler(color={COLOURS})",
     "axes.spines.top": False,
@@ -34,20 +40,32 @@ STYLE: Any = {
 }
 
 
+def wrapped(text: str, width: int, lines: int = 4) -> str:
+    """On a few lines. A text that is too long for them loses its middle."""
+    text, room = visible(text), width * lines
+    if len(text) > room:
+        text = f"{text[: room // 2 - 1]}…{text[-(room // 2) :]}"
+    return textwrap.fill(text, width) if len(text) > width else text
+
+
 def panel(x: str, y: str, *layers: Panel, title: str = "", log_x: bool = False) -> Panel:
     """Labelled axes, with layers drawn on them."""
 
     def draw(axes: Any) -> None:
-        axes.set(xlabel=x, ylabel=y, title=textwrap.fill(title, 48))
+        inches = axes.figure.get_figwidth() / axes.get_gridspec().ncols
+        letters = int(13 * (inches - 0.4))
+        axes.set(xlabel=wrapped(x, letters), ylabel=wrapped(y, 36))
+        # A title whose height is given spares Matplotlib a slow search for it.
+        axes.set_title(wrapped(title, letters), y=1)
         for layer in layers:
             layer(axes)
         if log_x and axes.dataLim.x1 > 0:
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
-            axes.xaxis.set_minor_formatter("")
-        handles, labels = axes.get_legend_handles_labels()
-        if len(labels) > 1:
-            axes.legend(handles, [textwrap.fill(label, 60) for label in labels])
+            axes.xaxis.set_minor_locator(NullLocator())
+            low, high = axes.get_xlim()
+            if high < 30 * low:
+                axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
     return draw
 
@@ -87,11 +105,11 @@ def intervals(names: Sequence[str], values: Sequence[Estimate], stressed: Sequen
     """A row for each name, from the top down, beside a line at zero."""
 
     def draw(axes: Any) -> None:
-        axes.axvline(0, color="#1d2530", linewidth=0.8)
+        axes.axvline(0, color=INK, linewidth=0.8)
         for row, (value, is_stressed) in enumerate(zip(values, stressed, strict=True)):
             colour = COLOURS[0] if is_stressed else "#8a94a0"
             axes.errorbar(value.mean, row, xerr=np.nan_to_num(value.margin), fmt="o", color=colour)
-        axes.set_yticks(range(len(names)), [textwrap.fill(name, 40) for name in names], size=8)
+        axes.set_yticks(range(len(names)), [wrapped(name, 40) for name in names], size=8)
         axes.set_ylim(len(names) - 0.5, -0.5)
         axes.locator_params(axis="x", nbins=5)
         axes.grid(axis="y", visible=False)
@@ -121,7 +139,11 @@ def categories(names: Sequence[str]) -> Panel:
 
     def draw(axes: Any) -> None:
         crowded = len(names) * max(map(len, names), default=0) > 50
-        axes.set_xticks(range(len(names)), names, rotation=90 if crowded else 0)
+        axes.set_xticks(
+            range(len(names)),
+            [wrapped(name, 30, 1) for name in names],
+            rotation=90 if crowded else 0,
+        )
         axes.grid(axis="x", visible=False)
 
     return draw

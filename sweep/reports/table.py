@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from sweep.analysis.statistics import Estimate
+from sweep.support.wording import visible
 
 
 class Number(float):
@@ -17,6 +18,30 @@ class Number(float):
         number = super().__new__(cls, value)
         number.style = style
         return number
+
+
+@dataclass(frozen=True)
+class Best:
+    """A cell that people see in bold."""
+
+    value: Any
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A cell that people see with a sign after it."""
+
+    value: Any
+    sign: str
+
+
+def plain(cell: Any) -> Any:
+    """A cell without what only people see."""
+    return plain(cell.value) if isinstance(cell, Best | Marked) else cell
+
+
+def is_best(cell: Any) -> bool:
+    return isinstance(cell, Best) or (isinstance(cell, Marked) and is_best(cell.value))
 
 
 @dataclass(frozen=True)
@@ -57,7 +82,7 @@ class Table:
         return replace(self, header=header, rows=rows, headings={}, file_only=())
 
     def columns(self) -> list[list[Any]]:
-        return [[row[index] for row in self.rows] for index in range(len(self.header))]
+        return [[plain(row[index]) for row in self.rows] for index in range(len(self.header))]
 
     def numeric(self) -> list[bool]:
         kinds = int | float | Estimate
@@ -68,6 +93,10 @@ class Table:
 
 
 def text(cell: Any) -> str:
+    if isinstance(cell, Best):
+        return text(cell.value)
+    if isinstance(cell, Marked):
+        return f"{text(cell.value)} {cell.sign}".rstrip()
     if cell is None or (isinstance(cell, float) and math.isnan(cell)):
         return "–"
     if isinstance(cell, Number):
@@ -76,4 +105,4 @@ def text(cell: Any) -> str:
         return str(Estimate(cell, math.nan, 1))
     if isinstance(cell, list):
         return " ".join(map(text, cell))
-    return f"{cell:,}" if type(cell) is int else str(cell)
+    return f"{cell:,}" if type(cell) is int else visible(" ".join(str(cell).split("\n")))

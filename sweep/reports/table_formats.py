@@ -3,17 +3,11 @@
 import re
 
 from sweep.analysis.statistics import Estimate
-from sweep.reports.table import Table
+from sweep.reports.latex import to_latex
+from sweep.reports.table import Table, is_best, text
 from sweep.tables.writing import csv_bytes
 
-_LATEX = str.maketrans(
-    {sign: f"\\{sign}" for sign in "&%$#_{}"}
-    | {sign: f"{{{sign}}}" for sign in "[]*"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " ", "\r": " "}
-    | {"±": r"$\pm$", "×": r"$\times$", "−": "$-$", "–": "--", "≥": r"$\geq$", "→": r"$\to$"}
-    | {"γ": r"$\gamma$", "φ": r"$\varphi$", "δ": r"$\delta$", "Δ": r"$\Delta$", "η": r"$\eta$"}
-)
+__all__ = ["to_csv", "to_latex", "to_markdown"]
 
 
 def to_csv(table: Table) -> bytes:
@@ -29,32 +23,15 @@ def to_csv(table: Table) -> bytes:
 
 
 def to_markdown(table: Table) -> bytes:
-    def escape(text: str) -> str:
-        return re.sub(r"[\\`*\[\]<>|&~$]|\b_|_\b", r"\\\g<0>", " ".join(text.splitlines()))
+    def escape(words: str) -> str:
+        return re.sub(r"[\\`*\[\]<>|&~$]|\b_|_\b", r"\\\g<0>", " ".join(words.splitlines()))
 
     table = table.for_people()
     rule = ["---:" if numeric else "---" for numeric in table.numeric()]
-    header, *rows = ([escape(cell) for cell in row] for row in [table.header, *table.text_rows()])
+    header = list(map(escape, table.header))
+    rows = [
+        [f"**{escape(text(cell))}**" if is_best(cell) else escape(text(cell)) for cell in row]
+        for row in table.rows
+    ]
     body = "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows])
     return f"**{escape(table.title)}**\n\n{body}\n\n{escape(table.note)}".strip().encode() + b"\n"
-
-
-def to_latex(table: Table) -> bytes:
-    """Needs the booktabs and graphicx packages. A table too wide for the page is scaled down."""
-    table = table.for_people()
-    header, *rows = (
-        " & ".join(cell.translate(_LATEX) for cell in row) + r" \\"
-        for row in [table.header, *table.text_rows()]
-    )
-    alignment = "".join("r" if numeric else "l" for numeric in table.numeric())
-    lines = [
-        r"\begin{table}",
-        r"\centering",
-        rf"\caption{{{f'{table.title}. {table.note}'.strip().translate(_LATEX)}}}",
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{alignment}}}",
-        *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
-        r"\end{tabular}}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines).encode() + b"\n"

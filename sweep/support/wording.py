@@ -1,5 +1,6 @@
 """Counts and lists in plain English."""
 
+import re
 import shlex
 from collections.abc import Collection
 from typing import Any
@@ -24,3 +25,11 @@ def override(key: str, value: str) -> str:
 def printable(text: str) -> str:
     """With escapes for what UTF-8 cannot hold, such as the bytes of an undecodable file name."""
     return text.encode(errors="backslashreplace").decode()
+
+
+def visible(text: str) -> str:
+    """With each character that cannot be shown written as Python would write it."""
+    if text.isprintable():
+        return text
+    hidden = "[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"
+    return re.sub(hidden, lambda found: repr(found[0])[1:-1], text)
