@@ -26,7 +26,11 @@ def varying_keys(cells: Cells) -> list[str]:
 def find_axes(cells: Cells, swept: Sequence[str], roles: KeyRoles) -> list[str]:
     """The swept keys, and all others in which instances, or one algorithm's settings, differ."""
     axes = [key for key in swept if len({settings.get(key, ...) for settings in cells}) > 1]
-    axes += [key for key in varying_keys(cells) if not roles.competes(key) or key == "algorithm"]
+    axes += [
+        key
+        for key in varying_keys(cells)
+        if key == "algorithm" or not (roles.competes(key) or _follows_its_option(cells, key))
+    ]
     by_algorithm: dict[Any, list[Mapping[str, Any]]] = {}
     for settings in cells:
         by_algorithm.setdefault(settings.get("algorithm"), []).append(settings)
@@ -42,6 +46,14 @@ def find_axes(cells: Cells, swept: Sequence[str], roles: KeyRoles) -> list[str]:
         known = [k for k in axes if roles.competes(k) == of_search or k in roles.instance_keys]
         axes += _needed(cells, known, others)
     return axes
+
+
+def _follows_its_option(cells: Cells, key: str) -> bool:
+    """Whether it differs only as its section's option does, like the mean of each demand."""
+    section = key.partition(".")[0]
+    having = [settings for settings in cells if key in settings]
+    options = _count_distinct(having, [section])
+    return key != section and options == _count_distinct(having, [section, key])
 
 
 def _needed(cells: Cells, axes: list[str], keys: list[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """The few sentences that a campaign's page opens with."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
@@ -10,8 +9,6 @@ from sweep.analysis.ranking import Standing, rank
 from sweep.support.wording import counted
 
 _MOST_INSTANCES = 4
-# A smaller share of the variance makes little difference.
-_LEAST_SHARE = 0.05
 
 
 def answer(
@@ -74,16 +71,15 @@ def _keys_that_matter(
     if all(standing.contends for standings in contests.values() for standing in standings):
         yield "No setting is shown to be worse than another. More replicates would tell more."
         return
-    known = {key: shares[key].within_instance for key in data.setting_axes}
-    known = {key: share for key, share in known.items() if not math.isnan(share)}
-    if len(known) < 2:
+    known = [key for key in shares if key in data.setting_axes and shares[key].effect.n]
+    if len(known) < 2 or not (clear := [key for key in known if shares[key].is_clear]):
         return
-    first, *others = sorted(known, key=lambda key: -known[key])
-    text = f"{first} matters most: it explains {known[first]:.0%} of the variance on an instance."
-    if major := [f"{key} ({known[key]:.0%})" for key in others if known[key] >= _LEAST_SHARE]:
+    first, *others = clear
+    text = f"{first} matters most: its best value gains {shares[first].effect} over its worst."
+    if major := [f"{key} ({shares[key].effect})" for key in others]:
         text += f" Next {'come' if len(major) > 1 else 'comes'} {', '.join(major)}."
-    if minor := [key for key in others if known[key] < _LEAST_SHARE]:
-        text += f" Little is due to {' or '.join(minor)}."
+    if minor := [key for key in known if key not in clear]:
+        text += f" No effect is shown for {' or '.join(minor)}."
     yield text
 
 

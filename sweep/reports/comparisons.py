@@ -8,7 +8,7 @@ from sweep.analysis.influence import Influence
 from sweep.analysis.statistics import averaged, contrasts, minus
 from sweep.core.trial import show
 from sweep.reports.rankings import contrast_columns
-from sweep.reports.table import Number, Table
+from sweep.reports.table import Table
 from sweep.reports.views import Effects, Views
 
 
@@ -45,17 +45,17 @@ def _effects_table(data: Dataset, effects: Effects) -> Iterator[Table]:
     yield Table.from_rows("effects", effects.title, rows, note)
 
 
-def influence_table(shares: Mapping[str, Influence]) -> Table:
+def influence_table(effects: Mapping[str, Influence]) -> Table:
     rows = [
-        [key, Number(share.overall, ".1%"), Number(share.within_instance, ".1%")]
-        for key, share in shares.items()
+        [key, show(each.best), show(each.worst), each.effect]
+        for key, each in effects.items()
+        if each.effect.n
     ]
     return Table(
         "influence",
         "Which axes matter most",
-        ["axis", "share of all variance", "share within an instance"],
+        ["axis", "best value", "worst value", "effect"],
         rows,
-        "The variance in fitness that each axis explains alone (η²), among the trials that it "
-        "applies to. The last column first removes what is due to the instance and the replicate. "
-        "Axes that move together share their credit.",
+        "What the best value gains over the worst, among cells that differ in that axis alone. "
+        "An axis that only ever moves with another has no row.",
     )

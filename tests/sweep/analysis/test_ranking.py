@@ -3,7 +3,6 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from sweep.analysis.influence import influence
 from sweep.analysis.leader import contrasts_with_leader
 from sweep.analysis.ranking import rank, rank_each_instance
 from tests.sweep.analysis.made_up import dataset, setting
@@ -84,16 +83,3 @@ def test_another_path_to_the_same_file_is_the_same_instance_and_other_contents_a
 
     assert len(rank(dataset(cell("a", "x.csv", "1"), cell("b", "in/x.csv", "1")))) == 2
     assert rank(dataset(cell("a", "x.csv", "1"), cell("b", "y.csv", "2"))) == []
-
-
-def test_influence_splits_the_variance():
-    cells = [(setting(name, size), [2 * size + (name == "b")]) for size in (1, 2) for name in "ab"]
-    shares = influence(dataset(*cells))
-    assert list(shares) == ["network.nodes", "algorithm"]
-    assert (shares["network.nodes"].overall, *shares["algorithm"]) == approx((0.8, 0.2, 1))
-
-
-def test_not_applying_is_no_level_of_a_key():
-    slow, fast = (setting("ga", **{"algorithm.rate": rate}) for rate in (1, 2))
-    shares = influence(dataset((setting("mc"), [0, 0]), (slow, [1, 1]), (fast, [1, 1])))
-    assert (*shares["algorithm"], *shares["algorithm.rate"]) == approx((1, 1, 0, 0))

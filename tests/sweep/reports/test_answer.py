@@ -27,9 +27,9 @@ def test_each_instance_gets_its_best_setting_its_lead_and_its_doubt():
     )
     assert first == (
         "On network.nodes=3, algorithm=a is best. "
-        "It leads algorithm=b by 0.1000 ± 0.0016 in fitness."
+        "It leads algorithm=b by 0.1000 ± 0.0012 in fitness."
     )
-    assert overall.startswith("On average over the instances that all settings ran, algorithm=a is")
+    assert overall.startswith("On average over the instances that all settings ran, algorithm=a")
     assert second.startswith("On network.nodes=9, algorithm=b comes first, but cannot be told from")
 
 
