@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,6 +55,17 @@ class CMAES(Algorithm[Problem, CMASearch]):
     population: int | None = Field(None, ge=4, le=100_000)
     sigma: float = Field(0.2, gt=0, le=1)
     diagonal: bool | None = None
+
+    def check(self, problems: Iterator[Problem]) -> None:
+        # No default population is this large, so the problem need not be built.
+        if self.evaluations >= (self.population or 100):
+            return
+        first = self.population or 4 + int(3 * math.log(max(len(next(problems).lower), 2)))
+        if self.evaluations < first:
+            raise ValueError(
+                f"algorithm.evaluations={self.evaluations} does not cover the first population: "
+                f"raise it to at least {first}"
+            )
 
     def expected_evaluations(self) -> float:
         return self.evaluations

@@ -1,6 +1,6 @@
 """A problem's own exact solver, as an algorithm."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,12 +20,17 @@ class Exact(Algorithm[Solvable, ExactSearch]):
 
     Args:
         time_limit: The seconds after which it reports the gap that is left.
+        evaluations: Any budget is met, because only the solver's answer is scored.
 
     Examples:
         `sweep run problem=placement algorithm=exact`
     """
 
     time_limit: float = Field(PROOF_SECONDS, gt=0)
+    evaluations: int | None = Field(None, ge=1, le=10**15)
+
+    def unused(self) -> Collection[str]:
+        return ["evaluations"]
 
     def check(self, problems: Iterator[Problem]) -> None:
         if not isinstance(next(problems), Solvable):

@@ -42,6 +42,7 @@ class CellMaker:
     def make(self, point: Point, axes: Sequence[str]) -> MadeCell:
         """`axes` are the keys that its label shows."""
         problem, algorithm = self.validate("problem", point), self.validate("algorithm", point)
+        _require_budget_to_bind(algorithm, point)
         replication = self.validate("replication", point).value
         settings = problem.settings | algorithm.settings
         settings |= {"seed": replication.seed, "numerics": NUMERICS_VERSION}
@@ -57,6 +58,16 @@ class CellMaker:
         )
         return MadeCell(
             cell, replication.replicates, problem.notes, problem.unused | algorithm.unused
+        )
+
+
+def _require_budget_to_bind(algorithm: ValidSection, point: Point) -> None:
+    """An algorithm that ignored its rivals' budget would win unfairly."""
+    key, name = "algorithm.evaluations", algorithm.settings.get("algorithm")
+    if name and key in point and "evaluations" not in type(algorithm.value).model_fields:
+        raise InvalidCombinationError(
+            f"algorithm={name} cannot be held to {key}. Give its class a field named "
+            "evaluations, or run it in a grid without that key."
         )
 
 

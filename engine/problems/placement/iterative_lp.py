@@ -3,7 +3,7 @@
 Each step replaces every square root by its tangent at the last solution, and solves the LP.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 from pydantic import Field
@@ -22,6 +22,7 @@ class IterativeLP(Algorithm[PlacementProblem, Search]):
 
     Args:
         steps: The most programmes that it solves.
+        evaluations: Stop before scoring more candidates than this. Each programme gives one.
 
     Examples:
         `sweep run problem=placement algorithm=iterative_lp`
@@ -32,6 +33,10 @@ class IterativeLP(Algorithm[PlacementProblem, Search]):
     """
 
     steps: int = Field(100, ge=1, le=10**6)
+    evaluations: int | None = Field(None, ge=1, le=10**15)
+
+    def unused(self) -> Collection[str]:
+        return ["evaluations"] if (self.evaluations or self.steps) >= self.steps else []
 
     def check(self, problems: Iterator[Problem]) -> None:
         require_placement(problems)
@@ -50,7 +55,7 @@ class IterativeLP(Algorithm[PlacementProblem, Search]):
             slopes = graph.weight / np.maximum(2 * np.sqrt(inbound + graph.time - search.best), 1)
         solution = _solve(problem.chain, slopes)[np.newaxis]
         search.record(solution, problem.score(solution)[:, 0])
-        search.done = search.stale_steps > 0 or search.steps == self.steps
+        search.done = search.stale_steps > 0 or search.steps in (self.steps, self.evaluations)
 
 
 def _solve(chain: Chain, slopes: Floats) -> Floats:
