@@ -6,14 +6,26 @@ a chance of at most α. This is the confidence sequence of Lai (1976), for a mix
 """
 
 import math
+from collections.abc import Collection
 from functools import cache
+from statistics import fmean, stdev
 
 from scipy.optimize import brentq
 from scipy.special import logsumexp, stdtrit
 
+from sweep.analysis.statistics import Estimate
+
 # Deviations of the priors on the effect size: subtle, clear, and plain from three replicates.
 _PRIOR_SCALES = (0.3, 1.5, 8.0)
 _LARGEST_STATISTIC = 1e6
+
+
+def anytime_estimate(values: Collection[float], alpha: float) -> Estimate:
+    """Of at least one value."""
+    count = len(values)
+    critical = anytime_critical_value(count, alpha)
+    margin = critical if math.isinf(critical) else critical * stdev(values) / math.sqrt(count)
+    return Estimate(fmean(values), margin, count)
 
 
 @cache

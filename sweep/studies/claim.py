@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import Series, minus
+from sweep.analysis.statistics import Estimate, Series, minus
 
 # "above" says that there is an effect, so one too small to matter refutes the claim.
 # The next two say that a bound is kept, so a miss too small to matter confirms it.
@@ -30,6 +30,8 @@ class Comparison:
     # The cells whose further replicates would give further values. None means that the values
     # are a fixed sample of something else, such as of instances.
     cells: Sequence[CellResults] | None
+    # Where a table shows this comparison among others, the interval that it has there.
+    interval: Estimate | None = None
 
 
 @dataclass(frozen=True)

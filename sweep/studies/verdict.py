@@ -1,13 +1,17 @@
 """Judges a claim. docs/claims.md states the method."""
 
 import math
-import statistics
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import fmean, stdev
 from typing import Literal
 
-from sweep.analysis.sequential import anytime_critical_value, one_look_critical_value
-from sweep.analysis.statistics import ALPHA, Estimate
+from sweep.analysis.sequential import (
+    anytime_critical_value,
+    anytime_estimate,
+    one_look_critical_value,
+)
+from sweep.analysis.statistics import ALPHA, Estimate, estimate
 from sweep.studies.claim import Claim, Comparison
 
 Verdict = Literal["reproduced", "not reproduced", "inconclusive"]
@@ -27,7 +31,7 @@ class Evidence:
     comparison: Comparison
     count: int
     mean: float
-    deviation: float
+    half_width: float
 
     @property
     def excess(self) -> float:
@@ -35,17 +39,12 @@ class Evidence:
         difference = self.mean - self.claim.threshold
         return -difference if self.claim.relation == "at most" else difference
 
-    @property
-    def half_width(self) -> float:
-        # Any one comparison can refute a claim, so they share the chance of doing so wrongly.
-        alpha = ALPHA / len(self.claim.comparisons)
-        if self.claim.in_rounds and self.comparison.cells is not None:
-            critical = anytime_critical_value(self.count, alpha)
-        else:
-            critical = one_look_critical_value(self.count, alpha)
-        if math.isinf(critical):
-            return math.inf
-        return critical * self.deviation / math.sqrt(self.count)
+    def foreseen_at(self, count: int) -> "Evidence":
+        """After rounds up to that count, if the mean and the deviation stayed put."""
+        count, alpha = max(count, self.count), _alpha(self.claim)
+        narrowing = anytime_critical_value(count, alpha) / anytime_critical_value(self.count, alpha)
+        narrowing *= math.sqrt(self.count / count)
+        return replace(self, count=count, half_width=narrowing * self.half_width)
 
     @property
     def replicates_run(self) -> int:
@@ -114,14 +113,16 @@ class Judgement:
         undecided = self.with_status("open")
         if self.verdict != "inconclusive" or not undecided or not self.claim.in_rounds:
             return None
-        if any(each.count < 2 or each.comparison.cells is None for each in undecided):
+        if any(
+            not math.isfinite(each.half_width) or each.comparison.cells is None
+            for each in undecided
+        ):
             return None
         count = min(each.count for each in undecided)
         while count < MOST_REPLICATES:
             count = min(math.ceil(1.1 * count), MOST_REPLICATES)
             foreseen = [
-                replace(each, count=max(count, each.count)) if each in undecided else each
-                for each in self.evidence
+                each.foreseen_at(count) if each in undecided else each for each in self.evidence
             ]
             if Judgement(self.claim, foreseen).verdict != "inconclusive":
                 return count
@@ -129,7 +130,12 @@ class Judgement:
 
 
 def judge(claim: Claim) -> Judgement:
-    evidence = [_weigh(claim, comparison) for comparison in claim.comparisons]
+    evidence = []
+    for comparison, interval in zip(claim.comparisons, intervals(claim), strict=True):
+        half_width = math.inf if math.isnan(interval.margin) else interval.margin
+        evidence.append(
+            Evidence(claim, comparison, len(comparison.values), interval.mean, half_width)
+        )
     return Judgement(
         claim, sorted(evidence, key=lambda each: each.excess if each.count else math.inf)
     )
@@ -137,12 +143,20 @@ def judge(claim: Claim) -> Judgement:
 
 def intervals(claim: Claim) -> list[Estimate]:
     """Of its comparisons, in their order, for a table that must agree with the verdict."""
-    evidence = (_weigh(claim, comparison) for comparison in claim.comparisons)
-    return [Estimate(each.mean, each.half_width, each.count) for each in evidence]
+    return [each.interval or _interval(claim, each) for each in claim.comparisons]
 
 
-def _weigh(claim: Claim, comparison: Comparison) -> Evidence:
-    values = list(comparison.values.values())
-    mean = statistics.fmean(values) if values else math.nan
-    deviation = statistics.stdev(values) if len(values) > 1 else math.nan
-    return Evidence(claim, comparison, len(values), mean, deviation)
+def _interval(claim: Claim, comparison: Comparison) -> Estimate:
+    values = comparison.values.values()
+    count = len(values)
+    if count < 2:
+        return estimate(values)
+    if claim.in_rounds and comparison.cells is not None:
+        return anytime_estimate(values, _alpha(claim))
+    margin = one_look_critical_value(count, _alpha(claim)) * stdev(values) / math.sqrt(count)
+    return Estimate(fmean(values), margin, count)
+
+
+def _alpha(claim: Claim) -> float:
+    """Any one comparison can refute a claim, so they share the chance of doing so wrongly."""
+    return ALPHA / len(claim.comparisons)

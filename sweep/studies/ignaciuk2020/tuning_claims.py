@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from sweep.analysis.dataset import Dataset
+from sweep.analysis.dataset import CellResults, Dataset
 from sweep.core.trial import describe
-from sweep.studies.claim import Claim, Comparison, as_run, lead
+from sweep.studies.claim import Claim, Comparison, as_run
 from sweep.studies.ignaciuk2020 import margins
+from sweep.studies.leads import Leads
 from sweep.studies.published import published, published_row
 from sweep.studies.ratios import percent_of
 
@@ -30,13 +31,22 @@ _RIVALS: dict[str, list[Any]] = {
 }
 
 
+def _setting(data: Dataset, wanted: dict[str, Any]) -> CellResults:
+    """Of the cells with these values, the one that is otherwise nearest to the paper's."""
+
+    def likeness(cell: CellResults) -> int:
+        return sum(cell[key] == value for key, value in RECOMMENDED.items())
+
+    return max(data.where(wanted), key=likeness, default=data.find(wanted))
+
+
 @as_run
 def population_claims(data: Dataset) -> Iterator[Claim]:
-    ten = data.find({POPULATION: 10})
+    ten = _setting(data, {POPULATION: 10})
     sizes = {int(row["value"]) for row in published("table2")} | set(data.levels(POPULATION))
     comparisons = []
     for size in sorted(sizes - {10}):
-        rival = data.find({POPULATION: size})
+        rival = _setting(data, {POPULATION: size})
         subject = f"the fitness of 10 individuals, as a share of that of {size},"
         shares = percent_of(ten.values(), rival.values())
         comparisons.append(Comparison(subject, shares, [ten, rival]))
@@ -54,10 +64,10 @@ def population_claims(data: Dataset) -> Iterator[Claim]:
 
 @as_run
 def selection_claims(data: Dataset) -> Iterator[Claim]:
-    tournament = data.find({SELECTION: "tournament"})
+    leads = Leads(data, _setting(data, {SELECTION: "tournament"}))
     their_best = published_row("table3", value="tournament")["fitness"]
     for selection, name in ("roulette", "roulette"), ("sus", "SUS"):
-        ours = lead(f"tournament's lead over {name}", tournament, data.find({SELECTION: selection}))
+        ours = leads.over(_setting(data, {SELECTION: selection}), f"tournament's lead over {name}")
         theirs = round(their_best - published_row("table3", value=selection)["fitness"], 4)
         reported = f"Tournament beats {name} by {theirs:.2f} in fitness."
         yield Claim(f"Tournament selection beats {name}", reported, [ours], margins.FITNESS)
@@ -73,11 +83,11 @@ def selection_claims(data: Dataset) -> Iterator[Claim]:
 
 @as_run
 def crossover_claims(data: Dataset) -> Iterator[Claim]:
-    two = data.find({CROSSOVER: "two_point"})
+    leads = Leads(data, _setting(data, {CROSSOVER: "two_point"}))
     comparisons = []
     for points in sorted({*_MORE_POINTS, *data.levels(POINTS)} - {1, 2}):
-        rival = data.find({CROSSOVER: "k_point", POINTS: points})
-        comparisons.append(lead(f"the lead of two points over {points}", two, rival))
+        rival = _setting(data, {CROSSOVER: "k_point", POINTS: points})
+        comparisons.append(leads.over(rival, f"the lead of two points over {points}"))
     yield Claim(
         "More than two crossover points do not help",
         "The text says that more points did not improve the results.",
@@ -89,10 +99,10 @@ def crossover_claims(data: Dataset) -> Iterator[Claim]:
 
 @as_run
 def mutation_claims(data: Dataset) -> Iterator[Claim]:
-    theirs = data.find({RATE: 0.15})
+    leads = Leads(data, _setting(data, {RATE: 0.15}))
 
     def lead_over(rate: float) -> Comparison:
-        return lead(f"the lead of 15% over {100 * rate:g}%", theirs, data.find({RATE: rate}))
+        return leads.over(_setting(data, {RATE: rate}), f"the lead of 15% over {100 * rate:g}%")
 
     yield Claim(
         "The GA needs mutation",
@@ -118,7 +128,7 @@ def mutation_claims(data: Dataset) -> Iterator[Claim]:
 
 @as_run
 def recommendation_claims(data: Dataset) -> Iterator[Claim]:
-    theirs = data.find(RECOMMENDED)
+    leads = Leads(data, data.find(RECOMMENDED))
     levels = [dict.fromkeys([*values, *data.levels(key)]) for key, values in _RIVALS.items()]
     comparisons = []
     for values in product(*levels):
@@ -126,7 +136,7 @@ def recommendation_claims(data: Dataset) -> Iterator[Claim]:
         if setting != RECOMMENDED:
             rival = data.find(setting)
             subject = f"its lead over {describe(setting, setting)}"
-            comparisons.append(lead(subject, theirs, rival))
+            comparisons.append(leads.over(rival, subject))
     yield Claim(
         "The recommended setting is the best at equal evaluations",
         "Table 6 recommends 10 individuals, tournaments, two-point crossover and 15% mutation.",

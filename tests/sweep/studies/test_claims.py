@@ -4,14 +4,20 @@ A claim that fails on the figures from which its authors drew it is our misreadi
 prints none, made-up results in which it is true take their place.
 """
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from pytest import approx
 
 from sweep.analysis.dataset import Dataset
 from sweep.config.scheduler import schedule_campaign
 from sweep.core.result import Result
+from sweep.studies.ignaciuk2020.tuning_claims import RECOMMENDED, mutation_claims, selection_claims
 from sweep.studies.index import STUDIES
+from sweep.studies.leads import versus_paper
 from sweep.studies.published import published, published_row
+from sweep.studies.verdict import judge
 
 
 def fitness(value):
@@ -129,20 +135,18 @@ WORLDS |= {world.__name__: world for world in (table4, table6, table7, table8, t
 WORLDS |= {world.__name__: world for world in (assistance2018, nsga2019, placement, distribution)}
 
 
-def dataset(name, outcome, replicates=3):
-    """Every replicate of a cell has the same outcome, unless that takes its number."""
-    schedule = schedule_campaign([f"experiment={name}", f"replicates={replicates}"])
+def dataset(name, outcome, *overrides):
+    schedule = schedule_campaign([f"experiment={name}", *overrides])
     results = []
     for trial in schedule.trials:
         cell = trial.cell
         identity = (trial.id, cell.id, cell.label, trial.replicate, cell.settings)
-        settings = {**cell.settings, "replicate": trial.replicate}
-        results.append(Result(*identity, "finished", 0, **outcome(settings)))
+        results.append(Result(*identity, "finished", 0, **outcome(cell.settings)))
     return Dataset(name, schedule.manifest(), results)
 
 
 def judgements(name, outcome):
-    return STUDIES[name].judge(dataset(name, outcome))
+    return STUDIES[name].judge(dataset(name, outcome, "replicates=3"))
 
 
 def statuses(judgement):
@@ -193,3 +197,21 @@ def test_figure_12_is_judged_on_growing_networks_and_on_ours_beside_them():
     _, theirs, _, ours = judgements("figure12", outcome)
     assert (theirs.verdict, theirs.evidence[0].mean) == ("reproduced", approx(11))
     assert ours.verdict == "not reproduced" and "our design" in ours.claim.statement
+
+
+@pytest.mark.parametrize("in_rounds", [False, True])
+def test_a_claim_and_a_table_give_one_comparison_one_interval(in_rounds):
+    rng, one_size = np.random.default_rng(0), ["replicates=5", "network.nodes=3", "demand=gamma"]
+    data = dataset("at_scale", lambda cell: fitness(rng.normal(0.8, 0.01)), *one_size)
+    data = data.subset(next(iter(data.grouped(data.instance_axes).values())))
+    data.manifest = replace(data.manifest, in_rounds=in_rounds)
+    table = {each.cell: each for each in versus_paper(data, RECOMMENDED)}
+    for claim in (*selection_claims(data), *mutation_claims(data)):
+        for evidence in judge(claim).evidence:
+            theirs, rival = evidence.comparison.cells
+            row = table[rival]
+            assert theirs is row.baseline_cell
+            assert sum(rival[key] != value for key, value in RECOMMENDED.items()) == 1
+            assert (-evidence.mean, evidence.half_width) == row.difference[:2]
+            # Dunnett's is about 3 standard errors of 0.006. That of the rounds is far wider.
+            assert (evidence.half_width > 0.025) == in_rounds
