@@ -10,6 +10,7 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 from sweep.config.documents import MAX_NESTING, MAX_NODES, DictReader, read_yaml
 from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.groups import groups, is_open, is_option, yaml_file
+from sweep.config.labels import LABELS
 from sweep.config.values import (
     as_list,
     is_expression,
@@ -77,6 +78,9 @@ class _CampaignFile:
             elif key == "paired":
                 for pairing in value.value if isinstance(value, SequenceNode) else [value]:
                     grid = self._add(grid, pairing, dict(self._settings("", pairing)))
+            elif key == "labels":
+                for name, label in self._entries(value):
+                    grid = self._add(grid, label, {LABELS + name: [self._label(label)]})
             elif key == "defaults" and isinstance(value, SequenceNode):
                 below, above = self._defaults(value)
             elif key not in ("grids", "module_path") or nested:
@@ -93,6 +97,12 @@ class _CampaignFile:
         if repeated := set(columns).intersection(grid.given_keys()):
             self._fail(node, f"{min(repeated)} is set twice. Keep one")
         return Grid((*grid.axes, axis(columns)))
+
+    def _label(self, node: Node) -> GivenValue:
+        if not isinstance(node, ScalarNode) or not node.value.strip():
+            self._fail(node, "a label is one text. Write what it names on one line, with dots")
+        self._check_letters(node)
+        return GivenValue(node.value.strip(), self._origin(node))
 
     def _defaults(self, node: SequenceNode) -> tuple[Grid, Grid]:
         """Hydra's list of options and files: what stands before `_self_`, and what after it."""

@@ -16,6 +16,7 @@ from sweep.config.judging import (
     likely_instances,
 )
 from sweep.config.keys import keys_under, stray_key
+from sweep.config.labels import LABELS, declared_words, own_labels
 from sweep.config.request import Argument, read_request
 from sweep.config.sections import with_whole_lists
 from sweep.config.space import Space
@@ -109,7 +110,7 @@ def _check_keys(grids: list[Grid], maker: CellMaker) -> None:
         known.update(keys_under(section, sections))
     for grid in grids:
         for key in grid.given_keys():
-            if key not in known:
+            if key not in known and not key.startswith(LABELS):
                 raise stray_key(key, grid.values(key)[0], sorted(known))
 
 
@@ -176,6 +177,8 @@ def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
         notes=list(notes),
         goal=declared_goal(judging, shared["tune"].value),
         roles=roles,
+        words=declared_words(s for each in maker.sections.known.values() for s in each.values()),
+        labels=own_labels(grids, (cell for cell, _ in cells.values())),
     )
 
 

@@ -1,6 +1,7 @@
 """A campaign that is ready to run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from sweep.core.goal import DeclaredGoal, KeyRoles
 from sweep.core.manifest import Manifest, ScheduledCell, TuningRecord
@@ -27,6 +28,8 @@ class Schedule:
     roles: KeyRoles = KeyRoles()  # noqa: RUF009
     is_plan: bool = False
     tuning_record: TuningRecord | None = None
+    words: dict[str, list[Any]] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
     in_rounds: bool = False
 
     def manifest(self) -> Manifest:
@@ -51,5 +54,7 @@ class Schedule:
             in_rounds=self.in_rounds,
             goal=self.goal,
             roles=self.roles,
+            words=self.words,
+            labels=self.labels,
             tuning=self.tuning_record._asdict() if self.tuning_record else {},
         )

@@ -19,16 +19,31 @@ _POINTS = 60
 _MOST_REPLICATES = 300
 
 
-def convergence(results: Sequence[Result], label: str, unit: Unit = "evaluations") -> plots.Panel:
+def convergence(
+    results: Sequence[Result], label: str, unit: Unit = "evaluations", colour: str | None = None
+) -> plots.Panel:
     """The mean and its interval. A search that has stopped keeps its last value."""
     results = sorted(results, key=lambda result: result.replicate)[:_MOST_REPLICATES]
     budgets = _budgets(results, unit)
     fitness = _fitness(results, budgets, unit)
-    return _line(budgets, fitness, fitness, label)
+    return _line(budgets, fitness, fitness, label, colour)
+
+
+def mean_convergence(
+    results: Sequence[Result], label: str, colour: str | None = None
+) -> plots.Panel:
+    """Without a band, for a panel of many lines."""
+    results = sorted(results, key=lambda result: result.replicate)[:_MOST_REPLICATES]
+    budgets = _budgets(results, "evaluations")
+    means = _fitness(results, budgets, "evaluations").mean(axis=1)
+    style = {"marker": "o" if len(budgets) == 1 else "", "linestyle": "-", "linewidth": 1}
+    return plots.points(budgets, means, label, color=colour, **style)
 
 
 def paired_convergence(
-    settings: Mapping[str, Mapping[int, Result]], unit: Unit = "evaluations"
+    settings: Mapping[str, Mapping[int, Result]],
+    unit: Unit = "evaluations",
+    colours: Mapping[str, str] | None = None,
 ) -> list[plots.Panel]:
     """A line for each setting of one instance, from its results by replicate."""
     settings = {name: results for name, results in settings.items() if results}
@@ -42,11 +57,12 @@ def paired_convergence(
     for name, results in paired.items():
         budgets = _budgets(results, unit)
         fitness = _fitness(results, budgets, unit)
-        lines.append(_line(budgets, fitness, fitness - _fitness(leader, budgets, unit), name))
+        behind = fitness - _fitness(leader, budgets, unit)
+        lines.append(_line(budgets, fitness, behind, name, (colours or {}).get(name)))
     return lines
 
 
-def against_time(results: Sequence[Result], label: str) -> plots.Panel:
+def against_time(results: Sequence[Result], label: str, colour: str | None = None) -> plots.Panel:
     """Takes each trial's evaluations as evenly spread over its seconds."""
     results = sorted(results, key=lambda result: result.replicate)[:_MOST_REPLICATES]
     shares = np.geomspace(0.005, 1, _POINTS)
@@ -55,7 +71,7 @@ def against_time(results: Sequence[Result], label: str) -> plots.Panel:
         for share in shares
     ]
     seconds = fmean(result.metrics["seconds"] for result in results)
-    return plots.points(shares * seconds, fitness, label, marker="", linestyle="-")
+    return plots.points(shares * seconds, fitness, label, marker="", linestyle="-", color=colour)
 
 
 def _budgets(results: Sequence[Result], unit: Unit) -> Floats:
@@ -71,10 +87,12 @@ def _fitness(results: Sequence[Result], budgets: Floats, unit: Unit) -> Floats:
     return np.array([[result.fitness_by(budget, unit) for result in results] for budget in budgets])
 
 
-def _line(budgets: Floats, fitness: Floats, varying: Floats, label: str) -> plots.Panel:
+def _line(
+    budgets: Floats, fitness: Floats, varying: Floats, label: str, colour: str | None
+) -> plots.Panel:
     """The means of `fitness`, with the intervals of `varying`."""
     points = [
         estimate(spread)._replace(mean=estimate(values).mean)
         for values, spread in zip(fitness, varying, strict=True)
     ]
-    return plots.band(budgets, points, label, marker="o" if len(budgets) == 1 else "")
+    return plots.band(budgets, points, label, marker="o" if len(budgets) == 1 else "", color=colour)

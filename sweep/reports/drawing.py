@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure as Canvas
+from matplotlib.ticker import AutoLocator
 
 from sweep.reports.document import Figure
 from sweep.reports.plots import STYLE, wrapped
@@ -51,12 +52,26 @@ def drawn(figure: Figure) -> Iterator[Canvas]:
         panels = [canvas.add_subplot(rows, columns, n + 1) for n in range(len(figure.panels))]
         for draw, axes in zip(figure.panels, panels, strict=True):
             draw(axes)
+        _share_labels(panels, columns)
         _add_legends(canvas, [axes for axes in panels if not axes.get_legend()], width)
         # Laying out is half of the cost, and once is enough.
         if engine := canvas.get_layout_engine():
             engine.execute(canvas)
         canvas.set_layout_engine(None)
         yield canvas
+
+
+def _share_labels(panels: list[Any], columns: int) -> None:
+    """Many panels of one kind have their axes named once, at the edge, and fewer ticks."""
+    if len(panels) <= 4 or len({(axes.get_xlabel(), axes.get_ylabel()) for axes in panels}) > 1:
+        return
+    for place, axes in enumerate(panels):
+        axes.xaxis.label.set_visible(place + columns >= len(panels))
+        axes.yaxis.label.set_visible(place % columns == 0)
+        axes.tick_params(labelsize=8)
+        for axis in axes.xaxis, axes.yaxis:
+            if isinstance(locator := axis.get_major_locator(), AutoLocator):
+                locator.set_params(nbins=4)
 
 
 def _add_legends(canvas: Canvas, panels: list[Any], width: float) -> None:

@@ -1,114 +1,181 @@
 """The figures of any campaign."""
 
+import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from engine.core.pareto import is_front
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import estimate
-from sweep.core.trial import show
 from sweep.reports import curves, plots
 from sweep.reports.document import Figure
+from sweep.reports.naming import Names
 
-_MOST_PANELS, _MOST_LEVELS, _MOST_POINTS = 6, 100, 400
-_MOST_LINES = len(plots.COLOURS)
+_MOST_HEAT_MAPS, _MOST_LEVELS, _MOST_POINTS = 9, 100, 400
+_MOST_LINES, _MOST_BANDS = len(plots.COLOURS), 5
 
 
-def convergence_figure(data: Dataset, by_time: bool = False) -> Iterator[Figure]:
+def convergence_figure(
+    data: Dataset, by_time: bool = False, names: Names | None = None
+) -> Iterator[Figure]:
     """A panel for each instance and a line a setting; or, with one setting, a line an instance."""
-    groups = data.grouped(data.instance_axes if data.setting_axes else [])
+    names = names or Names(data)
+    cells = [cell for cell in names.ordered(data.cells) if cell.results]
+    is_one_panel = not data.setting_axes and len(cells) <= _MOST_LINES
+    groups = {"": cells} if is_one_panel else by_instance(cells, names)
+    settings, left_out = best_settings(cells, names, _MOST_LINES)
+    has_bands = (len(cells) if is_one_panel else len(settings)) <= _MOST_BANDS
     panels = []
-    for title in plots.spread(list(groups), _MOST_PANELS):
-        cells = [cell for cell in groups[title] if cell.results]
-        if len(cells) > _MOST_LINES:
-            best_first = sorted(cells, key=lambda cell: -cell.estimate().mean)
-            cells = plots.spread(best_first, _MOST_LINES)
-        named = {cell.describe(data.setting_axes or data.axes): cell.results for cell in cells}
-        if by_time:
-            lines = [curves.against_time(list(named[name].values()), name) for name in named]
-        elif data.setting_axes:
-            lines = curves.paired_convergence(named)
+    for title in plots.spread(list(groups), plots.MOST_PANELS):
+        shown = [cell for cell in groups[title] if names.setting(cell) in settings]
+        name = names.instance if is_one_panel else names.setting
+        named = {name(cell): cell.results for cell in shown}
+        colours = {} if is_one_panel else {name(cell): names.colour(cell) for cell in shown}
+        if data.setting_axes and has_bands and not by_time:
+            lines = curves.paired_convergence(named, colours=colours)
         else:
-            lines = [curves.convergence(list(named[name].values()), name) for name in named]
+            plain = curves.convergence if has_bands else curves.mean_convergence
+            line = curves.against_time if by_time else plain
+            lines = [line(list(named[n].values()), n, colour=colours.get(n)) for n in named]
         x = "seconds" if by_time else "evaluations"
-        panels.append(plots.panel(x, "best fitness", *lines, title=title, log_x=True))
+        panels.append(plots.panel(x, f"best {names.metric}", *lines, title=title, log_x=True))
     note = curves.PAIRED if data.setting_axes else "Mean and 95% interval over replicates."
     if by_time:
         note = "The mean. A trial's evaluations are taken as evenly spread over its time."
-    if len(groups) > _MOST_PANELS or max(map(len, groups.values())) > _MOST_LINES:
-        note += f" At most {_MOST_PANELS} instances, and {_MOST_LINES} cells from best to worst."
-    name, title = ("time", "Fitness against time") if by_time else ("convergence", "Convergence")
-    yield Figure(name, title, panels, note, (5.2, 4.0) if len(panels) > 1 else None, columns=2)
+    elif not has_bands:
+        note = "The mean over replicates."
+    note += left_out + instances_left_out(len(groups))
+    stem, title = ("time", "Fitness against time") if by_time else ("convergence", "Convergence")
+    yield Figure(stem, title, panels, note, *plots.layout(len(panels)))
 
 
-def heat_figure(data: Dataset, by_influence: Sequence[str]) -> Iterator[Figure]:
-    """The most influential pair of axes, and of the search's own axes."""
+def by_instance(cells: Sequence[CellResults], names: Names) -> dict[str, list[CellResults]]:
+    groups: dict[str, list[CellResults]] = {}
+    for cell in names.ordered(cells):
+        groups.setdefault(names.instance(cell), []).append(cell)
+    return groups
+
+
+def instances_left_out(count: int) -> str:
+    is_cut = count > plots.MOST_PANELS
+    return f" These are {plots.MOST_PANELS} of {count:,} instances, evenly spaced." * is_cut
+
+
+def best_settings(cells: Sequence[CellResults], names: Names, most: int) -> tuple[set[str], str]:
+    """By their mean place on the instances, and a sentence if some are left out."""
+    gains = dict.fromkeys(map(names.setting, cells), 0.0)
+    if len(gains) <= most:
+        return set(gains), ""
+    for group in by_instance(cells, names).values():
+        for place, cell in enumerate(sorted(group, key=lambda cell: cell.estimate().mean), 1):
+            gains[names.setting(cell)] += place / len(group)
+    best = sorted(gains, key=lambda setting: -gains[setting])[:most]
+    return set(best), f" Only the {most} best settings are drawn."
+
+
+def heat_figure(
+    data: Dataset, by_influence: Sequence[str], names: Names | None = None
+) -> Iterator[Figure]:
+    """Two axes that were crossed. Nothing is averaged, so it agrees with the table of results."""
+    names = names or Names(data)
     usable = [key for key in by_influence if 1 < len(data.levels(key)) <= _MOST_LEVELS]
     usable = [key for key in usable if not data.is_sampled(key)]
-    pairs = (usable[:2], [key for key in usable if key in data.setting_axes][:2])
+    pair = sorted(usable, key=lambda key: key not in data.setting_axes)[:2]
+    if len(pair) < 2:
+        return
+    instance_keys = [key for key in data.instance_axes if key not in pair]
+    other_keys = [key for key in data.setting_axes if key not in pair]
+    groups = data.subset(c for c in names.ordered(data.cells) if c.results).grouped(instance_keys)
+    if len(groups) > _MOST_HEAT_MAPS:
+        return
     panels = []
-    for across, down in dict.fromkeys(tuple(pair) for pair in pairs if len(pair) == 2):
-        columns, rows = data.levels(across), data.levels(down)
-        means = {
-            (cells[0][across], cells[0][down]): _mean_fitness(cells)
-            for cells in data.grouped([across, down]).values()
-        }
-        grid = [[means.get((x, y), float("nan")) for x in columns] for y in rows]
-        layer = plots.heat(list(map(show, columns)), list(map(show, rows)), grid, "fitness")
-        panels.append(plots.panel(across, down, layer))
+    for cells in groups.values():
+        best = max(cells, key=lambda cell: cell.estimate().mean)
+        cells = [cell for cell in cells if all(cell[key] == best[key] for key in other_keys)]
+        title = names.describe(best.settings, instance_keys + other_keys)
+        panels += _heat_panel(cells, pair, title, names)
+    note = "The mean over replicates. Yellow is best."
+    note += " Other keys have the best setting's values." * bool(other_keys)
     if panels:
-        yield Figure(
-            "heat_map", "Mean fitness by two axes", panels, "Averaged over all other axes."
-        )
+        title = f"{names.metric} by {names.key(pair[0])} and {names.key(pair[1])}"
+        yield Figure("heat_map", f"Mean {title}", panels, note, columns=2)
 
 
-def sample_figure(data: Dataset) -> Iterator[Figure]:
-    panels = []
+def _heat_panel(
+    cells: Sequence[CellResults], pair: Sequence[str], title: str, names: Names
+) -> Iterator[plots.Panel]:
+    """None where the keys were changed one at a time, which fills only a row and a column."""
+    across, down = pair
+    means = {(cell[across], cell[down]): _mean(cell, names) for cell in cells}
+    columns, rows = names.levels(across), names.levels(down)
+    if sum(place in means for place in product(columns, rows)) >= len(columns) + len(rows):
+        grid = [[means.get((x, y), math.nan) for x in columns] for y in rows]
+        ticks = [names.value(across, x) for x in columns], [names.value(down, y) for y in rows]
+        layer = plots.heat(*ticks, grid, names.metric, names.data.goal.is_maximised)
+        yield plots.panel(names.key(across), names.key(down), layer, title=title)
+
+
+def sample_figure(data: Dataset, names: Names | None = None) -> Iterator[Figure]:
+    names, panels = names or Names(data), []
     for key in filter(data.is_sampled, data.axes):
         cells = [cell for cell in data.cells if key in cell.settings and cell.results]
         values = [cell[key] for cell in plots.spread(cells, _MOST_POINTS)]
-        means = [cell.estimate().mean for cell in plots.spread(cells, _MOST_POINTS)]
+        means = [_mean(cell, names) for cell in plots.spread(cells, _MOST_POINTS)]
         is_wide = bool(values) and 0 < 50 * min(values) < max(values)
-        panels.append(plots.panel(key, "fitness", plots.points(values, means), log_x=is_wide))
+        points = plots.points(values, means)
+        panel = plots.panel(names.key(key), names.metric, points, log_x=is_wide)
+        panels.append(plots.in_percent(panel) if names.is_percent(key) else panel)
     if panels:
-        yield Figure(
-            "samples", "Fitness against each sampled key", panels, "A point for each cell."
-        )
+        title = f"Mean {names.metric} against each sampled key"
+        yield Figure("samples", title, panels, "A point for each cell.")
 
 
-def trade_off_figure(data: Dataset) -> Iterator[Figure]:
-    """The first two headline metrics of every cell, coloured by the first axis."""
+def trade_off_figure(data: Dataset, names: Names | None = None) -> Iterator[Figure]:
+    """The first two headline metrics. Instances differ more than settings, so each has a panel."""
     if len(data.metrics) < 3 or len(data.cells) < 2:
         return
-    x, y = data.metrics[1:3]
-    keys = [key for key in data.axes if len(data.levels(key)) <= _MOST_LINES][:1]
-    layers = []
-    for label, cells in data.grouped(keys).items():
-        shown = plots.spread(cells, _MOST_POINTS)
-        xs, ys = [cell.estimate(x) for cell in shown], [cell.estimate(y) for cell in shown]
-        layers.append(plots.means(xs, ys, label))
-    note = "A point for each cell: its mean over replicates."
-    yield Figure("trade_off", f"{y} against {x}", [plots.panel(x, y, *layers)], note)
+    names, (x, y) = names or Names(data), data.metrics[1:3]
+    groups = (
+        by_instance(data.cells, names) if data.setting_axes else {"": names.ordered(data.cells)}
+    )
+    name = names.setting if data.setting_axes else names.instance
+    is_named = len(set(map(name, data.cells))) <= _MOST_LINES
+    panels = []
+    for title in plots.spread(list(groups), plots.MOST_PANELS):
+        cells, layers = plots.spread(groups[title], _MOST_POINTS), []
+        for alike in [[cell] for cell in cells] if is_named else [cells]:
+            xs, ys = ([cell.estimate(metric) for cell in alike] for metric in (x, y))
+            colour = names.colour(alike[0]) if is_named and data.setting_axes else None
+            layers.append(plots.means(xs, ys, name(alike[0]) if is_named else "", color=colour))
+        panels.append(plots.panel(x, y, *layers, title=title))
+    note = "A point for each cell: its mean over replicates." + instances_left_out(len(groups))
+    yield Figure("trade_off", f"{y} against {x}", panels, note, *plots.layout(len(panels)))
 
 
-def front_figure(data: Dataset) -> Iterator[Figure]:
-    fronts = []
-    for cell in data.cells:
-        tables = cell.results[min(cell.results)].tables if cell.results else {}
-        label = cell.describe(data.axes)
-        fronts += [(label, table) for name, table in tables.items() if is_front(name, table)]
+def front_figure(data: Dataset, names: Names | None = None) -> Iterator[Figure]:
+    names = names or Names(data)
+    fronts = {
+        cell: table
+        for cell in data.cells
+        if cell.results
+        for name, table in cell.results[min(cell.results)].tables.items()
+        if is_front(name, table)
+    }
     if not fronts:
         return
-    x, y = list(fronts[0][1])[:2]
-    layers = [
-        plots.points(
-            plots.spread(front[x], _MOST_POINTS), plots.spread(front[y], _MOST_POINTS), name
-        )
-        for name, front in plots.spread(fronts, _MOST_LINES)
-        if x in front and y in front
-    ]
-    note = f"The first replicate of up to {_MOST_LINES} cells."
-    yield Figure("fronts", "Fronts", [plots.panel(x, y, *layers)], note)
+    x, y = list(next(iter(fronts.values())))[:2]
+    cells = [cell for cell, front in fronts.items() if x in front and y in front]
+    settings, left_out = best_settings(cells, names, _MOST_LINES)
+    groups, panels = by_instance(cells, names), []
+    for title in plots.spread(list(groups), plots.MOST_PANELS):
+        layers = []
+        for cell in (cell for cell in groups[title] if names.setting(cell) in settings):
+            xs, ys = (plots.spread(fronts[cell][column], _MOST_POINTS) for column in (x, y))
+            layers.append(plots.points(xs, ys, names.setting(cell), color=names.colour(cell)))
+        panels.append(plots.panel(x, y, *layers, title=title))
+    note = f"The first replicate.{left_out}{instances_left_out(len(groups))}"
+    yield Figure("fronts", "Fronts", panels, note, *plots.layout(len(panels)))
 
 
-def _mean_fitness(cells: Sequence[CellResults]) -> float:
-    return estimate(value for cell in cells for value in cell.values().values()).mean
+def _mean(cell: CellResults, names: Names) -> float:
+    """Of the metric itself. The fitness of judged data is minus a metric that is minimised."""
+    return names.data.goal.sign * cell.estimate().mean

@@ -34,9 +34,12 @@ class Names:
         """Such as "5%"."""
         if label := self._labels.get(f"{key}={show(value)}"):
             return visible(label)
-        if self._words(key).is_percent and type(value) in (int, float):
+        if self.is_percent(key) and type(value) in (int, float):
             return f"{100 * value:.12g}%"
         return visible(show(value))
+
+    def is_percent(self, key: str) -> bool:
+        return self._words(key).is_percent
 
     def phrase(self, key: str, value: Any) -> str:
         """Such as "mutation 5%"."""

@@ -20,6 +20,7 @@ COLOURS = [
     *("#332288", "#882255", "#99cc66", "#ee3377", "#8c510a", "#44bbaa", "#aa88ee", "#bbbbbb"),
 ]
 INK = "#1d2530"
+MOST_PANELS = 60
 STYLE: Any = {
     "axes.prop_cycle": f"cycler(color={COLOURS})",
     "axes.spines.top": False,
@@ -66,6 +67,25 @@ def panel(x: str, y: str, *layers: Panel, title: str = "", log_x: bool = False) 
             low, high = axes.get_xlim()
             if high < 30 * low:
                 axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+
+    return draw
+
+
+def layout(count: int) -> tuple[tuple[float, float] | None, int]:
+    """The size of each of so many panels of one kind, and how many stand side by side."""
+    if count <= 4:
+        return None, 3 if count == 3 else 2
+    if count <= 12:
+        return (3.5, 2.7), 3
+    return (2.2, 1.9), min((6, 5), key=lambda columns: -count % columns if count > 30 else 0)
+
+
+def in_percent(plain: Panel) -> Panel:
+    """With the x axis in percent."""
+
+    def draw(axes: Any) -> None:
+        plain(axes)
+        axes.xaxis.set_major_formatter(lambda value, _: f"{100 * value:.10g}%")
 
     return draw
 
@@ -149,20 +169,32 @@ def categories(names: Sequence[str]) -> Panel:
     return draw
 
 
-def heat(columns: Sequence[str], rows: Sequence[str], values: ArrayLike, label: str) -> Panel:
+def heat(
+    columns: Sequence[str],
+    rows: Sequence[str],
+    values: ArrayLike,
+    label: str,
+    is_high_best: bool = True,
+) -> Panel:
     def draw(axes: Any) -> None:
         grid = np.ma.masked_invalid(values)
-        mesh = axes.pcolormesh(grid, cmap="viridis", edgecolors="white", linewidth=0.5)
-        axes.figure.colorbar(mesh, label=label)
+        mesh = axes.pcolormesh(
+            grid, cmap="viridis" if is_high_best else "viridis_r", edgecolors="white", linewidth=0.5
+        )
+        axes.figure.colorbar(mesh, label=wrapped(label, 36))
         for axis, names in (axes.xaxis, columns), (axes.yaxis, rows):
             step = 1 + len(names) // 13
-            axis.set_ticks(np.arange(len(names))[::step] + 0.5, names[::step])
+            axis.set_ticks(
+                np.arange(len(names))[::step] + 0.5, [wrapped(name, 14) for name in names[::step]]
+            )
         axes.grid(visible=False)
-        if max(grid.shape) > 12:
+        if len(columns) * min(max(map(len, columns)), 14) > 44:
+            axes.tick_params(axis="x", labelrotation=90)
+        if len(rows) > 12 or len(columns) > 7:
             return
         for row, column in np.argwhere(np.isfinite(grid.data)):
             value = grid[row, column]
-            colour = "black" if mesh.norm(value) > 0.6 else "white"
+            colour = "black" if abs(mesh.norm(value) - (not is_high_best)) > 0.6 else "white"
             axes.text(
                 column + 0.5, row + 0.5, f"{value:.4g}", ha="center", va="center", color=colour
             )

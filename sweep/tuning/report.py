@@ -117,7 +117,7 @@ def _scatter(
     if all(type(value) in (int, float) for value in values):
         layers = [plots.points(np.array(values), heights, **style)]
         return layers + ([plots.mark(marked)] if isinstance(marked, int | float) else [])
-    levels = sorted(set(values), key=show)
+    levels = sorted(set(values), key=lambda v: (0, v) if type(v) in (int, float) else (1, show(v)))
     jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(values))
     places = jitter + [levels.index(value) for value in values]
     layers = [plots.points(places, heights, **style), plots.categories(list(map(show, levels)))]

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Collection
 from functools import cache
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numba import typeof
@@ -24,6 +24,7 @@ from engine.algorithms.ga.population import PopulationAlgorithm, PopulationSearc
 from engine.algorithms.stop_rules import NEVER
 from engine.core.arrays import Floats
 from engine.core.problem import Kernel, Problem
+from engine.core.settings import Words
 from engine.core.spelling import suggest
 from engine.jit.compilation import MATRIX, SameTypes, pointer
 
@@ -47,16 +48,18 @@ class GeneticAlgorithm(PopulationAlgorithm[Problem, PopulationSearch]):
     """
 
     population: int = Field(10, ge=2, le=100_000)
-    selection: str = "tournament"
+    selection: Annotated[str, Words("selection", follows=True)] = "tournament"
     tournament_size: int = Field(4, ge=1, le=100_000)
     rank_pressure: float = Field(2.0, ge=1, le=2)
-    crossover: str = "two_point"
-    crossover_rate: float = Field(1.0, ge=0, le=1)
+    crossover: Annotated[str, Words("crossover", follows=True)] = "two_point"
+    crossover_rate: Annotated[float, Words("crossover rate", is_percent=True)] = Field(
+        1.0, ge=0, le=1
+    )
     crossover_points: int = Field(3, ge=1, le=100_000)
     blend_alpha: float = Field(0.5, ge=0, le=10)
     sbx_eta: float = Field(15.0, ge=0)
     mutation: str = "uniform"
-    mutation_rate: float = Field(0.15, ge=0, le=1)
+    mutation_rate: Annotated[float, Words("mutation", is_percent=True)] = Field(0.15, ge=0, le=1)
     mutation_scale: float = Field(0.1, gt=0, le=10)
     mutation_eta: float = Field(20.0, ge=0)
 

@@ -1,6 +1,7 @@
 """The GA whose crossover depends on how cheap the parents are on each leg."""
 
 from collections.abc import Iterator
+from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
@@ -13,6 +14,7 @@ from engine.algorithms.ga.operators.selection import roulette
 from engine.algorithms.ga.population import PopulationSearch, StepwiseAlgorithm
 from engine.core.arrays import Floats
 from engine.core.problem import Problem
+from engine.core.settings import Words
 from engine.jit.compilation import compiled
 from engine.problems.distribution.problem import DistributionProblem
 
@@ -34,7 +36,7 @@ class GroupedGA(StepwiseAlgorithm[DistributionProblem, PopulationSearch]):
     population: int = Field(50, ge=2, le=100_000)
     generations: int | None = Field(1000, ge=0, le=10**12)
     patience: int | None = Field(None, ge=1, le=10**12)
-    mutation_rate: float = Field(0.02, ge=0, le=1)
+    mutation_rate: Annotated[float, Words("mutation", is_percent=True)] = Field(0.02, ge=0, le=1)
     blend_alpha: float = Field(0.5, ge=0, le=10)
 
     def check(self, problems: Iterator[Problem]) -> None:

@@ -3,13 +3,13 @@
 import math
 from abc import abstractmethod
 from dataclasses import replace
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field, model_validator
 
-from engine.core.settings import Settings
+from engine.core.settings import Settings, Words
 from engine.problems.inventory.network import Link, Network, OrderingRules
 
 # Cycles stay within runs of this many nodes, as lateral shipments stay within a region.
@@ -32,7 +32,7 @@ class RandomNetwork(Settings):
         lead_time_std: The standard deviation of every link's lead time.
     """
 
-    nodes: int = Field(10, ge=1, le=100_000)
+    nodes: Annotated[int, Words("nodes", follows=True)] = Field(10, ge=1, le=100_000)
     sources: int | None = Field(None, ge=1, le=100_000)
     suppliers: int | None = Field(None, ge=1, le=100)
     max_lead_time: int = Field(7, ge=1, le=10_000)
@@ -136,7 +136,7 @@ class Unrestricted(RandomNetwork):
         Ignaciuk and Wieczorek (2020), Section 3.1.
     """
 
-    nodes: int = Field(10, ge=1, le=2_000)
+    nodes: Annotated[int, Words("nodes", follows=True)] = Field(10, ge=1, le=2_000)
     # With a single supplier each, almost every draw has a cycle that no goods reach.
     suppliers: int | None = Field(None, ge=2, le=100)
 

@@ -1,13 +1,13 @@
 """From holding cost and lost demand to fitness."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from engine.core.arrays import Floats
-from engine.core.settings import Settings
+from engine.core.settings import Settings, Words
 from engine.jit.compilation import compiled, lean
 from engine.jit.lanes import HALF, QUARTER, Lanes
 from engine.problems.inventory.model import Model
@@ -31,8 +31,8 @@ class Weighted(Settings):
         Logistic Networks: Applicability Assessment and Tuning.
     """
 
-    gamma: float = Field(1.0, ge=0, le=1e4)
-    phi: float = Field(1.0, ge=0, le=1e4)
+    gamma: Annotated[float, Words("γ")] = Field(1.0, ge=0, le=1e4)
+    phi: Annotated[float, Words("φ")] = Field(1.0, ge=0, le=1e4)
     round_fill_rate: bool = False
 
 

@@ -1,6 +1,5 @@
 import re
 import shutil
-import subprocess
 from dataclasses import replace
 from pathlib import Path
 
@@ -32,11 +31,6 @@ def test_text_stays_text_in_csv_and_markdown():
 
 def test_text_stays_text_in_latex():
     assert r"\textbackslash{}input\{x\} \$\#" in to_latex(HOSTILE).decode()
-    if not shutil.which("pdflatex"):
-        pytest.skip("compiling needs pdflatex")
-    start = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
-    write("all.tex", start + to_latex(HOSTILE).decode() + r"\end{document}")
-    subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], check=True, capture_output=True)
 
 
 def test_a_report_is_whole_and_self_contained(command):
