@@ -107,9 +107,9 @@ def colour_scale(values: Floats) -> SymLogNorm:
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if not len(sizes):
         sizes = np.ones(1)
-    linear = 10.0 ** math.floor(math.log10(np.quantile(sizes, 0.5, method="lower")))
+    linear = 10.0 ** round(math.log10(np.quantile(sizes, 0.35, method="lower")))
     limit = linear * (10 if sizes.max() <= 10 * linear else 100)
-    return SymLogNorm(linear, linscale=0.4, vmin=-limit, vmax=limit)
+    return SymLogNorm(linear, linscale=0.65, vmin=-limit, vmax=limit)
 
 
 def _draw_cells(axes: Any, values: Floats, verdicts: Any, has_numbers: bool) -> Any:
@@ -157,6 +157,9 @@ def _tiers(columns: Sequence[CellResults], names: Names, width: float) -> list[_
             end = start + len(list(run))
             runs.append((start, end, plots.wrapped(names.value(key, values[-1]), 40, lines=1)))
             start = end
+        if any(end - start == 1 for start, end, _ in runs):
+            # Keys that are paired read best with a label under every column.
+            runs = [(n, n + 1, label) for start, end, label in runs for n in range(start, end)]
         is_upright = any(_LETTER * len(label) > width * (b - a) for a, b, label in runs)
         tiers.append(_Tier(plots.wrapped(names.key(key), 40, lines=1), runs, is_upright))
     return tiers[::-1]

@@ -87,7 +87,7 @@ def heat_figure(
     groups = data.subset(c for c in names.ordered(data.cells) if c.results).grouped(instance_keys)
     if len(groups) > _MOST_HEAT_MAPS:
         return
-    panels = []
+    panels: list[plots.Panel] = []
     for cells in groups.values():
         best = max(cells, key=lambda cell: cell.estimate().mean)
         cells = [cell for cell in cells if all(cell[key] == best[key] for key in other_keys)]

@@ -46,6 +46,8 @@ class Names:
         text = self.value(key, value)
         if key in _METHODS or f"{key}={show(value)}" in self._labels:
             return text
+        if key in self.data.manifest.words and len(self.key(key)) == 1:
+            return f"{self.key(key)}={text}"
         return f"{text} {self.key(key)}" if self._words(key).follows else f"{self.key(key)} {text}"
 
     def describe(self, settings: Mapping[str, Any], keys: Iterable[str] | None = None) -> str:

@@ -46,7 +46,14 @@ def wrapped(text: str, width: int, lines: int = 4) -> str:
     text, room = visible(text), width * lines
     if len(text) > room:
         text = f"{text[: room // 2 - 1]}…{text[-(room // 2) :]}"
-    return textwrap.fill(text, width) if len(text) > width else text
+    if len(text) <= width:
+        return text
+    phrases = text.split(", ")
+    if max(map(len, phrases)) >= width:
+        return textwrap.fill(text, width)
+    # Lines then break only at commas.
+    joined = ", ".join(phrase.replace(" ", "\0") for phrase in phrases)
+    return textwrap.fill(joined, width, break_on_hyphens=False).replace("\0", " ")
 
 
 def panel(x: str, y: str, *layers: Panel, title: str = "", log_x: bool = False) -> Panel:

@@ -13,6 +13,7 @@ from sweep.reports import plots
 from sweep.reports.campaign import census, gaps, input_section
 from sweep.reports.document import Figure, Section
 from sweep.reports.logged import logged_section
+from sweep.reports.naming import Names
 from sweep.reports.table import Number, Table
 from sweep.support.wording import counted
 
@@ -39,7 +40,7 @@ def tuning_sections(data: Dataset) -> list[Section]:
     keys = Table("importance", "Which keys matter", ["key", "winner", "share"], rows, note)
     return [
         Section("What we find", [*opening, _progress_figure(goal.metric, record)]),
-        Section("Keys", [keys, _keys_figure(goal.metric, goal.sign, record)]),
+        Section("Keys", [keys, _keys_figure(Names(data), record)]),
         Section("Confirmation", [_confirmation_table(data, record)]),
         *logged_section(data.judged_by(goal), {cell for pair in record.pairs for cell in pair}),
         Section("Trials", [census(data), *gaps(data)]),
@@ -89,10 +90,11 @@ def _progress_figure(metric: str, record: TuningRecord) -> Figure:
         "A setting with few trials may have been lucky, so the line can turn back."
     )
     panels = [plots.panel("trials spent", metric, line)]
-    return Figure("progress", "The best score against trials spent", panels, note)
+    return Figure("progress", f"The best {metric} against trials spent", panels, note)
 
 
-def _keys_figure(metric: str, sign: int, record: TuningRecord) -> Figure:
+def _keys_figure(names: Names, record: TuningRecord) -> Figure:
+    metric, sign = names.metric, names.data.goal.sign
     scores = np.array([score for _, score in record.settings])
     # The worst tenth would squeeze all the others into a line.
     floor = np.quantile(sign * scores, 0.1) if len(scores) else 0
@@ -104,9 +106,11 @@ def _keys_figure(metric: str, sign: int, record: TuningRecord) -> Figure:
         if points := [(values[key], score) for values, score in shown if key in values]:
             values, heights = zip(*points, strict=True)
             layers = _scatter(values, heights, record.winner.get(key, ...))
-            panels.append(plots.panel(key, metric, *layers, log_x=key in record.log_keys))
+            panel = plots.panel(names.key(key), metric, *layers, log_x=key in record.log_keys)
+            is_percent = names.is_percent(key) and None not in values
+            panels.append(plots.in_percent(panel) if is_percent else panel)
     note = f"A point for each setting, but for the worst tenth. The line is the winner. {_ADJUSTED}"
-    return Figure("keys", "The score against each key", panels, note)
+    return Figure("keys", f"The {metric} against each key", panels, note)
 
 
 def _scatter(
