@@ -2,7 +2,8 @@
 
 import html
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from sweep.core.schedule import Schedule
 
 Argument = str | os.PathLike[str] | Mapping[str, Any]
+Words = str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -171,27 +173,48 @@ def plan(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
 
 
 def report(
-    campaign: str | Mapping[str, Any] = "default", root: str | os.PathLike[str] = "sweeps"
+    campaign: str | Mapping[str, Any] = "default",
+    *words: Argument,
+    root: str | os.PathLike[str] = "sweeps",
+    filters: Words = (),
+    baseline: Words = (),
+    metric: str | None = None,
+    direction: str | None = None,
+    evaluations: int | None = None,
 ) -> Report:
     """Write a campaign's report.
 
     Args:
         campaign: Its name, or the dict that it was run with.
+        *words: The `key=value` words of `sweep report`, or dicts. The first may be the root.
         root: The folder of all campaigns, unless that dict names another.
+        filters: More such words, which choose the trials. In a dict, a list gives several values.
+        baseline: The setting that all others are compared with, as a dict or as `key=value`.
+            By default it is the default setting, if the campaign has that.
+        metric: The column of the results to judge by. By default, the campaign's own.
+        direction: `maximize` or `minimize`. By default, what is usual for the metric's name.
+        evaluations: Compare the fitness that the searches had reached by this many evaluations.
 
     Raises:
-        InputError: There is no such campaign.
+        InputError: There is no such campaign, or it has no such key, value or metric.
 
     Examples:
         >>> sweep.report({"name": "first", "root": "results"})
+        >>> sweep.report("first", "network.nodes=21", baseline={"algorithm.selection": "sus"})
     """
+    from sweep.campaigns.question import Question, pairs
     from sweep.reporting import report_campaign
     from sweep.store.campaign import Store
 
+    if words and _is_root(words[0]):
+        root, words = str(words[0]), words[1:]
+    chosen = pairs([words, filters])
     if isinstance(campaign, Mapping):
         root = campaign.get("root", root)
         campaign = str(campaign.get("name") or campaign.get("experiment") or "default")
-    return Report(report_campaign(Store.existing(root, campaign)))
+    store = Store.existing(chosen.pop("root", root), campaign)
+    question = Question.of(chosen, pairs(baseline), metric, direction, evaluations)
+    return Report(report_campaign(store, question=question))
 
 
 def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
@@ -217,6 +240,13 @@ def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
     store = Store.existing(root, name)
     table = store.table()
     return read_listing(store).for_users(table)
+
+
+def _is_root(word: Argument) -> bool:
+    """A folder's name may look like a filter."""
+    if isinstance(word, str):
+        return not re.match(r"[\w.-]+=", word) or Path(word).is_dir()
+    return isinstance(word, os.PathLike)
 
 
 def _table_of(schedule: "Schedule") -> "pa.Table":

@@ -1,11 +1,12 @@
 """A campaign's results as a dataset."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from sweep.analysis.dataset import Dataset
+from sweep.campaigns.filters import part_of
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.store.campaign import Store
@@ -22,10 +23,14 @@ def load_dataset(
     return Dataset(store.name, scheduled or store.manifest(), results)
 
 
-def report_dataset(name: str, manifest: Manifest, results: Iterable[Result]) -> Dataset:
+def report_dataset(
+    name: str, manifest: Manifest, results: Iterable[Result], filters: Mapping[str, str] = {}
+) -> Dataset:
     """With only what a report needs of each trial, which is a tenth of its size."""
-    # The studies read every trial's tables.
-    return Dataset(name, manifest, _lightened(results, keep_tables=bool(manifest.experiment)))
+    # The studies read every trial's tables, and filters may choose any trial.
+    keep_tables = bool(manifest.experiment or filters)
+    data = Dataset(name, manifest, _lightened(results, keep_tables))
+    return part_of(data, filters) if filters else data
 
 
 def _lightened(results: Iterable[Result], keep_tables: bool) -> Iterator[Result]:

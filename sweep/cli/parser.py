@@ -52,6 +52,14 @@ _PLAN = """
     example:
       sweep plan network.path=links.csv demand.path=sales.csv objective.fill_rate=0.95
     """
+_REPORT = """
+    Each setting is compared with the baseline on each instance, in report/versus_baseline.csv.
+
+    examples:
+      sweep report first --baseline algorithm.selection=roulette
+      sweep report first network.nodes=21,50 --metric holdout_fill_rate
+      sweep report first --evaluations 1000
+    """
 _FORGET = """
     Without a key, the whole campaign goes. Any setting chooses trials, and so do status,
     superseded, replicate and trial. A trial goes if it has one of the values given for every key.
@@ -152,7 +160,22 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     simulate.add_argument("levels", metavar="LEVELS.csv", help="a table of node, level")
     simulate.add_argument("words", nargs="*", metavar="OVERRIDE", help="as for sweep run")
 
-    report = on_campaign(command("report", "write a campaign's report"), ", tracking.uri=URI")
+    report = on_campaign(
+        command("report", "write a campaign's report", _REPORT),
+        ", tracking.uri=URI, and keys that choose trials",
+    )
+    report.add_argument(
+        "--baseline",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="the setting to compare with; repeat it for several keys (default: the defaults)",
+    )
+    report.add_argument("--metric", metavar="M", help="judge by this column of the results")
+    report.add_argument("--direction", metavar="D", help="maximize or minimize that metric")
+    report.add_argument(
+        "--evaluations", type=int, metavar="N", help="compare the fitness reached by N evaluations"
+    )
     report.add_argument("--from-mlflow", action="store_true", help="read MLflow, not the store")
     on_campaign(command("status", "show a campaign's results so far, and what is missing"))
     logs = command("logs", "show what a campaign's trials printed or raised")

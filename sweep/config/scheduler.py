@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from sweep.config.cells import CellMaker, check_solvable
+from sweep.config.defaults import defaults_of
 from sweep.config.grid import Grid
 from sweep.config.judging import (
     check_instance_keys,
@@ -179,6 +180,7 @@ def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
         roles=roles,
         words=declared_words(s for each in maker.sections.known.values() for s in each.values()),
         labels=own_labels(grids, (cell for cell, _ in cells.values())),
+        defaults=defaults_of(maker.sections.known.values(), roles),
     )
 
 

@@ -13,6 +13,8 @@ from sweep.support.files import FORMAT_VERSION, atomically, check_format, readin
 from sweep.support.log import log
 
 _ALWAYS_WRITTEN = ("axes", "headline", "experiment", "tracking_uri", "cells")
+# Keys' defaults, under the choice that brings them, such as "algorithm=cga". "" is for any cell.
+Defaults = dict[str, dict[str, Scalar]]
 
 
 class TuningRecord(NamedTuple):
@@ -60,6 +62,8 @@ class Manifest:
     in_rounds: bool = False
     goal: DeclaredGoal = DeclaredGoal()  # noqa: RUF009
     roles: KeyRoles = KeyRoles(COMPETING_SECTIONS)  # noqa: RUF009
+    # Of the keys that compete.
+    defaults: Defaults = field(default_factory=dict)
     # What the tuning of a space has found, for its report. See `TuningRecord`.
     tuning: dict[str, Any] = field(default_factory=dict)
     # The `Words` that settings classes declare, by key.
@@ -74,8 +78,13 @@ class Manifest:
         """This one as it replaces another, whose stored trials must still be understood."""
         sections = tuple(dict.fromkeys([*earlier.roles.sections, *self.roles.sections]))
         roles = self.roles._replace(sections=sections)
-        digests, words = earlier.digests | self.digests, earlier.words | self.words
-        return replace(self, roles=roles, digests=digests, words=words)
+        return replace(
+            self,
+            roles=roles,
+            digests=earlier.digests | self.digests,
+            words=earlier.words | self.words,
+            defaults=earlier.defaults | self.defaults,
+        )
 
     def without(self, trials: Collection[str]) -> Self:
         cells = []

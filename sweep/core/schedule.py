@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sweep.core.goal import DeclaredGoal, KeyRoles
-from sweep.core.manifest import Manifest, ScheduledCell, TuningRecord
+from sweep.core.manifest import Defaults, Manifest, ScheduledCell, TuningRecord
 from sweep.core.options import Execution, Location, Tuning
 from sweep.core.tracking_options import Tracking
 from sweep.core.trial import Trial
@@ -26,6 +26,7 @@ class Schedule:
     notes: list[str]
     goal: DeclaredGoal = DeclaredGoal()  # noqa: RUF009
     roles: KeyRoles = KeyRoles()  # noqa: RUF009
+    defaults: Defaults = field(default_factory=dict)
     is_plan: bool = False
     tuning_record: TuningRecord | None = None
     words: dict[str, list[Any]] = field(default_factory=dict)
@@ -56,5 +57,6 @@ class Schedule:
             roles=self.roles,
             words=self.words,
             labels=self.labels,
+            defaults=self.defaults,
             tuning=self.tuning_record._asdict() if self.tuning_record else {},
         )

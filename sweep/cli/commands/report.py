@@ -2,12 +2,14 @@
 
 from argparse import Namespace
 
+from sweep.campaigns.question import Question, pairs
 from sweep.cli.commands.common import (
     TRACKING_KEYS,
     given_tracking,
     named_store,
     options,
     print_json,
+    take_filters,
 )
 from sweep.core.options import Location
 from sweep.reporting import report_campaign
@@ -17,6 +19,11 @@ from sweep.tracking.reader import read_experiment
 
 
 def main(arguments: Namespace) -> int:
+    filters = take_filters(arguments, ("root", *TRACKING_KEYS))
+    baseline = pairs(arguments.baseline)
+    question = Question.of(
+        filters, baseline, arguments.metric, arguments.direction, arguments.evaluations
+    )
     if arguments.from_mlflow:
         given = options(arguments, "root", *TRACKING_KEYS)
         try:
@@ -24,10 +31,10 @@ def main(arguments: Namespace) -> int:
         except ValueError as error:
             raise InputError(f"'{arguments.name}': {error}.") from None
         place = given_tracking(given).destination(store.root, store.name, store.manifest())
-        page = report_campaign(store, read_experiment(place))
+        page = report_campaign(store, read_experiment(place), question)
     else:
         store, _ = named_store(arguments)
-        page = report_campaign(store)
+        page = report_campaign(store, question=question)
     if arguments.json:
         print_json({"name": store.name, "report": str(page)})
     else:
