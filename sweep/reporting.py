@@ -3,34 +3,59 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from sweep.analysis.dataset import Dataset
+from sweep.campaigns.baseline import choose_baseline
 from sweep.campaigns.datasets import report_dataset
+from sweep.campaigns.question import Question
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.planning.report import is_product, write_plan_report
 from sweep.problems.views import problem_views
+from sweep.reports.attachments import write_attachments
 from sweep.reports.campaign import campaign_sections, census
+from sweep.reports.document import Section
 from sweep.reports.page import write_report
 from sweep.store.campaign import Store
 from sweep.studies.report import study_sections
+from sweep.support.errors import InputError
 from sweep.support.log import log
 from sweep.tuning.report import tuning_sections
 
+_NOTHING_ASKED = Question()
+
 
 def report_campaign(
-    store: Store, mirrored: tuple[Manifest, Iterable[Result]] | None = None
+    store: Store,
+    mirrored: tuple[Manifest, Iterable[Result]] | None = None,
+    question: Question = _NOTHING_ASKED,
 ) -> Path:
     manifest, results = mirrored or (
         store.manifest(),
         store.snapshot().results(without=["solution"]),
     )
     if manifest.is_plan:
+        if question != _NOTHING_ASKED:
+            raise InputError(
+                f"{store.name} is a stock plan, which has no settings to choose or compare. "
+                "Report it without filters and options."
+            )
         return write_plan_report(store, manifest, results)
     # A plan may have been made under the same name. Its products are no settings to compare.
-    data = report_dataset(store.name, manifest, (each for each in results if not is_product(each)))
-    sections = study_sections(data)
-    sections += (
-        tuning_sections(data) if manifest.tuning else campaign_sections(data, problem_views())
-    )
-    page = write_report(f"Campaign: {store.name}", sections, store.folder / "report")
+    trials = (each for each in results if not is_product(each))
+    chosen = report_dataset(store.name, manifest, trials, question.filters)
+    data = question.applied_to(chosen)
+    first, *others = _sections(data, question)
+    if scope := " ".join(question.scope(chosen)):
+        first = Section(first.title, [scope, *first.blocks])
+    page = write_report(f"Campaign: {store.name}", [first, *others], store.folder / "report")
+    write_attachments([first, *others], page.parent)
     log.info(f"{census(data)} {data.goal_in_words()}")
     return page
+
+
+def _sections(data: Dataset, question: Question) -> list[Section]:
+    """A tuning's own report tells of its whole course, so a question gets the ordinary one."""
+    if data.manifest.tuning and question == _NOTHING_ASKED:
+        return [*study_sections(data), *tuning_sections(data)]
+    baseline = choose_baseline(data, question.baseline)
+    return [*study_sections(data), *campaign_sections(data, problem_views(), baseline)]

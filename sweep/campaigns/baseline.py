@@ -74,7 +74,9 @@ def _values(cells: list[CellResults], key: str) -> str:
 def _defaults(data: Dataset) -> Defaults:
     """Releases 0.1.0 and 0.2.0 recorded none."""
     recorded = data.manifest.defaults
-    older = [each.settings for each in data.cells if f"algorithm={each['algorithm']}" not in recorded]
+    older = [
+        each.settings for each in data.cells if f"algorithm={each['algorithm']}" not in recorded
+    ]
     return packaged_defaults(older, data.manifest.roles) | recorded
 
 

@@ -59,6 +59,7 @@ class Question:
             yield f"This report covers only the trials with {chosen}."
         if self.evaluations:
             yield f"The fitness is the best that was found by {self.evaluations:,} evaluations."
+            yield "Other metrics and solutions are those at a search's end."
             most = max(each.metrics.get("evaluations", 0) for each in data.finished())
             if most < self.evaluations:
                 yield f"No search went beyond {most:,.0f}, and each keeps its last value."

@@ -1,122 +1,164 @@
-"""The few sentences that a campaign's page opens with."""
+"""The few sentences that a campaign's page opens with, but for those on a baseline."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from sweep.analysis.dataset import CellResults, Dataset
+from sweep.analysis.dataset import CellResults
 from sweep.analysis.influence import Influence
 from sweep.analysis.ranking import Standing, rank
+from sweep.analysis.statistics import Estimate
+from sweep.reports.naming import Names
+from sweep.reports.rankings import Rankings, named
+from sweep.reports.versus import in_units
 from sweep.support.wording import counted
 
-_MOST_INSTANCES = 4
+_MOST_INSTANCES, _MOST_NAMED = 4, 3
 
 
-def answer(
-    data: Dataset, by_instance: Mapping[str, list[Standing]], shares: Mapping[str, Influence]
-) -> list[str]:
-    contests = {name: standings for name, standings in by_instance.items() if len(standings) > 1}
+def leaders(by_instance: Rankings, names: Names) -> list[str]:
+    contests = {cell: standings for cell, standings in by_instance.items() if len(standings) > 1}
     if not by_instance:
         return ["No trial has finished, so there is nothing to conclude yet."]
     if not contests:
-        return list(_without_a_contest(data))
+        return list(_without_a_contest(names))
     sentences = []
-    if len(contests) > 1 and len(overall := rank(data)) > 1:
-        sentences.append(_winner("average over the instances that all settings ran", overall))
+    if len(contests) > 1 and len(overall := named(rank(names.data), names)) > 1:
+        sentences.append(_winner("Over the instances that all settings ran", overall, names))
     if len(contests) <= _MOST_INSTANCES:
-        sentences += [_winner(instance, standings) for instance, standings in contests.items()]
+        for cell, standings in contests.items():
+            where = f"With {names.instance(cell)}" if names.data.instance_axes else ""
+            sentences.append(_winner(where, standings, names))
     else:
         sentences.append(_usual_winners(contests))
     if alone := len(by_instance) - len(contests):
         instances = counted(alone, "other instance")
         sentences.append(f"On {instances} only one setting ran, so nothing is compared there.")
-    return [*sentences, *_keys_that_matter(data, contests, shares), *_unequal_work(data)]
+    if all(standing.contends for standings in contests.values() for standing in standings):
+        sentences[-1] += " More replicates would tell more."
+    return sentences
 
 
-def _winner(instance: str, standings: list[Standing]) -> str:
+def _winner(where: str, standings: list[Standing], names: Names) -> str:
     leader, second, *_ = standings
-    where = f"On {instance}, " if instance else ""
+    subject = f"{where}, {leader.setting}" if where else f"The setting {leader.setting}"
     assert second.contrast
-    difference = second.contrast.difference
-    lead = difference._replace(mean=-difference.mean)
+    lead = second.contrast.difference
     if not lead.n:
-        return f"{where}{leader.setting} and {second.setting} have no replicate in common."
-    margin = f"It leads {second.setting} by {lead} in fitness."
+        if second.verdict == "worse":
+            return f"{subject} is the only one with a result."
+        return f"{subject} has no replicate in common with {second.setting}."
+    side = "higher" if names.data.goal.is_maximised else "lower"
+    size = lead._replace(mean=abs(lead.mean))
+    margin = f"Its {names.metric} is {side} than that of {second.setting} by {size}."
     if leader.verdict == "best":
-        return f"{where}{leader.setting} is best. {margin}"
+        return f"{subject} is best. {margin}"
     if lead.n == 1:
-        return (
-            f"{where}{leader.setting} comes first. {margin} One replicate cannot rule out chance."
-        )
-    rivals = [standing.setting for standing in standings[1:] if standing.contends]
-    doubt = f"cannot be told from {counted(len(rivals), 'other setting')}"
-    worse = len(standings) - 1 - len(rivals)
+        return f"{subject} comes first. {margin} One replicate cannot rule out chance."
+    rivals = sum(standing.contends for standing in standings[1:])
+    doubt = f"cannot be told from {counted(rivals, 'other setting')}"
+    worse = len(standings) - 1 - rivals
     rest = f" {counted(worse, 'setting is', 'settings are')} worse." if worse else ""
-    return f"{where}{leader.setting} comes first, but {doubt}. {margin}{rest}"
+    return f"{subject} comes first, but {doubt}. {margin}{rest}"
 
 
-def _usual_winners(contests: Mapping[str, list[Standing]]) -> str:
-    leaders = Counter(standings[0].setting for standings in contests.values())
-    setting, led = leaders.most_common(1)[0]
+def _usual_winners(contests: Rankings) -> str:
+    firsts = Counter(standings[0].setting for standings in contests.values())
+    setting, led = firsts.most_common(1)[0]
     decided = sum(standings[0].verdict == "best" for standings in contests.values())
     return (
-        f"{setting} comes first most often: on {led:,} of {len(contests):,} instances. "
-        f"The leader can be told from all other settings on {counted(decided, 'instance')}. "
-        "The table of leaders has each of them."
+        f"The setting {setting} comes first most often: on {led:,} of {len(contests):,} instances. "
+        f"The leader can be told from all other settings on {counted(decided, 'instance')}."
     )
 
 
-def _keys_that_matter(
-    data: Dataset, contests: Mapping[str, list[Standing]], shares: Mapping[str, Influence]
-) -> Iterator[str]:
-    if all(standing.contends for standings in contests.values() for standing in standings):
-        yield "No setting is shown to be worse than another. More replicates would tell more."
+def failures(names: Names) -> Iterator[str]:
+    """For the headline, since they count against their settings."""
+    data = names.data
+    failed: Counter[str] = Counter()
+    trials: Counter[str] = Counter()
+    for cell in data.cells:
+        failed[names.setting(cell)] += len(cell.failed)
+        trials[names.setting(cell)] += len(cell.trials())
+    if not (data.setting_axes and failed.total() and data.finished()):
         return
-    known = [key for key in shares if key in data.setting_axes and shares[key].effect.n]
-    if len(known) < 2 or not (clear := [key for key in known if shares[key].is_clear]):
-        return
-    first, *others = clear
-    text = f"{first} matters most: its best value gains {shares[first].effect} over its worst."
-    if major := [f"{key} ({shares[key].effect})" for key in others]:
-        text += f" Next {'come' if len(major) > 1 else 'comes'} {', '.join(major)}."
-    if minor := [key for key in known if key not in clear]:
-        text += f" No effect is shown for {' or '.join(minor)}."
-    yield text
+    worst = (+failed).most_common()
+    parts = [f"{count:,} of {trials[name]:,} with {name}" for name, count in worst[:_MOST_NAMED]]
+    if rest := worst[_MOST_NAMED:]:
+        others = counted(len(rest), "other setting")
+        parts.append(f"{sum(count for _, count in rest):,} with {others}")
+    yield (
+        f"{counted(failed.total(), 'trial')} failed: {'; '.join(parts)}. A failed trial counts as "
+        "worse than any that finished, and the differences include that."
+    )
 
 
-def _unequal_work(data: Dataset) -> Iterator[str]:
+def what_matters(effects: Mapping[str, Influence], names: Names) -> Iterator[str]:
+    """Sizes without intervals or verdicts, which the comparisons themselves have."""
+    known = {
+        k: each for k, each in effects.items() if k in names.data.setting_axes and each.effect.n
+    }
+    if len(known) < 2 or not any(each.is_clear for each in known.values()):
+        return
+    sizes = {key: Estimate(each.effect.mean, math.nan, 1) for key, each in known.items()}
+    first, *others = known
+    best, worst = (names.value(first, value) for value in (known[first].best, known[first].worst))
+    following = [f"{names.key(key)} ({sizes[key]})" for key in others]
+    yield (
+        f"Of the keys, {names.key(first)} matters most: between its best value ({best}) and its "
+        f"worst ({worst}), the {names.metric} differs by {sizes[first]} on average. "
+        f"Next {'come' if len(others) > 1 else 'comes'} {', then '.join(following)}."
+    )
+
+
+def unequal_work(names: Names) -> Iterator[str]:
+    data = names.data
     for cells in data.grouped(data.instance_axes).values():
         work = [cell.estimate("evaluations").mean for cell in cells if cell.results]
         if work and max(work) > 1.5 * min(work):
             yield (
-                "Some settings used many more evaluations than others. "
-                "The rankings at equal budgets, below, allow for that."
+                "Some settings used many more evaluations than others. To compare their fitness "
+                "at one budget, add --evaluations N."
             )
             return
 
 
-def _without_a_contest(data: Dataset) -> Iterator[str]:
-    cells = [cell for cell in data.cells if cell.results]
+def _without_a_contest(names: Names) -> Iterator[str]:
+    data = names.data
+    cells = names.ordered(cell for cell in data.cells if cell.results)
     if len(cells) <= _MOST_INSTANCES:
-        yield from (_outcome(data, cell) for cell in cells)
+        yield from (_outcome(cell, names) for cell in cells)
     else:
-        means = {cell.describe(data.axes): cell.estimate().mean for cell in cells}
+        means = {_label(cell, names): in_units(cell.estimate(), data.goal).mean for cell in cells}
         lowest, highest = min(means, key=lambda k: means[k]), max(means, key=lambda k: means[k])
         yield (
-            f"Over {len(cells):,} instances, fitness ranges from {means[lowest]:,.4g} ({lowest}) "
-            f"to {means[highest]:,.4g} ({highest})."
+            f"Over {len(cells):,} instances, the {names.metric} ranges from {means[lowest]:,.4g} "
+            f"({lowest}) to {means[highest]:,.4g} ({highest})."
         )
     if data.setting_axes and len(cells) > 1:
         yield "No two settings ran on the same instance, so none can be called better than another."
 
 
-def _outcome(data: Dataset, cell: CellResults) -> str:
+def _outcome(cell: CellResults, names: Names) -> str:
+    data = names.data
     # A problem's own measures say more than its fitness.
     metrics = [name for name in data.metrics[1:] if name != "target_met" and cell.values(name)]
-    figures = [f"{_spoken(name)} is {cell.estimate(name)}" for name in metrics[:3] or ["fitness"]]
+    if data.goal.metric != "fitness" or not metrics:
+        metrics = list(dict.fromkeys([data.goal.metric, *metrics]))
+    figures = [f"{_spoken(name)} is {_mean(cell, name, names)}" for name in metrics[:3]]
     if len(figures) > 1:
         figures[-1] = f"and {figures[-1]}"
-    label = cell.describe(data.axes) or data.setting_of(cell)
-    return f"With {label}, {', '.join(figures)}, over {counted(len(cell.results), 'replicate')}."
+    replicates = counted(len(cell.results), "replicate")
+    return f"With {_label(cell, names)}, {', '.join(figures)}, over {replicates}."
+
+
+def _mean(cell: CellResults, metric: str, names: Names) -> Estimate:
+    is_goal = metric == names.data.goal.metric
+    return in_units(cell.estimate(), names.data.goal) if is_goal else cell.estimate(metric)
+
+
+def _label(cell: CellResults, names: Names) -> str:
+    return names.describe(cell.settings, names.data.axes) or names.setting(cell)
 
 
 def _spoken(metric: str) -> str:

@@ -1,73 +1,122 @@
 """The report of any campaign: the answer first, and single solutions last."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+from sweep.analysis.baseline import Versus, versus_baseline
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.influence import influence
-from sweep.analysis.ranking import rank_each_instance
-from sweep.core.goal import Goal
 from sweep.core.manifest import Manifest
 from sweep.core.trial import show
-from sweep.reports import comparisons, figures, rankings
-from sweep.reports.answer import answer
+from sweep.reports import answer, comparisons, figures, rankings
+from sweep.reports.attachments import Attachment
 from sweep.reports.details import solution_sections
-from sweep.reports.document import Block, Section
+from sweep.reports.difference_map import difference_map
+from sweep.reports.document import Block, Figure, Section
 from sweep.reports.logged import logged_section
-from sweep.reports.summary import remarks, summary_table
+from sweep.reports.naming import Names
+from sweep.reports.summary import remarks, report_summary
 from sweep.reports.table import Table
+from sweep.reports.versus import Baseline, tallies, tally_table, versus_table
+from sweep.reports.versus_answer import against_baseline
 from sweep.reports.views import Views
 from sweep.support.log import WARNING
 from sweep.support.wording import counted, listing
 
-_MOST_VALUES, _MOST_WARNINGS = 200, 5
+_MOST_VALUES, _MOST_WARNINGS, _MOST_ROWS = 200, 5, 40
 
 
-def campaign_sections(data: Dataset, views: Views) -> list[Section]:
-    goal, stand_in = data.goal, [data.goal_in_words()]
-    if goal != Goal():
-        minus = "" if goal.is_maximised else "minus "
-        stand_in[0] += f" On this page, fitness stands for {minus}{goal.metric}."
-    data = data.judged_by(goal)
-    by_instance, shares = rank_each_instance(data), influence(data)
-    opening: list[Block] = [*answer(data, by_instance, shares), *stand_in, *remarks(data)]
-    opening += [note for note in data.manifest.notes if note.startswith(WARNING)][:_MOST_WARNINGS]
-    results = Section("Results", [*gaps(data), summary_table(data)])
-    if not by_instance:
-        return [
-            Section("What we find", [*opening, census(data)]),
-            results,
-            *logged_section(data),
-            *input_section(data.manifest),
-        ]
+class _Finding(NamedTuple):
+    """How the settings compare: with the baseline, or else with the leader."""
 
-    compared = [
-        *rankings.ranking_tables(data, by_instance),
-        *comparisons.instance_effects(data, views),
+    sentences: list[str]
+    shown: list[Block]
+    # Tables that compare in other ways. They are only linked, so that the page has one verdict.
+    linked: list[Table]
+
+
+def campaign_sections(
+    campaign: Dataset, views: Views, baseline: Baseline | None = None
+) -> list[Section]:
+    data = campaign.judged_by(campaign.goal)
+    names = Names(data, baseline.values if baseline else None)
+    by_instance, effects = rankings.rankings_by_instance(names), influence(data)
+    versus = versus_baseline(data, baseline.values) if baseline and by_instance else []
+    if baseline and versus:
+        finding = _against_baseline(versus, baseline, by_instance, names)
+    else:
+        finding = _against_leaders(by_instance, names)
+    headline, *sentences = finding.sentences
+    opening: list[Block] = [
+        " ".join([headline, *answer.failures(names)]),
+        *sentences,
+        *answer.what_matters(effects, names),
+        *answer.unequal_work(names),
+        *[note for note in data.manifest.notes if note.startswith(WARNING)][:_MOST_WARNINGS],
+        *finding.shown,
+        *remarks(data),
+        f"{campaign.goal_in_words()} {census(data)}",
     ]
-    if len(shares) > 1:
-        compared.append(comparisons.influence_table(shares))
-    # A plain function has no search whose course could be shown.
-    has_curves = any(len(result.curve) for result in data.finished())
-    drawn = [
-        *rankings.differences_figure(by_instance),
-        *figures.sample_figure(data),
-        *figures.trade_off_figure(data),
-        *(figures.convergence_figure(data) if has_curves else ()),
-        *figures.heat_figure(data, list(shares)),
-        *figures.front_figure(data),
-    ]
-    if "algorithm" in data.axes and has_curves:
-        drawn += figures.convergence_figure(data, by_time=True)
+    summary = report_summary(campaign, names)
+    results: list[Block] = [*gaps(data), _if_short(summary) if finding.shown else summary]
+    if by_instance:
+        linked = [*finding.linked, *rankings.equal_budget_rankings(names)]
+        linked += [comparisons.influence_table(effects, names)] if len(effects) > 1 else []
+        results += [*comparisons.instance_effects(data, views), *map(Attachment, linked)]
+        results.append(Attachment(_settings_table(data)))
     return [
-        Section("What we find", [*opening, *drawn[:1], census(data)]),
-        Section("Comparisons", compared),
-        results,
-        Section("Figures", drawn[1:]),
+        Section("What we find", opening),
+        Section("Results", results),
+        Section("Figures", list(_figures(names, list(effects))) if by_instance else []),
         *logged_section(data),
         *input_section(data.manifest),
-        Section("Settings", [_settings_table(data)]),
-        *solution_sections(data, views),
+        *(solution_sections(data, views) if by_instance else ()),
     ]
+
+
+def _against_baseline(
+    versus: Sequence[Versus], baseline: Baseline, by_instance: rankings.Rankings, names: Names
+) -> _Finding:
+    tallied, table = tallies(versus, names), versus_table(versus, names)
+    sentences = against_baseline(tallied, baseline, names)
+    if (lacking := len(by_instance) - len({each.baseline_cell for each in versus})) > 0:
+        others = counted(lacking, "other instance")
+        sentences.append(f"On {others}, no setting ran beside the baseline.")
+    shown: list[Block] = [difference_map(versus, names, names.metric)]
+    linked = list(rankings.overall_ranking(names))
+    if names.data.instance_axes:
+        shown.append(_if_short(tally_table(tallied, names)))
+        linked.append(rankings.leaders_table(by_instance, names))
+    return _Finding(sentences, [*shown, _if_short(table)], linked)
+
+
+def _against_leaders(by_instance: rankings.Rankings, names: Names) -> _Finding:
+    sentences = answer.leaders(by_instance, names)
+    shown: list[Block] = [*rankings.differences_figure(by_instance, names)]
+    if shown and not names.baseline:
+        sentences.append("To compare with a setting of your choice, add --baseline KEY=VALUE.")
+    shown += rankings.overall_ranking(names)
+    if by_instance and names.data.instance_axes and names.data.setting_axes:
+        shown.append(_if_short(rankings.leaders_table(by_instance, names)))
+    return _Finding(sentences, shown, [])
+
+
+def _if_short(table: Table) -> Block:
+    return table if len(table.rows) <= _MOST_ROWS else Attachment(table)
+
+
+def _figures(names: Names, by_effect: Sequence[str]) -> Iterator[Figure]:
+    data = names.data
+    # A plain function has no search whose course could be shown.
+    has_curves = any(len(result.curve) for result in data.finished())
+    yield from figures.sample_figure(data)
+    yield from figures.trade_off_figure(data)
+    if has_curves:
+        yield from figures.convergence_figure(data)
+    yield from figures.heat_figure(data, by_effect)
+    yield from figures.front_figure(data)
+    if has_curves and "algorithm" in data.axes:
+        yield from figures.convergence_figure(data, by_time=True)
 
 
 def census(data: Dataset) -> str:

@@ -7,6 +7,7 @@ from sweep.analysis.dataset import Dataset
 from sweep.analysis.influence import Influence
 from sweep.analysis.statistics import averaged, contrasts, minus
 from sweep.core.trial import show
+from sweep.reports.naming import Names
 from sweep.reports.rankings import contrast_columns
 from sweep.reports.table import Table
 from sweep.reports.views import Effects, Views
@@ -45,7 +46,7 @@ def _effects_table(data: Dataset, effects: Effects) -> Iterator[Table]:
     yield Table.from_rows("effects", effects.title, rows, note)
 
 
-def influence_table(effects: Mapping[str, Influence]) -> Table:
+def influence_table(effects: Mapping[str, Influence], names: Names | None = None) -> Table:
     rows = [
         [key, show(each.best), show(each.worst), each.effect]
         for key, each in effects.items()
@@ -53,9 +54,10 @@ def influence_table(effects: Mapping[str, Influence]) -> Table:
     ]
     return Table(
         "influence",
-        "Which axes matter most",
+        "Which keys matter most",
         ["axis", "best value", "worst value", "effect"],
         rows,
-        "What the best value gains over the worst, among cells that differ in that axis alone. "
-        "An axis that only ever moves with another has no row.",
+        "What the best value gains over the worst, among cells that differ in that key alone. "
+        "A key that only ever moves with another has no row.",
+        headings={"axis": "key", "effect": f"gain in {names.metric if names else 'fitness'}"},
     )

@@ -1,90 +1,158 @@
 """Rankings as tables, and as a figure."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from sweep.analysis.dataset import Dataset
-from sweep.analysis.ranking import UNITS, Standing, common_budget, rank
+from sweep.analysis.dataset import CellResults
+from sweep.analysis.ranking import UNITS, Standing, common_budget, rank, rank_each_instance
 from sweep.analysis.statistics import Contrast, Estimate
+from sweep.core.goal import Goal
 from sweep.core.result import Result
 from sweep.reports import plots
-from sweep.reports.document import Block, Figure
-from sweep.reports.table import Number, Table
+from sweep.reports.difference_map import Entry, settings_map
+from sweep.reports.document import Figure
+from sweep.reports.naming import Names
+from sweep.reports.table import Best, Number, Table
+from sweep.reports.versus import in_units, key_columns
 
 METHOD = (
     "Δ is the paired difference from the leader, and d its effect size (Cohen's d_z). Both p "
     "and the interval of Δ allow for the leader having been picked from all settings. 'best' means "
     "ahead of every other at p < 0.05. A setting that ran other replicates than the leader is "
-    "shown with the leader's fitness plus Δ."
+    "shown with the leader's mean plus Δ."
 )
+_ALIKE = " Instances count alike: each one's differences are scaled to those of the median one."
 _MOST_INSTANCES, _MOST_SETTINGS = 4, 12
+# By a cell of each instance.
+Rankings = Mapping[CellResults, list[Standing]]
 
 
-def contrast_columns(test: Contrast | None) -> dict[str, Any]:
+def rankings_by_instance(names: Names) -> Rankings:
+    """In the order of the instances, and with the settings' names."""
+    data = names.data
+    groups = data.grouped(data.instance_axes)
+    ranked = {groups[label][0]: each for label, each in rank_each_instance(data).items() if each}
+    spoken = _setting_names(names)
+    return {cell: _renamed(ranked[cell], spoken) for cell in names.ordered(ranked)}
+
+
+def named(standings: Sequence[Standing], names: Names) -> list[Standing]:
+    return _renamed(standings, _setting_names(names))
+
+
+def _setting_names(names: Names) -> dict[str, str]:
+    return {names.data.setting_of(cell): names.setting(cell) for cell in names.data.cells}
+
+
+def _renamed(standings: Sequence[Standing], spoken: Mapping[str, str]) -> list[Standing]:
+    return [each._replace(setting=spoken[each.setting]) for each in standings]
+
+
+def contrast_columns(test: Contrast | None, goal: Goal = Goal()) -> dict[str, Any]:  # noqa: B008
     if test is None:
         return dict.fromkeys(["Δ", "d", "p"])
-    return {"Δ": test.difference, "d": Number(test.effect, ".2f"), "p": Number(test.p, ".2g")}
+    effect = Number(goal.sign * test.effect, ".2f")
+    return {"Δ": in_units(test.difference, goal), "d": effect, "p": Number(test.p, ".2g")}
 
 
-def ranking_table(name: str, title: str, standings: Sequence[Standing]) -> Table:
-    rows = []
-    for standing in standings:
-        row = {"setting": standing.setting, "n": standing.fitness.n, "fitness": standing.fitness}
-        rows.append(row | contrast_columns(standing.contrast) | {"verdict": standing.verdict})
-    return Table.from_rows(name, title, rows, METHOD)
+def ranking_table(
+    name: str, title: str, standings: Sequence[Standing], names: Names | None = None
+) -> Table:
+    """People see the settings' names, and the CSV also has their keys and values."""
+    goal = names.data.goal if names else Goal()
+    spoken = _setting_names(names) if names else {}
+    has_failures, rows = any(each.failed for each in standings), []
+    for each in standings:
+        mean = in_units(each.fitness, goal)
+        row: dict[str, Any] = {"setting": each.setting}
+        row |= {"name": spoken[each.setting]} if names else {}
+        row |= {"n": each.fitness.n} | ({"failed": each.failed} if has_failures else {})
+        row[_column(goal)] = Best(mean) if each is standings[0] else mean
+        rows.append(row | contrast_columns(each.contrast, goal) | {"verdict": each.verdict})
+    if not names:
+        return Table.from_rows(name, title, rows, METHOD)
+    table = Table.from_rows(name, title, rows, METHOD + _ALIKE * bool(names.data.instance_axes))
+    return replace(table, headings={"name": "setting"}, file_only=["setting"])
 
 
-def ranking_tables(data: Dataset, by_instance: Mapping[str, list[Standing]]) -> Iterator[Block]:
-    """As run, and at the budgets that all trials reached: larger populations get more a step."""
-    if not data.setting_axes:
-        return
-    if data.instance_axes:
-        yield _leaders_table(by_instance)
-    overall = rank(data)
-    if not overall:
-        yield "No instance has results for every setting, so there is no overall ranking."
-        return
-    title = "Settings, on the instances that all of them ran" if data.instance_axes else "Settings"
-    yield ranking_table("ranking", f"{title}, as run", overall)
+def _column(goal: Goal) -> str:
+    """A user's metric may have the name of another column."""
+    taken = ("setting", "name", "n", "failed", "d", "p", "verdict", "instance", "leader")
+    return f"mean {goal.metric}" if goal.metric in taken else goal.metric
+
+
+def overall_ranking(names: Names) -> Iterator[Table]:
+    data = names.data
+    if data.setting_axes and (overall := rank(data)):
+        title = "Settings, on the instances that all of them ran"
+        yield ranking_table("ranking", title if data.instance_axes else "Settings", overall, names)
+
+
+def equal_budget_rankings(names: Names) -> Iterator[Table]:
+    """At the budgets that all settings reached: larger populations get more a step."""
     for unit, name in UNITS.items():
-        budget = common_budget(data.cells, unit)
-        standings = rank(data, partial(Result.fitness_by, budget=budget, unit=unit))
+        budget = common_budget(names.data.cells, unit)
+        standings = rank(names.data, partial(Result.fitness_by, budget=budget, unit=unit))
         if len(standings) > 1:
             title = f"Settings at equal {name} ({budget:,})"
-            yield ranking_table(f"ranking_equal_{name}", title, standings)
+            yield ranking_table(f"ranking_equal_{name}", title, standings, names)
 
 
-def _leaders_table(by_instance: Mapping[str, list[Standing]]) -> Table:
-    rows = []
-    for instance, (leader, *others) in by_instance.items():
-        rivals = sum(standing.contends for standing in others)
-        verdict = leader.verdict if others else "ran alone"
-        rows.append([instance, leader.setting, leader.fitness, verdict, rivals])
-    header = ["instance", "leader", "fitness", "verdict", "not separable from it"]
-    return Table("leaders", "The leader on each instance, as run", header, rows)
+def leaders_table(by_instance: Rankings, names: Names) -> Table:
+    data, rows = names.data, []
+    for cell, (leader, *others) in by_instance.items():
+        rows.append(
+            {"instance": cell.describe(data.instance_axes)}
+            | key_columns({key: cell[key] for key in data.instance_axes})
+            | {"leader": leader.setting, _column(data.goal): in_units(leader.fitness, data.goal)}
+            | {"verdict": leader.verdict if others else "ran alone"}
+            | {"not separable from it": sum(standing.contends for standing in others)}
+        )
+    table = Table.from_rows("leaders", "The leader on each instance", rows)
+    headings = {key: names.key(key) for key in data.instance_axes}
+    return replace(table, headings=headings, file_only=["instance"])
 
 
-def differences_figure(by_instance: Mapping[str, list[Standing]]) -> Iterator[Figure]:
-    """Each setting's paired difference from the leader, in a panel for each instance."""
-    contests = {name: standings for name, standings in by_instance.items() if len(standings) > 1}
-    if not contests:
-        return
-    panels, most_rows = [], 0
-    for instance in plots.spread(list(contests), _MOST_INSTANCES):
-        standings = contests[instance][:_MOST_SETTINGS]
-        differences = [
-            standing.contrast.difference if standing.contrast else Estimate(0, 0, 1)
-            for standing in standings
-        ]
-        names = [standing.setting for standing in standings]
-        layer = plots.intervals(names, differences, [standing.contends for standing in standings])
-        panels.append(plots.panel("fitness less the leader's", "", layer, title=instance))
-        most_rows = max(most_rows, len(standings))
+def differences_figure(by_instance: Rankings, names: Names) -> Iterator[Figure]:
+    """Each setting against the leader: intervals for a few instances, and a map for more."""
+    contests = {cell: standings for cell, standings in by_instance.items() if len(standings) > 1}
+    if len(contests) > _MOST_INSTANCES:
+        entries = list(_entries(contests, names))
+        yield settings_map("differences", entries, names, names.metric, "the leader")
+    elif contests:
+        yield _intervals_figure(contests, names)
+
+
+def _difference(standing: Standing) -> Estimate:
+    return standing.contrast.difference if standing.contrast else Estimate(0, 0, 1)
+
+
+def _entries(contests: Rankings, names: Names) -> Iterator[Entry]:
+    axes = names.data.instance_axes
+    groups = names.data.grouped(axes)
+    for instance, standings in contests.items():
+        cells = {names.setting(cell): cell for cell in groups[instance.describe(axes)]}
+        for each in standings:
+            yield Entry(cells[each.setting], _difference(each).mean, each.verdict)
+
+
+def _intervals_figure(contests: Rankings, names: Names) -> Figure:
+    panels, most = [], max(map(len, contests.values()))
+    for cell, standings in contests.items():
+        shown = standings[:_MOST_SETTINGS]
+        layer = plots.intervals(
+            [each.setting for each in shown],
+            [in_units(_difference(each), names.data.goal) for each in shown],
+            [each.contends for each in shown],
+        )
+        label = f"{names.metric} less the leader's"
+        panels.append(plots.panel(label, "", layer, title=names.instance(cell)))
     note = (
         "Paired 95% intervals, for all settings at once. Grey settings are worse than the leader."
     )
-    if len(contests) > _MOST_INSTANCES or max(map(len, contests.values())) > _MOST_SETTINGS:
-        note += f" At most {_MOST_INSTANCES} instances are shown, and {_MOST_SETTINGS} settings."
-    size = (5.4, 1.0 + 0.34 * most_rows)
-    yield Figure("differences", "Each setting against the leader", panels, note, size, columns=2)
+    if most > _MOST_SETTINGS:
+        note += f" These are the first {_MOST_SETTINGS} settings."
+    size = (5.4, 1.0 + 0.34 * min(most, _MOST_SETTINGS))
+    return Figure("differences", "Each setting against the leader", panels, note, size, columns=2)

@@ -1,10 +1,12 @@
 """The mean and interval of every cell."""
 
+from dataclasses import replace
 from typing import Any
 
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.so_far import best_first
 from sweep.core.trial import show
+from sweep.reports.naming import Names
 from sweep.reports.table import Table
 from sweep.support.wording import counted
 
@@ -25,8 +27,16 @@ def summary_table(data: Dataset) -> Table:
         columns[metric] = [cell.estimate(metric) for cell in data.cells]
     note = ""
     if data.setting_axes:
-        note = "These intervals mostly show how instances differ. To compare settings, use Δ."
+        note = "These intervals mostly show how instances differ. Compare settings by differences."
     return Table.from_columns("summary", "Mean ± 95% interval over replicates", columns, note)
+
+
+def report_summary(data: Dataset, names: Names) -> Table:
+    """In the report's order, and under its names for the keys."""
+    table = summary_table(data)
+    rows = dict(zip(data.cells, table.rows, strict=True))
+    headings = {key: names.key(key) for key in data.varying}
+    return replace(table, rows=[rows[cell] for cell in names.ordered(rows)], headings=headings)
 
 
 def remarks(data: Dataset, most: int = 10) -> list[str]:
