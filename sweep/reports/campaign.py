@@ -68,7 +68,7 @@ def campaign_sections(
         Section("What we find", opening),
         Section("Results", results),
         Section("Figures", list(_figures(names, list(effects))) if by_instance else []),
-        *logged_section(data),
+        *logged_section(data, names=names),
         *input_section(data.manifest),
         *(solution_sections(data, views) if by_instance else ()),
     ]
@@ -109,14 +109,14 @@ def _figures(names: Names, by_effect: Sequence[str]) -> Iterator[Figure]:
     data = names.data
     # A plain function has no search whose course could be shown.
     has_curves = any(len(result.curve) for result in data.finished())
-    yield from figures.sample_figure(data)
-    yield from figures.trade_off_figure(data)
+    yield from figures.sample_figure(data, names=names)
+    yield from figures.trade_off_figure(data, names=names)
     if has_curves:
-        yield from figures.convergence_figure(data)
-    yield from figures.heat_figure(data, by_effect)
-    yield from figures.front_figure(data)
+        yield from figures.convergence_figure(data, names=names)
+    yield from figures.heat_figure(data, by_effect, names)
+    yield from figures.front_figure(data, names=names)
     if has_curves and "algorithm" in data.axes:
-        yield from figures.convergence_figure(data, by_time=True)
+        yield from figures.convergence_figure(data, by_time=True, names=names)
 
 
 def census(data: Dataset) -> str:
