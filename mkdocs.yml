@@ -23,6 +23,7 @@ nav:
       - Input files: files.md
       - Results: results.md
       - Reports: reports.md
+      - Statistics: statistics.md
       - Python API: api.md
   - Background:
       - Performance: performance.md

@@ -28,6 +28,7 @@ BENCHMARKS = [
     "optimisers",
     "chains",
     "racing",
+    "verdicts",
     "tuning",
 ]
 

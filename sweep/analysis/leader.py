@@ -12,6 +12,9 @@ from sweep.analysis.noise import Pool, pool_of
 from sweep.analysis.simultaneous import Family, critical_value
 from sweep.analysis.statistics import Contrast, Estimate, Series, minus
 
+# Variances that are known less well differ so much by chance that those tests would err too often.
+_LEAST_FREEDOM = 5
+
 
 def contrasts_with_leader(leader: Series, others: Sequence[Series]) -> list[Contrast]:
     """Each other setting less the leader. Any might have come first, so all pairs count."""
@@ -39,6 +42,7 @@ def _contrast(differences: Series, family: Family, pool: Pool) -> Contrast:
         return Contrast(Estimate(mean, math.nan, count), math.nan, 1.0)
     deviation = 0.0 if values[0] == values[-1] else float(values.std(ddof=1))
     variance, freedom = pool.moderate(deviation**2, count - 1)
+    family = family._replace(is_bounded=freedom < _LEAST_FREEDOM and freedom != pool.freedom)
     error = math.sqrt(variance / count)
     p = family.p(mean / error, freedom) if error else float(not mean)
     effect = mean / deviation if deviation else mean * math.inf

@@ -15,10 +15,10 @@ from scipy.special import fdtrc
 from engine.core.arrays import Floats, Integers
 from sweep.analysis.statistics import Series
 
-# A setting is judged by its own variance if one so large is less likely than this.
-_SUSPECT = 0.03
-# It is left out of the common variance too if that holds for the largest of so many settings.
-_OUTLYING = 0.02
+# A setting is left out of the common variance if the largest of so many is seldom as large.
+_OUTLYING = 0.005
+# Among so few, a pair that varies less than the rest cannot be told from chance.
+_FEW_SETTINGS = 3
 
 
 class Pool(NamedTuple):
@@ -35,6 +35,8 @@ class Pool(NamedTuple):
         """A pair's variance and degrees of freedom, with what it can borrow."""
         own_share = freedom / (freedom + self.weight)
         moderated = own_share * variance + (1 - own_share) * self.variance
+        if len(self.members) <= _FEW_SETTINGS:
+            moderated = max(moderated, self.variance)
         return moderated, int(min(freedom + self.weight, max(self.freedom, freedom)))
 
 
@@ -50,7 +52,9 @@ def pool_of(settings: Sequence[Series]) -> Pool:
     if len(kept) < 3 or not (variances := _variances(table[kept])).any():
         return Pool()
     freedom = len(numbers) - 1
-    members = places[kept][_chance_of(variances, freedom) >= _SUSPECT]
+    # Less is needed to deny it the common variance. Each such doubt costs power, and more of it
+    # among many settings. These levels were chosen by simulation.
+    members = places[kept][_chance_of(variances, freedom) >= 0.02 + 0.075 / len(places)]
     return Pool(
         frozenset(members.tolist()),
         2 * float(variances.mean()),

@@ -22,6 +22,8 @@ class Family(NamedTuple):
 
     settings: int
     is_all_pairs: bool
+    # Whether to use Bonferroni's bound, which needs no common variance.
+    is_bounded: bool = False
 
     @property
     def size(self) -> int:
@@ -32,7 +34,7 @@ class Family(NamedTuple):
         alone = float(2 * stdtr(freedom, -abs(statistic)))
         bonferroni = min(self.size * alone, 1.0)
         # The bound is exact for one comparison, and reaches further into the tail than the grid.
-        if self.size == 1 or bonferroni < 1e-8 or alone == 1:
+        if self.is_bounded or self.size == 1 or bonferroni < 1e-8 or alone == 1:
             return bonferroni
         sizes, chances = _largest_normal(self)
         freedom = min(freedom, _MOST_FREEDOM)

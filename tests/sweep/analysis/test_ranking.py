@@ -1,52 +1,16 @@
 import numpy as np
-import pytest
 from pytest import approx
-from scipy import stats
 
-from sweep.analysis.leader import contrasts_with_leader
+from sweep.analysis.baseline import versus_baseline
 from sweep.analysis.ranking import rank, rank_each_instance
+from sweep.core.goal import Goal
 from tests.sweep.analysis.made_up import dataset, setting
 
 NOISE = np.random.default_rng(0).normal(size=(4, 12))
-CAMPAIGNS = 1000
 
 
 def verdicts(*cells):
     return [(each.setting, each.verdict) for each in rank(dataset(*cells))]
-
-
-def called_worse(table):
-    """For settings × replicates, by setting."""
-    leader = table.mean(axis=1).argmax()
-    others = [dict(enumerate(row)) for row in np.delete(table, leader, axis=0)]
-    tests = contrasts_with_leader(dict(enumerate(table[leader])), others)
-    return np.insert([test.sign < 0 for test in tests], leader, False)
-
-
-@pytest.mark.parametrize(
-    ("settings", "replicates", "spread"),
-    [(2, 10, 1), (7, 10, 1), (54, 10, 1), (7, 3, 1), (7, 30, 1), (7, 10, 2), (7, 10, 8)],
-)
-def test_on_pure_noise_at_most_5_percent_of_campaigns_call_any_setting_worse(
-    settings, replicates, spread
-):
-    noise = np.random.default_rng(0).normal(size=(CAMPAIGNS, settings + 1, replicates))
-    deviations = np.geomspace(1, spread, settings)[:, None]
-    wrong = sum(called_worse(100 * each[0] + deviations * each[1:]).any() for each in noise)
-    # With two settings the level is exactly 5%, so the count may pass it by chance.
-    most = stats.binom.ppf(0.95, CAMPAIGNS, 0.05) if settings == 2 else 0.05 * CAMPAIGNS
-    assert 0.005 * CAMPAIGNS < wrong <= most
-
-
-@pytest.mark.parametrize(("settings", "lead"), [(2, 1.4), (7, 2.2), (54, 2.8)])
-def test_a_real_lead_is_found_about_as_often_as_theory_says(settings, lead):
-    """Tukey's test is the theory. It assumes equal variances, and ours pays for not doing so."""
-    tables = np.random.default_rng(0).normal(size=(200, settings, 10))
-    tables[:, 0] += lead
-    freedom = 9 * (settings - 1)
-    critical = stats.studentized_range.ppf(0.95, settings, freedom) / 2**0.5
-    theory = stats.nct.sf(critical, freedom, lead / (2 / 10) ** 0.5)
-    assert np.mean([called_worse(table)[1:] for table in tables]) == approx(theory, abs=0.15)
 
 
 def test_best_is_claimed_only_where_pairs_support_it():
@@ -83,3 +47,44 @@ def test_another_path_to_the_same_file_is_the_same_instance_and_other_contents_a
 
     assert len(rank(dataset(cell("a", "x.csv", "1"), cell("b", "in/x.csv", "1")))) == 2
     assert rank(dataset(cell("a", "x.csv", "1"), cell("b", "y.csv", "2"))) == []
+
+
+def test_instances_count_alike_whatever_their_scale():
+    cells = []
+    for nodes, size, lead in [
+        (1, 1, 0.17),
+        (2, 1, 0.17),
+        (3, 2, 0.17),
+        (4, 2, 0.17),
+        (5, 1e4, -0.04),
+    ]:
+        cells += [(setting("a", nodes), size * (1 + lead + 0.01 * NOISE[0]))]
+        cells += [(setting("b", nodes), size * (1 + 0.01 * NOISE[1]))]
+    assert verdicts(*cells) == [("algorithm=a", "best"), ("algorithm=b", "worse")]
+
+
+def test_failures_count_against_a_setting_and_one_without_a_success_is_last():
+    fragile = np.where(np.arange(12) % 3, 2 + 0.01 * NOISE[0], np.nan)
+    cells = [(setting("dead"), [np.nan] * 12), (setting("fragile"), fragile)]
+    data = dataset(*cells, (setting("safe"), 1 + 0.01 * NOISE[1])).judged_by(Goal())
+    assert [(each.verdict, each.failed, each.trials) for each in rank(data)] == [
+        ("leads", 4, 12),
+        ("not separable", 0, 12),
+        ("worse", 12, 12),
+    ]
+    dead, risky = versus_baseline(data, {"algorithm": "safe"})
+    assert (dead.verdict, dead.difference.n) == ("worse", 0)
+    assert (risky.verdict, risky.failed) == ("not separable", 4)
+    assert risky.difference.mean == approx(1 / 3, abs=0.02)
+    assert {each.verdict for each in versus_baseline(data, {"algorithm": "dead"})} == {"better"}
+
+
+def test_an_erratic_setting_is_worse_and_hides_no_small_difference_among_the_others():
+    noise = np.random.default_rng(1).normal(size=(13, 8))
+    noise -= noise.mean(axis=1, keepdims=True)
+    cells = [(setting(f"s{n}"), 0.79 + 0.001 * noise[n]) for n in range(11)]
+    cells += [(setting("ahead"), 0.794 + 0.001 * noise[11])]
+    cells += [(setting("erratic"), 0.79 - np.linspace(0.05, 0.45, 8))]
+    found = [each.verdict for each in versus_baseline(dataset(*cells), {"algorithm": "s0"})]
+    assert found == [*["not separable"] * 10, "better", "worse"]
+    assert verdicts(*cells)[-1] == ("algorithm=erratic", "worse")
