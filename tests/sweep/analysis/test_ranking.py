@@ -81,10 +81,10 @@ def test_failures_count_against_a_setting_and_one_without_a_success_is_last():
 
 def test_an_erratic_setting_is_worse_and_hides_no_small_difference_among_the_others():
     noise = np.random.default_rng(1).normal(size=(13, 8))
-    noise -= noise.mean(axis=1, keepdims=True)
     cells = [(setting(f"s{n}"), 0.79 + 0.001 * noise[n]) for n in range(11)]
     cells += [(setting("ahead"), 0.794 + 0.001 * noise[11])]
     cells += [(setting("erratic"), 0.79 - np.linspace(0.05, 0.45, 8))]
-    found = [each.verdict for each in versus_baseline(dataset(*cells), {"algorithm": "s0"})]
-    assert found == [*["not separable"] * 10, "better", "worse"]
+    compared = versus_baseline(dataset(*cells), {"algorithm": "s0"})
+    clear = {v.cell["algorithm"]: v.verdict for v in compared if v.verdict != "not separable"}
+    assert clear == {"ahead": "better", "erratic": "worse"}
     assert verdicts(*cells)[-1] == ("algorithm=erratic", "worse")
