@@ -11,6 +11,7 @@ nav:
       - Getting started: getting-started.md
       - Plan your own network: planning.md
       - The papers, run again: findings.md
+      - How claims are judged: claims.md
       - Tuning: tuning.md
       - Clusters: clusters.md
       - Extending: extending.md

@@ -8,7 +8,7 @@ a chance of at most α. This is the confidence sequence of Lai (1976), for a mix
 import math
 from collections.abc import Collection
 from functools import cache
-from statistics import fmean, stdev
+from statistics import fmean
 
 from scipy.optimize import brentq
 from scipy.special import logsumexp, stdtrit
@@ -20,12 +20,15 @@ _PRIOR_SCALES = (0.3, 1.5, 8.0)
 _LARGEST_STATISTIC = 1e6
 
 
-def anytime_estimate(values: Collection[float], alpha: float) -> Estimate:
-    """Of at least one value."""
+def interval_of(values: Collection[float], alpha: float, in_rounds: bool) -> Estimate:
+    """The confidence sequence's if the count may depend on the values, and else Student's."""
     count = len(values)
-    critical = anytime_critical_value(count, alpha)
-    margin = critical if math.isinf(critical) else critical * stdev(values) / math.sqrt(count)
-    return Estimate(fmean(values), margin, count)
+    mean = fmean(values) if count else math.nan
+    critical = (anytime_critical_value if in_rounds else one_look_critical_value)(count, alpha)
+    if math.isinf(critical):
+        return Estimate(mean, math.nan, count)
+    variance = math.fsum((value - mean) ** 2 for value in values) / (count - 1)
+    return Estimate(mean, critical * math.sqrt(variance / count), count)
 
 
 @cache

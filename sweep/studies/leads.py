@@ -6,7 +6,7 @@ from typing import Any
 
 from sweep.analysis.baseline import Versus, versus_baseline
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.sequential import anytime_estimate
+from sweep.analysis.sequential import interval_of
 from sweep.analysis.statistics import ALPHA, minus
 from sweep.studies.claim import Comparison, was_run_in_rounds
 
@@ -40,7 +40,7 @@ def _after_rounds(versus: Versus, rivals: int) -> Versus:
     gains = minus(versus.cell.values(), versus.baseline_cell.values())
     if not gains:
         return versus
-    gain = anytime_estimate(gains.values(), ALPHA / rivals)
+    gain = interval_of(gains.values(), ALPHA / rivals, in_rounds=True)
     verdict = "better" if gain.mean > 0 else "worse"
     is_clear = abs(gain.mean) > gain.margin
     return versus._replace(difference=gain, verdict=verdict if is_clear else "not separable")

@@ -3,15 +3,10 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from statistics import fmean, stdev
 from typing import Literal
 
-from sweep.analysis.sequential import (
-    anytime_critical_value,
-    anytime_estimate,
-    one_look_critical_value,
-)
-from sweep.analysis.statistics import ALPHA, Estimate, estimate
+from sweep.analysis.sequential import anytime_critical_value, interval_of
+from sweep.analysis.statistics import ALPHA, Estimate
 from sweep.studies.claim import Claim, Comparison
 
 Verdict = Literal["reproduced", "not reproduced", "inconclusive"]
@@ -147,14 +142,8 @@ def intervals(claim: Claim) -> list[Estimate]:
 
 
 def _interval(claim: Claim, comparison: Comparison) -> Estimate:
-    values = comparison.values.values()
-    count = len(values)
-    if count < 2:
-        return estimate(values)
-    if claim.in_rounds and comparison.cells is not None:
-        return anytime_estimate(values, _alpha(claim))
-    margin = one_look_critical_value(count, _alpha(claim)) * stdev(values) / math.sqrt(count)
-    return Estimate(fmean(values), margin, count)
+    in_rounds = claim.in_rounds and comparison.cells is not None
+    return interval_of(comparison.values.values(), _alpha(claim), in_rounds)
 
 
 def _alpha(claim: Claim) -> float:

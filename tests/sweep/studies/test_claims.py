@@ -5,6 +5,7 @@ prints none, made-up results in which it is true take their place.
 """
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -135,8 +136,13 @@ WORLDS |= {world.__name__: world for world in (table4, table6, table7, table8, t
 WORLDS |= {world.__name__: world for world in (assistance2018, nsga2019, placement, distribution)}
 
 
+@cache
+def scheduled(*words):
+    return schedule_campaign(list(words))
+
+
 def dataset(name, outcome, *overrides):
-    schedule = schedule_campaign([f"experiment={name}", *overrides])
+    schedule = scheduled(f"experiment={name}", *overrides)
     results = []
     for trial in schedule.trials:
         cell = trial.cell
