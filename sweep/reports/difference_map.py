@@ -78,7 +78,9 @@ def settings_map(
     if np.isnan(values).any():
         note += " Grey cells have no result."
     title = f"Each setting against {reference}"
-    return Figure(name, title, [draw] if entries else [], note + left_out, box)
+    return Figure(
+        name, title, [draw] if entries else [], note + left_out + names.base_in_words(), box
+    )
 
 
 def _rows_and_columns(

@@ -43,7 +43,7 @@ def convergence_figure(
         note = "The mean. A trial's evaluations are taken as evenly spread over its time."
     elif not has_bands:
         note = "The mean over replicates."
-    note += left_out + instances_left_out(len(groups))
+    note += left_out + instances_left_out(len(groups)) + names.base_in_words()
     stem, title = ("time", "Fitness against time") if by_time else ("convergence", "Convergence")
     yield Figure(stem, title, panels, note, *plots.layout(len(panels)))
 

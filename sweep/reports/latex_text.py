@@ -30,6 +30,7 @@ _GREEK = "αβγδεζηθικλμνξπρστυχψωΓΔΘΛΞΠΣΥΦΨΩ"
 _WIDTHS = dict.fromkeys(" .,:;!'il[]|", 2.9) | dict.fromkeys("()fjrst", 3.4)
 _WIDTHS |= dict.fromkeys("0123456789acegoz/*_–", 4.3) | dict.fromkeys("bdhknpquvxy", 4.8)
 _WIDTHS |= dict.fromkeys("MW—…", 9.5) | dict.fromkeys("▲▼→←∞", 8.6)
+_SHORT_NUMBER = re.compile(r"[0-9.,]{1,12}")
 _OTHER_WIDTH, _BOLD = 7.2, 1.2
 # A longer word may break anywhere, so that every text fits a column of this width.
 LONGEST_WORD = 62.0
@@ -44,6 +45,8 @@ def width(text: str, is_bold: bool = False) -> float:
 
 
 def _word(word: str) -> str:
+    if _SHORT_NUMBER.fullmatch(word):
+        return word
     joint = r"\allowbreak{}" if width(word) > LONGEST_WORD else ""
     # Two hyphens would become a dash.
     letters = (

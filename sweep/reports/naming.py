@@ -62,6 +62,11 @@ class Names:
         name = self._setting_names.get(self._setting_of(cell))
         return name or self.describe(cell.settings, self.data.setting_axes or _METHODS)
 
+    def base_in_words(self) -> str:
+        """A sentence for a note, if names leave out what most settings share."""
+        is_needed = self._shared and not self.baseline
+        return f" The base setting is {self.describe(self._shared)}." if is_needed else ""
+
     def instance(self, cell: CellResults) -> str:
         return self.describe(cell.settings, self.data.instance_axes)
 

@@ -5,6 +5,7 @@ import re
 from sweep.analysis.statistics import Estimate
 from sweep.reports.latex import to_latex
 from sweep.reports.table import Table, is_best, text
+from sweep.support.wording import visible
 from sweep.tables.writing import csv_bytes
 
 __all__ = ["to_csv", "to_latex", "to_markdown"]
@@ -24,7 +25,9 @@ def to_csv(table: Table) -> bytes:
 
 def to_markdown(table: Table) -> bytes:
     def escape(words: str) -> str:
-        return re.sub(r"[\\`*\[\]<>|&~$]|\b_|_\b", r"\\\g<0>", " ".join(words.splitlines()))
+        return re.sub(
+            r"[\\`*\[\]<>|&~$]|\b_|_\b", r"\\\g<0>", visible(" ".join(words.splitlines()))
+        )
 
     table = table.for_people()
     rule = ["---:" if numeric else "---" for numeric in table.numeric()]
