@@ -1,20 +1,23 @@
 """Writes the report that a campaign's kind calls for, from its store or from MLflow."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from sweep.analysis.dataset import Dataset
 from sweep.campaigns.baseline import choose_baseline
 from sweep.campaigns.datasets import report_dataset
 from sweep.campaigns.question import Question
+from sweep.core.goal import DeclaredGoal
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.planning.report import is_product, write_plan_report
 from sweep.problems.views import problem_views
-from sweep.reports.attachments import write_attachments
+from sweep.reports.attachments import Attachment, write_attachments
 from sweep.reports.campaign import campaign_sections, census
-from sweep.reports.document import Section
+from sweep.reports.document import Block, Figure, Section
 from sweep.reports.page import write_report
+from sweep.reports.table import Table
 from sweep.store.campaign import Store
 from sweep.studies.report import study_sections
 from sweep.support.errors import InputError
@@ -54,8 +57,25 @@ def report_campaign(
 
 
 def _sections(data: Dataset, question: Question) -> list[Section]:
-    """A tuning's own report tells of its whole course, so a question gets the ordinary one."""
+    # A study's claims are about the paper's setting and the paper's measures.
+    is_users_own = bool(question.baseline) or question.goal != DeclaredGoal()
+    study = [] if is_users_own else study_sections(data)
+    # A tuning's own report tells of its whole course.
     if data.manifest.tuning and question == _NOTHING_ASKED:
-        return [*study_sections(data), *tuning_sections(data)]
+        return [*study, *tuning_sections(data)]
     baseline = choose_baseline(data, question.baseline)
-    return [*study_sections(data), *campaign_sections(data, problem_views(), baseline)]
+    finding, *details = campaign_sections(data, problem_views(), baseline)
+    taken = {_name(block) for section in study for block in section.blocks} - {""}
+    # A study that compares the settings itself has the only say.
+    if "versus_baseline" not in taken:
+        details.insert(0, replace(finding, title="The settings compared") if study else finding)
+    return study + [
+        Section(section.title, [block for block in section.blocks if _name(block) not in taken])
+        for section in details
+    ]
+
+
+def _name(block: Block) -> str:
+    """The stem of its files, if it has any."""
+    block = block.table if isinstance(block, Attachment) else block
+    return block.name if isinstance(block, Table | Figure) else ""

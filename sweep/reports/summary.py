@@ -36,7 +36,9 @@ def report_summary(data: Dataset, names: Names) -> Table:
     table = summary_table(data)
     rows = dict(zip(data.cells, table.rows, strict=True))
     headings = {key: names.key(key) for key in data.varying}
-    return replace(table, rows=[rows[cell] for cell in names.ordered(rows)], headings=headings)
+    ordered = [rows[cell] for cell in names.ordered(rows)]
+    title = "Each cell's mean ± 95% interval over replicates"
+    return replace(table, title=title, rows=ordered, headings=headings)
 
 
 def remarks(data: Dataset, most: int = 10) -> list[str]:

@@ -187,6 +187,17 @@ def test_a_report_at_a_budget_is_the_same_from_mlflow(command):
     assert rows(REPORT / "versus_baseline.csv") == [stored]
 
 
+def test_a_study_has_one_table_of_comparisons_and_yields_to_a_users_baseline(command):
+    sweep.run("experiment=table3", *QUICK, "replicates=2")
+    command("report", "table3")
+    blocks = re.findall('<figure id="(.*?)"', Path("sweeps/table3/report/index.html").read_text())
+    assert "verdicts" in blocks and len(blocks) == len(set(blocks))
+    command("report", "table3", "--baseline", "algorithm.selection=sus")
+    compared = rows(Path("sweeps/table3/report/versus_baseline.csv"))
+    assert {row["algorithm.selection"] for row in compared} == {"tournament", "roulette"}
+    assert not Path("sweeps/table3/report/verdicts.csv").exists()
+
+
 def test_an_edited_operators_old_version_does_not_compete(command):
     words = [*QUICK, "algorithm.mutation=uniform,mine.step", "replicates=3"]
     for body in ("genes + rng.normal(0, 20, len(genes))", "genes * 0"):
