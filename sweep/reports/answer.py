@@ -88,7 +88,7 @@ def failures(names: Names) -> Iterator[str]:
         others = counted(len(rest), "other setting")
         parts.append(f"{sum(count for _, count in rest):,} with {others}")
     yield (
-        f"{counted(failed.total(), 'trial')} failed: {'; '.join(parts)}. A failed trial counts as "
+        f"Some trials failed: {'; '.join(parts)}. A failed trial counts as "
         "worse than any that finished, and the differences include that."
     )
 

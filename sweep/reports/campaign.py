@@ -160,4 +160,4 @@ def _settings_table(data: Dataset) -> Table:
     rows = [
         [key, listing([show(value) for value in data.levels(key)], _MOST_VALUES)] for key in keys
     ]
-    return Table("settings", "Every setting", ["key", "values"], rows)
+    return Table("settings", "Every key's values", ["key", "values"], rows)

@@ -86,8 +86,8 @@ def _column(goal: Goal) -> str:
 def overall_ranking(names: Names) -> Iterator[Table]:
     data = names.data
     if data.setting_axes and (overall := rank(data)):
-        title = "Settings, on the instances that all of them ran"
-        yield ranking_table("ranking", title if data.instance_axes else "Settings", overall, names)
+        where = ", on the instances that all of them ran" if data.instance_axes else ""
+        yield ranking_table("ranking", f"Ranking of the settings{where}", overall, names)
 
 
 def equal_budget_rankings(names: Names) -> Iterator[Table]:
@@ -96,7 +96,7 @@ def equal_budget_rankings(names: Names) -> Iterator[Table]:
         budget = common_budget(names.data.cells, unit)
         standings = rank(names.data, partial(Result.fitness_by, budget=budget, unit=unit))
         if len(standings) > 1:
-            title = f"Settings at equal {name} ({budget:,})"
+            title = f"Ranking at equal {name} ({budget:,})"
             yield ranking_table(f"ranking_equal_{name}", title, standings, names)
 
 

@@ -36,8 +36,6 @@ def against_baseline(tallied: Sequence[Tally], baseline: Baseline, names: Names)
     beaten = len({each.baseline_cell for each in compared if each.verdict == "better"})
     if others and beaten and instances > 1:
         rest.append(f"In all, {kind} is beaten on {beaten:,} of {instances:,} instances.")
-    if len(baseline.values) > len(_differing(best, baseline)):
-        rest.append(f"In full, {kind} is {names.describe(baseline.values)}.")
     return [" ".join(sentences) for sentences in (opening, rest) if sentences]
 
 
@@ -97,23 +95,24 @@ def _wins(comparisons: Sequence[Versus]) -> int:
 
 
 def _of_the_others(others: Sequence[Tally], kind: str, instances: int) -> Iterator[str]:
-    def named(tallied: Sequence[Tally], verdict: str) -> str:
-        counts = [len(each.having(verdict)) for each in tallied]
-        texts = [
-            each.setting + (f" (on {count:,})" if instances > 1 else "")
-            for count, each in sorted(zip(counts, tallied, strict=True), key=lambda pair: -pair[0])
-        ]
-        more = f"; and {len(texts) - _MOST_NAMED:,} more" if len(texts) > _MOST_NAMED else ""
-        return "; ".join(texts[:_MOST_NAMED]) + more
-
-    if winners := [each for each in others if each.wins]:
+    if winners := sorted((each for each in others if each.wins), key=lambda each: -each.wins):
         somewhere = " on some instances" if instances > 1 else ""
-        yield f"Also better than {kind}{somewhere}: {named(winners, 'better')}."
+        yield f"Also better than {kind}{somewhere}: {_named(winners, instances)}."
     if losers := [each for each in reversed(others) if each.losses and not each.wins]:
         worse = "Never better, and at times worse" if instances > 1 else f"Worse than {kind}"
-        yield f"{worse}: {named(losers, 'worse')}."
-    if tied := sum(not (each.wins or each.losses) for each in others):
-        yield f"{counted(tied, 'other setting')} cannot be told from {kind}."
+        yield f"{worse}: {_named(losers, instances)}."
+    if tied := [each for each in others if not (each.wins or each.losses)]:
+        yield f"Not separable from {kind}: {_named(tied, instances)}."
+
+
+def _named(tallied: Sequence[Tally], instances: int) -> str:
+    texts = []
+    for each in tallied[:_MOST_NAMED]:
+        counts = [counted(each.wins, "win")] if each.wins else []
+        counts += [counted(each.losses, "loss", "losses")] if each.losses else []
+        texts.append(each.setting + (f" ({', '.join(counts)})" if counts and instances > 1 else ""))
+    more = len(tallied) - len(texts)
+    return "; ".join(texts) + (f"; and {more:,} more" if more else "")
 
 
 def _side(score: float, names: Names) -> str:

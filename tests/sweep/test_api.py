@@ -95,7 +95,7 @@ def test_a_plain_function_gets_grids_pairs_and_resuming():
     assert sweep.run(make(10), *LOCAL).to_pandas()["started"].equals(frame["started"])
     assert sweep.run(make(20), *LOCAL, "tune.metric=loss")["loss"][0].as_py() == 22
     assert sweep.load("default")["superseded"].to_pylist().count(True) == 4
-    assert "x=1 is best" in sweep.report().path.read_text()
+    assert "x 1 is best" in sweep.report().path.read_text()
 
 
 @pytest.mark.parametrize(

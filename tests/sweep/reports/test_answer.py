@@ -86,7 +86,7 @@ def test_the_answer_counts_wins_ties_and_losses_and_gives_their_sizes():
         "1. Where it wins, its fitness is higher by a median of 0.3000 (from 0.1000 to 0.8000). "
         "Where it loses, its fitness is lower by 0.2000."
     )
-    assert others.startswith("Never better, and at times worse: poor (on 5).")
+    assert others.startswith("Never better, and at times worse: poor (5 losses).")
 
 
 @pytest.mark.parametrize("is_old", [False, True])

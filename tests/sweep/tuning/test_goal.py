@@ -89,7 +89,7 @@ def test_a_trial_without_the_metric_ranks_last(command, words):
 def test_a_campaign_of_release_2_is_judged_by_what_its_function_returned():
     shutil.copytree(CASES / "release2" / "campaigns" / "rmse", "sweeps/rmse")
     page = Path(sweep.report("rmse")).read_text()
-    assert "judged by the lowest rmse" in page and "x=1 comes first" in page
+    assert "judged by the lowest rmse" in page and "x 1 comes first" in page
 
 
 @pytest.mark.parametrize(
