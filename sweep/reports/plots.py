@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import AutoLocator, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from sweep.analysis.statistics import Estimate
@@ -72,7 +72,9 @@ def panel(x: str, y: str, *layers: Panel, title: str = "", log_x: bool = False) 
             axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
             axes.xaxis.set_minor_locator(NullLocator())
             low, high = axes.get_xlim()
-            if high < 30 * low:
+            if high < 6 * low:
+                axes.xaxis.set_major_locator(AutoLocator())
+            elif high < 30 * low:
                 axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
     return draw
