@@ -205,6 +205,7 @@ def report(
     from sweep.campaigns.question import Question, pairs
     from sweep.reporting import report_campaign
     from sweep.store.campaign import Store
+    from sweep.studies.rebuilding import rebuild_paper_report
 
     if words and _is_root(words[0]):
         root, words = str(words[0]), words[1:]
@@ -212,9 +213,10 @@ def report(
     if isinstance(campaign, Mapping):
         root = campaign.get("root", root)
         campaign = str(campaign.get("name") or campaign.get("experiment") or "default")
-    store = Store.existing(chosen.pop("root", root), campaign)
+    root = chosen.pop("root", root)
     question = Question.of(chosen, pairs(baseline), metric, direction, evaluations)
-    return Report(report_campaign(store, question=question))
+    page = rebuild_paper_report(Store(root, campaign), question)
+    return Report(page or report_campaign(Store.existing(root, campaign), question=question))
 
 
 def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":

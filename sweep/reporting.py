@@ -8,7 +8,6 @@ from sweep.analysis.dataset import Dataset
 from sweep.campaigns.baseline import choose_baseline
 from sweep.campaigns.datasets import report_dataset
 from sweep.campaigns.question import Question
-from sweep.core.goal import DeclaredGoal
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.planning.report import is_product, write_plan_report
@@ -19,6 +18,7 @@ from sweep.reports.document import Block, Figure, Section
 from sweep.reports.page import write_report
 from sweep.reports.table import Table
 from sweep.store.campaign import Store
+from sweep.studies.rebuilding import asks_otherwise
 from sweep.studies.report import study_sections
 from sweep.support.errors import InputError
 from sweep.support.log import log
@@ -57,9 +57,7 @@ def report_campaign(
 
 
 def _sections(data: Dataset, question: Question) -> list[Section]:
-    # A study's claims are about the paper's setting and the paper's measures.
-    is_users_own = bool(question.baseline) or question.goal != DeclaredGoal()
-    study = [] if is_users_own else study_sections(data)
+    study = [] if asks_otherwise(question) else study_sections(data)
     # A tuning's own report tells of its whole course.
     if data.manifest.tuning and question == _NOTHING_ASKED:
         return [*study, *tuning_sections(data)]

@@ -1,7 +1,7 @@
 # Ignaciuk and Wieczorek (2020), Tables 2 to 5, over sizes, demands and the paper's weights.
 # Each setting differs from the paper's in one key. All get the evaluations of the shortest run
 # that its Table 6 recommends: 1,000 generations of 10.
-replicates: 8
+replicates: 6
 network: unrestricted
 network.nodes: [3, 10, 21, 70, 200]
 demand: [gamma, poisson, normal]

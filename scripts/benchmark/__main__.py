@@ -23,6 +23,7 @@ BENCHMARKS = [
     "volume",
     "actors",
     "reports",
+    "at_scale",
     "reading",
     "catalogue",
     "optimisers",

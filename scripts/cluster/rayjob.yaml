@@ -6,7 +6,7 @@ kind: RayJob
 metadata:
   name: stocksweep
 spec:
-  entrypoint: sweep paper survey executor.address=auto root=/results
+  entrypoint: sweep paper at_scale executor.address=auto root=/results
   # A second attempt resumes from the volume.
   backoffLimit: 2
   shutdownAfterJobFinishes: true

@@ -7,7 +7,7 @@
 #SBATCH --signal=B:TERM@60
 #
 # Runs a sweep command on a Ray cluster made of the allocation. With the environment activated:
-#   sbatch scripts/cluster/slurm.sh run experiment=survey
+#   sbatch scripts/cluster/slurm.sh paper at_scale
 # Results go under the folder that you submit from. If time runs out, submit it again.
 set -euo pipefail
 

@@ -124,7 +124,7 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     paper = command(
         "paper", "rebuild the papers' tables and figures, and judge their claims", _studies_help()
     )
-    runs_trials(paper, "[STUDY...] OVERRIDE", "studies (default: all), and then key=value settings")
+    runs_trials(paper, "[STUDY...] OVERRIDE", "studies (default: all), a .yaml, and key=value")
     paper.add_argument("--quick", action="store_true", help="three replicates, smaller budgets")
     paper.add_argument(
         "--max-replicates",

@@ -1,23 +1,27 @@
-"""From studies' results to the sections of a report, the verdicts first."""
+"""From studies' results to the sections of a report, the findings first."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
 
 from sweep.analysis.dataset import Dataset
 from sweep.reports.campaign import census, gaps
-from sweep.reports.charts import Charts
-from sweep.reports.document import Block, Section
+from sweep.reports.document import Block, Figure, Section
+from sweep.reports.page import write_report
 from sweep.reports.table import Table
-from sweep.studies.explanation import explain
 from sweep.studies.index import STUDIES
+from sweep.studies.joining import presented
+from sweep.studies.opening import Comparisons
+from sweep.studies.outcome import Outcome, judge_study
 from sweep.studies.registry import PAPERS
-from sweep.studies.verdict import Judgement
-from sweep.support.wording import counted
-
-# Each with the name of its study.
-Judgements = list[tuple[str, Judgement]]
+from sweep.studies.verdict_tables import (
+    findings_of,
+    instance_keys,
+    margin_table,
+    matrix_tables,
+    tally,
+    verdict_table,
+)
 
 _METHOD = [
     "The papers' networks and demand were not published, so our figures cannot agree with theirs "
@@ -25,117 +29,92 @@ _METHOD = [
     "papers' own.",
     "A claim compares quantities with a threshold, replicate by replicate on the same instances. "
     "It is reproduced if all of its comparisons hold, and not reproduced if any fails. Each claim "
-    "has a margin: a difference within it is too small to matter. A claim that "
-    "lacks data is never reproduced. The margins were added after the first results were known.",
-    "Undecided claims get further replicates, in rounds. The 95% intervals of the verdicts stay "
-    "valid under such repeated looks, which makes them wider than the ordinary 95% intervals of "
-    "the other tables. Those tables use the replicates that all of their cells have.",
+    "has a margin, which is the smallest difference that matters. But a setting is not the best "
+    "if another is clearly ahead, by however little. A claim that lacks data is never reproduced. "
+    "The margins were added after the first results were known.",
+    "Where undecided claims get further replicates, in rounds, the 95% intervals of the "
+    "comparisons stay valid under such repeated looks, and so are wider than ordinary ones. "
+    "Tables of means use the replicates that all cells of an instance have.",
 ]
-_QUICK = "This is the quick run. With so few replicates, expect inconclusive verdicts."
 
 
-def judge_studies(datasets: Sequence[Dataset]) -> Judgements:
-    judgements: Judgements = []
-    for data in datasets:
-        name = str(data.manifest.experiment)
-        judgements += [(name, judgement) for judgement in STUDIES[name].judge(data)]
-    return judgements
-
-
-def paper_sections(
-    datasets: Sequence[Dataset], judgements: Judgements, quick: bool = False
-) -> list[Section]:
-    opening: list[Block] = []
-    method: list[Block] = [*_METHOD]
-    if judgements:
-        opening = [f"{tally(judgements)} {_QUICK if quick else ''}", _verdict_table(judgements)]
-        method.append(_margin_table(judgements))
-    names = {str(data.manifest.experiment) for data in datasets}
-    sources = [paper.citation for paper in PAPERS if names & paper.study_names()]
-    return [
-        Section("Verdicts", opening),
-        *(_study_section(data) for data in datasets),
-        Section("Method", method),
-        Section("Sources", sources),
-    ]
+def write_paper_report(
+    outcomes: Sequence[Outcome], folder: Path, remarks: Iterable[str] = ()
+) -> Path:
+    sections = paper_sections(outcomes, remarks)
+    return write_report("The papers' studies, run again", sections, folder / "report")
 
 
 def study_sections(data: Dataset) -> list[Section]:
     """A study's own presentation, if the campaign is one."""
-    if data.manifest.experiment not in STUDIES:
-        return []
-    return paper_sections([data], judge_studies([data]))
+    return paper_sections([judge_study(data)]) if data.manifest.experiment in STUDIES else []
 
 
-def tally(judgements: Judgements) -> str:
-    counts = Counter(judgement.verdict for _, judgement in judgements)
-    return (
-        f"Of {counted(len(judgements), 'claim')}: {counts['reproduced']} reproduced, "
-        f"{counts['not reproduced']} not reproduced, and {counts['inconclusive']} inconclusive."
-    )
+def paper_sections(outcomes: Sequence[Outcome], remarks: Iterable[str] = ()) -> list[Section]:
+    findings = findings_of(outcomes)
+    opening, matrices, compared = _by_group(outcomes)
+    opening += remarks
+    evidence: list[Block] = [verdict_table(outcomes)] if findings else []
+    if findings and matrices:
+        opening.append(tally(findings))
+    elif findings:
+        # With one instance, the verdicts are few enough to lead.
+        opening += [tally(findings), evidence.pop()]
+    names = {outcome.name for outcome in outcomes}
+    return [
+        Section("What we find", opening),
+        *_study_sections(outcomes),
+        Section("Claims by instance", matrices),
+        Section("Evidence", [*compared, *evidence]),
+        Section("Method", [*_METHOD, *([margin_table(findings)] if findings else [])]),
+        Section("Sources", [paper.citation for paper in PAPERS if names & paper.study_names()]),
+    ]
 
 
-def verdict_row(study: str, judgement: Judgement) -> dict[str, Any]:
-    claim = judgement.claim
-    return {
-        "study": study,
-        "claim": claim.statement,
-        "published": claim.published,
-        "evidence": explain(judgement),
-        "verdict": judgement.verdict,
-        "margin": claim.margin.size,
-        "margin_reason": claim.margin.reason,
-        "replicates_needed": judgement.replicates_needed,
-    }
+def _by_group(outcomes: Sequence[Outcome]) -> tuple[list[Block], list[Block], list[Block]]:
+    """The openings, the matrices of claims, and the comparisons with the paper's setting."""
+    groups: dict[str, list[Outcome]] = {}
+    for outcome in outcomes:
+        groups.setdefault(outcome.study.group or outcome.name, []).append(outcome)
+    opening: list[Block] = []
+    matrices: list[Block] = []
+    compared: list[Block] = []
+    for number, group in enumerate(groups.values()):
+        # The first group's files have the plain names.
+        prefix = f"{group[0].name}_" if number else ""
+        title = (group[0].study.group or group[0].study.title) if len(groups) > 1 else ""
+        if instance_keys(outcomes):
+            matrices += _labelled(matrix_tables(group), prefix, title)
+        if with_rivals := [outcome for outcome in group if outcome.versus]:
+            comparisons = Comparisons(with_rivals)
+            opening += _labelled(comparisons.opening(), prefix, title)
+            compared += _labelled(comparisons.tables(), prefix, title)
+    return opening, matrices, compared
 
 
-def _verdict_table(judgements: Judgements) -> Table:
-    rows = [verdict_row(study, judgement) for study, judgement in judgements]
-    return replace(
-        Table.from_rows("verdicts", "The claims", rows),
-        prose=True,
-        headings={"published": "what was published", "evidence": "what we find"},
-        file_only=("margin", "margin_reason", "replicates_needed"),
-    )
+def _labelled(blocks: Iterable[Block], prefix: str, title: str) -> list[Block]:
+    labelled: list[Block] = []
+    for block in blocks:
+        if isinstance(block, Table | Figure) and title:
+            block = replace(block, name=prefix + block.name, title=f"{title}. {block.title}")
+        elif isinstance(block, str) and title and not labelled:
+            block = f"{title}. {block}"
+        labelled.append(block)
+    return labelled
 
 
-def _margin_table(judgements: Judgements) -> Table:
-    rows = []
-    for _, judgement in judgements:
-        claim = judgement.claim
-        rows.append(
-            {
-                "claim": claim.statement,
-                "each mean must be": f"{claim.relation} {claim.threshold:g}{claim.unit}",
-                "margin": f"{claim.margin.size:g}{claim.unit}",
-                "reason for the margin": claim.margin.reason,
-            }
-        )
-    return replace(Table.from_rows("margins", "Thresholds and margins", rows), prose=True)
-
-
-def _study_section(data: Dataset) -> Section:
-    name = str(data.manifest.experiment)
-    study = STUDIES[name]
-    blocks: list[Block] = [study.assumptions, census(data)]
-    blocks += [replace(table, name=f"{name}_gaps") for table in gaps(data)]
-    for number, (label, panel) in enumerate(study.panels(data), 1):
-        if panel.finished():
-            presented = study.present(_on_common_replicates(panel))
-            blocks += [_labelled(block, number, label) for block in presented]
-    return Section(study.title, blocks)
-
-
-def _on_common_replicates(data: Dataset) -> Dataset:
-    """Rounds leave cells with unequal replicates, whose means would be of different instances."""
-    by_cell = [cell.trials() for cell in data.cells]
-    last = min(max(result.replicate for result in results) for results in by_cell)
-    common = [result for results in by_cell for result in results if result.replicate <= last]
-    return Dataset(data.name, data.manifest, common)
-
-
-def _labelled(block: Block, number: int, label: str) -> Block:
-    if not label or isinstance(block, str | Charts):
-        return block
-    name = block.name if number == 1 else f"{block.name}_{number}"
-    return replace(block, name=name, title=f"{block.title} [{label}]")
+def _study_sections(outcomes: Sequence[Outcome]) -> Iterator[Section]:
+    """Where two studies give the same table, the later one's files carry its name."""
+    taken: set[str] = set()
+    for outcome in outcomes:
+        study, data = outcome.study, outcome.data
+        blocks: list[Block] = [study.assumptions, census(data)]
+        blocks += [replace(table, name=f"{outcome.name}_gaps") for table in gaps(data)]
+        if data.finished():
+            blocks += [*study.overview(data, outcome.versus), *presented(outcome)]
+        for place, block in enumerate(blocks):
+            if isinstance(block, Table | Figure):
+                if block.name in taken:
+                    blocks[place] = replace(block, name=f"{outcome.name}_{block.name}")
+                taken.add(block.name)
+        yield Section(study.title, blocks)

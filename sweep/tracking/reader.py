@@ -1,6 +1,6 @@
 """A campaign, read back from MLflow alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from engine.core.spelling import suggest
@@ -19,7 +19,7 @@ _REMEDY = "Check the address and that it is up, or leave out --from-mlflow."
 
 def read_experiment(destination: Destination) -> tuple[Manifest, Iterator[Result]]:
     uri, name = destination
-    if is_database(uri) and (path := Database(uri).path) and not path.exists():
+    if path := _missing_file(uri):
         raise InputError(f"no MLflow store at {path}. Give root=DIR or tracking.uri=URI.")
     with explained(uri, _REMEDY):
         backend = open_backend(uri, create=False)
@@ -30,6 +30,21 @@ def read_experiment(destination: Destination) -> tuple[Manifest, Iterator[Result
             return manifest, _results(backend, uri, set(unpack(ABSENT_TAG, tags).split()))
         hint = suggest(name, backend.experiment_names())
     raise InputError(f"MLflow has no experiment '{name}'. {hint}")
+
+
+def existing_experiments(destinations: Sequence[Destination]) -> set[Destination]:
+    existing = set()
+    for uri in dict.fromkeys(each.uri for each in destinations):
+        if not _missing_file(uri):
+            with explained(uri, _REMEDY):
+                names = open_backend(uri, create=False).experiment_names()
+            existing |= {Destination(uri, name) for name in names}
+    return existing.intersection(destinations)
+
+
+def _missing_file(uri: str) -> Path | None:
+    path = Database(uri).path if is_database(uri) else None
+    return path if path and not path.exists() else None
 
 
 def _results(backend: Backend, uri: str, passed_over: set[str]) -> Iterator[Result]:

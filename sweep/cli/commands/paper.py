@@ -1,34 +1,43 @@
 """sweep paper"""
 
 from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from sweep.analysis.dataset import ABSENT
 from sweep.campaigns.session import Session
 from sweep.cli.commands.common import list_trials, print_json, warn_of_failures
 from sweep.cli.terminal import print_table
-from sweep.config.request import is_override, parse_overrides, read_request
+from sweep.config.request import is_override, read_request
 from sweep.config.scheduler import schedule_campaigns
 from sweep.core.schedule import Schedule
-from sweep.reports.page import write_report
 from sweep.studies.index import choose_studies
-from sweep.studies.report import Judgements, judge_studies, paper_sections, tally, verdict_row
+from sweep.studies.outcome import Finding, Outcome, judge_study
+from sweep.studies.rebuilding import UNNAMED, record_members
+from sweep.studies.report import write_paper_report
 from sweep.studies.rounds import run_studies
+from sweep.studies.study import shared_values
+from sweep.studies.verdict_tables import by_claim, findings_of, instance_keys, tally, verdict_row
 from sweep.support.errors import InputError
 from sweep.support.log import log
 from sweep.support.wording import counted
 
+_QUICK = "This is the quick run. With so few replicates, expect inconclusive verdicts."
+
 
 def main(arguments: Namespace) -> int:
-    overrides = [word for word in arguments.words if is_override(word)]
-    given = parse_overrides(overrides).given_keys()
+    names, settings = _studies_and_settings(arguments.words)
+    own = read_request(settings, quick=arguments.quick)
+    given = [key for grid in own for key in grid.given_keys()]
     _check(given, arguments.max_replicates)
-    names = choose_studies([word for word in arguments.words if word not in overrides])
-    requests = [read_request([f"experiment={n}", *overrides], quick=arguments.quick) for n in names]
+    requests = [read_request([*settings, f"experiment={n}"], quick=arguments.quick) for n in names]
     schedules = schedule_campaigns(requests)
     # A name of the user's own is the report's, and a prefix of each study's campaign.
     location = schedules[0].location
-    folder = Path(location.root, location.name if "name" in given else "paper").expanduser()
+    folder = Path(location.root, location.name if "name" in given else UNNAMED).expanduser()
     if "name" in given:
         schedules = [
             _renamed(schedule, f"{location.name}-{schedule.experiment}") for schedule in schedules
@@ -43,22 +52,32 @@ def main(arguments: Namespace) -> int:
     with Session(schedules, arguments.fail_fast, progress=True) as session:
         datasets = run_studies(session, schedules, add_replicates, arguments.max_replicates)
         # MLflow is still catching up, so the report costs no extra time here.
-        judgements = judge_studies(datasets)
-        sections = paper_sections(datasets, judgements, arguments.quick and not add_replicates)
-        page = write_report("The papers' studies, run again", sections, folder / "report")
+        outcomes = list(map(judge_study, datasets))
+        remarks = [_QUICK] if arguments.quick and not add_replicates else []
+        page = write_paper_report(outcomes, folder, remarks)
+        record_members(folder, (data.name for data in datasets))
 
     failures = [result for data in datasets for result in data.failures()]
     if arguments.json:
-        rows = [verdict_row(study, judgement) for study, judgement in judgements]
-        claims = [{"statement": row.pop("claim"), **row} for row in rows]
+        claims = list(_claims(outcomes))
         print_json(
             {"report": str(page), "ran": session.ran, "failed": len(failures), "claims": claims}
         )
-    elif judgements:
-        _print_verdicts(judgements)
+    elif findings := findings_of(outcomes):
+        _print_verdicts(findings)
     log.info(f"{counted(session.ran, 'trial')} ran now. Report: {page}")
     warn_of_failures(failures)
     return 1 if failures else 0
+
+
+def _studies_and_settings(words: list[str]) -> tuple[list[str], list[str]]:
+    """The settings are a campaign file, if there is one, and then the overrides."""
+    overrides = [word for word in words if is_override(word)]
+    files = [w for w in words if w not in overrides and w.lower().endswith((".yaml", ".yml"))]
+    if len(files) > 1:
+        raise InputError(f"{files[0]} and {files[1]} are both campaign files. Give one.")
+    settings = [*files, *overrides]
+    return choose_studies([word for word in words if word not in settings]), settings
 
 
 def _check(given: list[str], cap: int | None) -> None:
@@ -76,12 +95,25 @@ def _renamed(schedule: Schedule, name: str) -> Schedule:
     return replace(schedule, location=schedule.location.model_copy(update={"name": name}))
 
 
-def _print_verdicts(judgements: Judgements) -> None:
+def _claims(outcomes: list[Outcome]) -> Iterator[dict[str, Any]]:
+    keys = instance_keys(outcomes)
+    for finding in findings_of(outcomes):
+        row, values = verdict_row(finding), shared_values(finding.panel, keys)
+        instance = {key: value for key, value in values.items() if value != ABSENT}
+        yield {"statement": row.pop("claim"), **row, "instance": instance}
+
+
+def _print_verdicts(findings: list[Finding]) -> None:
+    """A line for each claim, however many instances it has."""
     rows = []
-    for study, judgement in judgements:
-        statement = judgement.claim.statement
-        if needed := judgement.replicates_needed:
+    for same in by_claim(findings):
+        study, _, judgement = same[0]
+        statement, verdict = judgement.claim.statement, str(judgement.verdict)
+        if len(same) > 1:
+            counts = Counter(each.judgement.verdict for each in same)
+            verdict = ", ".join(f"{count} {name}" for name, count in counts.most_common())
+        elif needed := judgement.replicates_needed:
             statement += f" (needs about {needed:,} replicates)"
-        rows.append([study, judgement.verdict, statement])
+        rows.append([study, verdict, statement])
     print_table(["study", "verdict", "claim"], rows)
-    log.info(tally(judgements))
+    log.info(tally(findings))

@@ -1,19 +1,21 @@
 """sweep report"""
 
 from argparse import Namespace
+from pathlib import Path
 
 from sweep.campaigns.question import Question, pairs
 from sweep.cli.commands.common import (
     TRACKING_KEYS,
     given_tracking,
-    named_store,
     options,
     print_json,
     take_filters,
 )
 from sweep.core.options import Location
+from sweep.core.tracking_options import MlflowTracking
 from sweep.reporting import report_campaign
 from sweep.store.campaign import Store
+from sweep.studies.rebuilding import rebuild_paper_report
 from sweep.support.errors import InputError
 from sweep.tracking.reader import read_experiment
 
@@ -24,19 +26,22 @@ def main(arguments: Namespace) -> int:
     question = Question.of(
         filters, baseline, arguments.metric, arguments.direction, arguments.evaluations
     )
-    if arguments.from_mlflow:
-        given = options(arguments, "root", *TRACKING_KEYS)
-        try:
-            store = Store(given["root"], Location.check_name(arguments.name))
-        except ValueError as error:
-            raise InputError(f"'{arguments.name}': {error}.") from None
-        place = given_tracking(given).destination(store.root, store.name, store.manifest())
-        page = report_campaign(store, read_experiment(place), question)
-    else:
-        store, _ = named_store(arguments)
-        page = report_campaign(store, question=question)
+    given = options(arguments, "root", *(TRACKING_KEYS if arguments.from_mlflow else ()))
+    try:
+        store = Store(given["root"], Location.check_name(arguments.name))
+    except ValueError as error:
+        raise InputError(f"'{arguments.name}': {error}.") from None
+    tracking = given_tracking(given) if arguments.from_mlflow else None
+    page = rebuild_paper_report(store, question, tracking) or _report(store, question, tracking)
     if arguments.json:
         print_json({"name": store.name, "report": str(page)})
     else:
         print(page)
     return 0
+
+
+def _report(store: Store, question: Question, tracking: MlflowTracking | None) -> Path:
+    if not tracking:
+        return report_campaign(Store.existing(store.root, store.name), question=question)
+    place = tracking.destination(store.root, store.name, store.manifest())
+    return report_campaign(store, read_experiment(place), question)

@@ -42,7 +42,7 @@ def test_paper_builds_every_table_and_figure_and_computes_nothing_twice(command)
     assert first["failed"] == 0 and {claim["study"] for claim in first["claims"]} == {
         name for name, study in STUDIES.items() if study.default
     }
-    assert rows("sweeps/paper/report/table5.csv")[4]["published fitness"] == "0.8823"
+    assert rows("sweeps/paper/report/published_table5.csv")[0]["15%"] == "0.8823"
     assert command("paper", "figure8", *words[1:]).json()["ran"] == 0
 
 
@@ -51,7 +51,7 @@ def test_a_study_can_be_scaled_or_narrowed(command):
     claims = command(*words, "network.nodes=2,4", "algorithm.mutation_rate=0.3").json()["claims"]
     assert [claim["verdict"] for claim in claims] == ["inconclusive"] * 6
     assert sweep.load("mine-table5").num_rows == 4
-    assert Path("sweeps/mine/report/table5_2.csv").exists()
+    assert [row["network.nodes"] for row in rows("sweeps/mine/report/table5.csv")] == ["2", "4"]
     assert "Did you mean 'table5'" in command("paper", "tabel5").err
 
 
