@@ -109,7 +109,7 @@ def colour_scale(values: Floats) -> SymLogNorm:
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if not len(sizes):
         sizes = np.ones(1)
-    linear = 10.0 ** round(math.log10(np.quantile(sizes, 0.35, method="lower")))
+    linear = 10.0 ** math.floor(math.log10(1.5 * np.quantile(sizes, 0.5, method="lower")))
     limit = linear * (10 if sizes.max() <= 10 * linear else 100)
     return SymLogNorm(linear, linscale=0.65, vmin=-limit, vmax=limit)
 
