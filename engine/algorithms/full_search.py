@@ -1,7 +1,7 @@
 """The full-search baseline: every point of a grid over the box."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -37,7 +37,6 @@ class FullSearch(Algorithm[Problem, GridSearch]):
     Args:
         delta: The spacing of the grid.
         max_points: A grid with more points than this is refused.
-        evaluations: So is one with more than this budget, which other algorithms may share.
 
     Examples:
         `sweep run network=n1 algorithm=full_search algorithm.delta=20`
@@ -49,10 +48,6 @@ class FullSearch(Algorithm[Problem, GridSearch]):
 
     delta: float = Field(10.0, ge=1e-9)
     max_points: int = Field(10**10, ge=1, le=10**15)
-    evaluations: int | None = Field(None, ge=1, le=10**15)
-
-    def unused(self) -> Collection[str]:
-        return ["evaluations"]
 
     def check(self, problems: Iterator[Problem]) -> None:
         for problem in problems:
@@ -62,11 +57,6 @@ class FullSearch(Algorithm[Problem, GridSearch]):
                     f"a full search at algorithm.delta={self.delta:g} has "
                     f"{10 ** (digits % 1):.1f}e{int(digits)} points, over algorithm.max_points="
                     f"{self.max_points:.3g}. Raise delta, or use algorithm=cga"
-                )
-            if self.evaluations and self._size(problem) > self.evaluations:
-                raise ValueError(
-                    f"a full search at algorithm.delta={self.delta:g} has {self._size(problem):,} "
-                    f"points, over algorithm.evaluations={self.evaluations}. Raise either of them"
                 )
 
     def expected_evaluations(self) -> float:

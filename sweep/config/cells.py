@@ -1,6 +1,6 @@
 """From one point of a grid to its cell."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from engine import NUMERICS_VERSION
@@ -14,6 +14,7 @@ from sweep.core.task import Task
 from sweep.core.trial import Cell, describe
 from sweep.support.errors import InvalidCombinationError
 from sweep.support.files import digest
+from sweep.support.log import WARNING
 from sweep.tasks.function import FunctionTask
 from sweep.tasks.search import SearchTask
 from sweep.usercode.modules import kept_folder
@@ -42,7 +43,6 @@ class CellMaker:
     def make(self, point: Point, axes: Sequence[str]) -> MadeCell:
         """`axes` are the keys that its label shows."""
         problem, algorithm = self.validate("problem", point), self.validate("algorithm", point)
-        _require_budget_to_bind(algorithm, point)
         replication = self.validate("replication", point).value
         settings = problem.settings | algorithm.settings
         settings |= {"seed": replication.seed, "numerics": NUMERICS_VERSION}
@@ -56,18 +56,17 @@ class CellMaker:
             problem_id=problem_id,
             has_users_code=problem.has_users_code or algorithm.has_users_code,
         )
-        return MadeCell(
-            cell, replication.replicates, problem.notes, problem.unused | algorithm.unused
-        )
+        notes = (*problem.notes, *_unbound_budget(algorithm, point))
+        return MadeCell(cell, replication.replicates, notes, problem.unused | algorithm.unused)
 
 
-def _require_budget_to_bind(algorithm: ValidSection, point: Point) -> None:
-    """An algorithm that ignored its rivals' budget would win unfairly."""
+def _unbound_budget(algorithm: ValidSection, point: Point) -> Iterator[str]:
+    """An algorithm that ignores its rivals' budget may win unfairly."""
     key, name = "algorithm.evaluations", algorithm.settings.get("algorithm")
     if name and key in point and "evaluations" not in type(algorithm.value).model_fields:
-        raise InvalidCombinationError(
-            f"algorithm={name} cannot be held to {key}. Give its class a field named "
-            "evaluations, or run it in a grid without that key."
+        yield (
+            f"{WARNING}algorithm={name} has no field evaluations, so {key} does not bind it. "
+            "To compare it at equal cost, use sweep report with --evaluations."
         )
 
 

@@ -66,8 +66,6 @@ class Unbounded(Algorithm):
     [
         ("gradient", "does not cover one step"),
         ("cmaes", "does not cover the first population"),
-        ("full_search", "points, over algorithm.evaluations=5"),
-        (f"{__name__}.Unbounded", "cannot be held to algorithm.evaluations"),
     ],
 )
 def test_a_budget_that_cannot_bind_is_refused(algorithm, reason):
@@ -76,3 +74,9 @@ def test_a_budget_that_cannot_bind_is_refused(algorithm, reason):
         words[1] = "algorithm.generations=1"
     with pytest.raises(InputError, match=reason):
         schedule_campaign([f"algorithm={algorithm},cga", *words])
+
+
+@pytest.mark.parametrize("algorithm", ["full_search", f"{__name__}.Unbounded"])
+def test_an_algorithm_without_a_budget_is_warned_of(algorithm):
+    words = ["network=n1", f"algorithm=cga,{algorithm}", "algorithm.evaluations=50"]
+    assert f"algorithm={algorithm} has no field evaluations" in schedule_campaign(words).notes[-1]
