@@ -194,7 +194,8 @@ def test_a_study_has_one_table_of_comparisons_and_yields_to_a_users_baseline(com
     assert "verdicts" in blocks and len(blocks) == len(set(blocks))
     command("report", "table3", "--baseline", "algorithm.selection=sus")
     compared = rows(Path("sweeps/table3/report/versus_baseline.csv"))
-    assert {row["algorithm.selection"] for row in compared} == {"tournament", "roulette"}
+    settings = {(row["algorithm.selection"], row["algorithm.elites"]) for row in compared}
+    assert len(settings) == 5 and ("sus", "1") not in settings
     assert not Path("sweeps/table3/report/verdicts.csv").exists()
 
 
