@@ -110,7 +110,7 @@ def test_synced_files_survive_a_move_and_go_when_forgotten(command):
 
     assert command("report", "default", "--from-mlflow").status == 0
     assert "rate 12" in Path("sweeps/default/report/logged_1.svg").read_text()
-    assert command("forget", "default", "function.rate 6", "--yes").status == 0
+    assert command("forget", "default", "function.rate=6", "--yes").status == 0
     assert set(names_in(ARTIFACTS)) == {each.trial for each in stored()}
     assert len(list(Path("sweeps").rglob("model.txt"))) == 2 * len(stored()) == 4
     assert command("forget", "default", "--yes").status == 0
