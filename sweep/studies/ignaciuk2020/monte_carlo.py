@@ -28,7 +28,7 @@ def _present(data: Dataset) -> Iterator[Block]:
     cells = [cell for cell in data.cells if cell.results]
     rows = [_row(data, cell) for cell in cells]
     note = "The fitter method is bold. The paper does not say which policy its figures are for."
-    yield Table.from_rows("table7", "Table 7: Monte Carlo against the CGA", rows, note)
+    yield Table.from_rows("table7", "Monte Carlo against the CGA, as in Table 7", rows, note)
     sizes = data.subset(cells).grouped([NODES]).values()
     title = "Our networks beside the paper's"
     yield Table.from_rows("table7_networks", title, list(map(_network_row, sizes)), _NETWORKS)

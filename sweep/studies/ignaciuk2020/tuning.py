@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from sweep.analysis.baseline import Versus
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.core.trial import show
 from sweep.reports.document import Block
 from sweep.reports.figures import convergence_figure
 from sweep.reports.naming import Names
@@ -47,6 +46,12 @@ class _Factor(NamedTuple):
     keys: tuple[str, ...]
     claims: Callable[[Dataset], Iterable[Claim]]
     remark: str = ""
+
+    @property
+    def caption(self) -> str:
+        """LaTeX puts a number of its own before it."""
+        number, subject = self.title.split(": ")
+        return f"Fitness by {subject}: the paper's {number}"
 
     def part_of(self, data: Dataset) -> Dataset:
         """The cells that keep the paper's setting in all other factors that vary."""
@@ -97,7 +102,7 @@ def _tables(
             instances.setdefault(names.instance(cell), {})[heading] = cell
     rows = [_row(row, names, verdicts) for row in instances.values()]
     note = _READING.format(names.phrase(key, RECOMMENDED[key]))
-    table = Table.from_rows(factor.name, factor.title, rows, note)
+    table = Table.from_rows(factor.name, f"{factor.caption}, run again", rows, note)
     yield replace(table, headings={key: names.key(key) for key in names.data.instance_axes})
     # Our copy of the paper lacks the values of Table 4.
     if key != CROSSOVER:
@@ -132,7 +137,7 @@ def _published_table(factor: _Factor, names: Names) -> Table:
     quantities = [quantity for quantity in theirs[0] if quantity != "value"]
     rows = [[f"published {each}", *(row[each] for row in theirs)] for each in quantities]
     note = "By Ignaciuk and Wieczorek (2020), on an instance that they do not describe."
-    title = f"{factor.title}, as published"
+    title = f"{factor.caption}, as published"
     return Table(f"published_{factor.name}", title, [names.key(key), *header], rows, note)
 
 
@@ -172,9 +177,9 @@ def _best_setting(data: Dataset, versus: Sequence[Versus]) -> Iterator[Block]:
             | {"its lead": best.difference}
             | {each: verdicts.count(each) for each in ("better", "not separable", "worse")}
         )
-    theirs = ", ".join(f"{names.key(key)} {show(value)}" for key, value in RECOMMENDED.items())
+    theirs = names.describe(RECOMMENDED)
     note = f"The paper recommends {theirs}. The counts are of rivals, against that setting."
-    table = Table.from_rows("table6", "Table 6: the recommended setting", rows, note)
+    table = Table.from_rows("table6", "The setting of the paper's Table 6", rows, note)
     yield replace(table, headings={key: names.key(key) for key in data.instance_axes})
 
 
