@@ -13,7 +13,7 @@ from sweep.reports.document import Block, Figure
 from sweep.reports.naming import Names
 from sweep.reports.table import Table
 from sweep.reports.versus import key_columns
-from sweep.studies.outcome import Outcome
+from sweep.studies.outcome import JudgedStudy
 from sweep.studies.study import shared_values
 from sweep.support.errors import InputError
 
@@ -22,7 +22,7 @@ _MOST_PANELS = 12
 _OF_NO_KIND = ("seed", "holdout")
 
 
-def presented(outcome: Outcome) -> Iterator[Block]:
+def presented(outcome: JudgedStudy) -> Iterator[Block]:
     study, names = outcome.study, Names(outcome.data)
     keys = study.other_axes(outcome.data)
     versions: dict[str, list[tuple[dict[str, Any], Any]]] = {}
@@ -90,7 +90,7 @@ def _titled(draw: Callable[[Any], object], instance: str, axes: Any) -> None:
     axes.set_title(f"{plots.wrapped(instance, 44)}\n{own}".strip())
 
 
-def _apart_from_published(table: Table, outcome: Outcome, panel: Dataset) -> Table:
+def _apart_from_published(table: Table, outcome: JudgedStudy, panel: Dataset) -> Table:
     """Without the columns that are labelled as published, unless the instance is the paper's."""
     kept = [place for place, name in enumerate(table.header) if not name.startswith("published")]
     if len(kept) == len(table.header) or is_the_papers(outcome, panel):
@@ -99,7 +99,7 @@ def _apart_from_published(table: Table, outcome: Outcome, panel: Dataset) -> Tab
     return replace(table, header=[table.header[place] for place in kept], rows=rows)
 
 
-def is_the_papers(outcome: Outcome, panel: Dataset) -> bool:
+def is_the_papers(outcome: JudgedStudy, panel: Dataset) -> bool:
     """Whether its problem is one of those in the study's own file. The study's keys may differ."""
     competes = panel.manifest.roles.competes
     return all(

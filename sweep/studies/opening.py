@@ -12,7 +12,7 @@ from sweep.reports.document import Block
 from sweep.reports.naming import Names
 from sweep.reports.table import Table
 from sweep.reports.versus import Tally, differences, tallies, tally_table, versus_table
-from sweep.studies.outcome import Outcome
+from sweep.studies.outcome import JudgedStudy
 from sweep.studies.study import split_by
 from sweep.support.wording import counted, listing
 
@@ -31,7 +31,7 @@ class _Departures(Names):
 class Comparisons:
     """The settings of a group of studies against the paper's, on the instances that all have."""
 
-    def __init__(self, outcomes: Sequence[Outcome]) -> None:
+    def __init__(self, outcomes: Sequence[JudgedStudy]) -> None:
         cells = [cell for outcome in outcomes for cell in outcome.data.cells]
         keys = [key for outcome in outcomes for key in outcome.data.setting_axes]
         axes = list(dict.fromkeys(key for each in outcomes for key in each.data.instance_axes))

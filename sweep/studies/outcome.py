@@ -20,7 +20,7 @@ class Finding(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JudgedStudy:
     name: str
     study: Study
     # Its settings are the keys that the study varies, and every other axis is the instance's.
@@ -30,11 +30,11 @@ class Outcome:
     versus: list[Versus]
 
 
-def judge_study(data: Dataset) -> Outcome:
+def judge_study(data: Dataset) -> JudgedStudy:
     name = str(data.manifest.experiment)
     study = STUDIES[name]
     data = split_by(data, filter(data.manifest.roles.competes, study.keys))
     panels = study.panels(data)
     findings = [Finding(name, each, judge(c)) for each in panels for c in study.claims(each)]
     versus = versus_paper(data, study.baseline) if study.baseline else []
-    return Outcome(name, study, data, panels, findings, versus)
+    return JudgedStudy(name, study, data, panels, findings, versus)

@@ -12,7 +12,7 @@ from sweep.reports.table import Table
 from sweep.studies.index import STUDIES
 from sweep.studies.joining import presented
 from sweep.studies.opening import Comparisons
-from sweep.studies.outcome import Outcome, judge_study
+from sweep.studies.outcome import JudgedStudy, judge_study
 from sweep.studies.registry import PAPERS
 from sweep.studies.verdict_tables import (
     findings_of,
@@ -39,7 +39,7 @@ _METHOD = [
 
 
 def write_paper_report(
-    outcomes: Sequence[Outcome], folder: Path, remarks: Iterable[str] = ()
+    outcomes: Sequence[JudgedStudy], folder: Path, remarks: Iterable[str] = ()
 ) -> Path:
     sections = paper_sections(outcomes, remarks)
     return write_report("The papers' studies, run again", sections, folder / "report")
@@ -50,7 +50,7 @@ def study_sections(data: Dataset) -> list[Section]:
     return paper_sections([judge_study(data)]) if data.manifest.experiment in STUDIES else []
 
 
-def paper_sections(outcomes: Sequence[Outcome], remarks: Iterable[str] = ()) -> list[Section]:
+def paper_sections(outcomes: Sequence[JudgedStudy], remarks: Iterable[str] = ()) -> list[Section]:
     findings = findings_of(outcomes)
     opening, matrices, compared = _by_group(outcomes)
     opening += remarks
@@ -71,9 +71,9 @@ def paper_sections(outcomes: Sequence[Outcome], remarks: Iterable[str] = ()) -> 
     ]
 
 
-def _by_group(outcomes: Sequence[Outcome]) -> tuple[list[Block], list[Block], list[Block]]:
+def _by_group(outcomes: Sequence[JudgedStudy]) -> tuple[list[Block], list[Block], list[Block]]:
     """The openings, the matrices of claims, and the comparisons with the paper's setting."""
-    groups: dict[str, list[Outcome]] = {}
+    groups: dict[str, list[JudgedStudy]] = {}
     for outcome in outcomes:
         groups.setdefault(outcome.study.group or outcome.name, []).append(outcome)
     opening: list[Block] = []
@@ -103,7 +103,7 @@ def _labelled(blocks: Iterable[Block], prefix: str, title: str) -> list[Block]:
     return labelled
 
 
-def _study_sections(outcomes: Sequence[Outcome]) -> Iterator[Section]:
+def _study_sections(outcomes: Sequence[JudgedStudy]) -> Iterator[Section]:
     """Where two studies give the same table, the later one's files carry its name."""
     taken: set[str] = set()
     for outcome in outcomes:

@@ -9,7 +9,7 @@ from sweep.reports.naming import Names
 from sweep.reports.table import Marked, Table
 from sweep.reports.versus import key_columns
 from sweep.studies.explanation import explain
-from sweep.studies.outcome import Finding, Outcome
+from sweep.studies.outcome import Finding, JudgedStudy
 from sweep.studies.study import shared_values
 from sweep.studies.verdict import Verdict
 from sweep.support.wording import counted
@@ -21,11 +21,11 @@ _MATRIX = (
 )
 
 
-def findings_of(outcomes: Sequence[Outcome]) -> list[Finding]:
+def findings_of(outcomes: Sequence[JudgedStudy]) -> list[Finding]:
     return [finding for outcome in outcomes for finding in outcome.findings]
 
 
-def instance_keys(outcomes: Sequence[Outcome]) -> dict[str, str]:
+def instance_keys(outcomes: Sequence[JudgedStudy]) -> dict[str, str]:
     """The keys in which any study's instances differ, each with its name for people."""
     return {
         key: Names(outcome.data).key(key)
@@ -61,7 +61,7 @@ def verdict_row(finding: Finding) -> dict[str, Any]:
     }
 
 
-def verdict_table(outcomes: Sequence[Outcome]) -> Table:
+def verdict_table(outcomes: Sequence[JudgedStudy]) -> Table:
     keys = instance_keys(outcomes)
     rows = [
         verdict_row(each) | key_columns(shared_values(each.panel, keys))
@@ -83,7 +83,7 @@ def by_claim(findings: Sequence[Finding]) -> list[list[Finding]]:
     return list(claims.values())
 
 
-def matrix_tables(outcomes: Sequence[Outcome]) -> Iterator[Table]:
+def matrix_tables(outcomes: Sequence[JudgedStudy]) -> Iterator[Table]:
     """The numbered claims, and then their verdicts with a row for each instance."""
     keys, claims = instance_keys(outcomes), by_claim(findings_of(outcomes))
     if not claims:

@@ -15,7 +15,7 @@ from sweep.config.request import is_override, read_request
 from sweep.config.scheduler import schedule_campaigns
 from sweep.core.schedule import Schedule
 from sweep.studies.index import choose_studies
-from sweep.studies.outcome import Finding, Outcome, judge_study
+from sweep.studies.outcome import Finding, JudgedStudy, judge_study
 from sweep.studies.rebuilding import UNNAMED, record_members
 from sweep.studies.report import write_paper_report
 from sweep.studies.rounds import run_studies
@@ -95,7 +95,7 @@ def _renamed(schedule: Schedule, name: str) -> Schedule:
     return replace(schedule, location=schedule.location.model_copy(update={"name": name}))
 
 
-def _claims(outcomes: list[Outcome]) -> Iterator[dict[str, Any]]:
+def _claims(outcomes: list[JudgedStudy]) -> Iterator[dict[str, Any]]:
     keys = instance_keys(outcomes)
     for finding in findings_of(outcomes):
         row, values = verdict_row(finding), shared_values(finding.panel, keys)
