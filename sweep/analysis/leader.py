@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sweep.analysis.noise import Pool, pool_of
+from sweep.analysis.noise import CommonNoise, pool_of
 from sweep.analysis.simultaneous import Family, critical_value
 from sweep.analysis.statistics import Contrast, Estimate, Series, minus
 
@@ -29,12 +29,14 @@ def contrasts_with_baseline(baseline: Series, others: Sequence[Series]) -> list[
 def _contrasts(reference: Series, others: Sequence[Series], family: Family) -> list[Contrast]:
     pool = pool_of([reference, *others])
     return [
-        _contrast(minus(other, reference), family, pool if {0, place} <= pool.members else Pool())
+        _contrast(
+            minus(other, reference), family, pool if {0, place} <= pool.members else CommonNoise()
+        )
         for place, other in enumerate(others, 1)
     ]
 
 
-def _contrast(differences: Series, family: Family, pool: Pool) -> Contrast:
+def _contrast(differences: Series, family: Family, pool: CommonNoise) -> Contrast:
     values = np.sort(list(differences.values()))
     count = len(values)
     mean = float(values.mean()) if count else math.nan

@@ -21,7 +21,7 @@ _OUTLYING = 0.005
 _FEW_SETTINGS = 3
 
 
-class Pool(NamedTuple):
+class CommonNoise(NamedTuple):
     """The settings that vary alike, by their places, and what they know together."""
 
     members: frozenset[int] = frozenset()
@@ -40,22 +40,22 @@ class Pool(NamedTuple):
         return moderated, int(min(freedom + self.weight, max(self.freedom, freedom)))
 
 
-def pool_of(settings: Sequence[Series]) -> Pool:
+def pool_of(settings: Sequence[Series]) -> CommonNoise:
     """Of the settings that ran the most usual replicates."""
     usual = Counter(frozenset(series) for series in settings).most_common(1)[0][0]
     places = np.array([place for place, series in enumerate(settings) if series.keys() == usual])
     if len(places) < 3 or len(usual) < 2:
-        return Pool()
+        return CommonNoise()
     numbers = sorted(usual)
     table = np.array([[settings[place][number] for number in numbers] for place in places])
     kept = _without_outliers(table)
     if len(kept) < 3 or not (variances := _variances(table[kept])).any():
-        return Pool()
+        return CommonNoise()
     freedom = len(numbers) - 1
     # Less is needed to deny it the common variance. Each such doubt costs power, and more of it
     # among many settings. These levels were chosen by simulation.
     members = places[kept][_chance_of(variances, freedom) >= 0.02 + 0.075 / len(places)]
-    return Pool(
+    return CommonNoise(
         frozenset(members.tolist()),
         2 * float(variances.mean()),
         (len(kept) - 1) * freedom,

@@ -12,7 +12,7 @@ from sweep.core.goal import Goal
 Name = TypeVar("Name", bound=Hashable)
 
 
-class Tally(NamedTuple, Generic[Name]):
+class MeanSoFar(NamedTuple, Generic[Name]):
     setting: Name
     # Of the goal's metric, as it was measured.
     mean: float
@@ -21,7 +21,7 @@ class Tally(NamedTuple, Generic[Name]):
 
 def best_first(
     data: Dataset, goal: Goal, name_of: Callable[[CellResults], Name], instance_keys: list[str]
-) -> list[Tally[Name]]:
+) -> list[MeanSoFar[Name]]:
     names: dict[Name, int] = {}
     blocks: dict[tuple[str, int], int] = {}
     rows = []
@@ -41,5 +41,5 @@ def best_first(
     scored = np.isfinite(scores)
     counts = np.bincount(settings[scored])
     means = goal.sign * np.bincount(settings[scored], scores[scored]) / counts
-    tallies = list(map(Tally, names, means.tolist(), counts.tolist()))
+    tallies = list(map(MeanSoFar, names, means.tolist(), counts.tolist()))
     return [tallies[place] for place in np.argsort(-merit, kind="stable")]

@@ -31,7 +31,7 @@ _METHOD = [
     "It is reproduced if all of its comparisons hold, and not reproduced if any fails. Each claim "
     "has a margin, which is the smallest difference that matters. But a setting is not the best "
     "if another is clearly ahead, by however little. A claim that lacks data is never reproduced. "
-    "The margins were added after the first results were known.",
+    "The margins and the claims' wording were changed after the first results were known.",
     "Where undecided claims get further replicates, in rounds, the 95% intervals of the "
     "comparisons stay valid under such repeated looks, and so are wider than ordinary ones. "
     "Tables of means use the replicates that all cells of an instance have.",

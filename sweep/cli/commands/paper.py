@@ -113,7 +113,7 @@ def _print_verdicts(findings: list[Finding]) -> None:
             counts = Counter(each.judgement.verdict for each in same)
             verdict = ", ".join(f"{count} {name}" for name, count in counts.most_common())
         elif needed := judgement.replicates_needed:
-            statement += f" (needs about {needed:,} replicates)"
+            statement += f" (--max-replicates {needed} may decide it)"
         rows.append([study, verdict, statement])
     print_table(["study", "verdict", "claim"], rows)
     log.info(tally(findings))
