@@ -15,6 +15,7 @@ class Streams:
     Args:
         seed: The campaign's seed.
         replicate: The replicate's number, from 0.
+        run: Which search of that replicate's instance they are for. Instances are built with 0.
 
     Examples:
         >>> streams = Streams(seed=0, replicate=3)
@@ -24,8 +25,11 @@ class Streams:
 
     seed: int
     replicate: int
+    run: int = 0
 
     def generator(self, purpose: str) -> np.random.Generator:
         """A fresh generator. The same purpose always gives the same numbers."""
         key = (self.replicate, *purpose.encode())
+        if self.run:
+            key += (256 + self.run,)  # Past any byte, so that no other purpose has this key.
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))

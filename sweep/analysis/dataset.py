@@ -31,9 +31,38 @@ class CellResults:
     id: str
     label: str
     settings: dict[str, Any]
-    # Finished trials, by replicate.
-    results: dict[int, Result] = field(default_factory=dict)
+    # Finished trials, by replicate, in the order of their runs.
+    runs: dict[int, list[Result]] = field(default_factory=dict)
     failed: list[Result] = field(default_factory=list)
+    # Whether runs are the samples, because the campaign has no second replicate to compare with.
+    by_run: bool = False
+
+    @cached_property
+    def results(self) -> dict[int, Result]:
+        """The first finished run of each replicate."""
+        return {number: runs[0] for number, runs in self.runs.items()}
+
+    def finished(self) -> list[Result]:
+        return [result for _, runs in sorted(self.runs.items()) for result in runs]
+
+    def sample_of(self, result: Result) -> int:
+        return result.run if self.by_run else result.replicate
+
+    def samples(self) -> dict[int, list[Result]]:
+        """Finished trials, in the groups that statistics may take as independent."""
+        if self.by_run:
+            return {result.run: [result] for result in self.finished()}
+        return dict(sorted(self.runs.items()))
+
+    def with_trials(self, trials: Iterable[Result]) -> "CellResults":
+        """The same cell, with these in place of its own."""
+        cell = replace(self, runs={}, failed=[])
+        for result in sorted(trials, key=lambda result: result.run):
+            if result.finished:
+                cell.runs.setdefault(result.replicate, []).append(result)
+            else:
+                cell.failed.append(result)
+        return cell
 
     def __getitem__(self, key: str) -> Any:
         return self.settings.get(key, ABSENT)
@@ -45,16 +74,23 @@ class CellResults:
         return estimate(self.values(metric).values())
 
     def series(self, measure: Callable[[Result], float]) -> dict[int, float]:
-        """Any quantity of each replicate. NaN means that the replicate has none."""
-        measured = {number: measure(result) for number, result in sorted(self.results.items())}
-        return {number: value for number, value in measured.items() if not math.isnan(value)}
+        """Any quantity of each sample, as the mean of its runs. NaN means that a run has none."""
+        return {number: _mean(values) for number, values in self.measured(measure).items()}
+
+    def measured(self, measure: Callable[[Result], float]) -> dict[int, list[float]]:
+        """By sample, the values of those of its runs that have one."""
+        values = {
+            number: [value for value in map(measure, runs) if not math.isnan(value)]
+            for number, runs in self.samples().items()
+        }
+        return {number: each for number, each in values.items() if each}
 
     def describe(self, keys: Sequence[str]) -> str:
         return describe(self.settings, keys)
 
     def trials(self) -> list[Result]:
         """Both the finished and the failed."""
-        return [*self.results.values(), *self.failed]
+        return [*self.finished(), *self.failed]
 
 
 class Dataset:
@@ -62,17 +98,15 @@ class Dataset:
 
     def __init__(self, name: str, manifest: Manifest, results: Iterable[Result]) -> None:
         self.name, self.manifest = name, manifest
-        cells: dict[str, CellResults] = {}
+        by_cell: dict[str, list[Result]] = {}
         scheduled = manifest.trials()
         for result in results:
             scheduled.pop(result.trial, None)
-            if result.cell not in cells:
-                settings = with_added_keys(result.settings)
-                cells[result.cell] = CellResults(result.cell, result.label, settings)
-            if result.finished:
-                cells[result.cell].results[result.replicate] = result
-            else:
-                cells[result.cell].failed.append(result)
+            by_cell.setdefault(result.cell, []).append(result)
+        cells = {
+            cell: CellResults(cell, own[0].label, with_added_keys(own[0].settings)).with_trials(own)
+            for cell, own in by_cell.items()
+        }
         # Planned trials without a row, counted by cell.
         self.missing = Counter(cell.id for cell in scheduled.values())
 
@@ -88,7 +122,16 @@ class Dataset:
             cells.values(), key=lambda cell: (place.get(cell.id, len(place)), cell.label, cell.id)
         )
         latest = [cell for cell in self.cells if cell.id in place] or self.cells
-        self.goal = manifest.goal.settle(each for cell in latest for each in cell.results.values())
+        self.goal = manifest.goal.settle(each for cell in latest for each in cell.finished())
+        places = {(each.replicate, each.run) for cell in self.cells for each in cell.trials()}
+        if len(places) > 1 and len({replicate for replicate, _ in places}) == 1:
+            for cell in self.cells:
+                cell.by_run = True
+
+    @property
+    def by_run(self) -> bool:
+        """Whether it has one replicate and several runs. Verdicts then hold for it alone."""
+        return any(cell.by_run for cell in self.cells)
 
     @cached_property
     def axes(self) -> list[str]:
@@ -159,21 +202,10 @@ class Dataset:
 
     def judged_by(self, goal: Goal) -> "Dataset":
         """With that goal's score as the fitness. A trial that has no score counts as failed."""
-        cells = []
-        for cell in self.cells:
-            judged = replace(cell, results={}, failed=list(cell.failed))
-            for number, result in cell.results.items():
-                if not math.isfinite(score := goal.score(result)):
-                    error = f"It gave no finite {goal.metric}."
-                    judged.failed.append(replace(result, status="failed", error=error))
-                elif goal == Goal():
-                    judged.results[number] = result
-                else:
-                    # The curve is that of the true fitness.
-                    metrics = result.metrics | {"fitness": score}
-                    judged.results[number] = replace(result, metrics=metrics, curve=[])
-            cells.append(judged)
-        return self.subset(cells)
+        return self.subset(
+            cell.with_trials([*cell.failed, *(_judged(each, goal) for each in cell.finished())])
+            for cell in self.cells
+        )
 
     def at_evaluations(self, budget: int) -> "Dataset":
         """With the fitness that each trial had reached by then. One that had none is left out.
@@ -182,8 +214,8 @@ class Dataset:
         """
         cells = []
         for cell in self.cells:
-            cut = {number: _cut_at(result, budget) for number, result in cell.results.items()}
-            cells.append(replace(cell, results={n: each for n, each in cut.items() if each}))
+            cut = (_cut_at(result, budget) for result in cell.finished())
+            cells.append(cell.with_trials([*cell.failed, *filter(None, cut)]))
         return self.subset(cells)
 
     def is_sampled(self, key: str) -> bool:
@@ -193,13 +225,26 @@ class Dataset:
         return is_number and self.manifest.is_sample and len(levels) > _MOST_GRID_LEVELS
 
     def finished(self) -> list[Result]:
-        return [result for cell in self.cells for _, result in sorted(cell.results.items())]
+        return [result for cell in self.cells for result in cell.finished()]
 
     def failures(self) -> list[Result]:
         failed = []
         for cell in self.cells:
-            failed += sorted(cell.failed, key=lambda result: result.replicate)
+            failed += sorted(cell.failed, key=lambda result: (result.replicate, result.run))
         return failed
+
+
+def _mean(values: Sequence[float]) -> float:
+    return values[0] if len(values) == 1 else sum(values) / len(values)
+
+
+def _judged(result: Result, goal: Goal) -> Result:
+    if not math.isfinite(score := goal.score(result)):
+        return replace(result, status="failed", error=f"It gave no finite {goal.metric}.")
+    if goal == Goal():
+        return result
+    # The curve is that of the true fitness.
+    return replace(result, metrics=result.metrics | {"fitness": score}, curve=[])
 
 
 def _cut_at(result: Result, budget: int) -> Result | None:

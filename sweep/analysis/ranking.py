@@ -83,7 +83,7 @@ def common_budget(cells: Sequence[CellResults], unit: str) -> int:
     reached, allowed = [], []
     for cell in cells:
         if cell.results:
-            reached.append(max(result.metrics.get(unit, 0) for result in cell.results.values()))
+            reached.append(max(result.metrics.get(unit, 0) for result in cell.finished()))
             budget = cell.settings.get("algorithm.evaluations") if unit == "evaluations" else None
             allowed.append(budget or reached[-1])
     return int(min(min(allowed, default=0), max(reached, default=0)))

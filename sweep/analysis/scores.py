@@ -18,22 +18,23 @@ def final_fitness(result: Result) -> float:
 def scores_on_instance(cells: Sequence[CellResults], measure: Measure) -> list[Series]:
     """For each of an instance's cells. A failed trial is behind all that finished its replicate.
 
-    It is behind by the widest gap between two settings on any replicate.
+    It is behind by the widest gap between two trials of any replicate, and enters the mean of its
+    replicate's runs with that score.
     """
-    finished = [cell.series(measure) for cell in cells]
     if not any(cell.failed for cell in cells):
-        return list(finished)
-    by_replicate: dict[int, list[float]] = {}
-    for series in finished:
-        for number, value in series.items():
-            by_replicate.setdefault(number, []).append(value)
-    worst = {number: min(values) for number, values in by_replicate.items()}
-    gap = max((max(values) - min(values) for values in by_replicate.values()), default=0.0)
+        return [cell.series(measure) for cell in cells]
+    measured = [cell.measured(measure) for cell in cells]
+    by_sample: dict[int, list[float]] = {}
+    for own in measured:
+        for number, values in own.items():
+            by_sample.setdefault(number, []).extend(values)
+    worst = {number: min(values) for number, values in by_sample.items()}
+    gap = max((max(values) - min(values) for values in by_sample.values()), default=0.0)
     gap = gap or max(map(abs, worst.values()), default=0.0) or 1.0
-    return [
-        {r.replicate: worst[r.replicate] - gap for r in cell.failed if r.replicate in worst} | own
-        for cell, own in zip(cells, finished, strict=True)
-    ]
+    for cell, own in zip(cells, measured, strict=True):
+        for number in filter(worst.__contains__, map(cell.sample_of, cell.failed)):
+            own.setdefault(number, []).append(worst[number] - gap)
+    return [{number: fmean(values) for number, values in own.items()} for own in measured]
 
 
 def on_one_scale(instances: Sequence[Mapping[str, Series]]) -> list[dict[str, Series]]:

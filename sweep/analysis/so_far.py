@@ -27,9 +27,9 @@ def best_first(
     rows = []
     for cell in data.cells:
         name, instance = name_of(cell), cell.describe(instance_keys)
-        own = {result.replicate: goal.score(result) for result in cell.trials()}
-        if np.isfinite(list(own.values())).any():
-            for replicate, score in own.items():
+        own = [(result.replicate, goal.score(result)) for result in cell.trials()]
+        if np.isfinite([score for _, score in own]).any():
+            for replicate, score in own:
                 block = blocks.setdefault((instance, replicate), len(blocks))
                 rows.append((names.setdefault(name, len(names)), block, score))
     if not rows:

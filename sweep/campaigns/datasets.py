@@ -39,7 +39,7 @@ def _lightened(results: Iterable[Result], keep_tables: bool) -> Iterator[Result]
         curve: Any = np.array(result.curve)
         result.curve, result.solution = curve, []
         is_shown = count < _FIRST_TRIALS_WITH_TABLES
-        if result.replicate == 0:
+        if result.replicate == result.run == 0:
             first_replicates += 1
             is_shown |= first_replicates <= _FIRST_CELLS_WITH_TABLES
         if not (keep_tables or is_shown):

@@ -115,7 +115,7 @@ def published(
     def publish() -> None:
         while not ended.wait(_WRITE_SECONDS):
             jobs = list(backlog.running.values())
-            running = [f"{job.trial.cell.label} #{job.trial.replicate}" for job in jobs]
+            running = [job.trial.name for job in jobs]
             text = json.dumps(display.pace()._asdict() | {"running": running})
             for folder in folders:
                 with suppress(OSError):

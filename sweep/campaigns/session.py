@@ -152,7 +152,7 @@ class Session:
             first = failures[0]
             reason = (first.error or "").partition("\n")[0][:_LONGEST_REASON]
             log.warning(
-                f"A trial failed ({first.label} #{first.replicate}): {reason}\n"
+                f"A trial failed ({first.name}): {reason}\n"
                 "The others go on. To stop at the first failure, add --fail-fast."
             )
         self._failed.update(result.trial for result in failures)

@@ -43,5 +43,7 @@ def print_config(schedule: Schedule) -> None:
         for key, each in values.items()
     }
     config["replicates"] = 1 + max(trial.replicate for trial in schedule.trials)
+    if schedule.runs > 1:
+        config["runs"] = schedule.runs
     config |= dict(schedule.location)
     print(to_yaml(config), end="")

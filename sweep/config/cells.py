@@ -23,6 +23,7 @@ from sweep.usercode.modules import kept_folder
 class MadeCell(NamedTuple):
     cell: Cell
     replicates: int
+    runs: int
     notes: tuple[str, ...]
     # Keys that its sections have, and that make no difference to it.
     unused: frozenset[str]
@@ -57,7 +58,8 @@ class CellMaker:
             has_users_code=problem.has_users_code or algorithm.has_users_code,
         )
         notes = (*problem.notes, *_unbound_budget(algorithm, point))
-        return MadeCell(cell, replication.replicates, notes, problem.unused | algorithm.unused)
+        unused = problem.unused | algorithm.unused
+        return MadeCell(cell, replication.replicates, replication.runs, notes, unused)
 
 
 def _unbound_budget(algorithm: ValidSection, point: Point) -> Iterator[str]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import product
+from itertools import product, zip_longest
+from math import prod
 
 import numpy as np
 
@@ -33,6 +34,7 @@ from sweep.tasks.mlflow_calls import captured_mlflow_calls
 # Where and how a campaign runs: the same in all cells, and no part of a trial.
 _SHARED = ("location", "executor", "tracking", "tune", "judging")
 _OF_A_CELL = ("problem", "algorithm", "replication")
+_COUNTS = ("replicates", "runs")
 # Both ends of an interval, and a place between them where no number is round.
 _CHECKED_SHARES = (0.0, 1.0, 0.381966)
 
@@ -50,11 +52,11 @@ def schedule_campaigns(
     with diverted_prints(), captured_mlflow_calls(keep_address=True):
         requests = [[_expanded(grid, maker) for grid in request] for request in requests]
         grids = [grid for request in requests for grid in request]
-        size = sum(grid.size() * _count(grid, "replicates") for grid in grids)
+        size = sum(grid.size() * prod(_count(grid, key) for key in _COUNTS) for grid in grids)
         if size > MAX_TRIALS:
             raise InputError(
                 f"the grid has {size:,} trials, over the limit of {MAX_TRIALS:,}. "
-                "Shorten an axis, lower replicates, or split the campaign."
+                "Shorten an axis, lower replicates or runs, or split the campaign."
             )
         _check_keys(grids, maker)
         return [_schedule(request, maker) for request in requests]
@@ -127,9 +129,10 @@ def _count(grid: Grid, key: str) -> int:
 
 def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
     given = list(dict.fromkeys(key for grid in grids for key in grid.given_keys()))
-    axes = [key for key in given if key != "replicates" and _varies(key, grids)]
+    axes = [key for key in given if key not in _COUNTS and _varies(key, grids)]
     shared: dict[str, ValidSection] = {}
-    cells: dict[str, tuple[Cell, int]] = {}
+    # Each with the number of runs of each of its replicates.
+    cells: dict[str, tuple[Cell, list[int]]] = {}
     notes: dict[str, None] = {}
     unused: set[str] = set()
     invalid: list[InputError] = []
@@ -140,8 +143,8 @@ def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
         try:
             made = maker.make(point, axes)
             # An axis that does not apply to a cell gives that cell again.
-            cell, replicates = cells.get(made.cell.id, (made.cell, 0))
-            if made.replicates > replicates:
+            cell, runs = cells.get(made.cell.id, (made.cell, []))
+            if made.replicates > len(runs):
                 check_solvable(cell, made.replicates)
         except InvalidCombinationError as error:
             if not maker.validate("replication", point).value.skip_invalid:
@@ -149,7 +152,8 @@ def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
                 raise InputError(f"{error}{hint}") from None
             invalid.append(error)
             continue
-        cells[cell.id] = cell, max(replicates, made.replicates)
+        asked = zip_longest(runs, [made.runs] * made.replicates, fillvalue=0)
+        cells[cell.id] = cell, list(map(max, asked))
         notes.update(dict.fromkeys(made.notes))
         unused |= made.unused
 
@@ -163,7 +167,12 @@ def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
     roles, judging = key_roles(grids), shared["judging"].value
     check_instance_keys(roles, (cell for cell, _ in cells.values()))
     notes |= dict.fromkeys(likely_instances(roles, grids))
-    trials = [Trial(cell, number) for cell, count in cells.values() for number in range(count)]
+    trials = [
+        Trial(cell, replicate, run)
+        for cell, runs in cells.values()
+        for replicate, count in enumerate(runs)
+        for run in range(count)
+    ]
     check_metric(judging.metric, trials)
     experiment = next((given.value for given in grids[0].values("experiment")), None)
     return Schedule(

@@ -37,6 +37,7 @@ class Job:
             cell=cell.id,
             label=cell.label,
             replicate=self.trial.replicate,
+            run=self.trial.run,
             settings=cell.settings,
             status=status,
             started=self.progress.started or int(1000 * time.time()),

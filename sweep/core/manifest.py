@@ -1,7 +1,7 @@
 """campaign.json: what the latest command scheduled, so that missing trials can be told."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -38,7 +38,19 @@ class TuningRecord(NamedTuple):
 class ScheduledCell(NamedTuple):
     id: str
     label: str
+    # Those whose run 0 is scheduled.
     replicates: list[int]
+    # The replicate and the run of each other trial.
+    later_runs: Sequence[Sequence[int]] = ()
+
+    @classmethod
+    def of(cls, cell: str, label: str, places: Sequence[tuple[int, int]]) -> Self:
+        first = [replicate for replicate, run in places if not run]
+        return cls(cell, label, first, [list(place) for place in places if place[1]] or ())
+
+    def places(self) -> list[tuple[int, int]]:
+        """The replicate and the run of each trial."""
+        return [(n, 0) for n in self.replicates] + [(n, run) for n, run in self.later_runs]
 
 
 @dataclass(frozen=True)
@@ -72,7 +84,7 @@ class Manifest:
     labels: dict[str, str] = field(default_factory=dict)
 
     def trials(self) -> dict[str, ScheduledCell]:
-        return {trial_id(cell.id, n): cell for cell in self.cells for n in cell.replicates}
+        return {trial_id(cell.id, *at): cell for cell in self.cells for at in cell.places()}
 
     def after(self, earlier: Self) -> Self:
         """This one as it replaces another, whose stored trials must still be understood."""
@@ -89,9 +101,9 @@ class Manifest:
     def without(self, trials: Collection[str]) -> Self:
         cells = []
         for cell in self.cells:
-            kept = [n for n in cell.replicates if trial_id(cell.id, n) not in trials]
+            kept = [at for at in cell.places() if trial_id(cell.id, *at) not in trials]
             if kept:
-                cells.append(cell._replace(replicates=kept))
+                cells.append(ScheduledCell.of(cell.id, cell.label, kept))
         return replace(self, cells=cells)
 
     def to_json(self) -> str:
@@ -102,6 +114,7 @@ class Manifest:
             for name, value in vars(self).items()
             if name in _ALWAYS_WRITTEN or value != unset[name]
         }
+        values["cells"] = [cell if cell.later_runs else cell[:-1] for cell in self.cells]
         return json.dumps(values)
 
     @classmethod

@@ -15,7 +15,8 @@ class Replication(Settings):
 
     Args:
         seed: With the replicate's number, this decides all randomness.
-        replicates: The instances, and searches, of each cell.
+        replicates: The instances of each cell.
+        runs: The searches on each replicate's instance.
         samples: How many settings to draw from the intervals and the choices of the search.
         skip_invalid: Whether to leave out the cells whose settings do not go together.
 
@@ -27,6 +28,7 @@ class Replication(Settings):
 
     seed: int = Field(0, ge=0, lt=2**63)
     replicates: int = Field(1, ge=1)
+    runs: int = Field(1, ge=1)
     samples: int | None = Field(None, ge=1)
     skip_invalid: bool = False
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from sweep.core.trial import trial_name
+
 Unit = Literal["steps", "evaluations"]
 Status = Literal["finished", "failed"]
 # The column of each of a result's fields that holds what the trial kept.
@@ -22,7 +24,7 @@ RESERVED_NAMES = frozenset(
         *("trial", "status", "replicate", "cell", "label", "settings", "started", "error"),
         *("fitness", "evaluations", "steps", "seconds", "solution", "tables", "notes"),
         *("curve_step", "curve_evaluations", "curve_fitness", "version", "commit"),
-        *("fitness_from", *KEPT_COLUMNS.values()),
+        *("run", "fitness_from", *KEPT_COLUMNS.values()),
     }
 )
 RETURNED = "returned."
@@ -79,6 +81,8 @@ class Result:
     # The files' contents on their way to the store, and their folder once they are read from it.
     files: dict[str, bytes] = field(default_factory=dict, repr=False, compare=False)
     folder: Path | None = field(default=None, repr=False, compare=False)
+    # Which search of the replicate's instance it was.
+    run: int = 0
 
     def kept(self) -> dict[str, Any]:
         """Those of the fields of `KEPT_COLUMNS` that hold anything."""
@@ -90,7 +94,7 @@ class Result:
 
     @property
     def name(self) -> str:
-        return f"{self.label} #{self.replicate}"
+        return trial_name(self.label, self.replicate, self.run)
 
     def fitness_by(self, budget: float, unit: Unit) -> float:
         """The best fitness found within a budget, or NaN if nothing was."""

@@ -33,13 +33,17 @@ class Schedule:
     labels: dict[str, str] = field(default_factory=dict)
     in_rounds: bool = False
 
+    @property
+    def runs(self) -> int:
+        """The most runs that any replicate has."""
+        return 1 + max((trial.run for trial in self.trials), default=0)
+
     def manifest(self) -> Manifest:
-        cells: dict[str, ScheduledCell] = {}
+        labels: dict[str, str] = {}
+        places: dict[str, list[tuple[int, int]]] = {}
         for trial in self.trials:
-            cell = cells.setdefault(
-                trial.cell.id, ScheduledCell(trial.cell.id, trial.cell.label, [])
-            )
-            cell.replicates.append(trial.replicate)
+            labels.setdefault(trial.cell.id, trial.cell.label)
+            places.setdefault(trial.cell.id, []).append((trial.replicate, trial.run))
         headline = (name for trial in self.trials for name in trial.cell.task.headline())
         tracking_uri, tracking_experiment = self.tracking.remembered()
         return Manifest(
@@ -48,7 +52,7 @@ class Schedule:
             experiment=self.experiment,
             tracking_uri=tracking_uri,
             tracking_experiment=tracking_experiment,
-            cells=list(cells.values()),
+            cells=[ScheduledCell.of(cell, labels[cell], places[cell]) for cell in places],
             notes=self.notes,
             is_sample="samples" in self.given_keys,
             is_plan=self.is_plan,

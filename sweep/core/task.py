@@ -16,6 +16,7 @@ Instance = TypeVar("Instance", default=object)
 class Turn(NamedTuple):
     """One stretch of a trial's time on a worker."""
 
+    # Those of this run, and not of the instance.
     streams: Streams
     # What the task gave when it last paused. It is empty in the first turn.
     state: bytes

@@ -11,8 +11,12 @@ from sweep.support.files import digest
 Scalar = bool | int | float | str | None
 
 
-def trial_id(cell: str, replicate: int) -> str:
-    return digest(f"{cell}/{replicate}")
+def trial_id(cell: str, replicate: int, run: int = 0) -> str:
+    return digest(f"{cell}/{replicate}/{run}" if run else f"{cell}/{replicate}")
+
+
+def trial_name(label: str, replicate: int, run: int) -> str:
+    return f"{label} #{replicate} run {run}" if run else f"{label} #{replicate}"
 
 
 def show(value: Scalar) -> str:
@@ -50,14 +54,19 @@ class Cell:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Trial:
-    """One replicate of a cell."""
+    """One run of a cell, on one replicate's instance."""
 
     cell: Cell
     replicate: int
+    run: int = 0
 
     @property
     def id(self) -> str:
-        return trial_id(self.cell.id, self.replicate)
+        return trial_id(self.cell.id, self.replicate, self.run)
+
+    @property
+    def name(self) -> str:
+        return trial_name(self.cell.label, self.replicate, self.run)
 
     @property
     def instance_id(self) -> str:
@@ -65,7 +74,12 @@ class Trial:
 
     @property
     def streams(self) -> Streams:
+        """Those of its instance, which all runs share."""
         return Streams(self.cell.seed, self.replicate)
+
+    @property
+    def run_streams(self) -> Streams:
+        return Streams(self.cell.seed, self.replicate, self.run)
 
     def build(self) -> Any:
         return self.cell.task.build(self.streams)

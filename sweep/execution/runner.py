@@ -106,7 +106,7 @@ class Runner:
             def elapsed() -> float:
                 return time.perf_counter() - begun - compiling()
 
-            task, streams = job.trial.cell.task, job.trial.streams
+            task, streams = job.trial.cell.task, job.trial.run_streams
             turn = Turn(streams, job.progress.state, elapsed, self._time_limit, must_pause, team)
             try:
                 # A helper may be the one that hangs, so a team is left for the driver to kill.

@@ -86,7 +86,7 @@ def _advice(key: str, known: list[str]) -> str:
     group, _, name = key.partition(".")
     if group == "network" and name in NODE_RULES | LINK_RULES:
         return f"Give it as a column '{name}' in the table of links."
-    if group in ("algorithm", "islands", "replicates", "scenarios", "horizon"):
+    if group in ("algorithm", "islands", "replicates", "runs", "scenarios", "horizon"):
         return "A plan follows a forecast, and searches for nothing. Leave the key out."
     return suggest(key, known)
 

@@ -14,7 +14,7 @@ from sweep.store.campaign import Store
 from sweep.store.rows import with_plain_names
 from sweep.support.compatibility import with_added_keys
 
-_COLUMNS = ("trial", "status", "replicate", "cell", "label", "settings", "started")
+_COLUMNS = ("trial", "status", "replicate", "run", "cell", "label", "settings", "started")
 
 
 class ListedTrial(NamedTuple):
@@ -22,6 +22,7 @@ class ListedTrial(NamedTuple):
     # That of its row, or "missing" for a scheduled trial that has none.
     status: str
     replicate: int
+    run: int
     cell: str
     label: str
 
@@ -79,7 +80,7 @@ def read_listing(store: Store) -> Listing:
 
 def _scheduled(manifest: Manifest) -> list[ListedTrial]:
     return [
-        ListedTrial(trial_id(cell.id, replicate), "missing", replicate, cell.id, cell.label)
+        ListedTrial(trial_id(cell.id, *place), "missing", *place, cell.id, cell.label)
         for cell in manifest.cells
-        for replicate in cell.replicates
+        for place in cell.places()
     ]

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from sweep.core.result import KEPT_COLUMNS, TEXT, Result
 
-_FIRST = {"trial": pa.string(), "status": pa.string(), "replicate": pa.int64()}
+_FIRST = {"trial": pa.string(), "status": pa.string(), "replicate": pa.int64(), "run": pa.int64()}
 _COMMON_METRICS = {
     "fitness": pa.float64(),
     "evaluations": pa.int64(),
@@ -36,7 +36,7 @@ _LAST = _BULKY | {
 }
 _CURVE = ("curve_step", "curve_evaluations", "curve_fitness")
 _AS_THEY_ARE = (
-    *("trial", "status", "replicate", "cell", "label"),
+    *("trial", "status", "replicate", "run", "cell", "label"),
     *("started", "error", "notes", "version", "commit"),
 )
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from sweep.core.result import RETURNED
 from sweep.support.files import FORMAT_VERSION, atomically, check_format, reading
 
 _FORMAT, _THROUGH = b"stocksweep.format", b"stocksweep.through"
@@ -36,6 +37,12 @@ def write_segment(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], thr
             writer.write_table(pa.concat_tables(group))
 
 
+def _as_first_runs(table: pa.Table) -> pa.Table:
+    """Rows from before there were runs. A column `run` of theirs is a user's metric."""
+    table = table.rename_columns([RETURNED * (n == "run") + n for n in table.column_names])
+    return table.append_column("run", pa.repeat(pa.scalar(0, pa.int64()), len(table)))
+
+
 class Segment:
     """Opening one reads it through. With `columns`, it has and checks only those."""
 
@@ -62,7 +69,9 @@ class Segment:
         metadata = file.schema_arrow.metadata
         check_format(int(metadata[_FORMAT]), self.path)
         self.through = int(metadata[_THROUGH])
-        self.schema = file.schema_arrow.remove_metadata()
+        stored = file.schema_arrow.remove_metadata()
+        self._has_runs = "run" in stored.names and stored.field("run").type == pa.int64()
+        self.schema = stored if self._has_runs else _as_first_runs(stored.empty_table()).schema
         if columns is not None:
             self.schema = pa.schema(self.schema.field(name) for name in columns)
         self.trials: list[str] = []
@@ -84,8 +93,11 @@ class Segment:
 
     def _read(self, file: pq.ParquetFile, without: Collection[str] = ()) -> Iterator[pa.Table]:
         columns = [name for name in self.schema.names if name not in without]
-        for batch in file.iter_batches(_ROWS_AT_ONCE, columns=columns, use_threads=False):
-            yield pa.Table.from_batches([batch])
+        # Arrow passes over a name that the file lacks.
+        read = columns if self._has_runs else list(dict.fromkeys([*columns, "run"]))
+        for batch in file.iter_batches(_ROWS_AT_ONCE, columns=read, use_threads=False):
+            table = pa.Table.from_batches([batch])
+            yield table if self._has_runs else _as_first_runs(table).select(columns)
 
     def _open(self) -> pq.ParquetFile:
         return pq.ParquetFile(pa.OSFile(str(self.path)), page_checksum_verification=True)

@@ -47,11 +47,7 @@ def on_common_replicates(data: Dataset) -> Dataset:
     """Rounds leave cells with unequal replicates, whose means would be of different instances."""
     last = min(max(result.replicate for result in cell.trials()) for cell in data.cells)
     return data.subset(
-        replace(
-            cell,
-            results={number: each for number, each in cell.results.items() if number <= last},
-            failed=[each for each in cell.failed if each.replicate <= last],
-        )
+        cell.with_trials(each for each in cell.trials() if each.replicate <= last)
         for cell in data.cells
     )
 

@@ -79,8 +79,13 @@ def _has_room(schedule: Schedule, cap: int | None) -> bool:
 
 def _next_round(schedule: Schedule, data: Dataset, cap: int | None) -> Schedule:
     study = STUDIES[str(schedule.experiment)]
-    scheduled = Counter(trial.cell.id for trial in schedule.trials)
+    scheduled = Counter(trial.cell.id for trial in schedule.trials if not trial.run)
     wanted = replicates_wanted(study.judge(data), scheduled, cap or study.most_replicates)
-    cells = dict.fromkeys(trial.cell for trial in schedule.trials)
-    trials = [Trial(cell, replicate) for cell in cells for replicate in range(wanted[cell.id])]
+    runs = Counter(trial.cell for trial in schedule.trials if not trial.replicate)
+    trials = [
+        Trial(cell, replicate, run)
+        for cell, count in runs.items()
+        for replicate in range(wanted[cell.id])
+        for run in range(count)
+    ]
     return replace(schedule, trials=trials)

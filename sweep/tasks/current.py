@@ -47,9 +47,14 @@ class CurrentTrial:
         return self._keeper.trial.replicate
 
     @property
+    def run(self) -> int:
+        """Its run's number within the replicate, counted from 0."""
+        return self._keeper.trial.run
+
+    @property
     def seed(self) -> int:
-        """Its replicate's seed, which a function also gets as its parameter `seed`."""
-        return seed_of(self._keeper.trial.streams)
+        """The seed of its replicate and run, which a function also gets as its parameter `seed`."""
+        return seed_of(self._keeper.trial.run_streams)
 
     @property
     def folder(self) -> Path:
@@ -83,7 +88,7 @@ def current_keeper() -> "Keeper":
 
 
 def seed_of(streams: "Streams") -> int:
-    """One replicate's seed, in a form that any library takes."""
+    """One run's seed, in a form that any library takes."""
     return int(streams.generator("function").integers(2**31))
 
 

@@ -20,8 +20,8 @@ _MOST_VALUES, _MOST_NESTING, _LONGEST_TEXT = 1_000, 8, 100_000
 
 
 @dataclass(frozen=True)
-class FunctionTask(Task[int]):
-    """Its instance is a seed. All settings get the same one, and so are compared in pairs."""
+class FunctionTask(Task[None]):
+    """It has no instance. All settings get the same seeds, and so are compared in pairs."""
 
     reference: str
     arguments: Mapping[str, Any]
@@ -29,11 +29,11 @@ class FunctionTask(Task[int]):
 
     competing = ("function",)
 
-    def build(self, streams: Streams) -> int:
-        return seed_of(streams)
+    def build(self, streams: Streams) -> None:
+        return None
 
-    def run(self, instance: int, turn: Turn) -> Output:
-        seed = {"seed": instance} if self.takes_seed else {}
+    def run(self, instance: None, turn: Turn) -> Output:
+        seed = {"seed": seed_of(turn.streams)} if self.takes_seed else {}
         arguments = {name: _own_copy(value) for name, value in self.arguments.items()}
         returned = resolve_name(self.reference)(**arguments, **seed)
         if returned is None and has_logged():

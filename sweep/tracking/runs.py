@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sweep.core.result import RETURNED, Result
-from sweep.core.trial import show
+from sweep.core.trial import show, trial_name
 from sweep.support.files import digest
 
 CURVE_METRIC = "best_fitness"
@@ -64,9 +64,11 @@ class StoredRun(NamedTuple):
 def to_run(result: Result) -> RunData:
     settings = {key: show(value) for key, value in result.settings.items()}
     settings["replicate"] = str(result.replicate)
+    if result.run:
+        settings["run"] = str(result.run)
     for key, value in result.parameters.items():
         settings[key if settings.get(key, value) == value else RETURNED + key] = value
-    number = f" #{result.replicate}"
+    number = trial_name("", result.replicate, result.run)
     return RunData(
         trial=result.trial,
         name=_storable(result.label)[: _NAME_LENGTH - len(number)] + number,
@@ -123,7 +125,8 @@ def _tags(result: Result) -> dict[str, str]:
     """Tags, and not artifacts, whose absolute paths break when the folder moves."""
     fields = ("cell", "label", "settings", "metrics", "curve", "notes")
     exact = {name: getattr(result, name) for name in fields}
-    exact |= {name: value for name in ("texts", "fitness_from") if (value := getattr(result, name))}
+    optional = ("texts", "fitness_from", "run")
+    exact |= {name: value for name in optional if (value := getattr(result, name))}
     exact |= result.kept()
     record = json.dumps(exact | {"tables": result.tables})
     is_long = len(record) > _MOST_TABLE_CHARACTERS

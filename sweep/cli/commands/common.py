@@ -102,13 +102,12 @@ def list_trials(schedules: Sequence[Schedule], as_json: bool) -> None:
         print_json(
             [
                 {"name": schedule.location.name, "trial": trial.id, "status": status}
-                | {"replicate": trial.replicate, **trial.cell.settings}
+                | {"replicate": trial.replicate, "run": trial.run, **trial.cell.settings}
                 for schedule, trial, status in listed
             ]
         )
     else:
         for schedule, trial, status in listed:
-            name = f"{trial.cell.label} #{trial.replicate}"
-            print(f"{trial.id}  {status:8}  {schedule.location.name}  {name}")
+            print(f"{trial.id}  {status:8}  {schedule.location.name}  {trial.name}")
     waiting = sum(status != "finished" for *_, status in listed)
     log.info(f"{counted(len(listed), 'trial')}, of which {waiting:,} would run.")

@@ -5,6 +5,7 @@ from typing import Any
 
 from sweep.campaigns.filters import select
 from sweep.cli.commands.common import named_store, print_json, take_filters
+from sweep.core.trial import trial_name
 from sweep.store.listing import read_listing
 from sweep.store.logs import Logs
 from sweep.store.rows import BULKY
@@ -26,7 +27,8 @@ def main(arguments: Namespace) -> int:
         print_json(entries)
         return 0
     for entry in entries:
-        print("==> {label} #{replicate} ({trial}, {status})".format(**entry))
+        name = trial_name(entry["label"], entry["replicate"], entry["run"])
+        print(f"==> {name} ({entry['trial']}, {entry['status']})")
         print(*(entry[part].rstrip("\n") for part in ("output", "error") if entry[part]), sep="\n")
     if not entries:
         log.info("None of these trials printed or raised anything.")
