@@ -20,7 +20,7 @@ _KEYS = """
       unmet       lost, backorder
       objective   weighted (.gamma .phi), service (.fill_rate .node_fill_rate)
       algorithm   cga (presets tuned_ga, cga_small, cga_large), monte_carlo,
-                  full_search (.delta), nsga2, cmaes, gradient
+                  full_search (.delta), nsga2, de (.variant), pso, cmaes, gradient
       algorithm.  population selection crossover mutation mutation_rate elites
                   generations evaluations patience
       islands.    count topology interval migrants replace

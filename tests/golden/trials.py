@@ -60,6 +60,9 @@ CASES = [
     "problem=placement problem.path=INPUTS/random_stages.csv problem.random_times=true "
     "problem.arcs_path=INPUTS/random_arcs.csv algorithm=exact",
     f"plan {HISTORY}",
+    *(f"{GA} algorithm=de algorithm.variant={name}" for name in ["classic", "jde"]),
+    f"{GA} algorithm=pso",
+    *(f"{ISLANDS} algorithm={name} algorithm.population=6" for name in ["de", "pso"]),
 ]
 MEASURES = [
     *("fitness", "evaluations", "steps", "solution", "hypervolume", "cost", "bound"),

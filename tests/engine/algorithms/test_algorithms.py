@@ -1,5 +1,6 @@
 import itertools
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from engine import Problem
 from engine.algorithms.cmaes import CMAES
+from engine.algorithms.de import DifferentialEvolution
 from engine.algorithms.full_search import FullSearch
 from engine.algorithms.ga.continuous import ContinuousGA
 from engine.algorithms.ga.island_model import with_islands
@@ -16,6 +18,7 @@ from engine.algorithms.ga.nsga2 import NSGA2
 from engine.algorithms.ga.operators.registry import OPERATORS
 from engine.algorithms.gradient import Gradient
 from engine.algorithms.monte_carlo import MonteCarlo
+from engine.algorithms.pso import ParticleSwarm
 from engine.core.pareto import front
 from tests.engine.instances import mesh_problem, seeds, solve
 
@@ -33,6 +36,13 @@ ALGORITHMS = [
         )
     ),
     with_islands(NSGA2(generations=12, population=6, islands=Islands(count=2, interval=5))),
+    DifferentialEvolution(generations=60, patience=9, population=7),
+    DifferentialEvolution(evaluations=500, population=20, variant="classic"),
+    ParticleSwarm(generations=60, patience=9, population=7),
+    *(
+        with_islands(kind(generations=20, population=6, islands=Islands(count=2, interval=3)))
+        for kind in (DifferentialEvolution, ParticleSwarm)
+    ),
     CMAES(evaluations=300),
     CMAES(evaluations=300, diagonal=True),
     Gradient(steps=30),
@@ -108,9 +118,9 @@ def test_all_operators_stay_in_the_box(selection, crossover, mutation, nodes, po
     assert np.array_equal(search.scores, problem.evaluate(search.population))
 
 
-@pytest.mark.parametrize("kind", [ContinuousGA, MonteCarlo])
+@pytest.mark.parametrize("kind", [ContinuousGA, MonteCarlo, DifferentialEvolution, ParticleSwarm])
 def test_stop_rules(kind):
-    flat = Flat([0, 0], [1, 1])
+    flat, kind = Flat([0, 0], [1, 1]), partial(kind, population=10)
     assert solve(kind(generations=500, patience=7), flat).steps == 8
     assert solve(kind(generations=30, patience=None), flat).steps == 31
     assert solve(kind(generations=0), flat).evaluations == 10
