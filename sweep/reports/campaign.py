@@ -15,6 +15,7 @@ from sweep.reports.difference_map import difference_map
 from sweep.reports.document import Block, Figure, Section
 from sweep.reports.logged import logged_section
 from sweep.reports.naming import Names
+from sweep.reports.standard import standard_section
 from sweep.reports.summary import remarks, report_summary
 from sweep.reports.table import Table
 from sweep.reports.versus import Baseline, tallies, tally_table, versus_table
@@ -66,6 +67,7 @@ def campaign_sections(
         results.append(Attachment(_settings_table(data)))
     return [
         Section("What we find", opening),
+        *standard_section(campaign, names, versus),
         Section("Results", results),
         Section("Figures", list(_figures(names, list(effects))) if by_instance else []),
         *logged_section(data, names=names),
