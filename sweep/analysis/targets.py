@@ -31,20 +31,15 @@ class Scale(NamedTuple):
 
 class Run(NamedTuple):
     instance: int
-    # What is drawn independently: its replicate, or its own number if there is only one replicate.
+    # The sample that it is part of: its replicate, or the run itself if there is only one.
     draw: int
     # The evaluations that it took to each target, or infinity.
     hits: Floats
     spent: float
 
 
-def runs_of(cell: CellResults) -> list[Result]:
-    """Both the finished and the failed."""
-    return [*(run for runs in cell.runs.values() for run in runs), *cell.failed]
-
-
 def shared_replicates(cells: Sequence[CellResults]) -> set[int]:
-    return set.intersection(*({run.replicate for run in runs_of(cell)} for cell in cells))
+    return set.intersection(*({run.replicate for run in cell.trials()} for cell in cells))
 
 
 def scales_of(cells: Sequence[CellResults]) -> dict[int, Scale]:
@@ -67,22 +62,22 @@ def _ceilings(runs: Sequence[Result]) -> Iterator[float]:
 
 
 def timed_runs(
-    cells: Sequence[CellResults], scales: dict[int, Scale], instance: int, is_by_run: bool
+    cells: Sequence[CellResults], scales: dict[int, Scale], instance: int
 ) -> Iterator[list[Run]]:
     """For each of an instance's cells. A failed run costs as much as its cell's mean run."""
     shared = shared_replicates(cells)
     targets = {number: scale.targets for number, scale in scales.items()}
-    spent = [[_spent(run) for run in runs_of(cell) if run.finished] for cell in cells]
+    spent = [[_spent(run) for run in cell.finished()] for cell in cells]
     for cell, own in zip(cells, spent, strict=True):
         usual = fmean(own or [each for others in spent for each in others] or [0.0])
         yield [
             Run(
                 instance,
-                run.run if is_by_run else run.replicate,
+                cell.sample_of(run),
                 _hits(run, targets.get(run.replicate)),
                 _spent(run) if run.finished else usual,
             )
-            for run in runs_of(cell)
+            for run in cell.trials()
             if run.replicate in shared
         ]
 

@@ -20,13 +20,14 @@ _BAR = 0.4
 
 
 def rank_blocks(
-    test: RankTest, blocks: int, settings: Sequence[CellResults], names: Names
+    test: RankTest, blocks: str, settings: Sequence[CellResults], names: Names
 ) -> Iterator[Block]:
     ranked = sorted(zip(test.ranks.tolist(), settings, strict=True), key=lambda each: each[0])
+    p = f"= {test.p:.2g}" if test.p >= 1e-6 else "< 0.000001"
     note = (
-        f"Ranks by the final {names.metric} in {blocks:,} blocks: one for each instance and "
-        f"replicate, with the mean of its runs. Friedman's χ² is {test.statistic:,.2f}, and "
-        f"p = {test.p:.2g}. Nemenyi's critical difference at 5% is {test.critical_difference:.2f}."
+        f"Ranks by the final {names.metric} in {blocks}. "
+        f"Friedman's χ² is {test.statistic:,.2f}, and p {p}. "
+        f"Nemenyi's critical difference at 5% is {test.critical_difference:.2f}."
     )
     if test.is_widened:
         note += " These allow for the instances of one replicate sharing their random numbers."

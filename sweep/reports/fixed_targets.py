@@ -9,7 +9,7 @@ import numpy as np
 from sweep.analysis.anytime import ExpectedTimes, area, ecdf, expected_times
 from sweep.analysis.dataset import CellResults
 from sweep.analysis.statistics import Estimate
-from sweep.analysis.targets import GAPS, Run, Scale, scales_of, shared_replicates, timed_runs
+from sweep.analysis.targets import GAPS, Run, Scale, scales_of, timed_runs
 from sweep.reports import plots
 from sweep.reports.attachments import Attachment
 from sweep.reports.document import Block, Figure
@@ -29,20 +29,21 @@ def target_blocks(grid: Sequence[Sequence[CellResults]], names: Names) -> Iterat
     scales = [scales_of(cells) for cells in grid]
     if not any(scales):
         return
-    is_by_run = len(set.union(*map(shared_replicates, grid))) == 1
     by_cell: dict[CellResults, list[Run]] = {}
     for number, cells in enumerate(grid):
-        by_cell |= zip(cells, timed_runs(cells, scales[number], number, is_by_run), strict=True)
+        by_cell |= zip(cells, timed_runs(cells, scales[number], number), strict=True)
     runs = {
         cells[0]: [run for cell in cells for run in by_cell[cell]]
         for cells in zip(*grid, strict=True)
     }
     budget = max(run.spent for each in runs.values() for run in each)
     areas = {cell: area(each, budget) for cell, each in runs.items()}
-    times = {cell: expected_times(runs[cell]) for cell in sorted(runs, key=lambda c: -areas[c].mean)}
+    times = {
+        cell: expected_times(runs[cell]) for cell in sorted(runs, key=lambda c: -areas[c].mean)
+    }
     note = _TIMES + (
         "resample the runs of the only replicate, and say nothing of other replicates."
-        if is_by_run
+        if grid[0][0].by_run
         else "resample whole replicates, with their runs."
     )
     yield _targets_in_words([scale for each in scales for scale in each.values()], names)
@@ -83,14 +84,18 @@ def _figure(
     shown = {c: times[c] for c in sorted(list(times)[:_MOST_LINES], key=names.setting_order)}
     style = {"marker": "", "linestyle": "-", "drawstyle": "steps-post"}
     lines = [
-        plots.points(budgets, ecdf(runs[c], budgets), names.setting(c), color=names.colour(c), **style)
+        plots.points(
+            budgets, ecdf(runs[c], budgets), names.setting(c), color=names.colour(c), **style
+        )
         for c in shown
     ]
     panels = [
         plots.panel("evaluations", "share of targets reached", *lines, _shares, log_x=True),
         plots.panel("target: gap that is left", "expected evaluations", _times_layer(shown, names)),
     ]
-    note = "Over all instances. A line of expected times ends at the last target that a run reached."
+    note = (
+        "Over all instances. A line of expected times ends at the last target that a run reached."
+    )
     if len(shown) <= _MOST_BANDS:
         note += " Bands are 95% bootstrap intervals, where those are finite."
     if len(times) > _MOST_LINES:
@@ -132,7 +137,7 @@ def _scores_table(
         score = areas[cell]
         row = {"setting": names.setting(cell), "area": Best(score) if score.mean == most else score}
         for gap in _SHOWN_GAPS:
-            success, time, low, high = (values[GAPS == gap][0] for values in each)
+            success, time, low, high = (values[gap == GAPS][0] for values in each)
             interval = f"({low:,.0f}–{high:,.0f})" if np.isfinite(low) else ""
             row[f"success at {_percent(gap)}"] = Number(success, ".0%")
             row[f"ERT to {_percent(gap)}"] = Marked(Number(time, ",.0f"), interval)

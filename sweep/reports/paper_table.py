@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
@@ -13,7 +12,6 @@ from sweep.analysis.baseline import Versus
 from sweep.analysis.dataset import CellResults
 from sweep.analysis.scores import final_fitness, scores_on_instance
 from sweep.analysis.signed_ranks import fewest_pairs, signs_against
-from sweep.analysis.targets import runs_of
 from sweep.reports.attachments import Attachment
 from sweep.reports.document import Block
 from sweep.reports.naming import Names
@@ -29,23 +27,23 @@ def paper_table(
     instances: Sequence[Sequence[CellResults]], versus: Sequence[Versus], names: Names
 ) -> Iterator[Block]:
     cells = [cell for each in instances for cell in each]
-    is_by_run = len({run.replicate for cell in cells for run in runs_of(cell)}) == 1
-    samples = {cell: _by_run(cell) if is_by_run else cell for cell in cells}
-    signs = _signs(instances, samples, {each.baseline_cell for each in versus})
+    signs = _signs(instances, {each.baseline_cell for each in versus})
     settings = list(dict.fromkeys(map(names.setting, sorted(cells, key=names.setting_order))))
     keys = names.data.instance_axes
-    rows = [_row(each, samples, signs, names) for each in instances]
+    rows = [_row(each, signs, names) for each in instances]
     if signs and keys:
         rows.append({keys[0]: "+/≈/−"} | _totals(signs, names))
     extra = [f"{name} {part}" for name in settings for part in ("deviation", "sign")]
     header = [*keys, *settings, *extra]
-    draws = max(len(sample.results) for sample in samples.values())
+    draws = max(len({cell.sample_of(run) for run in cell.trials()}) for cell in cells)
     table = Table(
         "comparison",
         f"Final {names.metric} of each setting on each instance",
         header,
         [[row.get(key) for key in header] for row in rows],
-        _note("runs" if is_by_run else "replicates", draws, len(settings), bool(signs), names),
+        _note(
+            "runs" if cells[0].by_run else "replicates", draws, len(settings), bool(signs), names
+        ),
         headings={key: names.key(key) for key in keys},
         file_only=set(extra),
     )
@@ -60,36 +58,26 @@ def paper_table(
         )
 
 
-def _by_run(cell: CellResults) -> CellResults:
-    """With the runs of its only replicate in the place of replicates."""
-    runs = [replace(run, replicate=run.run, run=0) for run in runs_of(cell)]
-    finished = {run.replicate: run for run in runs if run.finished}
-    failed = [run for run in runs if not run.finished]
-    return replace(cell, runs={n: [run] for n, run in finished.items()}, failed=failed)
-
-
 def _signs(
     instances: Sequence[Sequence[CellResults]],
-    samples: Mapping[CellResults, CellResults],
     baselines: set[CellResults],
 ) -> dict[CellResults, int]:
     signs: dict[CellResults, int] = {}
     for cells in instances:
         base, *others = sorted(cells, key=lambda cell: cell not in baselines)
         if base in baselines:
-            first, *rest = scores_on_instance([samples[c] for c in (base, *others)], final_fitness)
+            first, *rest = scores_on_instance([base, *others], final_fitness)
             signs |= zip(others, signs_against(first, rest), strict=True)
     return signs
 
 
 def _row(
     cells: Sequence[CellResults],
-    samples: Mapping[CellResults, CellResults],
     signs: Mapping[CellResults, int],
     names: Names,
 ) -> dict[str, Any]:
     row: dict[str, Any] = key_columns({key: cells[0][key] for key in names.data.instance_axes})
-    values = {cell: list(samples[cell].values().values()) for cell in cells}
+    values = {cell: list(cell.values().values()) for cell in cells}
     means = {cell: fmean(each or [math.nan]) for cell, each in values.items()}
     best = max((means[cell] for cell in cells if not cell.failed), default=math.nan)
     for cell, each in values.items():

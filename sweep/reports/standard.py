@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from sweep.analysis.baseline import Versus
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.friedman import rank_test
 from sweep.analysis.scores import final_fitness, scores_on_instance
-from sweep.analysis.targets import runs_of, shared_replicates
+from sweep.analysis.targets import shared_replicates
 from sweep.reports.critical_difference import rank_blocks
 from sweep.reports.document import Block, Section
 from sweep.reports.figures import by_instance
@@ -54,21 +55,25 @@ def standard_section(
 def _targets(campaign: Dataset, grid: Grid, names: Names) -> Iterator[Block]:
     recorded = {cell.id: cell for cell in campaign.cells}
     grid = [[recorded[cell.id] for cell in cells] for cells in grid]
-    runs = (run for cells in grid for cell in cells for run in runs_of(cell) if run.finished)
+    runs = (run for cells in grid for cell in cells for run in cell.finished())
     # Such as a cost that is minimised, of which the fitness is the negative.
     if all(math.isclose(campaign.goal.score(run), final_fitness(run)) for run in runs):
         yield from target_blocks(grid, names)
     else:
-        yield f"Only the best fitness is recorded during a search, so {names.metric} has no targets."
+        yield f"A search records only its best fitness, so {names.metric} has no targets."
 
 
 def _ranks(grid: Grid, names: Names) -> Iterator[Block]:
     rows, replicates = [], []
-    for cells in grid:
+    # Runs are blocks only where there is nothing else, and never count as further instances.
+    by_run = grid[0][0].by_run and len(grid) == 1
+    for cells in ([replace(cell, by_run=by_run) for cell in each] for each in grid):
         scores = scores_on_instance(cells, final_fitness)
-        for number in sorted(shared_replicates(cells)):
+        tried = (set(map(cell.sample_of, cell.trials())) for cell in cells)
+        for number in sorted(set.intersection(*tried)):
             rows.append([series.get(number, -math.inf) for series in scores])
             replicates.append(number)
     if len(rows) > 1:
         test = rank_test(np.array(rows), np.array(replicates))
-        yield from rank_blocks(test, len(rows), grid[0], names)
+        block = "run" if by_run else "instance and replicate, with the mean of its runs"
+        yield from rank_blocks(test, f"{len(rows):,} blocks: one for each {block}", grid[0], names)
