@@ -59,7 +59,15 @@ def _draw(axes: Any, test: RankTest, labels: Sequence[tuple[float, str, str]]) -
         edge = 1 - margin if is_left else count + margin
         axes.plot([rank, rank, edge], [0, y, y], color=colour, linewidth=1.2, clip_on=False)
         side = {"ha": "right" if is_left else "left", "va": "center"}
-        axes.text(edge, y, f" {name} ({rank:.2f}) ", **side)
+        offset = (-4 if is_left else 4, 0)
+        axes.annotate(
+            f"{name} ({rank:.2f})",
+            (edge, y),
+            offset,
+            textcoords="offset points",
+            annotation_clip=False,
+            **side,
+        )
     for row, ends in enumerate(groups, 1):
         bar = {"linewidth": 3, "solid_capstyle": "round", "clip_on": False}
         axes.plot(ends, [_BAR * row] * 2, color=INK, **bar)

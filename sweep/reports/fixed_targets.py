@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,10 +18,22 @@ from sweep.reports.table import Best, Marked, Number, Table
 from sweep.reports.versus import key_columns
 
 _SHOWN_GAPS, _POINTS, _MOST_LINES, _MOST_BANDS = (0.1, 0.01), 150, len(plots.COLOURS), 5
+# With more, every target of every cell would fill over fifty pages.
+_MOST_CELLS = 200
 _TIMES = (
-    "The expected running time (ERT) is the evaluations that all runs spent short of a target, "
-    "for each run that reached it. A failed run reaches none. The 95% bootstrap intervals "
+    "The expected running time (ERT) is the evaluations that all runs spent before a target, "
+    "divided by the runs that reached it. A failed run reaches none. The 95% bootstrap intervals "
 )
+
+
+class _Count(Number):
+    """Of evaluations."""
+
+    def __new__(cls, value: float) -> Self:
+        return super().__new__(cls, value, ",.0f")
+
+    def __format__(self, style: str) -> str:
+        return super().__format__(style).replace("inf", "∞")
 
 
 def target_blocks(grid: Sequence[Sequence[CellResults]], names: Names) -> Iterator[Block]:
@@ -138,9 +150,9 @@ def _scores_table(
         row = {"setting": names.setting(cell), "area": Best(score) if score.mean == most else score}
         for gap in _SHOWN_GAPS:
             success, time, low, high = (values[gap == GAPS][0] for values in each)
-            interval = f"({low:,.0f}–{high:,.0f})" if np.isfinite(low) else ""
+            interval = f"({_Count(low):,.0f}–{_Count(high):,.0f})" if np.isfinite(low) else ""
             row[f"success at {_percent(gap)}"] = Number(success, ".0%")
-            row[f"ERT to {_percent(gap)}"] = Marked(Number(time, ",.0f"), interval)
+            row[f"ERT to {_percent(gap)}"] = Marked(_Count(time), interval)
         rows.append(row)
     note = (
         f"The area is the ECDF's mean height from 1 to {budget:,.0f} evaluations on a logarithmic "
@@ -157,12 +169,16 @@ def _times_table(
     note: str,
     names: Names,
 ) -> Table:
-    rows = []
+    rows, gaps = [], GAPS.tolist()
+    if keys and len(times) > _MOST_CELLS:
+        gaps = list(_SHOWN_GAPS)
+        note += " For the other targets, report on fewer instances."
     for cell, each in times.items():
         known = [*key_columns({key: cell[key] for key in keys}).values(), names.setting(cell)]
         for gap, success, *counts in zip(GAPS, *each, strict=True):
-            shares = Number(gap, ".2%"), Number(success, ".0%")
-            rows.append([*known, *shares, *(Number(count, ",.0f") for count in counts)])
+            if gap in gaps:
+                shares = Number(gap, ".2%"), Number(success, ".0%")
+                rows.append([*known, *shares, *map(_Count, counts)])
     header = [*keys, "setting", "target", "success", "ert", "low", "high"]
     headings = {key: names.key(key) for key in keys} | {"ert": "ERT"}
     title = f"Expected running time to each target, {where}"

@@ -18,3 +18,13 @@ def dataset(*cells):
 
 def setting(name, nodes=10, **others):
     return {"network.nodes": nodes, "algorithm": name} | others
+
+
+def search(points, settings=None, replicate=0, run=0, **metrics):
+    """A trial that improved at these evaluations and fitnesses. Without any, it failed."""
+    identity = (f"{settings}/{replicate}/{run}", str(settings), "", replicate, settings or {})
+    if not points:
+        return Result(*identity, "failed", 0, error="It broke.", run=run)
+    metrics = {"fitness": points[-1][1], "evaluations": 100, "steps": 9, "seconds": 1} | metrics
+    curve = [(step, *point) for step, point in enumerate(points)]
+    return Result(*identity, "finished", 0, metrics, curve=curve, run=run)
