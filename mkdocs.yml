@@ -12,6 +12,7 @@ nav:
       - Plan your own network: planning.md
       - The papers, run again: findings.md
       - How claims are judged: claims.md
+      - Compare your algorithm: comparing.md
       - Tuning: tuning.md
       - Clusters: clusters.md
       - Extending: extending.md

@@ -16,6 +16,7 @@ PAGES = [
     "planning.md",
     "tuning.md",
     "extending.md",
+    "comparing.md",
     "placement.md",
     "distribution.md",
 ]

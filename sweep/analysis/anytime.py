@@ -35,7 +35,7 @@ def ecdf(runs: Sequence[Run], budgets: Floats) -> Floats:
 def area(runs: Sequence[Run], budget: float) -> Estimate:
     """The mean height of the ECDF from one evaluation to the budget, on a logarithmic axis."""
     hits = np.maximum([run.hits for run in runs], 1)
-    held = np.maximum(1 - np.log(hits) / math.log(budget), 0) if budget > 1 else hits <= 1
+    held = np.maximum(1 - np.log(hits) / math.log(max(budget, 2)), 0)
     return estimate(_by_draw(runs, held).mean(axis=1))
 
 
@@ -64,7 +64,9 @@ def _by_draw(runs: Sequence[Run], values: Floats) -> Floats:
 
 
 def _ratio(spent: Floats, success: Floats) -> Floats:
-    return np.divide(spent, success, out=np.full(spent.shape, np.inf), where=success > 0)
+    times = np.full(spent.shape, np.inf)
+    np.divide(spent, success, out=times, where=success > 0)
+    return times
 
 
 @lru_cache(maxsize=2)

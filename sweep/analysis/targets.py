@@ -26,7 +26,7 @@ class Scale(NamedTuple):
 
     @property
     def targets(self) -> Floats:
-        return self.best - GAPS * (self.best - self.start) - _ROUNDING * abs(self.best)
+        return np.asarray(self.best - GAPS * (self.best - self.start) - _ROUNDING * abs(self.best))
 
 
 class Run(NamedTuple):

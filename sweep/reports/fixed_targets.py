@@ -147,7 +147,8 @@ def _scores_table(
     rows, most = [], max(each.mean for each in areas.values())
     for cell, each in times.items():
         score = areas[cell]
-        row = {"setting": names.setting(cell), "area": Best(score) if score.mean == most else score}
+        row: dict[str, Any] = {"setting": names.setting(cell)}
+        row["area"] = Best(score) if score.mean == most else score
         for gap in _SHOWN_GAPS:
             success, time, low, high = (values[gap == GAPS][0] for values in each)
             interval = f"({_Count(low):,.0f}–{_Count(high):,.0f})" if np.isfinite(low) else ""

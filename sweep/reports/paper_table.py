@@ -32,18 +32,17 @@ def paper_table(
     keys = names.data.instance_axes
     rows = [_row(each, signs, names) for each in instances]
     if signs and keys:
-        rows.append({keys[0]: "+/≈/−"} | _totals(signs, names))
+        rows.append({keys[0]: "wins/ties/losses"} | _totals(signs, names))
     extra = [f"{name} {part}" for name in settings for part in ("deviation", "sign")]
     header = [*keys, *settings, *extra]
     draws = max(len({cell.sample_of(run) for run in cell.trials()}) for cell in cells)
+    baseline = names.setting(versus[0].baseline_cell) if signs else ""
     table = Table(
         "comparison",
         f"Final {names.metric} of each setting on each instance",
         header,
         [[row.get(key) for key in header] for row in rows],
-        _note(
-            "runs" if cells[0].by_run else "replicates", draws, len(settings), bool(signs), names
-        ),
+        _note("runs" if cells[0].by_run else "replicates", draws, len(settings), baseline, names),
         headings={key: names.key(key) for key in keys},
         file_only=set(extra),
     )
@@ -112,14 +111,14 @@ def _totals(signs: Mapping[CellResults, int], names: Names) -> dict[str, Any]:
     return row
 
 
-def _note(unit: str, draws: int, settings: int, has_signs: bool, names: Names) -> str:
+def _note(unit: str, draws: int, settings: int, baseline: str, names: Names) -> str:
     note = f"Mean ± standard deviation over {unit}, with the best mean in bold."
     if names.data.failures():
         note += " † leaves out failed runs, and is never bold. The test puts those last."
-    if not has_signs:
+    if not baseline:
         return f"{note} For the signs of a rank test, add --baseline KEY=VALUE."
     note += (
-        " +, ≈ and − are a win, a tie and a loss against the baseline in Wilcoxon's signed-rank "
+        f" +, ≈ and − are a win, a tie and a loss against “{baseline}” in Wilcoxon's signed-rank "
         f"test of paired {unit}, at 5% with Holm's correction on each instance."
     )
     if draws < (needed := fewest_pairs(settings - 1)):

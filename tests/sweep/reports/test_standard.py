@@ -61,7 +61,8 @@ def test_a_setting_that_always_fails_is_last_and_never_bold():
     table = found["comparison"]
     old, new = (table.header.index(name) for name in ("old", "new"))
     assert is_best(table.rows[0][old]) and table.text_rows()[0][new] == "– † −"
-    assert found["mean_ranks"].columns()[0][-1] == found["anytime"].columns()[0][-1] == "new"
+    assert found["mean_ranks"].columns()[0][-1] == "new"
+    assert {row[3] for row in found["ert"].text_rows() if row[0] == "new"} == {"∞"}
 
 
 def test_a_metric_without_a_curve_has_ranks_but_no_targets():
