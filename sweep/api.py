@@ -174,8 +174,8 @@ def plan(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
 
 def report(
     campaign: str | Mapping[str, Any] = "default",
-    *words: Argument,
     root: str | os.PathLike[str] = "sweeps",
+    *,
     filters: Words = (),
     baseline: Words = (),
     metric: str | None = None,
@@ -186,9 +186,9 @@ def report(
 
     Args:
         campaign: Its name, or the dict that it was run with.
-        *words: The `key=value` words of `sweep report`, or dicts. The first may be the root.
         root: The folder of all campaigns, unless that dict names another.
-        filters: More such words, which choose the trials. In a dict, a list gives several values.
+        filters: The trials to report, as `key=value` words or as a dict, where a list gives
+            several values.
         baseline: The setting that all others are compared with, as a dict or as `key=value`.
             By default it is the default setting, if the campaign has that.
         metric: The column of the results to judge by. By default, the campaign's own.
@@ -200,21 +200,17 @@ def report(
 
     Examples:
         >>> sweep.report({"name": "first", "root": "results"})
-        >>> sweep.report("first", "network.nodes=21", baseline={"algorithm.selection": "sus"})
+        >>> sweep.report("first", filters="network.nodes=21", baseline="algorithm.selection=sus")
     """
     from sweep.campaigns.question import Question, pairs
     from sweep.reporting import report_campaign
     from sweep.store.campaign import Store
     from sweep.studies.rebuilding import rebuild_paper_report
 
-    if words and _is_root(words[0]):
-        root, words = str(words[0]), words[1:]
-    chosen = pairs([words, filters])
     if isinstance(campaign, Mapping):
         root = campaign.get("root", root)
         campaign = str(campaign.get("name") or campaign.get("experiment") or "default")
-    root = chosen.pop("root", root)
-    question = Question.of(chosen, pairs(baseline), metric, direction, evaluations)
+    question = Question.of(pairs(filters), pairs(baseline), metric, direction, evaluations)
     page = rebuild_paper_report(Store(root, campaign), question)
     return Report(page or report_campaign(Store.existing(root, campaign), question=question))
 
@@ -242,13 +238,6 @@ def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
     store = Store.existing(root, name)
     table = store.table()
     return read_listing(store).for_users(table)
-
-
-def _is_root(word: Argument) -> bool:
-    """A folder's name may look like a filter."""
-    if isinstance(word, str):
-        return not re.match(r"[\w.-]+=", word) or Path(word).is_dir()
-    return isinstance(word, os.PathLike)
 
 
 def _table_of(schedule: "Schedule") -> "pa.Table":

@@ -15,6 +15,8 @@ RELEASED = pins.ROOT / "tests" / "cases" / "release2"
 COMMANDS = json.loads((RELEASED / "commands.json").read_text())
 # Failed trials are tried again.
 FAILED = {"loss": 4}
+# The paper's studies now draw its own kind of network, unless they are given the earlier one.
+ADDED = {"table2": ["network=mesh"]}
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -26,4 +28,4 @@ def test_a_campaign_opens_whole_and_resumes(command, name):
     assert command("report", name).status == 0
 
     words = [*COMMANDS[name].split(), f"name={name}", "executor=serial", "tracking=none"]
-    assert command(*words, "--json").json()["ran"] == FAILED.get(name, 0)
+    assert command(*words, *ADDED.get(name, []), "--json").json()["ran"] == FAILED.get(name, 0)

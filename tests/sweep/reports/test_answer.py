@@ -140,7 +140,7 @@ def test_a_function_is_reported_in_its_own_metric_against_its_defaults(command):
     assert "fitness" not in " ".join(paragraphs())
     assert float(rows(REPORT / "ranking.csv")[1]["rmse"]) > 0
 
-    sweep.report("default", "function.size=10", baseline={"function.depth": 4}, metric="r2")
+    sweep.report("default", filters="function.size=10", baseline={"function.depth": 4}, metric="r2")
     first = rows(REPORT / "versus_baseline.csv")[0]
     assert (first["function.depth"], first["verdict"]) == ("3", "better")
     assert float(first["difference"]) == approx(0.1)
