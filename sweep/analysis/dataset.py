@@ -45,6 +45,10 @@ class CellResults:
     def finished(self) -> list[Result]:
         return [result for _, runs in sorted(self.runs.items()) for result in runs]
 
+    def replicates(self) -> set[int]:
+        """Those that were run, whether or not they finished."""
+        return {*self.runs, *(result.replicate for result in self.failed)}
+
     def sample_of(self, result: Result) -> int:
         return result.run if self.by_run else result.replicate
 
@@ -74,7 +78,7 @@ class CellResults:
         return estimate(self.values(metric).values())
 
     def series(self, measure: Callable[[Result], float]) -> dict[int, float]:
-        """Any quantity of each sample, as the mean of its runs. NaN means that a run has none."""
+        """Any quantity of each sample, as the mean of its runs. A run without one gives NaN."""
         return {number: _mean(values) for number, values in self.measured(measure).items()}
 
     def measured(self, measure: Callable[[Result], float]) -> dict[int, list[float]]:
@@ -132,6 +136,11 @@ class Dataset:
     def by_run(self) -> bool:
         """Whether it has one replicate and several runs. Verdicts then hold for it alone."""
         return any(cell.by_run for cell in self.cells)
+
+    @property
+    def sample(self) -> str:
+        """The word for what its statistics count."""
+        return "run" if self.by_run else "replicate"
 
     @cached_property
     def axes(self) -> list[str]:

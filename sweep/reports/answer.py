@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from sweep.analysis.dataset import CellResults
+from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.influence import Influence
 from sweep.analysis.ranking import Standing, rank
 from sweep.analysis.statistics import Estimate
@@ -35,7 +35,7 @@ def leaders(by_instance: Rankings, names: Names) -> list[str]:
         instances = counted(alone, "other instance")
         sentences.append(f"On {instances} only one setting ran, so nothing is compared there.")
     if all(standing.contends for standings in contests.values() for standing in standings):
-        sentences[-1] += " More replicates would tell more."
+        sentences[-1] += f" More {names.data.sample}s would tell more."
     return sentences
 
 
@@ -93,6 +93,18 @@ def failures(names: Names) -> Iterator[str]:
     )
 
 
+def runs(data: Dataset) -> Iterator[str]:
+    """For the headline, since it says what the verdicts are about."""
+    if data.by_run:
+        instances = "these instances" if data.instance_axes else "this instance"
+        yield (
+            f"This compares the runs of one replicate, so it holds for {instances} alone. "
+            "For others of the same kind, add replicates."
+        )
+    elif any(len(each) > 1 for cell in data.cells for each in cell.runs.values()):
+        yield "Each replicate counts once, as the mean of its runs."
+
+
 def what_matters(effects: Mapping[str, Influence], names: Names) -> Iterator[str]:
     """Sizes without intervals or verdicts, which the comparisons themselves have."""
     known = {
@@ -148,7 +160,7 @@ def _outcome(cell: CellResults, names: Names) -> str:
     figures = [f"{_spoken(name)} is {_mean(cell, name, names)}" for name in metrics[:3]]
     if len(figures) > 1:
         figures[-1] = f"and {figures[-1]}"
-    replicates = counted(len(cell.results), "replicate")
+    replicates = counted(len(cell.samples()), data.sample)
     return f"With {_label(cell, names)}, {', '.join(figures)}, over {replicates}."
 
 

@@ -49,7 +49,7 @@ def campaign_sections(
         finding = _against_leaders(by_instance, names)
     headline, *sentences = finding.sentences
     opening: list[Block] = [
-        " ".join([headline, *answer.failures(names)]),
+        " ".join([headline, *answer.runs(names.data), *answer.failures(names)]),
         *sentences,
         *answer.what_matters(effects, names),
         *answer.unequal_work(names),
@@ -145,7 +145,7 @@ def gaps(data: Dataset) -> Iterator[Table]:
     rows = [[result.name, "failed", result.reason] for result in data.failures()]
     for cell in data.manifest.cells:
         if missing := data.missing[cell.id]:
-            replicates = counted(len(cell.replicates), "replicate")
+            replicates = counted(len(cell.places()), "trial" if cell.later_runs else "replicate")
             rows.append([cell.label, "missing", f"{missing} of {replicates}"])
     if rows:
         yield Table("gaps", "Failed and missing trials", ["cell", "state", "detail"], rows)

@@ -23,7 +23,9 @@ def solution_sections(data: Dataset, views: Views) -> Iterator[Section]:
             title, suffix = f"Solution: {cell.describe(data.axes)}", f"_{number}"
         result = cell.results[min(cell.results)]
         blocks = list(_blocks(result, views, suffix))
-        if blocks and len(cell.results) > 1:
+        if blocks and len(cell.finished()) > len(cell.results):
+            blocks.insert(0, f"This is run {result.run} of replicate {result.replicate}.")
+        elif blocks and len(cell.results) > 1:
             blocks.insert(0, f"This is replicate {result.replicate}.")
         yield Section(title, blocks)
 

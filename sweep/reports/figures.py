@@ -6,6 +6,7 @@ from itertools import product
 
 from engine.core.pareto import is_front
 from sweep.analysis.dataset import CellResults, Dataset
+from sweep.analysis.mean_run import mean_runs
 from sweep.reports import curves, plots
 from sweep.reports.document import Figure
 from sweep.reports.naming import Names
@@ -28,7 +29,7 @@ def convergence_figure(
     for title in plots.spread(list(groups), plots.MOST_PANELS):
         shown = [cell for cell in groups[title] if names.setting(cell) in settings]
         name = names.instance if is_one_panel else names.setting
-        named = {name(cell): cell.results for cell in shown}
+        named = {name(cell): mean_runs(cell) for cell in shown}
         colours = {} if is_one_panel else {name(cell): names.colour(cell) for cell in shown}
         if data.setting_axes and has_bands and not by_time:
             lines = curves.paired_convergence(named, colours=colours)
@@ -43,6 +44,7 @@ def convergence_figure(
         note = "The mean. A trial's evaluations are taken as evenly spread over its time."
     elif not has_bands:
         note = "The mean over replicates."
+    note = note.replace("replicate", data.sample)
     note += left_out + instances_left_out(len(groups)) + names.base_in_words()
     stem, title = ("time", "Fitness against time") if by_time else ("convergence", "Convergence")
     yield Figure(stem, title, panels, note, *plots.layout(len(panels)))
@@ -93,7 +95,7 @@ def heat_figure(
         cells = [cell for cell in cells if all(cell[key] == best[key] for key in other_keys)]
         title = names.describe(best.settings, instance_keys + other_keys)
         panels += _heat_panel(cells, pair, title, names)
-    note = "The mean over replicates. Yellow is best."
+    note = f"The mean over {data.sample}s. Yellow is best."
     note += " Other keys have the best setting's values." * bool(other_keys)
     if panels:
         title = f"{names.metric} by {names.key(pair[0])} and {names.key(pair[1])}"
@@ -147,7 +149,7 @@ def trade_off_figure(data: Dataset, names: Names | None = None) -> Iterator[Figu
             colour = names.colour(alike[0]) if is_named and data.setting_axes else None
             layers.append(plots.means(xs, ys, name(alike[0]) if is_named else "", color=colour))
         panels.append(plots.panel(x, y, *layers, title=title))
-    note = "A point for each cell: its mean over replicates." + instances_left_out(len(groups))
+    note = f"A point for each cell: its mean over {data.sample}s." + instances_left_out(len(groups))
     yield Figure("trade_off", f"{y} against {x}", panels, note, *plots.layout(len(panels)))
 
 

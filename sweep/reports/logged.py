@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 
 from sweep.analysis.dataset import CellResults, Dataset
+from sweep.analysis.mean_run import mean_runs
 from sweep.analysis.statistics import estimate
 from sweep.reports import plots
 from sweep.reports.document import Figure, Section
@@ -44,7 +45,7 @@ def _figure(data: Dataset, name: str, number: int, names: Names) -> Figure:
             for line in _line(cell, name, names.setting(cell), names.colour(cell))
         ]
         panels.append(plots.panel("step", name, *lines, title=title))
-    note = "The mean of the replicates that logged each step, and its 95% interval."
+    note = f"The mean of the {data.sample}s that logged each step, and its 95% interval."
     note += left_out + instances_left_out(len(groups))
     return Figure(
         f"logged_{number}", f"{name}, as logged", panels, note, *plots.layout(len(panels))
@@ -53,7 +54,7 @@ def _figure(data: Dataset, name: str, number: int, names: Names) -> Figure:
 
 def _line(cell: CellResults, name: str, label: str, colour: str) -> Iterator[plots.Panel]:
     values: dict[int, list[float]] = defaultdict(list)
-    for _, result in sorted(cell.results.items()):
+    for result in mean_runs(cell).values():
         for step, value in result.logged.get(name, ()):
             if math.isfinite(value):
                 values[step].append(value)

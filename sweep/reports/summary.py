@@ -16,7 +16,7 @@ def summary_table(data: Dataset) -> Table:
     columns: dict[str, list[Any]] = {}
     for key in data.varying:
         columns[key] = [show(cell[key]) for cell in data.cells]
-    columns["n"] = [len(cell.results) for cell in data.cells]
+    columns["n"] = [len(cell.samples()) for cell in data.cells]
     if any(failed := [len(cell.failed) for cell in data.cells]):
         columns["failed"] = failed
     if any(missing := [data.missing[cell.id] for cell in data.cells]):
@@ -26,9 +26,9 @@ def summary_table(data: Dataset) -> Table:
     for metric in [*data.metrics[is_repeat and data.goal.metric != "fitness" :], "seconds"]:
         columns[metric] = [cell.estimate(metric) for cell in data.cells]
     note = ""
-    if data.setting_axes:
+    if data.setting_axes and not data.by_run:
         note = "These intervals mostly show how instances differ. Compare settings by differences."
-    return Table.from_columns("summary", "Mean ± 95% interval over replicates", columns, note)
+    return Table.from_columns("summary", f"Mean ± 95% interval over {data.sample}s", columns, note)
 
 
 def report_summary(data: Dataset, names: Names) -> Table:
@@ -37,7 +37,7 @@ def report_summary(data: Dataset, names: Names) -> Table:
     rows = dict(zip(data.cells, table.rows, strict=True))
     headings = {key: names.key(key) for key in data.varying}
     ordered = [rows[cell] for cell in names.ordered(rows)]
-    title = "Each cell's mean ± 95% interval over replicates"
+    title = f"Each cell's mean ± 95% interval over {data.sample}s"
     return replace(table, title=title, rows=ordered, headings=headings)
 
 
@@ -57,7 +57,7 @@ def summary_json(data: Dataset) -> list[dict[str, Any]]:
     return [
         {
             "settings": {key: cell.settings.get(key) for key in data.varying},
-            "n": len(cell.results),
+            "n": len(cell.samples()),
             "failed": len(cell.failed),
             **{metric: cell.estimate(metric).to_json() for metric in [*data.metrics, "seconds"]},
         }

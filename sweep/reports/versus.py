@@ -15,7 +15,8 @@ from sweep.reports.naming import Names
 from sweep.reports.table import Best, Table
 
 _METHOD = (
-    "Differences are paired by replicate. On each instance, the 95% intervals hold for all "
+    "Differences are paired by replicate, or by run if there is only one. "
+    "On each instance, the 95% intervals hold for all "
     "settings at once, and a setting is better or worse if its interval excludes zero."
 )
 

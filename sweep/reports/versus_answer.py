@@ -51,7 +51,7 @@ def _on_one_instance(tally: Tally, rival: str, names: Names) -> Iterator[str]:
     if only.difference.n:
         size = only.difference._replace(mean=abs(only.difference.mean))
         change = f"{_side(only.difference.mean, names)} by {size}" if size.mean else "the same"
-        yield f"Its {names.metric} is {change}, over {counted(size.n, 'replicate')}."
+        yield f"Its {names.metric} is {change}, over {counted(size.n, names.data.sample)}."
 
 
 def _over_instances(tally: Tally, rival: str, names: Names) -> Iterator[str]:

@@ -71,7 +71,7 @@ def as_run(claims: Callable[[Dataset], Iterable[Claim]]) -> Callable[[Dataset], 
 
 def was_run_in_rounds(data: Dataset) -> bool:
     """Unequal replicates are what the rounds of an earlier command leave."""
-    return data.manifest.in_rounds or len({len(cell.trials()) for cell in data.cells}) > 1
+    return data.manifest.in_rounds or len({len(cell.replicates()) for cell in data.cells}) > 1
 
 
 def lead(subject: str, one: CellResults, other: CellResults) -> Comparison:

@@ -1,7 +1,7 @@
 """What a study consists of, and how its cells divide into instances."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sweep.analysis.baseline import Versus
@@ -50,6 +50,8 @@ class Study:
 
     def panels(self, data: Dataset) -> list[Dataset]:
         """The data of each instance."""
+        if data.by_run:  # A paper's claim is about more than one replicate's instance.
+            data = data.subset(replace(cell, by_run=False) for cell in data.cells)
         axes = self.other_axes(data)
         groups = list(data.grouped(axes).values())
         # Cells that lack an axis are in every panel that they fit, and form none of their own.

@@ -45,7 +45,7 @@ class Evidence:
     def replicates_run(self) -> int:
         """How many values there could have been."""
         cells = self.comparison.cells or []
-        return min((len(cell.trials()) for cell in cells), default=self.count)
+        return min((len(cell.replicates()) for cell in cells), default=self.count)
 
     @cached_property
     def status(self) -> Status:

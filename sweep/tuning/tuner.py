@@ -8,6 +8,7 @@ from sweep.config.grid import Grid
 from sweep.config.judging import check_metric
 from sweep.config.scheduler import schedule_campaigns
 from sweep.config.space import Space
+from sweep.core.trial import show
 from sweep.reports.table import Table
 from sweep.reports.table_formats import to_csv
 from sweep.store.campaign import Store
@@ -30,6 +31,13 @@ class Tuned(NamedTuple):
 
 
 def choose_tuner(grids: list[Grid]) -> Tuner:
+    for given in (given for grid in grids for given in grid.values("runs")):
+        if show(given.value) != "1":
+            raise given.error(
+                "runs",
+                "tuning spends each trial on a new replicate, which tells more than a further run. "
+                "Leave runs out, and add it when you run the winner",
+            )
     tuner: Tuner
     if not any(Space.of(grid).intervals for grid in grids):
         tuner = GridRace(schedule_campaigns([grids])[0])

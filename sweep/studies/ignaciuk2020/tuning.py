@@ -113,7 +113,7 @@ def _row(
     cells: dict[str, CellResults], names: Names, verdicts: dict[CellResults, str]
 ) -> dict[str, Any]:
     """Rounds leave unequal replicates, so the means are of those that every cell was given."""
-    count = min(len(cell.trials()) for cell in cells.values())
+    count = min(len(cell.replicates()) for cell in cells.values())
     scores = {
         heading: [value for number, value in cell.values().items() if number < count]
         for heading, cell in cells.items()

@@ -19,7 +19,9 @@ NOISE = np.tile([-0.24, 0.24], 10)
 def claim(*samples, relation="above", threshold=0.0, replicates=None):
     comparisons = []
     for number, values in enumerate(samples):
-        cell = CellResults(str(number), "", {}, dict.fromkeys(range(replicates or len(values))))
+        cell = CellResults(
+            str(number), "", {}, {n: [None] for n in range(replicates or len(values))}
+        )
         comparisons.append(Comparison(f"lead {number}", dict(enumerate(values)), [cell]))
     return Claim("", "", comparisons, MARGIN, relation, threshold)
 
