@@ -26,7 +26,7 @@ _KEYS = """
       islands.    count topology interval migrants replace
       executor    auto, ray (.address .workers), serial
       tracking    mlflow (.uri .experiment), none
-      and         horizon warmup scenarios holdout replicates samples seed root name
+      and         horizon warmup scenarios holdout replicates runs samples seed root name
                   metric direction instance_keys
 
     examples:
@@ -62,7 +62,7 @@ _REPORT = """
     """
 _FORGET = """
     Without a key, the whole campaign goes. Any setting chooses trials, and so do status,
-    superseded, replicate and trial. A trial goes if it has one of the values given for every key.
+    superseded, replicate, run and trial. A trial goes if it has one of the values for every key.
 
     examples:
       sweep forget first superseded=true
@@ -184,8 +184,18 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
 
     campaigns = command("list", "list the campaigns, with their counts of trials")
     campaigns.add_argument("words", nargs="*", metavar="KEY=VALUE", help="root=DIR")
-    export = on_campaign(command("export", "write a campaign as CSV, a row a trial", json=False))
-    export.add_argument("--output", metavar="FILE", help="in place of standard output")
+    export = on_campaign(
+        command("export", "write a campaign's results, or its instances", json=False)
+    )
+    export.add_argument(
+        "--format",
+        choices=("csv", "ioh", "instances"),
+        default="csv",
+        help="a row for each trial (default), IOHprofiler's files, or each instance as tables",
+    )
+    export.add_argument(
+        "--output", metavar="PATH", help="a file for csv, or a new folder for the other formats"
+    )
     forget = on_campaign(
         command("forget", "remove trials, or a campaign, from the store and from MLflow", _FORGET),
         ", tracking.uri=URI, tracking=none, and keys that choose trials",

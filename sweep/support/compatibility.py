@@ -40,8 +40,13 @@ _ADDED: dict[tuple[str, str], dict[str, Any]] = {
         "network.order_cost": 0.0,
         "network.lead_time_std": 0.0,
     },
-    ("network", "file"): {"network.header_row": None, "network.holding_rate": None},
-    ("demand", "history"): {f"demand.{name}": None for name in _SALES_OPTIONS},
+    ("network", "file"): {
+        "network.header_row": None,
+        "network.holding_rate": None,
+        "network.lead_time_seed": None,
+    },
+    ("demand", "history"): {f"demand.{name}": None for name in _SALES_OPTIONS}
+    | {"demand.stacked": False},
 }
 
 

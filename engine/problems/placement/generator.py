@@ -9,6 +9,12 @@ from engine.problems.placement.stages import UNLIMITED, Stage
 def random_chain(
     size: int, arcs: int, capacities: bool, rate: float, rng: np.random.Generator
 ) -> Chain:
+    return build_chain(*random_stages(size, arcs, capacities, rng), rate)
+
+
+def random_stages(
+    size: int, arcs: int, capacities: bool, rng: np.random.Generator
+) -> tuple[list[Stage], list[tuple[str, str]]]:
     """A random tree, then further random arcs. Each leads to the later stage of its two."""
     order = rng.permutation(size).tolist()
     pairs = {tuple(sorted((order[n], order[rng.integers(n)]))) for n in range(1, size)}
@@ -28,4 +34,4 @@ def random_chain(
             stages.append(
                 Stage(name, cost, time, capacity, demand_std=std, max_service_time=promise)
             )
-    return build_chain(stages, [(names[one], names[other]) for one, other in pairs], rate)
+    return stages, [(names[one], names[other]) for one, other in pairs]

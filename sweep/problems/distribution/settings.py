@@ -53,9 +53,11 @@ class DistributionSettings(FileOrRandomProblem):
             raise ValueError(f"over {MAX_GENES:,} routes, the limit. Use fewer sites")
 
     def build(self, streams: Streams) -> DistributionProblem:
+        return DistributionProblem(self.system(streams), self.penalty)
+
+    def system(self, streams: Streams) -> System:
         sizes = (self.manufacturers, self.distributors, self.consumers)
-        system = self._system or random_system(sizes, self.slack, self.generator(streams))
-        return DistributionProblem(system, self.penalty)
+        return self._system or random_system(sizes, self.slack, self.generator(streams))
 
     def seconds_per_evaluation(self) -> float:
         if self._system:

@@ -19,6 +19,7 @@ class History(DemandFile):
     Args:
         holdout_share: The latest part of the history, which the search does not see.
         block: The periods that are drawn together. By default, whole weeks near √periods.
+        stacked: Whether the table holds the scenarios themselves, one after another.
 
     Examples:
         `sweep run network=file network.path=links.csv demand=history demand.path=sales.csv`
@@ -26,6 +27,7 @@ class History(DemandFile):
 
     holdout_share: float = Field(0.25, gt=0, lt=1)
     block: int | None = Field(None, ge=1, le=100_000)
+    stacked: bool = False
     _sales: dict[NodeNames, Sales]
 
     def model_post_init(self, context: Any) -> None:
@@ -43,6 +45,8 @@ class History(DemandFile):
         return demand[:-held_out], demand[-held_out:]
 
     def resample(self, demand: Floats, shape: Shape, rng: np.random.Generator) -> Floats:
+        if self.stacked:
+            return demand.reshape(shape).copy()
         # Whole weeks, so that daily sales keep their weekly pattern within a block.
         block = self.block or 7 * max(1, round(len(demand) ** 0.5 / 7))
         return bootstrap(demand, shape[0], shape[1], block, rng)

@@ -63,10 +63,13 @@ class NetworkFile(NetworkTables, FixedNetwork):
     Args:
         nodes_path: A table of values by node, such as the holding cost.
         holding_rate: The yearly cost of holding a unit, as a share of that table's unit cost.
+        lead_time_seed: Fixes the random lead times, which otherwise differ by replicate.
 
     Examples:
         `sweep run network=file network.path=links.csv network.nodes_path=nodes.csv`
     """
+
+    lead_time_seed: int | None = Field(None, ge=0, lt=2**62)
 
     def model_post_init(self, context: Any) -> None:
         self._topology = read_network(self)

@@ -16,6 +16,7 @@ from engine.core.streams import Streams
 from engine.jit.lanes import WIDTH
 from engine.problems.inventory.delivery import HistoryProblem, Refitted
 from engine.problems.inventory.demand import DemandDistribution
+from engine.problems.inventory.extensions import Conditions
 from engine.problems.inventory.mesh import RandomNetwork
 from engine.problems.inventory.network import Network
 from engine.problems.inventory.objective import Service, Weighted
@@ -88,7 +89,10 @@ class InventorySettings(UnmetDemand, ProblemSettings):
         with suppress(ValueError, ArithmeticError):
             warmup = int(values.get("warmup", 0))
             if isinstance(values["demand"], History):
-                values.setdefault("horizon", len(values["demand"].sales(nodes).demand) - warmup)
+                traces = int(values.setdefault("scenarios", 1)) if values["demand"].stacked else 1
+                periods = len(values["demand"].sales(nodes).demand) // traces
+                values.setdefault("horizon", periods - warmup)
+                values = ({"holdout": 0} if values["demand"].stacked else {}) | values
             if isinstance(values["objective"], Service):
                 horizon = int(values.get("horizon", DEFAULT_HORIZON))
                 enough = _scenarios_for_service(len(nodes.all), horizon, warmup)
@@ -104,6 +108,16 @@ class InventorySettings(UnmetDemand, ProblemSettings):
                 f"{MAX_DEMAND_VALUES:,}. Lower scenarios, holdout or horizon"
             )
         sales = self._sales()
+        is_stacked = isinstance(self.demand, History) and self.demand.stacked
+        if (
+            sales
+            and is_stacked
+            and (self.holdout or len(sales.demand) != self.scenarios * self.periods)
+        ):
+            raise ValueError(
+                f"demand.stacked needs holdout=0, and scenarios × (warmup + horizon) equal to the "
+                f"table's {len(sales.demand):,} periods. Set them so"
+            )
         if sales and self.holdout and len(sales.demand) < 2:
             raise ValueError("one period of demand cannot be split: add more, or set holdout=0")
         if isinstance(self.network, FixedNetwork):
@@ -123,8 +137,8 @@ class InventorySettings(UnmetDemand, ProblemSettings):
         return len(self.network.topology.network.nodes)
 
     def build(self, streams: Streams) -> InventoryProblem:
-        holdout = partial(self._draw, streams, "holdout") if self.holdout else None
-        network, demand = self._network(streams), self._draw(streams, "demand")
+        holdout = partial(self.draw, streams, "holdout") if self.holdout else None
+        network, demand = self.network_of(streams), self.draw(streams, "demand")
         options: dict[str, Any] = {
             "policy": self.policy,
             "objective": self.objective,
@@ -154,8 +168,14 @@ class InventorySettings(UnmetDemand, ProblemSettings):
 
     def _planned_history(self) -> History | None:
         """The history, if levels are sought that serve it."""
-        is_planned = isinstance(self.objective, Service)
-        return self.demand if is_planned and isinstance(self.demand, History) else None
+        if isinstance(self.objective, Service) and isinstance(self.demand, History):
+            return None if self.demand.stacked else self.demand
+        return None
+
+    def conditions(self, streams: Streams, network: Network) -> Conditions:
+        conditions = super().conditions(streams, network)
+        seed = self.network.lead_time_seed if isinstance(self.network, NetworkFile) else None
+        return conditions if seed is None else conditions._replace(seed=seed)
 
     def seconds_per_evaluation(self) -> float:
         return 2e-9 * self.size * (self.periods * self.scenarios + 10)
@@ -179,7 +199,7 @@ class InventorySettings(UnmetDemand, ProblemSettings):
         if not isinstance(self.objective, Service):
             return False
         streams = Streams(seed=0, replicate=0)
-        network = self._network(streams)
+        network = self.network_of(streams)
         can_run_short = network.preparation.any() or np.isfinite(network.capacity).any()
         return bool(can_run_short) and self.build(streams).is_widened
 
@@ -204,7 +224,7 @@ class InventorySettings(UnmetDemand, ProblemSettings):
                 f"at {listing([names.all[node] for node in shifted])}."
             )
 
-    def _network(self, streams: Streams) -> Network:
+    def network_of(self, streams: Streams) -> Network:
         if isinstance(self.network, RandomNetwork):
             return self.network.build(streams.generator("network"))
         return self._in_periods or self.network.topology.network
@@ -214,7 +234,7 @@ class InventorySettings(UnmetDemand, ProblemSettings):
             return self.demand.sales(_node_names(self.network))
         return None
 
-    def _draw(self, streams: Streams, purpose: str) -> Floats:
+    def draw(self, streams: Streams, purpose: str) -> Floats:
         held_out = purpose == "holdout"
         shape = (self.holdout if held_out else self.scenarios, self.periods, self.size)
         rng = streams.generator(purpose)

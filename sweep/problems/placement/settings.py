@@ -8,8 +8,9 @@ from pydantic import Field
 
 from engine.core.streams import Streams
 from engine.problems.placement.chain import MAX_STAGES, Chain, build_chain
-from engine.problems.placement.generator import random_chain
+from engine.problems.placement.generator import random_stages
 from engine.problems.placement.problem import PlacementProblem
+from engine.problems.placement.stages import Stage
 from sweep.problems.instance_files import FileOrRandomProblem
 from sweep.problems.placement.tables import ArcsTable, read_stages
 from sweep.support.errors import InputError
@@ -77,11 +78,12 @@ class PlacementSettings(FileOrRandomProblem):
         self._notes = (*notes, *table.notes)
 
     def build(self, streams: Streams) -> PlacementProblem:
-        if self._chain:
-            return PlacementProblem(self._chain)
+        return PlacementProblem(self._chain or build_chain(*self.generated(streams), self.rate))
+
+    def generated(self, streams: Streams) -> tuple[list[Stage], list[tuple[str, str]]]:
         size, rng = self.stages, self.generator(streams)
         arcs = min(7 * size // 4, size * (size - 1) // 2) if self.arcs is None else self.arcs
-        return PlacementProblem(random_chain(size, arcs, self.capacities, self.rate, rng))
+        return random_stages(size, arcs, self.capacities, rng)
 
     def seconds_per_evaluation(self) -> float:
         return 1e-8 * (len(self._chain.graph.suppliers) if self._chain else self.stages)
