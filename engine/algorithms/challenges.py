@@ -7,14 +7,12 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numba import typeof, types
 from numpy.random import Generator
-from pydantic import field_validator
 
-from engine.algorithms.ga.islands import VARIABLE, Islands
 from engine.algorithms.ga.loop import Landscape, StopRule
 from engine.algorithms.ga.population import PopulationAlgorithm, PopulationSearch
 from engine.algorithms.stop_rules import NEVER
@@ -36,12 +34,10 @@ class ChallengeSearch(PopulationSearch):
 class ChallengeAlgorithm(PopulationAlgorithm[Problem, ChallengeSearch]):
     """What differential evolution and the particle swarm share."""
 
-    @field_validator("islands")
-    @classmethod
-    def _check_operators(cls, islands: Islands) -> Islands:
-        if keys := [f"islands.{name}" for name in VARIABLE if name not in islands.unused()]:
+    def members(self) -> list[Self]:
+        if keys := [f"islands.{name}" for name in self.islands.differences(0)]:
             raise ValueError(f"only the islands of a GA can differ: leave out {' and '.join(keys)}")
-        return islands
+        return super().members()
 
     @abstractmethod
     def first_memory(
