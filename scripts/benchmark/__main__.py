@@ -14,6 +14,7 @@ BENCHMARKS = [
     "populations",
     "rules",
     "peers",
+    "evolution",
     "planning",
     "workers",
     "rivals",
