@@ -13,6 +13,7 @@ from sweep.analysis.axes import find_axes, varying_keys
 from sweep.analysis.statistics import Estimate, estimate
 from sweep.analysis.superseded import superseded_cells
 from sweep.core.goal import Goal
+from sweep.core.keys import METHODS
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.core.trial import describe
@@ -182,7 +183,7 @@ class Dataset:
 
     def setting_of(self, cell: CellResults) -> str:
         """The name under which a cell competes."""
-        return cell.describe(self.setting_axes) or cell.describe(["algorithm", "function"])
+        return cell.describe(self.setting_axes) or cell.describe(METHODS)
 
     def levels(self, key: str) -> list[Any]:
         """The values that a key takes, where it applies."""

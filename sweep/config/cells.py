@@ -7,15 +7,15 @@ from engine import NUMERICS_VERSION
 from engine.algorithms.ga.island_model import with_islands
 from engine.core.streams import Streams
 from sweep.config.grid import Point
-from sweep.config.parameters import Parameters, arguments_of
+from sweep.config.parameters import Parameters
 from sweep.config.sections import SectionCache
 from sweep.config.validation import Validator, ValidSection
+from sweep.core.keys import METHODS, OWN_TASKS
 from sweep.core.task import Task
 from sweep.core.trial import Cell, describe
 from sweep.support.errors import InvalidCombinationError
 from sweep.support.files import digest
 from sweep.support.log import WARNING
-from sweep.tasks.function import FunctionTask
 from sweep.tasks.search import SearchTask
 from sweep.usercode.modules import kept_folder
 
@@ -50,7 +50,7 @@ class CellMaker:
         problem_id = digest(f"{NUMERICS_VERSION}/{replication.seed}/{problem.id}")
         cell = Cell(
             id=digest(f"{problem_id}/{algorithm.id}"),
-            label=describe(settings, axes) or describe(settings, ["algorithm", "function"]),
+            label=describe(settings, axes) or describe(settings, METHODS),
             settings=settings,
             seed=replication.seed,
             task=_task(problem, algorithm),
@@ -74,8 +74,8 @@ def _unbound_budget(algorithm: ValidSection, point: Point) -> Iterator[str]:
 
 def _task(problem: ValidSection, algorithm: ValidSection) -> Task[Any]:
     if isinstance(parameters := algorithm.value, Parameters):
-        reference = str(algorithm.settings["function"])
-        return FunctionTask(reference, arguments_of(parameters), parameters.takes_seed)
+        kind = next(key for key in OWN_TASKS if key in algorithm.settings)
+        return parameters.task(str(algorithm.settings[kind]))
     return SearchTask(problem.value, problem.value.wrap_search(with_islands(algorithm.value)))
 
 

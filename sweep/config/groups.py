@@ -13,13 +13,14 @@ import yaml
 from engine.core.settings import Settings, Verbatim
 from sweep.config.grid import GivenValue
 from sweep.config.parameters import parameter_name
+from sweep.core.keys import METHODS
 from sweep.core.trial import show
 
 _PACKAGE = Path(__file__).parent.parent
 # Inside the package in a wheel, and beside it in a checkout.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 # Their keys may be the user's own, so what such a key takes is known only with its option.
-OPEN_SECTIONS = ("problem", "algorithm", "function")
+OPEN_SECTIONS = ("problem", *METHODS)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from engine.core.spelling import suggest
 from sweep.config.grid import Grid, axis
+from sweep.config.kinds import task_kind
 from sweep.core.goal import DeclaredGoal, KeyRoles
 from sweep.core.options import Judging, Tuning
 from sweep.core.trial import Cell, Trial, show
 from sweep.support.errors import InputError
 from sweep.support.log import WARNING
-from sweep.tasks.kinds import task_kind
 
 _OF_EVERY_TRIAL = ("fitness", "seconds", "evaluations", "steps")
 _INSTANCE_NAME = re.compile(

@@ -12,7 +12,7 @@ from engine.core.settings import Settings
 from engine.core.spelling import suggest
 from sweep.config.grid import Axis, GivenValue, Grid, Point
 from sweep.config.groups import ConfigSection, compose, groups
-from sweep.config.parameters import Parameters, parameters_of
+from sweep.config.kinds import KINDS
 from sweep.config.values import as_list, is_listed, parse_values
 from sweep.core.trial import show
 from sweep.core.values import ListValue
@@ -27,17 +27,17 @@ class SectionCache:
     """Composes once for each combination of options."""
 
     def __init__(self) -> None:
-        self._groups = ["function", *(group for group in groups() if group != "experiment")]
+        self._groups = [*KINDS, *(group for group in groups() if group != "experiment")]
         self.known: dict[tuple[object, ...], Sections] = {}
 
     def of(self, point: Point) -> Sections:
         chosen = tuple((group, point[group]) for group in self._groups if group in point)
-        prefix = Parameters.prefix
-        names = tuple(key.removeprefix(prefix) for key in point if key.startswith(prefix))
+        kind = next((key for key, _ in chosen if key in KINDS), None)
+        names = tuple(sorted(point)) if kind else ()
         if (chosen, names) not in self.known:
             options = dict(chosen)
             self.known[chosen, names] = (
-                _function_sections(options, names) if "function" in options else _compose(options)
+                _own_task_sections(kind, options, names) if kind else _compose(options)
             )
         return self.known[chosen, names]
 
@@ -53,19 +53,17 @@ def _compose(chosen: Point, without_problem: bool = False) -> Sections:
     return compose(tuple(options.items())) | users_own
 
 
-def _function_sections(chosen: Point, names: Sequence[str]) -> Sections:
-    given = chosen["function"]
-    option = show(given.value)
+def _own_task_sections(kind: str, chosen: Point, names: Sequence[str]) -> Sections:
+    given = chosen.pop(kind)
     try:
         if chosen.keys() & _EXTENSIBLE.keys():
-            raise ValueError("a function is both problem and algorithm. Leave those two out")
-        if not modules.is_reference(option):
-            raise ValueError("write module.name, or give the function itself in a dict")
-        function, code = modules.load(option, *given.folders)
-        section = ConfigSection("function", option, parameters_of(function, names), {}, code)
+            raise ValueError(f"the {kind} is both problem and algorithm. Leave those two out")
+        if other := chosen.keys() & KINDS.keys():
+            raise ValueError(f"a trial runs one thing. Leave out either {kind} or {min(other)}")
+        section = KINDS[kind].section(given, names)
     except ValueError as error:
-        raise given.error("function", str(error)) from None
-    others = _compose({group: each for group, each in chosen.items() if group != "function"}, True)
+        raise given.error(kind, str(error)) from None
+    others = _compose(chosen, without_problem=True)
     return others | {"problem": ConfigSection("problem", None, Settings, {}), "algorithm": section}
 
 

@@ -2,6 +2,11 @@
 
 import re
 
+# The keys that choose a task of the user's own. Each has its parameters under it.
+OWN_TASKS = ("function", "program", "app")
+# One of these names what a cell runs.
+METHODS = ("algorithm", *OWN_TASKS)
+
 _TEXT = re.compile(r"name|tracking\.experiment|.*(_columns?|\.(uri|address|sheet))")
 
 

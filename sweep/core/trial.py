@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.core.streams import Streams
+from sweep.core.keys import METHODS
 from sweep.core.task import Task
 from sweep.support.files import digest
 
@@ -33,7 +34,8 @@ def describe(settings: Mapping[str, Scalar], keys: Iterable[str]) -> str:
 
 
 def _short(key: str) -> str:
-    return key.removeprefix("algorithm.").removeprefix("function.")
+    section, _, name = key.partition(".")
+    return name if name and section in METHODS else key
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.core.settings import Words
 from sweep.analysis.dataset import ABSENT, CellResults, Dataset
+from sweep.core.keys import METHODS
 from sweep.core.trial import Scalar, show
 from sweep.reports.plots import COLOURS, INK
 from sweep.support.wording import visible
@@ -14,7 +15,6 @@ from sweep.support.wording import visible
 # The values of the axes that make up a setting, or an instance.
 Values = tuple[Any, ...]
 # These choose what runs, so their value is a name in itself.
-_METHODS = ("algorithm", "function")
 
 
 class Names:
@@ -44,7 +44,7 @@ class Names:
     def phrase(self, key: str, value: Any) -> str:
         """Such as "mutation 5%"."""
         text = self.value(key, value)
-        if key in _METHODS or f"{key}={show(value)}" in self._labels:
+        if key in METHODS or f"{key}={show(value)}" in self._labels:
             return text
         if key in self.data.manifest.words and len(self.key(key)) == 1:
             return f"{self.key(key)}={text}"
@@ -60,7 +60,7 @@ class Names:
     def setting(self, cell: CellResults) -> str:
         """By how it differs from the baseline, or from what most settings share."""
         name = self._setting_names.get(self._setting_of(cell))
-        return name or self.describe(cell.settings, self.data.setting_axes or _METHODS)
+        return name or self.describe(cell.settings, self.data.setting_axes or METHODS)
 
     def base_in_words(self) -> str:
         """A sentence for a note, if names leave out what most settings share."""
@@ -157,7 +157,7 @@ class Names:
         axes, changed = self.data.setting_axes, self.changed(cell)
         if label := self._own_name(cell, changed):
             return label
-        said = [key for key in axes if key in changed or key in _METHODS]
+        said = [key for key in axes if key in changed or key in METHODS]
         unchanged = "baseline" if self.baseline else "base setting"
         return self.describe(cell.settings, said) or (unchanged if axes else "")
 

@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from sweep.config.groups import groups
 from sweep.config.keys import all_keys
+from sweep.core.keys import OWN_TASKS
 
 # The words are written into the script, because asking Python for them would take a second.
 _SCRIPT = """\
@@ -45,7 +46,7 @@ def main(arguments: Namespace) -> int:
             commands=" ".join(arguments.flags_by_command),
             flags="\n".join(flags),
             options=" ".join(options),
-            keys=" ".join(f"{key}=" for key in ["experiment", "function", *all_keys()]),
+            keys=" ".join(f"{key}=" for key in ["experiment", *OWN_TASKS, *all_keys()]),
         )
     )
     return 0
