@@ -12,9 +12,8 @@ from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.planning.report import is_product, write_plan_report
 from sweep.problems.views import problem_views
-from sweep.reports.attachments import Attachment, write_attachments
 from sweep.reports.campaign import campaign_sections, census
-from sweep.reports.document import Block, Figure, Section
+from sweep.reports.document import Attachment, Block, Figure, Section
 from sweep.reports.page import write_report
 from sweep.reports.table import Table
 from sweep.store.campaign import Store
@@ -51,7 +50,6 @@ def report_campaign(
     if scope := " ".join(question.scope(chosen)):
         first = Section(first.title, [scope, *first.blocks])
     page = write_report(f"Campaign: {store.name}", [first, *others], store.folder / "report")
-    write_attachments([first, *others], page.parent)
     log.info(f"{census(data)} {data.goal_in_words()}")
     return page
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from sweep.core.trial import trial_name
+from sweep.support.wording import trial_name
 
 Unit = Literal["steps", "evaluations"]
 Status = Literal["finished", "failed"]

@@ -8,16 +8,13 @@ from engine.core.streams import Streams
 from sweep.core.keys import METHODS
 from sweep.core.task import Task
 from sweep.support.files import digest
+from sweep.support.wording import trial_name
 
 Scalar = bool | int | float | str | None
 
 
 def trial_id(cell: str, replicate: int, run: int = 0) -> str:
     return digest(f"{cell}/{replicate}/{run}" if run else f"{cell}/{replicate}")
-
-
-def trial_name(label: str, replicate: int, run: int) -> str:
-    return f"{label} #{replicate} run {run}" if run else f"{label} #{replicate}"
 
 
 def show(value: Scalar) -> str:

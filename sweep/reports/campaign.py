@@ -9,10 +9,9 @@ from sweep.analysis.influence import influence
 from sweep.core.manifest import Manifest
 from sweep.core.trial import show
 from sweep.reports import answer, comparisons, figures, rankings
-from sweep.reports.attachments import Attachment
 from sweep.reports.details import solution_sections
 from sweep.reports.difference_map import difference_map
-from sweep.reports.document import Block, Figure, Section
+from sweep.reports.document import Attachment, Block, Figure, Section
 from sweep.reports.logged import logged_section
 from sweep.reports.naming import Names
 from sweep.reports.standard import standard_section

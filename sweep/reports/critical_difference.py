@@ -9,8 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from sweep.analysis.dataset import CellResults
 from sweep.analysis.friedman import RankTest
-from sweep.reports.attachments import Attachment
-from sweep.reports.document import Block, Figure
+from sweep.reports.document import Attachment, Block, Figure
 from sweep.reports.naming import Names
 from sweep.reports.plots import INK, wrapped
 from sweep.reports.table import Best, Number, Table

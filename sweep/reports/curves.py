@@ -12,7 +12,7 @@ from sweep.reports import plots
 
 PAIRED = (
     "Means on the same replicates. A band is the 95% interval of the paired difference from the "
-    "line that ends highest, so a band that is clear of that line differs from it."
+    "line that ends highest. It holds for one budget and one setting, and so is no verdict."
 )
 _POINTS = 60
 # More would not move a line that one can see.

@@ -22,8 +22,15 @@ class Figure:
     columns: int = 3
 
 
+@dataclass(frozen=True)
+class Attachment:
+    """A table that is saved and linked to, and would only lengthen the page."""
+
+    table: Table
+
+
 # A string is a paragraph.
-Block = Table | Figure | Charts | str
+Block = Table | Attachment | Figure | Charts | str
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,7 @@ from sweep.analysis.dataset import CellResults
 from sweep.analysis.statistics import Estimate
 from sweep.analysis.targets import GAPS, Run, Scale, scales_of, timed_runs
 from sweep.reports import plots
-from sweep.reports.attachments import Attachment
-from sweep.reports.document import Block, Figure
+from sweep.reports.document import Attachment, Block, Figure
 from sweep.reports.naming import Names
 from sweep.reports.table import Best, Marked, Number, Table
 from sweep.reports.versus import key_columns

@@ -14,7 +14,6 @@ from sweep.support.wording import visible
 
 # The values of the axes that make up a setting, or an instance.
 Values = tuple[Any, ...]
-# These choose what runs, so their value is a name in itself.
 
 
 class Names:
@@ -157,9 +156,22 @@ class Names:
         axes, changed = self.data.setting_axes, self.changed(cell)
         if label := self._own_name(cell, changed):
             return label
-        said = [key for key in axes if key in changed or key in METHODS]
+        said = [
+            key for key in axes if key in METHODS or (key in changed and self._tells(key, cell))
+        ]
         unchanged = "baseline" if self.baseline else "base setting"
         return self.describe(cell.settings, said) or (unchanged if axes else "")
+
+    def _tells(self, key: str, cell: CellResults) -> bool:
+        """Whether it sets the cell apart from others of its algorithm, whose name says the rest."""
+        return key in self._varying_by_method[cell.describe(METHODS)]
+
+    @cached_property
+    def _varying_by_method(self) -> dict[str, set[str]]:
+        return {
+            method: {key for key in self.data.setting_axes if len({c[key] for c in cells}) > 1}
+            for method, cells in self.data.grouped(METHODS).items()
+        }
 
     def _own_name(self, cell: CellResults, changed: Sequence[str]) -> str:
         """The user's name for several values together, and then what else sets the cell apart."""

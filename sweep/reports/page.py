@@ -9,7 +9,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sweep.reports.charts import Charts
-from sweep.reports.document import Block, Figure, Section
+from sweep.reports.document import Attachment, Block, Figure, Section
 from sweep.reports.drawing import FORMATS, columns_of, render
 from sweep.reports.plots import COLOURS
 from sweep.reports.table import Table, is_best
@@ -33,6 +33,7 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
         if s.blocks
     ]
     for block in (block for section in sections for block in section.blocks):
+        block = block.table if isinstance(block, Attachment) else block
         if isinstance(block, Table):
             for kind, write in _TABLE_FORMATS.items():
                 files[f"{block.name}.{kind}"] = write(block)
@@ -43,6 +44,7 @@ def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
             for kind, picture in render(block).items():
                 files[f"{block.name}.{kind}"] = picture
     environment.tests["table"] = lambda block: isinstance(block, Table)
+    environment.tests["attachment"] = lambda block: isinstance(block, Attachment)
     environment.tests["charts"] = lambda block: isinstance(block, Charts)
     page = environment.get_template("page.html").render(
         title=title,

@@ -12,8 +12,7 @@ from sweep.analysis.baseline import Versus
 from sweep.analysis.dataset import CellResults
 from sweep.analysis.scores import final_fitness, scores_on_instance
 from sweep.analysis.signed_ranks import fewest_pairs, signs_against
-from sweep.reports.attachments import Attachment
-from sweep.reports.document import Block
+from sweep.reports.document import Attachment, Block
 from sweep.reports.naming import Names
 from sweep.reports.table import Best, Marked, Number, Table
 from sweep.reports.versus import key_columns

@@ -28,7 +28,9 @@ def summary_table(data: Dataset) -> Table:
     note = ""
     if data.setting_axes and not data.by_run:
         note = "These intervals mostly show how instances differ. Compare settings by differences."
-    return Table.from_columns("summary", f"Mean ± 95% interval over {data.sample}s", columns, note)
+    table = Table.from_columns("summary", f"Mean ± 95% interval over {data.sample}s", columns, note)
+    # The keys that only differ from one algorithm to another would make it very wide.
+    return replace(table, file_only=[key for key in data.varying if key not in data.axes])
 
 
 def report_summary(data: Dataset, names: Names) -> Table:

@@ -33,3 +33,7 @@ def visible(text: str) -> str:
         return text
     hidden = "[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"
     return re.sub(hidden, lambda found: repr(found[0])[1:-1], text)
+
+
+def trial_name(label: str, replicate: int, run: int) -> str:
+    return f"{label} #{replicate} run {run}" if run else f"{label} #{replicate}"

@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sweep.core.result import RETURNED, Result
-from sweep.core.trial import show, trial_name
+from sweep.core.trial import show
 from sweep.support.files import digest
+from sweep.support.wording import trial_name
 
 CURVE_METRIC = "best_fitness"
 # An experiment's tags: campaign.json, and the trials that have runs but are not in the store.

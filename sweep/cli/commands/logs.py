@@ -5,11 +5,11 @@ from typing import Any
 
 from sweep.campaigns.filters import select
 from sweep.cli.commands.common import named_store, print_json, take_filters
-from sweep.core.trial import trial_name
 from sweep.store.listing import read_listing
 from sweep.store.logs import Logs
 from sweep.store.rows import BULKY
 from sweep.support.log import log
+from sweep.support.wording import trial_name
 
 
 def main(arguments: Namespace) -> int:

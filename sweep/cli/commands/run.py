@@ -50,7 +50,7 @@ def main(arguments: Namespace) -> int:
             }
         )
     else:
-        table = summary_table(data)
+        table = summary_table(data).for_people()
         print_table(table.header, table.text_rows())
     log.info(best_in_words(data))
     log.info(

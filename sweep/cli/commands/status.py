@@ -33,7 +33,7 @@ def main(arguments: Namespace) -> int:
         return 0
     if not counts["superseded"]:
         del counts["superseded"]
-    table = summary_table(data)
+    table = summary_table(data).for_people()
     print_table(table.header, table.text_rows(_MOST_ROWS))
     if len(table.rows) > _MOST_ROWS:
         print(f"... and {len(table.rows) - _MOST_ROWS:,} more cells, which --json lists.")

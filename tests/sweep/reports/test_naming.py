@@ -80,3 +80,10 @@ def test_the_default_of_an_option_is_no_axis():
     assert find_axes(cells, [], roles) == ["demand"]
     cells.append({"demand": "poisson", "demand.mean": 20})
     assert find_axes(cells, [], roles) == ["demand", "demand.mean"]
+
+
+def test_an_algorithm_is_named_with_only_the_keys_that_vary_within_it():
+    methods = [("cga", 10), ("de", 20), ("de", 100), ("pso", 50)]
+    data = dataset(*(({"algorithm": name, SIZE: size}, [1]) for name, size in methods))
+    names = list(map(Names(data).setting, data.cells))
+    assert names == ["cga", "de, population 20", "de, population 100", "pso"]
