@@ -11,12 +11,13 @@ from sweep.config.documents import MAX_NESTING, MAX_NODES, DictReader, read_yaml
 from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.groups import groups, is_open, is_option, yaml_file
 from sweep.config.labels import LABELS
+from sweep.config.rounding import parse_rounded
+from sweep.config.rule_text import is_rule, read_rule
 from sweep.config.values import (
     as_list,
     is_expression,
     is_listed,
     is_verbatim,
-    parse_values,
     read_text,
     split_at_commas,
 )
@@ -159,6 +160,8 @@ class _CampaignFile:
             yield key, values
 
     def _values(self, key: str, node: Node, is_swept: bool = False) -> list[GivenValue]:
+        if is_rule(key):
+            return [self._rule(key, node)]
         is_sequence = isinstance(node, SequenceNode)
         items = node.value if is_sequence else [node]
         if not items or any(isinstance(item, MappingNode) for item in items):
@@ -173,6 +176,18 @@ class _CampaignFile:
                 values += [given._replace(value=each) for each in self._item(key, item, is_swept)]
         self._count(node, len(values))
         return values
+
+    def _rule(self, key: str, node: Node) -> GivenValue:
+        parts = []
+        for item in node.value if isinstance(node, SequenceNode) else [node]:
+            if not isinstance(item, ScalarNode):
+                self._fail(item, f"{key} takes expressions. Put each in quotes")
+            if self.is_file and self.text.text.startswith("!", item.start_mark.index):
+                self._fail(item, "YAML takes a leading ! for a tag. Put the expression in quotes")
+            self._check_letters(item)
+            parts.append(GivenValue(item.value.strip(), self._origin(item)))
+        self._count(node, len(parts))
+        return read_rule(key, parts, self._origin(node))
 
     def _item(self, key: str, node: Node, is_swept: bool) -> list[Scalar]:
         if isinstance(node, SequenceNode):
@@ -201,7 +216,7 @@ class _CampaignFile:
             return [self._located(expanded) if is_located else expanded]
         self._check_letters(node)
         try:
-            return parse_values(key, text)
+            return parse_rounded(key, text)
         except ValueError as error:
             self._fail(node, f"{key}: {error}")
 

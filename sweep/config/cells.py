@@ -8,6 +8,7 @@ from engine.algorithms.ga.island_model import with_islands
 from engine.core.streams import Streams
 from sweep.config.grid import Point
 from sweep.config.parameters import Parameters
+from sweep.config.rules import under_rules
 from sweep.config.sections import SectionCache
 from sweep.config.validation import Validator, ValidSection
 from sweep.core.keys import METHODS, OWN_TASKS
@@ -43,6 +44,7 @@ class CellMaker:
     @kept_folder()
     def make(self, point: Point, axes: Sequence[str]) -> MadeCell:
         """`axes` are the keys that its label shows."""
+        point = under_rules(point, self.sections)
         problem, algorithm = self.validate("problem", point), self.validate("algorithm", point)
         replication = self.validate("replication", point).value
         settings = problem.settings | algorithm.settings

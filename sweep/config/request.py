@@ -12,8 +12,10 @@ from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.groups import CONF, groups
 from sweep.config.judging import with_joined_instance_keys
 from sweep.config.own_options import with_own_options
+from sweep.config.rounding import parse_rounded
+from sweep.config.rule_text import is_rule, typed_rule
 from sweep.config.space import Space
-from sweep.config.values import MAX_CELLS, is_listed, parse_values
+from sweep.config.values import MAX_CELLS, is_listed
 from sweep.support.errors import InputError
 from sweep.usercode.in_memory import ObjectNames
 
@@ -39,8 +41,11 @@ def parse_overrides(arguments: Sequence[str]) -> Grid:
                 f"'{argument}' is not an override. Write key=value or key=a,b without spaces, "
                 "and name at most one campaign file, first."
             )
+        if is_rule(found[1]):
+            grid |= Grid((axis({found[1]: [typed_rule(*found.groups())]}),))
+            continue
         try:
-            values = parse_values(*found.groups())
+            values = parse_rounded(*found.groups())
         except ValueError as error:
             raise InputError(f"{argument[:200]}: {error}.") from None
         listed = is_listed(*found.groups())

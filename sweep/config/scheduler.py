@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import product, zip_longest
 from math import prod
 
@@ -20,13 +21,15 @@ from sweep.config.judging import (
 from sweep.config.keys import keys_under, stray_key
 from sweep.config.labels import LABELS, declared_words, own_labels
 from sweep.config.request import Argument, read_request
+from sweep.config.rule_checks import check_rules
+from sweep.config.rule_text import FORBIDDEN, is_rule
 from sweep.config.sections import with_whole_lists
 from sweep.config.space import Space
 from sweep.config.validation import ValidSection
 from sweep.config.values import MAX_CELLS, MAX_TRIALS
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell, Trial, show
-from sweep.support.errors import InputError, InvalidCombinationError
+from sweep.support.errors import ForbiddenError, InputError, InvalidCombinationError
 from sweep.support.output import diverted_prints
 from sweep.support.wording import counted
 from sweep.tasks.mlflow_calls import captured_mlflow_calls
@@ -34,6 +37,7 @@ from sweep.tasks.mlflow_calls import captured_mlflow_calls
 # Where and how a campaign runs: the same in all cells, and no part of a trial.
 _SHARED = ("location", "executor", "tracking", "tune", "judging")
 _OF_A_CELL = ("problem", "algorithm", "replication")
+_NOTHING_ALLOWED = "No other is left. Loosen the rule, or give the keys more values."
 _COUNTS = ("replicates", "runs")
 # Both ends of an interval, and a place between them where no number is round.
 _CHECKED_SHARES = (0.0, 1.0, 0.381966)
@@ -50,7 +54,9 @@ def schedule_campaigns(
     maker = maker or CellMaker()
     # Users' modules are imported here, and many choose an MLflow experiment at their top.
     with diverted_prints(), captured_mlflow_calls(keep_address=True):
-        requests = [[_expanded(grid, maker) for grid in request] for request in requests]
+        asked = [[with_whole_lists(grid, maker.sections) for grid in each] for each in requests]
+        conditional = check_rules([grid for each in asked for grid in each], maker.sections)
+        requests = [[_expanded(grid, maker) for grid in request] for request in asked]
         grids = [grid for request in requests for grid in request]
         size = sum(grid.size() * prod(_count(grid, key) for key in _COUNTS) for grid in grids)
         if size > MAX_TRIALS:
@@ -59,12 +65,15 @@ def schedule_campaigns(
                 "Shorten an axis, lower replicates or runs, or split the campaign."
             )
         _check_keys(grids, maker)
-        return [_schedule(request, maker) for request in requests]
+        return [
+            replace(_schedule(request, maker), request=written, conditional_keys=conditional)
+            for request, written in zip(requests, asked, strict=True)
+        ]
 
 
 def check_space(space: Space, maker: CellMaker) -> None:
     """Each key must take both ends of its interval, and what lies between them."""
-    first = next(space.rest.points())
+    first = next(space.rest.without([FORBIDDEN]).points())
     choices = [each for each in space.dimensions if not each.interval]
     # One choice at a time is enough to meet every option that a key could belong to.
     for chosen in [{}, *(point for dimension in choices for point in dimension.axis)]:
@@ -80,8 +89,7 @@ def check_space(space: Space, maker: CellMaker) -> None:
 
 
 def _expanded(grid: Grid, maker: CellMaker) -> Grid:
-    """With its lists settled, and with a sample in place of any space."""
-    grid = with_whole_lists(grid, maker.sections)
+    """With a sample in place of any space."""
     space = Space.of(grid)
     if not any(given.value is not None for given in grid.values("samples")):
         for dimension in space.intervals:
@@ -113,7 +121,7 @@ def _check_keys(grids: list[Grid], maker: CellMaker) -> None:
         known.update(keys_under(section, sections))
     for grid in grids:
         for key in grid.given_keys():
-            if key not in known and not key.startswith(LABELS):
+            if key not in known and not key.startswith(LABELS) and not is_rule(key):
                 raise stray_key(key, grid.values(key)[0], sorted(known))
 
 
@@ -129,13 +137,14 @@ def _count(grid: Grid, key: str) -> int:
 
 def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
     given = list(dict.fromkeys(key for grid in grids for key in grid.given_keys()))
-    axes = [key for key in given if key not in _COUNTS and _varies(key, grids)]
+    axes = [key for key in given if key not in _COUNTS and not is_rule(key) and _varies(key, grids)]
     shared: dict[str, ValidSection] = {}
     # Each with the number of runs of each of its replicates.
     cells: dict[str, tuple[Cell, list[int]]] = {}
     notes: dict[str, None] = {}
     unused: set[str] = set()
     invalid: list[InputError] = []
+    forbidden: list[InputError] = []
     for point in (point for grid in grids for point in grid.points()):
         for section in _SHARED:
             valid = maker.validate(section, point)
@@ -146,6 +155,9 @@ def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
             cell, runs = cells.get(made.cell.id, (made.cell, []))
             if made.replicates > len(runs):
                 check_solvable(cell, made.replicates)
+        except ForbiddenError as error:
+            forbidden.append(error)
+            continue
         except InvalidCombinationError as error:
             if not maker.validate("replication", point).value.skip_invalid:
                 hint = "\nTo leave out such cells, add skip_invalid=true." if axes else ""
@@ -158,7 +170,9 @@ def _schedule(grids: list[Grid], maker: CellMaker) -> Schedule:
         unused |= made.unused
 
     if not cells:
-        raise invalid[0]
+        raise invalid[0] if invalid else InputError(f"{forbidden[0]} {_NOTHING_ALLOWED}")
+    if forbidden:
+        notes[f"Left out {counted(len(forbidden), 'forbidden combination')}."] = None
     if invalid:
         notes[f"Left out {counted(len(invalid), 'invalid cell')}. The first: {invalid[0]}"] = None
     never_used = unused - {key for cell, _ in cells.values() for key in cell.settings}

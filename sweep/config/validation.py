@@ -1,17 +1,19 @@
 """From a grid point's values to validated settings objects."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, get_args
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import ValidationError, create_model
 
 from engine.core.settings import Settings
 from engine.core.spelling import suggest
 from sweep.config.grid import GivenValue, Point
 from sweep.config.groups import ConfigSection
 from sweep.config.outside_inputs import join_digests, load_given_inputs
+from sweep.config.parameters import Parameters
 from sweep.core.keys import is_path
 from sweep.core.trial import Scalar, show
 from sweep.core.values import ListValue, Shown, Unresolved
@@ -33,6 +35,8 @@ class ValidSection:
     has_users_code: bool
 
 
+# It stands in a point for the value of a key whose condition does not hold.
+INACTIVE = GivenValue(None)
 # Both by the name of the field.
 Given = dict[str, GivenValue]
 Children = dict[str, ValidSection]
@@ -48,22 +52,47 @@ class Validator:
         section = sections[name]
         given: Given = {}
         children: Children = {}
+        inactive: list[str] = []
         for field in section.settings.model_fields:
             if field in section.settings.sections:
                 children[field] = self.validate(field, sections, point)
             elif section.key(field) in point:
-                given[field] = _resolved(section.key(field), point)
+                given[field] = resolved(section.key(field), point)
+                if given[field] is INACTIVE:
+                    del given[field]
+                    inactive.append(field)
         values = tuple((field, repr(each.value)) for field, each in given.items())
-        key = (name, section.option, section.settings, values, *children.values())
+        key = (name, section.option, section.settings, values, *inactive, *children.values())
         if key not in self._validated:
             digests = load_given_inputs(section, given)
-            value = _construct(section, given, children)
+            value = _construct(_without_need_of(section, tuple(inactive)), given, children)
             outside_digests = join_digests(section, value, digests)
-            self._validated[key] = _identify(section, value, given, children, outside_digests)
+            valid = _identify(section, value, given, children, outside_digests)
+            for each in map(section.key, inactive):
+                valid.settings.pop(each, None)
+            self._validated[key] = valid
         return self._validated[key]
 
 
-def _resolved(key: str, point: Point) -> GivenValue:
+@lru_cache(maxsize=256)
+def _without_need_of(section: ConfigSection, inactive: tuple[str, ...]) -> ConfigSection:
+    """An inactive parameter has its default, or else None."""
+    fields = section.settings.model_fields
+    lacking = [each for each in inactive if fields[each].is_required()]
+    if not lacking or not issubclass(section.settings, Parameters):
+        return section
+    presets = {**section.presets, **dict.fromkeys(lacking)}
+    typed: dict[str, Any] = {
+        each: (Any, None) for each in lacking if fields[each].annotation is not Any
+    }
+    if not typed:
+        return replace(section, presets=presets)
+    base: type[Settings] = section.settings
+    settings = create_model(base.__name__, __base__=base, **typed)
+    return replace(section, settings=settings, presets=presets)
+
+
+def resolved(key: str, point: Point) -> GivenValue:
     """`${other.key}` stands for the value that the point gives that key."""
     given, seen = point[key], {key}
     while isinstance(given.value, Unresolved):

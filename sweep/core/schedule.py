@@ -1,5 +1,6 @@
 """A campaign that is ready to run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,6 +33,10 @@ class Schedule:
     words: dict[str, list[Any]] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     in_rounds: bool = False
+    # The grids that were asked for, before any sample was drawn.
+    request: Sequence[Any] = ()
+    # The keys that have a condition. A cell's settings lack those that are inactive in it.
+    conditional_keys: Sequence[str] = ()
 
     @property
     def runs(self) -> int:

@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any, Self
 
-_DIGITS = 5
+_DIGITS, _MOST_PLACES = 5, 15
 
 
 class Interval(str):
@@ -14,6 +14,8 @@ class Interval(str):
     high: float
     is_log: bool
     is_whole: bool
+    # The decimal places of its values. By default they suit its width.
+    places: int | None = None
 
     @classmethod
     def between(cls, low: float, high: float, is_log: bool, is_whole: bool) -> Self:
@@ -33,6 +35,18 @@ class Interval(str):
         interval.is_log, interval.is_whole = is_log, is_whole
         return interval
 
+    def rounded_to(self, places: int) -> Self:
+        """Raises ValueError."""
+        if self.is_whole or not 1 <= places <= _MOST_PLACES:
+            raise ValueError(f"write digits1 to digits{_MOST_PLACES}, and only for real numbers")
+        for end in (self.low, self.high):
+            if round(end, places) != end:
+                raise ValueError(f"{end:g} has over {places} decimal places. Allow more digits")
+        scale = "log," if self.is_log else ""
+        rounded = type(self)(f"tag({scale}digits{places},interval({self.low!r},{self.high!r}))")
+        vars(rounded).update(vars(self), places=places)
+        return rounded
+
     def at(self, share: float) -> float:
         """The value that far along it, rounded so that people can read it."""
         start, stop = self._ends()
@@ -41,7 +55,7 @@ class Interval(str):
         if self.is_whole:
             return int(min(max(round(value), self.low), self.high))
         size = min(self.high - self.low, value) if self.is_log else self.high - self.low
-        rounded = round(value, _DIGITS - 1 - math.floor(math.log10(size)))
+        rounded = round(value, self.places or _DIGITS - 1 - math.floor(math.log10(size)))
         return float(min(max(rounded, self.low), self.high))
 
     def share_of(self, value: float) -> float:

@@ -21,5 +21,9 @@ class InvalidCombinationError(InputError):
     """Settings that are each valid, but not together."""
 
 
+class ForbiddenError(InvalidCombinationError):
+    """Settings that the user's own `forbidden` rules out."""
+
+
 def time_limit_error(limit: float) -> TimeoutError:
     return TimeoutError(f"passed executor.time_limit={limit:g} s")
