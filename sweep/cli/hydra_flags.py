@@ -3,13 +3,12 @@
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from sweep.config.documents import to_yaml
 from sweep.config.grid import Grid
 from sweep.config.groups import yaml_file
+from sweep.config.printing import as_campaign
 from sweep.config.request import is_override, read_request
-from sweep.core.keys import is_path
 from sweep.core.schedule import Schedule
 from sweep.support.errors import InputError
 
@@ -30,20 +29,8 @@ def read_arguments(arguments: Namespace, defaults: Sequence[str] = ()) -> list[G
     return read_request(words, defaults, folders=(folder,) if folder else ())
 
 
-def print_config(schedule: Schedule) -> None:
-    """Every key that applies, with a list where it takes several values."""
-    values: dict[str, dict[str, Any]] = {}
-    for cell in dict.fromkeys(trial.cell for trial in schedule.trials):
-        for key, value in cell.settings.items():
-            is_set = value is not None or not is_path(key)
-            if is_set and key != "numerics" and not key.endswith(".digest"):
-                values.setdefault(key, {})[repr(value)] = value
-    config = {
-        key: list(each.values()) if len(each) > 1 else next(iter(each.values()))
-        for key, each in values.items()
-    }
-    config["replicates"] = 1 + max(trial.replicate for trial in schedule.trials)
-    if schedule.runs > 1:
-        config["runs"] = schedule.runs
-    config |= dict(schedule.location)
-    print(to_yaml(config), end="")
+def print_config(schedule: Schedule, keep_samples: bool = False) -> None:
+    """A campaign file that gives it again. A tuning draws a sample only to check its space."""
+    is_only_a_check = "samples" in schedule.given_keys and not keep_samples
+    without = ("samples", "skip_invalid", "replicates") if is_only_a_check else ()
+    print(to_yaml(as_campaign(schedule, without)), end="")

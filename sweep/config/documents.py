@@ -16,7 +16,7 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 from sweep.config.groups import is_open
 from sweep.config.values import escaped, is_expression
 from sweep.core.trial import show
-from sweep.core.values import ListValue, Shown
+from sweep.core.values import Interval, ListValue, Shown, Unresolved
 from sweep.support.errors import InputError
 from sweep.usercode.in_memory import ObjectNames
 
@@ -131,7 +131,8 @@ def _written(config: Mapping[str, Any]) -> dict[str, Any]:
         ]
         # Within a list, neither a list nor a text such as "range(3)" is taken for an axis.
         is_axis = isinstance(value, list) or any(
-            isinstance(each, ListValue) or (is_open(key) and is_expression(str(each)))
+            isinstance(each, ListValue)
+            or (is_open(key) and is_expression(str(each)) and not isinstance(each, Interval))
             for each in kept
         )
         if kept:
@@ -146,6 +147,8 @@ def _item(value: Any) -> Any:
         return list(map(_item, value.items() if isinstance(value, ListValue) else value))
     if isinstance(value, float) and not np.isfinite(value):
         return str(value)
+    if isinstance(value, Unresolved):
+        return _Quoted(value)
     if isinstance(value, str):
         return str(value) if _WORD.fullmatch(value) else _Quoted(escaped(value))
     return value

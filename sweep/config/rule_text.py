@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from sweep.config.expressions import TOKEN, parse
-from sweep.config.grid import GivenValue
+from sweep.config.grid import GivenValue, Grid
 
 CONDITIONS, FORBIDDEN = "conditions.", "forbidden"
 MAX_RULES = 1_000
@@ -24,6 +24,11 @@ def parts_of(given: GivenValue) -> tuple[GivenValue, ...]:
     if isinstance(given.value, Alternatives):
         return given.value.parts
     return () if given.value is None else (given,)
+
+
+def names_in(grid: Grid) -> set[str]:
+    rules = (grid.values(key)[0] for key in grid.given_keys() if is_rule(key))
+    return {name for rule in rules for p in parts_of(rule) for name in parse(str(p.value)).names}
 
 
 def read_rule(key: str, parts: Sequence[GivenValue], origin: str = "") -> GivenValue:

@@ -9,7 +9,7 @@ from sweep.config.expression_values import NA
 from sweep.config.expressions import Expression, parse
 from sweep.config.grid import Axis, GivenValue, Grid, Point
 from sweep.config.groups import ConfigSection, groups
-from sweep.config.rule_text import CONDITIONS, FORBIDDEN, is_rule, parts_of
+from sweep.config.rule_text import CONDITIONS, FORBIDDEN, is_rule, names_in, parts_of
 from sweep.config.sections import SectionCache, Sections
 from sweep.config.validation import INACTIVE, resolved
 from sweep.core.keys import METHODS
@@ -139,8 +139,7 @@ def chooses(axis: Axis) -> bool:
 
 def telling_axes(grid: Grid) -> Grid:
     """Each axis that can make no difference to the rules keeps only its first point."""
-    parts = (p for k in filter(is_rule, grid.given_keys()) for p in parts_of(grid.values(k)[0]))
-    names = {name for part in parts for name in parse(str(part.value)).names}
+    names = names_in(grid)
 
     def tells(axis: Axis) -> bool:
         return chooses(axis) or any({key, key.partition(".")[2]} & names for key in axis[0])

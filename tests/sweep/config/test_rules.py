@@ -1,11 +1,13 @@
 """`conditions` and `forbidden`, in grids, samples and tunings."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from sweep.config.cells import CellMaker
+from sweep.config.printing import inactive_keys
 from sweep.config.request import read_request
 from sweep.config.scheduler import schedule_campaign
 from sweep.config.space import Space
@@ -150,3 +152,40 @@ def test_an_interval_is_rounded_to_decimal_places():
     assert np.median(list(lows)) < 0.3
     with pytest.raises(InputError, match="over 4 decimal places"):
         ids(*SPACE, "function.low=tag(digits4,interval(0.00001,1))")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["study.yaml", "function.optimiser=adam", "labels.function.low=floor"],
+        [*SPACE, "function.low=tag(digits2,interval(0,1))", "samples=9", "seed=3"],
+        ["united.yaml"],
+    ],
+)
+def test_a_printed_config_gives_the_same_trials(command, words):
+    Path("united.yaml").write_text(
+        "paired: {horizon: [5, 6], network.nodes: [3, 4]}\nholdout: ${horizon}\nruns: 2\n"
+        "grids: [{algorithm: [de, pso]}, {algorithm.elites: [1, 2], forbidden: elites > nodes - 2}]"
+    )
+    Path("elsewhere").mkdir()
+    Path("elsewhere/again.yaml").write_text(command("run", *words, "--cfg", "job").out)
+    assert ids("elsewhere/again.yaml") == ids(*words)
+
+
+def test_a_tuning_runs_nothing_forbidden_and_its_printed_config_is_the_same_tuning(command):
+    words = [*SPACE, "tune.budget=50", "tune.confirm=3", *HERE]
+    Path("again.yaml").write_text(command("tune", *words, "--cfg", "job").out)
+    first = command("tune", *words, "--json")
+    again = command("tune", "again.yaml", "name=again", "--json")
+    # The function fails on a forbidden setting, and on a value for an inactive key.
+    assert first.status == again.status == 0
+    assert json.loads(first.out)["settings"] == json.loads(again.out)["settings"]
+
+
+def test_a_winner_keeps_its_inactive_keys_inactive():
+    schedule = schedule_campaign(["study.yaml"])
+    trial = schedule.trials[-1]
+    written = {key: value for key, value in trial.cell.settings.items() if key != "numerics"}
+    del written["function.digest"]
+    assert "function.momentum" not in written
+    assert ids(written | inactive_keys([trial.cell], schedule)) == [trial.id]

@@ -127,7 +127,7 @@ def test_an_annotation_may_name_what_only_a_type_checker_imports():
 
 
 def test_nested_aliases_are_refused_before_any_value_is_read(monkeypatch):
-    monkeypatch.delattr("sweep.config.campaign_file.parse_values")
+    monkeypatch.delattr("sweep.config.campaign_file.parse_rounded")
     lines = [f"a{n + 1}: &a{n + 1} [{','.join([f'*a{n}'] * 9)}]" for n in range(9)]
     with pytest.raises(sweep.InputError, match="over 200,000 entries"):
         schedule_campaign([write("a.yaml", "\n".join(["a0: &a0 [1]", *lines]))])
