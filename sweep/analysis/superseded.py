@@ -7,7 +7,7 @@ settings that name that input agree.
 import os
 from collections.abc import Iterable, Mapping
 
-from sweep.core.keys import is_path
+from sweep.core.keys import OWN_TASKS, is_path
 from sweep.core.manifest import Manifest
 from sweep.core.trial import Scalar
 from sweep.support.compatibility import NAMED_WITH
@@ -59,9 +59,14 @@ def _versions(settings: Mapping[str, Scalar]) -> dict[str, str]:
 def _naming_settings(section: str, settings: Mapping[str, Scalar]) -> dict[str, Scalar]:
     """The settings that say which code or file a section's digest stands for."""
     own = _within([section], settings)
+    if section == "instance":
+        keys = ("instances", *(f"{kind}.instance" for kind in OWN_TASKS))
+        return {key: os.path.normpath(str(settings[key])) for key in keys if key in settings}
+    if section == "files":
+        return {k: v for k, v in _within(["program"], settings).items() if isinstance(v, str)}
+    if section in ("function", "program"):
+        return {key: value for key, value in own.items() if key == section or is_path(key)}
     if is_reference(own.get(section)):
-        if section == "function":
-            return {key: value for key, value in own.items() if key == section or is_path(key)}
         # Any text may tell a user's class what to read. Numbers are taken for its parameters.
         return {key: value for key, value in own.items() if isinstance(value, str)}
     if section in ("algorithm", "islands"):

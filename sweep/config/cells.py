@@ -7,6 +7,7 @@ from engine import NUMERICS_VERSION
 from engine.algorithms.ga.island_model import with_islands
 from engine.core.streams import Streams
 from sweep.config.grid import Point
+from sweep.config.own_tasks import Completer, program_notes
 from sweep.config.parameters import Parameters
 from sweep.config.rules import under_rules
 from sweep.config.sections import SectionCache
@@ -36,6 +37,7 @@ class CellMaker:
     def __init__(self) -> None:
         self.sections = SectionCache()
         self._validator = Validator()
+        self._completer = Completer()
 
     @kept_folder()
     def validate(self, section: str, point: Point) -> ValidSection:
@@ -59,7 +61,8 @@ class CellMaker:
             problem_id=problem_id,
             has_users_code=problem.has_users_code or algorithm.has_users_code,
         )
-        notes = (*problem.notes, *_unbound_budget(algorithm, point))
+        cell = self._completer.complete(cell, point, lambda name: self.validate(name, point).value)
+        notes = (*problem.notes, *_unbound_budget(algorithm, point), *program_notes(cell))
         unused = problem.unused | algorithm.unused
         return MadeCell(cell, replication.replicates, replication.runs, notes, unused)
 

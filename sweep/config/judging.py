@@ -6,7 +6,9 @@ from pathlib import Path
 
 from engine.core.spelling import suggest
 from sweep.config.grid import Grid, axis
+from sweep.config.instances import instance_key, with_given_instances
 from sweep.config.kinds import task_kind
+from sweep.config.program import with_program_path
 from sweep.core.goal import DeclaredGoal, KeyRoles
 from sweep.core.options import Judging, Tuning
 from sweep.core.trial import Cell, Trial, show
@@ -34,11 +36,17 @@ def _agreed(key: str, one: str | None, other: str | None, letters: int | None = 
 
 
 def with_joined_instance_keys(grid: Grid) -> Grid:
-    """A list of them is one value, and no axis."""
-    if len(given := grid.values("instance_keys")) < 2:
+    """The last step of reading a request. It also lists the instances, and locates a program."""
+    grid = _joined(_joined(grid, "instance_keys"), "exit_codes")
+    return with_program_path(with_given_instances(grid))
+
+
+def _joined(grid: Grid, key: str) -> Grid:
+    """A list of its values is one value, and no axis."""
+    if len(given := grid.values(key)) < 2:
         return grid
     joined = given[0]._replace(value="+".join(show(each.value) for each in given), is_listed=False)
-    return grid | Grid((axis({"instance_keys": [joined]}),))
+    return grid | Grid((axis({key: [joined]}),))
 
 
 def key_roles(grids: Sequence[Grid]) -> KeyRoles:
@@ -51,7 +59,8 @@ def key_roles(grids: Sequence[Grid]) -> KeyRoles:
         name if "." in name or name in sections else f"{sections[0]}.{name}"
         for name in filter(None, names)
     )
-    return KeyRoles(sections, tuple(dict.fromkeys(keys)))
+    filled = (instance_key(grid.given_keys()) for grid in grids if grid.values("instances"))
+    return KeyRoles(sections, tuple(dict.fromkeys([*keys, *filter(None, filled)])))
 
 
 def check_instance_keys(roles: KeyRoles, cells: Iterable[Cell]) -> None:

@@ -28,6 +28,15 @@ def stray_key(key: str, given: GivenValue, in_use: Collection[str]) -> InputErro
     for start, instead in _HYDRAS_KEYS.items():
         if key.startswith(start):
             return InputError(f"{given.origin}{key} is Hydra's own, and has no effect. {instead}")
+    kind, _, name = key.partition(".")
+    if kind == "program" and kind in in_use:
+        own = [known for known in in_use if known.startswith("program.")]
+        if name == "seed":
+            return InputError(f"{given.origin}{{seed}} is filled for you. Set seed or replicates.")
+        advice = f"Add {{{name}}} to it. {suggest(key, own) if own else ''}".strip()
+        return InputError(f"{given.origin}{key} has no placeholder in the command. {advice}")
+    if key == "function.instance" and "instances" in in_use:
+        return InputError("instances fills the parameter instance. Add one to the function.")
     if key.startswith("function.") and "function" in in_use:
         own = [known for known in in_use if known.startswith("function.")]
         advice = suggest(key, own) if own else "Name each parameter in its signature."

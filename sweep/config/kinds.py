@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 from sweep.config.function import function_section
 from sweep.config.grid import GivenValue
 from sweep.config.groups import ConfigSection
+from sweep.config.program import program_section
 from sweep.core.task import Task
 from sweep.tasks.function import FunctionTask
+from sweep.tasks.program import ProgramTask
 from sweep.tasks.search import SearchTask
 
 
@@ -21,6 +23,7 @@ class Kind(NamedTuple):
 # By the key that chooses it. Without any of these keys, a trial is a search.
 KINDS = {
     "function": Kind(FunctionTask, function_section),
+    "program": Kind(ProgramTask, program_section),
 }
 
 

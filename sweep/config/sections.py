@@ -12,7 +12,9 @@ from engine.core.settings import Settings
 from engine.core.spelling import suggest
 from sweep.config.grid import Axis, GivenValue, Grid, Point
 from sweep.config.groups import ConfigSection, compose, groups
+from sweep.config.instances import InstanceSet
 from sweep.config.kinds import KINDS
+from sweep.config.program import options_section
 from sweep.config.values import as_list, is_listed, parse_values
 from sweep.core.trial import show
 from sweep.core.values import ListValue
@@ -31,6 +33,8 @@ class SectionCache:
         self.known: dict[tuple[object, ...], Sections] = {}
 
     def of(self, point: Point) -> Sections:
+        if "program" in point and (home := point.get("program_path")):
+            point = point | {"program": point["program"]._replace(folders=(show(home.value),))}
         chosen = tuple((group, point[group]) for group in self._groups if group in point)
         kind = next((key for key, _ in chosen if key in KINDS), None)
         names = tuple(sorted(point)) if kind else ()
@@ -64,7 +68,9 @@ def _own_task_sections(kind: str, chosen: Point, names: Sequence[str]) -> Sectio
     except ValueError as error:
         raise given.error(kind, str(error)) from None
     others = _compose(chosen, without_problem=True)
-    return others | {"problem": ConfigSection("problem", None, Settings, {}), "algorithm": section}
+    usual = ConfigSection("problem", None, InstanceSet if "instances" in names else Settings, {})
+    problem = options_section(names) if kind == "program" else usual
+    return others | {"problem": problem, "algorithm": section}
 
 
 def _users_section(group: str, given: GivenValue) -> ConfigSection:

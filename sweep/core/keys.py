@@ -7,12 +7,14 @@ OWN_TASKS = ("function", "program", "app")
 # One of these names what a cell runs.
 METHODS = ("algorithm", *OWN_TASKS)
 
-_TEXT = re.compile(r"name|tracking\.experiment|.*(_columns?|\.(uri|address|sheet))")
+_TEXT = re.compile(
+    r"name|program|parse\..+|tracking\.experiment|.*(_columns?|\.(uri|address|sheet))"
+)
 
 
 def is_path(key: str) -> bool:
     """Whether a key names a file or a folder."""
-    return bool(re.fullmatch(r"root|.*[._]path", key))
+    return bool(re.fullmatch(r"root|(tune\.test_)?instances|.*[._]path", key))
 
 
 def is_text(key: str) -> bool:

@@ -68,6 +68,10 @@ class Task(ABC, Generic[Instance]):
     def run(self, instance: Instance, turn: Turn) -> Output | Pause:
         """Work until the trial is finished, or until it must pause."""
 
+    def with_instance(self, instance: object) -> "Task[Instance]":
+        """With this as its parameter `instance`. `parcels.local` gives its path on a worker."""
+        raise NotImplementedError
+
     def annotate(self, instance: Instance, outcome: Outcome, seconds: float) -> Outcome:
         """Add what can be had in `seconds`, and is no part of the trial's own time."""
         return outcome

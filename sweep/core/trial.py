@@ -9,6 +9,7 @@ from sweep.core.keys import METHODS
 from sweep.core.task import Task
 from sweep.support.files import digest
 from sweep.support.wording import trial_name
+from sweep.usercode.parcels import Parcel
 
 Scalar = bool | int | float | str | None
 
@@ -37,7 +38,7 @@ def _short(key: str) -> str:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Cell:
-    """One point of a grid. It carries all that its trials need, the contents of files included."""
+    """One point of a grid. It carries all that its trials need, but for its parcels' contents."""
 
     id: str
     label: str
@@ -49,6 +50,8 @@ class Cell:
     problem_id: str
     # Whether its trials run any of the user's own code.
     has_users_code: bool = False
+    # The files that must be on a worker's machine before its trials run there.
+    parcels: tuple[Parcel, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -24,6 +24,8 @@ class RayCrew(Crew):
         super().__init__(options)
         self._class = ray.remote(num_cpus=1)(ActorWorker)
         self._room, self._counted = 0, 0.0
+        # The contents that some machine has lacked, in Ray's object store, by digest.
+        self._sent: dict[str, Any] = {}
         if not self._capacity(0):
             raise InputError(
                 "the Ray cluster has no CPUs. Add a node, or set executor.workers to have "
@@ -35,6 +37,9 @@ class RayCrew(Crew):
 
     def begin(self, team: list[Member], batch: list[Job]) -> Any:
         leader, job = team[0], batch[0]
+        if digests := {parcel.digest for each in batch for parcel in each.trial.cell.parcels}:
+            sent = {digest: self._sent[digest] for digest in digests & self._sent.keys()}
+            return leader.handle.run_with_parcels.remote(by_value(batch), sent)
         if len(batch) > 1:
             return leader.handle.run.remote(by_value(batch))
         newcomers = [actor for actor in team if actor.holds != job.trial.id]
@@ -46,9 +51,14 @@ class RayCrew(Crew):
 
     def outcome(self, call: Any) -> BatchOutcome:
         try:
-            done: BatchOutcome = ray.get(call)
+            done: BatchOutcome | str = ray.get(call)
         except RayError as error:
             raise Lost(f"its worker process died or was lost\n\n{error}") from None
+        if isinstance(done, str):
+            raise InputError(done)
+        for parcel in done.missing:
+            if parcel.digest not in self._sent:
+                self._sent[parcel.digest] = ray.put(parcel.read())
         sys.stderr.writelines(done.outputs.values())
         return done
 

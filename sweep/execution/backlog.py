@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 from sweep.core.job import Job, Progress
 from sweep.core.result import Result
+from sweep.usercode.parcels import Parcel
 
 # Long enough to hide the cost of a call, short enough to keep the workers level.
 BATCH_SECONDS = 0.5
@@ -34,6 +35,8 @@ class BatchOutcome(NamedTuple):
     outputs: Mapping[str, str] = {}
     # Whether its last trial left something in its process that could reach the next.
     is_spoiled: bool = False
+    # What the worker's machine lacks, and for want of which nothing was run.
+    missing: tuple[Parcel, ...] = ()
 
 
 @dataclass

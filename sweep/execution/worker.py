@@ -1,6 +1,8 @@
 """What runs in a worker, be that a Ray actor, a local process or the driver itself."""
 
-from collections.abc import Callable, Sequence
+import shutil
+import socket
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, suppress
 from copy import deepcopy
 from dataclasses import replace
@@ -21,9 +23,11 @@ from sweep.execution.backlog import BatchOutcome
 from sweep.execution.guards import aftermath, as_exception
 from sweep.execution.processes import watched
 from sweep.execution.runner import Runner
+from sweep.support.errors import InputError
 from sweep.support.output import captured_output, copied_prints
 from sweep.usercode import modules
 from sweep.usercode.children import shared_with_children
+from sweep.usercode.parcels import Parcel
 
 
 def library_versions() -> dict[str, str]:
@@ -48,6 +52,15 @@ def _own_copy(job: Job) -> Job:
     with suppress(TypeError):
         cell = replace(cell, task=deepcopy(cell.task))
     return replace(job, trial=replace(job.trial, cell=cell))
+
+
+def _not_installed(program: Parcel) -> str:
+    name = str(program.installed_as)
+    has = f"has another version of {name}" if shutil.which(name) else f"has no program {name}"
+    return (
+        f"a worker on {socket.gethostname()} {has}. Install the same file as {program.origin} on "
+        "every node, or name a copy by a relative path, which is then sent to them."
+    )
 
 
 class Worker:
@@ -104,6 +117,25 @@ class ActorWorker(Worker):
 
     def versions(self) -> dict[str, str]:
         return library_versions()
+
+    def run_with_parcels(self, jobs: list[Job], sent: Mapping[str, Any]) -> BatchOutcome | str:
+        """`sent` has Ray's references to contents, by digest. A text says why nothing can run."""
+        import ray
+
+        missing = []
+        for parcel in {each for job in jobs for each in job.trial.cell.parcels}:
+            if parcel.find():
+                continue
+            if parcel.installed_as:
+                return _not_installed(parcel)
+            if parcel.digest not in sent:
+                missing.append(parcel)
+                continue
+            try:
+                parcel.receive(partial(ray.get, sent[parcel.digest]))
+            except (OSError, InputError) as error:
+                return f"a worker cannot keep {parcel.name}: {error}. Make room in its TMPDIR."
+        return BatchOutcome([], missing=tuple(missing)) if missing else self.run(jobs)
 
     def hold(self, trial: Trial, as_helper: bool) -> None:
         """Keep a long trial, so that it is sent only once."""

@@ -4,17 +4,18 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from os import PathLike, fspath
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, Self
 
 from engine.core.problem import Outcome
 from engine.core.streams import Streams
 from sweep.core.goal import Goal
 from sweep.core.task import Output, Task, Turn
 from sweep.tasks.current import has_logged, seed_of
+from sweep.usercode.parcels import local
 
 _MOST_VALUES, _MOST_NESTING, _LONGEST_TEXT = 1_000, 8, 100_000
 
@@ -29,12 +30,15 @@ class FunctionTask(Task[None]):
 
     competing = ("function",)
 
+    def with_instance(self, instance: object) -> Self:
+        return replace(self, arguments={**self.arguments, "instance": instance})
+
     def build(self, streams: Streams) -> None:
         return None
 
     def run(self, instance: None, turn: Turn) -> Output:
         seed = {"seed": seed_of(turn.streams)} if self.takes_seed else {}
-        arguments = {name: _own_copy(value) for name, value in self.arguments.items()}
+        arguments = {name: _own_copy(local(value)) for name, value in self.arguments.items()}
         returned = resolve_name(self.reference)(**arguments, **seed)
         if returned is None and has_logged():
             return Output(None, Outcome(), evaluations=1)

@@ -34,6 +34,7 @@ def function():
 TASKS = {
     "search": lambda: schedule_campaign(SMALL),
     "function": function,
+    "program": lambda: schedule_campaign(["program=echo {seed}"]),
     "plan": lambda: schedule_products(read_request(FILES, DEFAULTS)),
 }
 
