@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from sweep.config.expressions import parse
-from sweep.config.grid import Axis, GivenValue, Grid
+from sweep.config.grid import Axis, GivenValue, Grid, axis
+from sweep.config.instances import instance_key, with_given_instances
 from sweep.config.labels import LABELS
 from sweep.config.rule_checks import Domains
 from sweep.config.rule_text import CONDITIONS, FORBIDDEN, is_rule, names_in, parts_of
@@ -24,16 +25,17 @@ def as_campaign(schedule: Schedule, without: Collection[str] = ()) -> Config:
     # A packaged experiment is in the grids already.
     grids: list[Grid] = [grid.without(["experiment", *without]) for grid in schedule.request]
     domains = Domains(grids, SectionCache()) if any(map(is_rule, schedule.given_keys)) else None
-    shared = [axis for axis in grids[0].axes if all(axis in grid.axes for grid in grids)]
+    grids = list(map(_with_instances_unlisted, grids))
+    shared = [each for each in grids[0].axes if all(each in grid.axes for grid in grids)]
     config: Config = {}
     if folders := list(dict.fromkeys(_module_folders(grids))):
         config["module_path"] = folders
     config |= _shared_settings(schedule, grids) | _written(shared, domains)
     if "replicates" not in (*schedule.given_keys, *without):
         config["replicates"] = 1
-    config |= dict(schedule.location)
+    config |= {key: _value(key, value) for key, value in schedule.location}
     if len(grids) > 1:
-        own = ([axis for axis in grid.axes if axis not in shared] for grid in grids)
+        own = ([each for each in grid.axes if each not in shared] for grid in grids)
         config["grids"] = [_written(axes, domains) for axes in own]
     return config
 
@@ -53,7 +55,7 @@ def _shared_settings(schedule: Schedule, grids: Sequence[Grid]) -> Config:
     first, *others = dict.fromkeys(trial.cell for trial in schedule.trials)
     named = {name for grid in grids for name in names_in(grid)}
     return {
-        key: value
+        key: _value(key, value)
         for key, value in first.settings.items()
         if key not in ("numerics", *schedule.given_keys)
         and not (key.endswith(".digest") or (value is None and is_path(key)))
@@ -64,14 +66,14 @@ def _shared_settings(schedule: Schedule, grids: Sequence[Grid]) -> Config:
 
 def _written(axes: Sequence[Axis], domains: Domains | None) -> Config:
     config: Config = {}
-    for axis in axes:
-        columns = {key: [_value(key, point[key]) for point in axis] for key in axis[0]}
-        if len(columns) > 1 and len(axis) > 1:
+    for points in axes:
+        columns = {key: [_value(key, point[key].value) for point in points] for key in points[0]}
+        if len(columns) > 1 and len(points) > 1:
             config.setdefault("paired", []).append(columns)
             continue
         for key, values in columns.items():
             if domains and is_rule(key):
-                texts = [_rule(part, domains) for part in parts_of(axis[0][key])]
+                texts = [_rule(part, domains) for part in parts_of(points[0][key])]
                 config[key] = texts if key == FORBIDDEN else next(iter(texts), None)
             elif key.startswith(LABELS):
                 config.setdefault("labels", {})[key.removeprefix(LABELS)] = values[0]
@@ -80,9 +82,23 @@ def _written(axes: Sequence[Axis], domains: Domains | None) -> Config:
     return config
 
 
-def _value(key: str, given: GivenValue) -> Any:
-    is_address = key.startswith(("tracking.", "executor.")) and type(given.value) is str
-    return redacted(str(given.value)) if is_address else given.value
+def _value(key: str, value: Any) -> Any:
+    """A path is made absolute, because in a file it would count from wherever that is saved."""
+    if type(value) is not str:
+        return value
+    if is_path(key) and "://" not in value:
+        return str(Path(value).expanduser().absolute())
+    return redacted(value) if key.startswith(("tracking.", "executor.")) else value
+
+
+def _with_instances_unlisted(grid: Grid) -> Grid:
+    """A set of instances stands for all of its members, unless only some of them were chosen."""
+    key, sets = instance_key(grid.given_keys()), list(dict.fromkeys(grid.values("instances")))
+    if not key or not sets:
+        return grid
+    whole = grid.without([key]) | Grid((axis({"instances": sets}),))
+    is_whole = with_given_instances(whole).values(key) == grid.values(key)
+    return whole if is_whole else whole | Grid((axis({key: grid.values(key)}),))
 
 
 def _rule(part: GivenValue, domains: Domains) -> str:

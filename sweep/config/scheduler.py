@@ -66,9 +66,21 @@ def schedule_campaigns(
             )
         _check_keys(grids, maker)
         return [
-            replace(_schedule(request, maker), request=written, conditional_keys=conditional)
+            _with_request(_schedule(request, maker), written, conditional)
             for request, written in zip(requests, asked, strict=True)
         ]
+
+
+def _with_request(schedule: Schedule, request: list[Grid], conditional: list[str]) -> Schedule:
+    # A sample may miss a rare condition by chance.
+    varied = () if "samples" in schedule.given_keys else schedule.axes
+    notes = [
+        f"{key} has no effect, because its condition never holds."
+        for key in conditional
+        if key in varied and all(key not in trial.cell.settings for trial in schedule.trials)
+    ]
+    notes = schedule.notes + notes
+    return replace(schedule, request=request, conditional_keys=conditional, notes=notes)
 
 
 def check_space(space: Space, maker: CellMaker) -> None:

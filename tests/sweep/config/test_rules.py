@@ -69,7 +69,9 @@ def test_files_dicts_and_overrides_say_the_same():
     assert ids(*bare, {"conditions": conditions, "forbidden": rules}) == ids("study.yaml")
     for typed in (",".join(rules), str(rules)):
         assert ids(*bare, *words, f"forbidden={typed}") == ids("study.yaml")
-    assert len(ids("study.yaml", "function.optimiser=adam")) == 3
+    narrowed = schedule_campaign(["study.yaml", "function.optimiser=adam"])
+    assert len(narrowed.trials) == 3
+    assert "function.momentum has no effect, because its condition never holds." in narrowed.notes
 
 
 def test_the_keys_of_a_ga_have_rules_and_keep_their_ids():
@@ -189,3 +191,22 @@ def test_a_winner_keeps_its_inactive_keys_inactive():
     del written["function.digest"]
     assert "function.momentum" not in written
     assert ids(written | inactive_keys([trial.cell], schedule)) == [trial.id]
+
+
+@pytest.mark.parametrize("chosen", [[], ["program.instance=b.cnf"]])
+def test_a_program_loses_an_inactive_switch_and_prints_its_instances_as_a_set(command, chosen):
+    Path("set").mkdir()
+    for name in "ab":
+        Path(f"set/{name}.cnf").write_text(name)
+    words = ["program=echo {instance} -m {mode} --decay {decay}", "instances=set", *chosen]
+    words += ["program.mode=on,off", "program.decay=1,2", "conditions.decay=mode == 'on'"]
+    words += ["forbidden=instance == 'b.cnf' and decay == 2"]
+    trials = schedule_campaign(words).trials
+    endings = [trial.cell.task.command_line().partition(" -m ")[2] for trial in trials]
+    expected = ["on --decay 1", "off"] + ["on --decay 1", "on --decay 2", "off"] * (not chosen)
+    assert sorted(endings) == sorted(expected)
+    printed = command("run", *words, "--cfg", "job").out
+    assert "a.cnf" not in printed
+    Path("elsewhere").mkdir()
+    Path("elsewhere/again.yaml").write_text(printed)
+    assert sorted(ids("elsewhere/again.yaml")) == sorted(trial.id for trial in trials)
