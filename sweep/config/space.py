@@ -14,8 +14,9 @@ from engine.core.arrays import Floats
 from sweep.config.grid import Axis, Grid, Point
 from sweep.config.judging import key_roles
 from sweep.config.rule_text import FORBIDDEN, is_rule
-from sweep.config.rules import Rules, chooses, rules_of, telling_axes
+from sweep.config.rules import Columns, Rules, chooses, rules_of, telling_axes
 from sweep.config.sections import SectionCache
+from sweep.config.validation import resolved
 from sweep.core.trial import Scalar, show
 from sweep.core.values import Interval
 from sweep.support.errors import InputError
@@ -152,8 +153,7 @@ class Space:
         for rows, instance in product(self._by_options(shares), self._instances):
             point = instance | self.at(shares[rows[0]])
             rules = rules_of(point, self._sections)
-            columns = rules.columns(point, len(rows)) | self._columns(shares[rows], rules)
-            holding, broken = rules.apply(columns, len(rows))
+            holding, broken = rules.apply(self._columns(shares[rows], point, rules), len(rows))
             is_allowed = np.array([each is None for each in broken])
             everywhere[rows] &= is_allowed
             somewhere[rows] |= is_allowed
@@ -170,12 +170,16 @@ class Space:
             rows.setdefault(tuple(each.pick(row[at]) for at, each in choosing), []).append(number)
         return list(rows.values())
 
-    def _columns(self, shares: Floats, rules: Rules) -> dict[str, list[Any]]:
-        return {
-            key: dimension.values(key, shares[:, place])
-            for place, dimension in enumerate(self.dimensions)
-            for key in dimension.axis[0].keys() & rules.named
-        }
+    def _columns(self, shares: Floats, point: Point, rules: Rules) -> Columns:
+        """The values of the keys that rules name. Through `${key}`, one may follow a dimension."""
+        columns = rules.columns(point, len(shares))
+        places = {key: at for at, each in enumerate(self.dimensions) for key in each.axis[0]}
+        sources = {id(point[key]): key for key in places}
+        for key in rules.named & point.keys():
+            if source := key if key in places else sources.get(id(resolved(key, point))):
+                place = places[source]
+                columns[key] = self.dimensions[place].values(source, shares[:, place])
+        return columns
 
     def _distinct_and_allowed(self, count: int, draw: Callable[[int], Floats]) -> Floats:
         found: dict[bytes, Floats] = {}

@@ -60,6 +60,8 @@ def test_it_agrees_with_python():
         ("off == 1 | TRUE", True),
         ("!(off == 1 & FALSE)", True),
         ("!(off == 1 && TRUE)", False),
+        ("off == 1 & TRUE", False),
+        ("!(off == 1 | FALSE)", False),
         ("off %in% c(1, 2)", False),
         ("!(off %in% c(1, 2))", True),
         ("is.na(off + 1) & off is None & five is not None", True),

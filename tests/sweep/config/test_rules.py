@@ -103,6 +103,7 @@ def test_a_space_with_next_to_nothing_allowed_is_refused(command, verb, rule):
     "words",
     [
         SPACE,
+        [*SPACE, "function.high=${function.momentum}", "~conditions"],
         [
             *("algorithm=cga,de", "algorithm.population=int(interval(8,30))", "network.nodes=3,5"),
             *("algorithm.mutation_rate=interval(0,1)", "conditions.mutation_rate=population < 20"),
