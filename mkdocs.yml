@@ -15,6 +15,7 @@ nav:
       - Compare your algorithm: comparing.md
       - Choosing an algorithm: algorithms.md
       - Tuning: tuning.md
+      - Hydra apps: hydra.md
       - Clusters: clusters.md
       - Extending: extending.md
   - Models:

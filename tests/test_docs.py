@@ -15,6 +15,7 @@ PAGES = [
     "getting-started.md",
     "planning.md",
     "tuning.md",
+    "hydra.md",
     "extending.md",
     "comparing.md",
     "placement.md",

@@ -18,6 +18,7 @@ BENCHMARKS = [
     "planning",
     "workers",
     "rivals",
+    "hydra_app",
     "startup",
     "isolation",
     "tracking",

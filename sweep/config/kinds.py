@@ -3,11 +3,13 @@
 from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
+from sweep.config.app import app_section
 from sweep.config.function import function_section
 from sweep.config.grid import GivenValue
 from sweep.config.groups import ConfigSection
 from sweep.config.program import program_section
 from sweep.core.task import Task
+from sweep.tasks.app import AppTask
 from sweep.tasks.function import FunctionTask
 from sweep.tasks.program import ProgramTask
 from sweep.tasks.search import SearchTask
@@ -24,6 +26,7 @@ class Kind(NamedTuple):
 KINDS = {
     "function": Kind(FunctionTask, function_section),
     "program": Kind(ProgramTask, program_section),
+    "app": Kind(AppTask, app_section),
 }
 
 

@@ -12,7 +12,8 @@ import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.abc import MetaPathFinder, SourceLoader
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.readers import FileReader
 from pathlib import Path
 from pkgutil import resolve_name
 from types import ModuleType
@@ -69,6 +70,9 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     def get_data(self, path: str) -> bytes:
         texts = (source.text for source in self.sources.values() if source.path == path)
         return next(texts, None) or b""
+
+    def get_resource_reader(self, name: str) -> FileReader:
+        return FileReader(SourceFileLoader(name, self.get_filename(name)))
 
     def exec_module(self, module: ModuleType) -> None:
         with kept_folder():
@@ -168,13 +172,36 @@ def load(reference: str, *folders: str) -> Loaded:
         with kept_folder():
             owner = resolve_name(module)
     except (Exception, SystemExit) as error:
-        paths = {source.path for source in sources.values()}
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in paths]
-        place = f" at {frames[-1].filename}, line {frames[-1].lineno}" if frames else ""
+        place = place_of(error, {source.path for source in sources.values()})
         raise ValueError(f"importing it failed{place}: {error!r}. Mend the module") from None
     if not hasattr(owner, name):
         raise ValueError(f"{module} has no '{name}'. {suggest(name, vars(owner))}")
     return Loaded(getattr(owner, name), _digest(sources))
+
+
+def place_of(error: BaseException, paths: set[str]) -> str:
+    """The last line of these files that led to the error, as " at FILE, line N"."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in paths]
+    return f" at {frames[-1].filename}, line {frames[-1].lineno}" if frames else ""
+
+
+def imported_by(source: Source, folders: Iterable[str]) -> dict[str, Source]:
+    return own_modules(_imports(source), folders)
+
+
+def own_modules(tops: Iterable[str], folders: Iterable[str]) -> dict[str, Source]:
+    """Those of these modules that are the user's, and all that they import. Raises ValueError."""
+    places = (Path(folder).resolve() for folder in folders)
+    homes = [home for home in places if not {"site-packages", "dist-packages"} & set(home.parts)]
+    sources: dict[str, Source] = {}
+    waiting, seen = set(tops), set()
+    while waiting:
+        seen.add(top := waiting.pop())
+        if home := next((each for each in homes if _is_own(top, each)), None):
+            found = _gather(top, home, follow_imports=False)
+            waiting |= {name for source in found.values() for name in _imports(source)} - seen
+            sources |= found
+    return dict(sorted(sources.items()))
 
 
 def hold(name: str, frozen: bytes, its_digest: str) -> str:

@@ -1,0 +1,2 @@
+_target_: curves.Polynomial
+degree: 1
