@@ -21,6 +21,7 @@ from sweep.studies.rebuilding import asks_otherwise
 from sweep.studies.report import study_sections
 from sweep.support.errors import InputError
 from sweep.support.log import log
+from sweep.tuning.comparison import test_sections, without_test
 from sweep.tuning.report import tuning_sections
 
 _NOTHING_ASKED = Question()
@@ -59,6 +60,9 @@ def _sections(data: Dataset, question: Question) -> list[Section]:
     # A tuning's own report tells of its whole course.
     if data.manifest.tuning and question == _NOTHING_ASKED:
         return [*study, *tuning_sections(data)]
+    if data.manifest.test and question == _NOTHING_ASKED:
+        first, *others = _sections(without_test(data), question)
+        return [first, *test_sections(data), *others]
     baseline = choose_baseline(data, question.baseline)
     finding, *details = campaign_sections(data, problem_views(), baseline)
     taken = {_name(block) for section in study for block in section.blocks} - {""}

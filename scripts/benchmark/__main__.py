@@ -33,6 +33,7 @@ BENCHMARKS = [
     "racing",
     "verdicts",
     "tuning",
+    "functions",
 ]
 
 

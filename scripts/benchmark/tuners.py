@@ -3,6 +3,7 @@
 import os
 import subprocess
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import fmean
@@ -11,25 +12,25 @@ import optuna
 
 from scripts.benchmark.tuning_tasks import CONDITIONED_ON, CONDITIONS, Arena
 from sweep.config.space import Dimension
-from sweep.core.trial import Scalar
-from sweep.tuning.space_search import Request
+from sweep.core.trial import Scalar, Trial
+from sweep.tuning.space_tuner import SpaceTuner
 
 Values = dict[str, Scalar]
 # Optuna scores every setting on the same few instances.
 OPTUNAS_INSTANCES = 4
 
 
-def ours(arena: Arena) -> Values:
-    tuner, scores = arena.tuner, {}
-
-    def score(request: Request) -> float:
-        return scores[request]
-
-    for step in tuner.start_search([], score):
-        for request in step.requests:
-            trial = tuner.candidates.trial(*request)
-            scores[request] = arena.run(trial.cell, trial.replicate)
+def searched(tuner: SpaceTuner, run: Callable[[Trial], float]) -> Values:
+    scores: dict[str, float] = {}
+    for step in tuner.start_search(scores.__getitem__):
+        scores |= {
+            each.id: run(each) for each in tuner.trials(step.requests) if each.id not in scores
+        }
     return tuner.candidates.values(tuner.search.ranking[0])
+
+
+def ours(arena: Arena) -> Values:
+    return searched(arena.tuner, lambda trial: arena.run(trial.cell, trial.replicate))
 
 
 def with_optuna(sampler: type[optuna.samplers.BaseSampler], arena: Arena) -> Values:

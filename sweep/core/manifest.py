@@ -33,6 +33,30 @@ class TuningRecord(NamedTuple):
     # By instance: the cells of the winner and of that rival.
     pairs: list[tuple[str, str]]
     fresh_replicates: list[int]
+    # What `Comparison.runs` holds. Without them, every pair ran on every fresh replicate.
+    runs: Sequence[tuple[str, str, str, int]] = ()
+    # Whether they played no part in the search.
+    is_fresh: bool = True
+
+    def confirmation(self) -> "Comparison":
+        every = [
+            (str(place + 1), *pair, replicate)
+            for replicate in self.fresh_replicates
+            for place, pair in enumerate(self.pairs)
+        ]
+        return Comparison(self.rival, self.runs or every)
+
+
+class Comparison(NamedTuple):
+    """A tuning's winner against another setting."""
+
+    # That setting, in words.
+    rival: str
+    # The instance's label, the cells of the winner and of the rival on it, and the replicate.
+    runs: Sequence[tuple[str, str, str, int]]
+
+    def cells(self) -> set[str]:
+        return {cell for _, winner, rival, _ in self.runs for cell in (winner, rival)}
 
 
 class ScheduledCell(NamedTuple):
@@ -78,6 +102,8 @@ class Manifest:
     defaults: Defaults = field(default_factory=dict)
     # What the tuning of a space has found, for its report. See `TuningRecord`.
     tuning: dict[str, Any] = field(default_factory=dict)
+    # A tuning's `Comparison` on test instances.
+    test: dict[str, Any] = field(default_factory=dict)
     # The `Words` that settings classes declare, by key.
     words: dict[str, list[Any]] = field(default_factory=dict)
     # The user's own names: of a key, of `key=value`, or of several of those joined by " & ".

@@ -41,6 +41,8 @@ class Judging(Settings):
             that a function returns.
         direction: `maximize` or `minimize`. By default, what is usual for the metric's name.
         instance_keys: Keys, joined by +, whose values are instances and do not compete.
+        deterministic: Whether a trial has no noise, so that a tuning repeats none. By default,
+            that is assumed of a function or program that takes no seed.
 
     Examples:
         `sweep run function=model.train metric=rmse instance_keys=function.dataset`
@@ -51,6 +53,7 @@ class Judging(Settings):
     metric: str | None = Field(None, min_length=1)
     direction: Direction | None = None
     instance_keys: str | None = None
+    deterministic: bool | None = None
 
 
 class Location(Settings):
@@ -137,6 +140,9 @@ class Tuning(Settings):
         direction: Another name for the key `direction`.
         batch: For a space, the trials that are proposed at a time. Two batches run at once.
         warm_start: For a space, whether to begin with the presets and the best stored settings.
+        start: Settings to try first: a list of them, or a file such as a `winner.yaml`.
+        time_budget: The seconds of all trials together.
+        test_instances: Instances on which the winner is compared with the default afterwards.
 
     Examples:
         `sweep tune algorithm.mutation_rate=0.01,0.05,0.15 tune.budget=60`
@@ -151,3 +157,6 @@ class Tuning(Settings):
     direction: Direction | None = None
     batch: int | None = Field(None, ge=1, le=10_000)
     warm_start: bool = True
+    start: str | None = None
+    time_budget: float | None = Field(None, gt=0, allow_inf_nan=False)
+    test_instances: str | None = None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sweep.core.goal import DeclaredGoal, KeyRoles
-from sweep.core.manifest import Defaults, Manifest, ScheduledCell, TuningRecord
+from sweep.core.manifest import Comparison, Defaults, Manifest, ScheduledCell, TuningRecord
 from sweep.core.options import Execution, Location, Tuning
 from sweep.core.tracking_options import Tracking
 from sweep.core.trial import Trial
@@ -37,6 +37,7 @@ class Schedule:
     request: Sequence[Any] = ()
     # The keys that have a condition. A cell's settings lack those that are inactive in it.
     conditional_keys: Sequence[str] = ()
+    test: Comparison | None = None
 
     @property
     def runs(self) -> int:
@@ -68,4 +69,5 @@ class Schedule:
             labels=self.labels,
             defaults=self.defaults,
             tuning=self.tuning_record._asdict() if self.tuning_record else {},
+            test=self.test._asdict() if self.test else {},
         )

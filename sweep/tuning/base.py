@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
 from sweep.campaigns.session import Session
+from sweep.config.grid import Grid, Point
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell
 
@@ -19,11 +20,22 @@ class TuningOutcome(NamedTuple):
     best: dict[str, Any]
 
 
+class Contestants(NamedTuple):
+    """The winner and what it is compared with, each as its values of the keys that compete."""
+
+    winner: Point
+    rival: Point
+    rival_name: str
+    # The grid that holds the winner.
+    grid: Grid
+
+
 class Tuner(ABC):
     """Making one checks the request, and runs nothing."""
 
     # Has the campaign's own settings, and at least a sample of its trials.
     schedule: Schedule
+    is_deterministic: bool
     # The trials of the whole grid, if there is such a thing.
     full_size: int | None = None
 
@@ -34,6 +46,10 @@ class Tuner(ABC):
     @abstractmethod
     def opening(self) -> Schedule:
         """The trials that it begins with."""
+
+    @abstractmethod
+    def contestants(self, outcome: TuningOutcome | None) -> Contestants:
+        """Before there is an outcome, any setting stands in for the winner."""
 
     @abstractmethod
     def run(self, session: Session) -> TuningOutcome: ...

@@ -1,32 +1,36 @@
-"""The settings of a space that have been proposed, each with its cell on every instance."""
+"""The settings of a space that have been proposed, and their cells on the instances."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
 from sweep.config.cells import CellMaker, check_solvable
 from sweep.config.grid import Point
 from sweep.config.space import Space
-from sweep.core.trial import Cell, Scalar, Trial, describe
+from sweep.core.trial import Cell, Scalar, describe
+from sweep.core.values import Interval
 from sweep.support.errors import InvalidCombinationError
+from sweep.tuning.blocks import FEW_INSTANCES
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
     # Where it lies along each dimension, from 0 to 1.
     shares: Floats
-    # By instance.
-    cells: list[Cell]
+    point: Point
+    # By instance. Each is made when it is first needed.
+    cells: dict[int, Cell]
 
 
 class Candidates:
-    """Settings are known by their number. Blocks take the instances in turn."""
+    """Settings are known by their number."""
 
     def __init__(self, space: Space, maker: CellMaker, axes: list[str]) -> None:
-        self.space, self.maker, self._axes = space, maker, axes
+        self.space, self.maker, self.axes = space, maker, axes
         self.settings: list[Setting] = []
         self.refusal: InvalidCombinationError | None = None
         self.instances = list(space.rest.points())
@@ -39,8 +43,9 @@ class Candidates:
     def add(self, shares: Floats, point: Point | None = None) -> int | None:
         """Its number, or None if it is invalid. `point` stands in for the space's own values."""
         point = self.space.at(shares) if point is None else point
+        checked = self.instances if len(self.instances) <= FEW_INSTANCES else self.instances[:1]
         try:
-            cells = [self.maker.make(each | point, self._axes).cell for each in self.instances]
+            cells = [self.maker.make(each | point, self.axes).cell for each in checked]
             for cell in cells:
                 check_solvable(cell, 1)
         except InvalidCombinationError as error:
@@ -48,7 +53,7 @@ class Candidates:
             return None
         number = self._numbers.setdefault(tuple(cell.id for cell in cells), len(self.settings))
         if number == len(self.settings):
-            self.settings.append(Setting(shares, cells))
+            self.settings.append(Setting(shares, point, dict(enumerate(cells))))
         return number
 
     def locate(self, settings: Mapping[str, Scalar]) -> Floats:
@@ -56,9 +61,28 @@ class Candidates:
         found = (dimension.share_of(settings) for dimension in self.space.dimensions)
         return np.array([0.5 if share is None else share for share in found])
 
-    def trial(self, setting: int, block: int) -> Trial:
-        replicate, instance = divmod(block, len(self.instances))
-        return Trial(self.settings[setting].cells[instance], replicate)
+    def find(self, settings: Mapping[str, Scalar]) -> int | None:
+        """The nearest setting of the space. Its numbers are not rounded, as a proposal's are."""
+        point = self.space.at(shares := self.locate(settings))
+        for dimension in self.space.intervals:
+            value, interval = settings.get(key := dimension.key), dimension.interval
+            is_number = isinstance(value, int | float)
+            if interval and is_number and interval.low <= value <= interval.high:  # type: ignore[operator]
+                point[key] = point[key] if interval.is_whole else point[key]._replace(value=value)
+        return self.add(shares, point)
+
+    def cell(self, setting: int, instance: int) -> Cell:
+        own = self.settings[setting]
+        if instance not in own.cells:
+            made = self.maker.make(self.instances[instance] | own.point, self.axes)
+            own.cells[instance] = made.cell
+        return own.cells[instance]
+
+    def cells(self, setting: int) -> list[Cell]:
+        return [self.cell(setting, instance) for instance in range(len(self.instances))]
+
+    def allowed(self, shares: Floats) -> NDArray[np.bool_]:
+        return np.ones(len(shares), bool)
 
     def values(self, setting: int) -> dict[str, Scalar]:
         """Of the tuned keys that it uses."""
@@ -82,7 +106,7 @@ class Candidates:
                 columns.append(chosen * active[:, place, None] / 2**0.5)
                 continue
             if interval.is_whole:
-                column = np.array([interval.share_of(interval.at(share)) for share in column])
+                column = _of_whole_numbers(interval, column)
             columns.append(np.where(active[:, place], column, 0.5)[:, None])
         return np.hstack(columns)
 
@@ -96,3 +120,14 @@ class Candidates:
                 keys = (dimension.key for dimension in self.space.dimensions)
                 self._activity[picks] = np.array([float(key in made.cell.settings) for key in keys])
         return self._activity[picks]
+
+
+def _of_whole_numbers(interval: Interval, shares: Floats) -> Floats:
+    """Each share, moved to that of its whole number."""
+    ends = np.array([interval.low, interval.high])
+    first, last = map(interval.share_of, ends)
+    start, stop = np.log(ends) if interval.is_log else ends
+    slope = (stop - start) / (last - first)
+    values = start + (shares - first) * slope
+    values = np.clip(np.round(np.exp(values) if interval.is_log else values), *ends)
+    return np.asarray(first + ((np.log(values) if interval.is_log else values) - start) / slope)

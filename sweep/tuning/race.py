@@ -13,7 +13,33 @@ from sweep.core.options import Tuning
 
 # From settings and replicates to a table of (replicate, instance) × setting.
 Measure = Callable[[Sequence[int], range], Floats]
-Fate = Literal["winner", "not separable", "worse on fresh replicates", "survived", "dropped"]
+# Whether there is time for so many more trials.
+Clock = Callable[[int], bool]
+Fate = Literal[
+    "winner", "not separable", "worse on fresh replicates", "survived", "dropped", "failed"
+]
+# Where some settings fail now and then, the winner must pass so many trials.
+_PROBATION = 25
+
+
+class _Ledger:
+    """A `Measure` that counts each setting's trials, and its failures where another passed."""
+
+    def __init__(self, settings: int, measure: Measure) -> None:
+        self._measure = measure
+        self.trials, self.failures = np.zeros((2, settings), int)
+
+    def __call__(self, settings: Sequence[int], replicates: range) -> Floats:
+        fitness = self._measure(settings, replicates)
+        failed = ~np.isfinite(fitness)
+        if len(settings) > 1:
+            failed &= ~failed.all(axis=1, keepdims=True)
+        self.trials[list(settings)] += len(fitness)
+        self.failures[list(settings)] += failed.sum(axis=0)
+        return fitness
+
+    def is_flaky(self) -> bool:
+        return bool(((self.failures > 0) & (self.failures < self.trials)).any())
 
 
 @dataclass(frozen=True)
@@ -32,6 +58,7 @@ class Race:
     instances: int
     replicates: int
     options: Tuning
+    is_deterministic: bool = False
 
     @property
     def opening(self) -> int:
@@ -48,14 +75,29 @@ class Race:
 
     @property
     def budget(self) -> int:
+        if self.options.time_budget and not self.options.budget:
+            return self.full_size + self._confirmation
         return self.options.budget or max(self.full_size // 5, self.least_budget)
 
     @property
     def _confirmation(self) -> int:
-        return min(self.options.finalists, self.settings) * self.instances * self.options.confirm
+        finalists = 0 if self.is_deterministic else min(self.options.finalists, self.settings)
+        return finalists * self.instances * self.options.confirm
 
-    def run(self, measure: Measure) -> list[RacedSetting]:
+    def run(self, measure: Measure, has_time: Clock = lambda _: True) -> list[RacedSetting]:
         """All settings, the winner first."""
+        ledger = _Ledger(self.settings, measure)
+        field = self._race(ledger, has_time)
+        if self.is_deterministic:
+            field.sort(key=lambda each: ledger.failures[each.setting])
+            return [replace(field[0], fate="winner"), *field[1:]]
+        # Those that have never failed come first.
+        field.sort(key=lambda each: ledger.failures[each.setting] > 0)
+        finalists, rest = field[: self.options.finalists], field[self.options.finalists :]
+        field = self._confirm(finalists, ledger) + rest
+        return self._with_safe_winner(field, ledger, has_time) if ledger.is_flaky() else field
+
+    def _race(self, measure: Measure, has_time: Clock) -> list[RacedSetting]:
         alive, done = np.arange(self.settings), self.opening
         fitness = measure(alive.tolist(), range(done))
         trials_left = self.budget - self.least_budget
@@ -71,12 +113,31 @@ class Race:
             trials_left -= len(alive) * self.instances
             if len(alive) == 1 or done == self.replicates or trials_left < 0:
                 break
+            if not has_time(len(alive) * self.instances + self._confirmation):
+                break
             fitness = np.vstack([fitness, measure(alive.tolist(), range(done, done + 1))])
             done += 1
         survivors = _raced(alive, "survived", done, mean_ranks(fitness))
-        field = sorted(survivors, key=lambda each: (each.mean_rank, each.setting)) + dropped
-        finalists, rest = field[: self.options.finalists], field[self.options.finalists :]
-        return self._confirm(finalists, measure) + rest
+        return sorted(survivors, key=lambda each: (each.mean_rank, each.setting)) + dropped
+
+    def _with_safe_winner(
+        self, field: list[RacedSetting], ledger: "_Ledger", has_time: Clock
+    ) -> list[RacedSetting]:
+        """The first that has not failed wins, after a probation as far as the budget allows."""
+        for place, entrant in enumerate(field):
+            setting, replicate = entrant.setting, self.replicates + self.options.confirm
+            while (
+                not ledger.failures[setting]
+                and ledger.trials[setting] < _PROBATION
+                and ledger.trials.sum() + self.instances <= self.budget
+                and has_time(self.instances)
+            ):
+                ledger([setting], range(replicate, replicate + 1))
+                replicate += 1
+            if not ledger.failures[setting]:
+                passed_over = [replace(each, fate="failed") for each in field[:place]]
+                return [replace(entrant, fate="winner"), *passed_over, *field[place + 1 :]]
+        return field
 
     def _confirm(self, finalists: list[RacedSetting], measure: Measure) -> list[RacedSetting]:
         """The race's leader wins, unless fresh replicates put it significantly behind another."""

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from sweep.analysis.dataset import Dataset
-from sweep.analysis.statistics import Series, averaged, contrasts, estimate, minus
 from sweep.core.manifest import TuningRecord
 from sweep.core.trial import Scalar, describe, show
 from sweep.reports import plots
@@ -15,7 +14,7 @@ from sweep.reports.document import Figure, Section
 from sweep.reports.logged import logged_section
 from sweep.reports.naming import Names
 from sweep.reports.table import Number, Table
-from sweep.support.wording import counted
+from sweep.tuning.comparison import confirmation_table, test_sections, verdicts
 
 _MOST_PANELS, _MOST_POINTS = 12, 1500
 # A smaller share of the effect makes little difference.
@@ -26,7 +25,7 @@ _ADJUSTED = "Scores are adjusted for how hard each instance and replicate was."
 def tuning_sections(data: Dataset) -> list[Section]:
     goal, record = data.goal, TuningRecord(**data.manifest.tuning)
     winner = describe(record.winner, record.winner)
-    opening = [f"For {goal}, the best setting found is {winner}.", confirmation(data, record)]
+    opening = [f"For {goal}, the best setting found is {winner}.", *verdicts(data)]
     opening += [*_keys_that_matter(record), data.goal_in_words()]
     rows = [
         [
@@ -41,35 +40,12 @@ def tuning_sections(data: Dataset) -> list[Section]:
     return [
         Section("What we find", [*opening, _progress_figure(goal.metric, record)]),
         Section("Keys", [keys, _keys_figure(Names(data), record)]),
-        Section("Confirmation", [_confirmation_table(data, record)]),
-        *logged_section(data.judged_by(goal), {cell for pair in record.pairs for cell in pair}),
+        Section("Confirmation", [confirmation_table(data, record)]),
+        *test_sections(data),
+        *logged_section(data.judged_by(goal), record.confirmation().cells()),
         Section("Trials", [census(data), *gaps(data)]),
         *input_section(data.manifest),
     ]
-
-
-def confirmation(data: Dataset, record: TuningRecord) -> str:
-    if all(winner == rival for winner, rival in record.pairs):
-        return f"No setting was found that beats {record.rival}."
-    goal = data.goal
-    winner, rival = (_fresh_values(data, record, side) for side in (0, 1))
-    (test,) = contrasts([minus(winner, rival)])
-    if not test.difference.n:
-        return f"It could not be compared with {record.rival}, because those trials are missing."
-    verdict = {1: "beats", 0: "cannot be told from", -1: "is worse than"}[test.sign * goal.sign]
-    own, theirs = (estimate(side.values()).mean for side in (winner, rival))
-    return (
-        f"On {counted(test.difference.n, 'fresh replicate')}, the winner {verdict} {record.rival}: "
-        f"its {goal.metric} is {own:.4g} against {theirs:.4g}, a paired difference of "
-        f"{test.difference}."
-    )
-
-
-def _fresh_values(data: Dataset, record: TuningRecord, side: int) -> Series:
-    wanted = {pair[side] for pair in record.pairs}
-    metric = data.goal.metric
-    means = averaged(cell.values(metric) for cell in data.cells if cell.id in wanted)
-    return {number: means[number] for number in record.fresh_replicates if number in means}
 
 
 def _keys_that_matter(record: TuningRecord) -> list[str]:
@@ -126,12 +102,3 @@ def _scatter(
     places = jitter + [levels.index(value) for value in values]
     layers = [plots.points(places, heights, **style), plots.categories(list(map(show, levels)))]
     return layers + [plots.mark(place) for place, level in enumerate(levels) if level == marked]
-
-
-def _confirmation_table(data: Dataset, record: TuningRecord) -> Table:
-    winner, rival = (_fresh_values(data, record, side) for side in (0, 1))
-    differences = minus(winner, rival)
-    rows = [[number, winner[number], rival[number], each] for number, each in differences.items()]
-    title = f"The winner's {data.goal.metric} against that of {record.rival}"
-    note = "These replicates played no part in choosing the winner."
-    return Table("confirmation", title, ["replicate", "winner", "rival", "difference"], rows, note)

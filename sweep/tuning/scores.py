@@ -17,6 +17,10 @@ from sweep.support.errors import StocksweepError
 _HOPELESS = 8
 
 
+def _light(result: Result) -> Result:
+    return replace(result, solution=[], curve=[], tables={}, files={})
+
+
 class Scores:
     """Of the trials that are stored or have just ended. Higher is better."""
 
@@ -27,17 +31,24 @@ class Scores:
         # Only these settle the goal, so that it does not depend on which trial ended first.
         self._awaited: dict[str, Result] = {}
         stored = Store.of(schedule).snapshot().results(without=BULKY)
-        self.add(result for result in stored if result.finished)
+        self.stored = {result.trial: _light(result) for result in stored}
+        self.add(result for result in self.stored.values() if result.finished)
 
     def __getitem__(self, trial: Trial) -> float:
         return self.goal.score(self._results[trial.id])
+
+    def of(self, trial: str) -> float:
+        return self.goal.score(self._results[trial])
+
+    def seconds(self, trials: Iterable[Trial]) -> float:
+        return math.fsum(self._results[trial.id].metrics.get("seconds", 0) for trial in trials)
 
     def has(self, trial: Trial) -> bool:
         return trial.id in self._results
 
     def add(self, results: Iterable[Result]) -> None:
         for result in results:
-            self._results[result.trial] = replace(result, solution=[], curve=[], tables={})
+            self._results[result.trial] = _light(result)
 
     def settled(self) -> DeclaredGoal:
         """For the manifest, so that the report judges as the tuning did."""

@@ -3,14 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg, optimize, special
 
 from engine.core.arrays import Floats, Integers
 
 _ROOT_5 = 5**0.5
-_JITTER = 1e-6
+_JITTER = 1e-9
 # The normal priors of the logarithms: of each length, and of the three variances.
 _LENGTH_PRIOR, _VARIANCE_PRIORS = (-0.2, 1.0), ((0.0, 1.0), (-3.5, 1.5), (-3.0, 2.5))
+# A score without noise may still be too rough for the kernel.
+_EXACT_NOISE_PRIOR = (-12.0, 4.0)
 
 
 class Observations(NamedTuple):
@@ -27,9 +29,11 @@ class Observations(NamedTuple):
 class Surrogate:
     """A Matérn 5/2 kernel with a length for each dimension, a term for each block, and noise."""
 
-    def __init__(self, dimension_of: Integers) -> None:
-        self._dimension_of = dimension_of
+    def __init__(self, dimension_of: Integers, is_exact: bool = False) -> None:
+        self._dimension_of, self._is_exact = dimension_of, is_exact
         priors = [_LENGTH_PRIOR] * (dimension_of.max() + 1) + list(_VARIANCE_PRIORS)
+        if is_exact:
+            priors[-1] = _EXACT_NOISE_PRIOR
         self._prior_mean, self._prior_deviation = np.array(priors).T
         self._logarithms = self._prior_mean.copy()
 
@@ -51,7 +55,7 @@ class Surrogate:
             (by_dimension, seen.blocks[:, None] == seen.blocks, values),
             "L-BFGS-B",
             jac=True,
-            bounds=[(-5, 4)] * (len(self._logarithms) - 1) + [(-12, 2)],
+            bounds=[(-5, 4)] * (len(self._logarithms) - 1) + [(-18 if self._is_exact else -12, 2)],
             options={"maxfun": 15},
         ).x
 
@@ -66,6 +70,7 @@ class Surrogate:
         # Trials crowd where scores are high, so their plain mean would flatter untried regions.
         solved = linalg.cho_solve((self._factor, True), np.column_stack([values, values**0]))
         self._level = solved[:, 0].sum() / solved[:, 1].sum()
+        self._best = values.max()
         self._weights = solved[:, 0] - self._level * solved[:, 1]
 
     def mean(self, features: Floats) -> Floats:
@@ -73,25 +78,31 @@ class Surrogate:
         return np.asarray(self._level + self._kernel(features, self._features) @ self._weights)
 
     def promising(self, features: Floats, pending: int, count: int, optimism: float) -> list[int]:
-        """The rows with the highest upper bounds, each allowing for those chosen before it.
+        """The rows that promise the most, each allowing for those chosen before it.
 
-        The first `pending` rows are being tried already.
+        The first `pending` rows are being tried already. A row promises its upper bound, or its
+        expected improvement if the scores are exact.
         """
         cross = self._kernel(self._features, features)
         mean = self._level + self._weights @ cross
         explained = linalg.solve_triangular(self._factor, cross, lower=True, check_finite=False)
         variance = np.exp(self._logarithms[-3]) - np.square(explained).sum(axis=0)
-        mean[:pending] = -np.inf
+        best = mean[:pending].max(initial=self._best)
         chosen: list[int] = []
         updates = np.empty((pending + count, len(features)))
         for step in range(pending + count):
-            bound = mean + optimism * np.sqrt(np.maximum(variance, 0))
+            deviation = np.sqrt(np.maximum(variance, 1e-18))
+            if self._is_exact:
+                bound = _improvement(mean - best, deviation)
+            else:
+                bound = mean + optimism * deviation
+            bound[chosen] = -np.inf
             row = step if step < pending else int(bound.argmax())
             shared = self._kernel(features[row : row + 1], features)[0]
             shared -= explained[:, row] @ explained + updates[:step, row] @ updates[:step]
             updates[step] = shared / np.sqrt(max(variance[row], 0) + self._noise + _JITTER)
             variance -= np.square(updates[step])
-            mean[row] = -np.inf
+            best = max(best, mean[row])
             chosen.append(row)
         return chosen[pending:]
 
@@ -123,3 +134,10 @@ class Surrogate:
         off_prior = (logarithms - self._prior_mean) / self._prior_deviation
         loss = values @ weights / 2 + np.log(np.diag(factor)).sum() + off_prior @ off_prior / 2
         return float(loss), gradient + off_prior / self._prior_deviation
+
+
+def _improvement(lead: Floats, deviation: Floats) -> Floats:
+    """The mean of the positive part of a normal variable."""
+    score = lead / deviation
+    density = np.exp(-np.square(score) / 2) / np.sqrt(2 * np.pi)
+    return np.asarray(lead * special.ndtr(score) + deviation * density)

@@ -11,8 +11,8 @@ from sweep.reports.table import Table
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
 from sweep.support.log import log
+from sweep.tuning.comparison import verdicts
 from sweep.tuning.grid_race import DEFAULTS
-from sweep.tuning.report import confirmation
 from sweep.tuning.tuner import choose_tuner, tune
 
 _MOST_SHOWN = 15
@@ -26,7 +26,9 @@ def main(arguments: Namespace) -> int:
     if arguments.dry_run:
         list_trials([tuner.opening()], arguments.json)
         return 0
-    (schedule, _, rows, best), ran, winner, race = tune(tuner, arguments.fail_fast, progress=True)
+    (schedule, cells, rows, best), ran, winner, race = tune(
+        tuner, arguments.fail_fast, progress=True
+    )
 
     store = Store.of(schedule)
     data = load_dataset(store, schedule.manifest(), without=BULKY)
@@ -49,8 +51,8 @@ def main(arguments: Namespace) -> int:
         table = Table.from_rows("race", "The race", rows)
         print_table(table.header, table.text_rows(_MOST_SHOWN if tuner.full_size else 5))
     log.info(data.goal_in_words())
-    if schedule.tuning_record:
-        log.info(confirmation(data, schedule.tuning_record))
+    for verdict in verdicts(data):
+        log.info(verdict)
     log.info(
         f"{len(schedule.trials):,} trials, of which {ran:,} ran now. All settings: {race}\n"
         f"Use the winner with: sweep run {shlex.quote(str(winner))}"
