@@ -5,12 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
 from sweep.config.cells import CellMaker, check_solvable
-from sweep.config.grid import Point
+from sweep.config.grid import Grid, Point
+from sweep.config.rule_text import is_rule
 from sweep.config.space import Space
+from sweep.core.keys import OWN_TASKS
 from sweep.core.trial import Cell, Scalar, describe
 from sweep.core.values import Interval
 from sweep.support.errors import InvalidCombinationError
@@ -26,6 +27,10 @@ class Setting:
     cells: dict[int, Cell]
 
 
+def differing_keys(grid: Grid) -> list[str]:
+    return [key for key in grid.given_keys() if len({v.value for v in grid.values(key)}) > 1]
+
+
 class Candidates:
     """Settings are known by their number."""
 
@@ -34,6 +39,9 @@ class Candidates:
         self.settings: list[Setting] = []
         self.refusal: InvalidCombinationError | None = None
         self.instances = list(space.rest.points())
+        self._without_rules = {k: v for k, v in self.instances[0].items() if not is_rule(k)}
+        # Those that tell the instances apart.
+        self.instance_keys = differing_keys(space.rest)
         self._numbers: dict[tuple[str, ...], int] = {}
         self._activity: dict[tuple[int, ...], Floats] = {}
         # The choices of each dimension, or 0 for an interval.
@@ -66,9 +74,10 @@ class Candidates:
         point = self.space.at(shares := self.locate(settings))
         for dimension in self.space.intervals:
             value, interval = settings.get(key := dimension.key), dimension.interval
-            is_number = isinstance(value, int | float)
-            if interval and is_number and interval.low <= value <= interval.high:  # type: ignore[operator]
-                point[key] = point[key] if interval.is_whole else point[key]._replace(value=value)
+            if not interval or interval.is_whole or not isinstance(value, int | float):
+                continue
+            if interval.low <= value <= interval.high:
+                point[key] = point[key]._replace(value=float(value))
         return self.add(shares, point)
 
     def cell(self, setting: int, instance: int) -> Cell:
@@ -80,9 +89,6 @@ class Candidates:
 
     def cells(self, setting: int) -> list[Cell]:
         return [self.cell(setting, instance) for instance in range(len(self.instances))]
-
-    def allowed(self, shares: Floats) -> NDArray[np.bool_]:
-        return np.ones(len(shares), bool)
 
     def values(self, setting: int) -> dict[str, Scalar]:
         """Of the tuned keys that it uses."""
@@ -97,7 +103,10 @@ class Candidates:
     def features(self, shares: Floats) -> Floats:
         """Rows of shares, as a model should see them: settings that run alike are alike."""
         picks = np.minimum(shares * self.sizes, np.maximum(self.sizes - 1, 0)).astype(int)
-        active = np.array([self._active(tuple(row)) for row in picks.tolist()])
+        active = self.space.active(shares)
+        # Only an algorithm leaves keys unused without a condition that says so.
+        if not self.instances[0].keys() & OWN_TASKS:
+            active = active & np.array([self._used(tuple(row)) for row in picks.tolist()], bool)
         columns = []
         for place, dimension in enumerate(self.space.dimensions):
             column = shares[:, place]
@@ -110,13 +119,13 @@ class Candidates:
             columns.append(np.where(active[:, place], column, 0.5)[:, None])
         return np.hstack(columns)
 
-    def _active(self, picks: tuple[int, ...]) -> Floats:
+    def _used(self, picks: tuple[int, ...]) -> Floats:
         """Which dimensions have an effect under these choices."""
         if picks not in self._activity:
             shares = (np.array(picks) + 0.5) / np.maximum(self.sizes, 1)
             self._activity[picks] = np.ones(len(picks))
             with suppress(InvalidCombinationError):
-                made = self.maker.make(self.instances[0] | self.space.at(shares), [])
+                made = self.maker.make(self._without_rules | self.space.at(shares), [])
                 keys = (dimension.key for dimension in self.space.dimensions)
                 self._activity[picks] = np.array([float(key in made.cell.settings) for key in keys])
         return self._activity[picks]

@@ -23,10 +23,9 @@ def tuning_record(
     confirmed: Sequence[int],
     trials_of: Callable[[Request], list[Trial]],
 ) -> TuningRecord:
-    """`contest` is the winner, its rival and that one's name. They met on the blocks `confirmed`."""
+    """`contest` is the winner, its rival and that one's name. They met on `confirmed`."""
     candidates, means, (winner, rival, name) = search.candidates, _means(search, goal), contest
-    rest = candidates.space.rest
-    keys = [key for key in rest.given_keys() if len(rest.values(key)) > 1]
+    keys = candidates.instance_keys
     runs = [
         (describe(own.cell.settings, keys), own.cell.id, other.cell.id, own.replicate)
         for block in confirmed

@@ -25,7 +25,7 @@ class Proposer:
 
         def favourites(places: Floats, count: int) -> Floats:
             features = self._candidates.features(places)
-            usable = self._candidates.allowed(places)
+            usable = self._candidates.space.allowed(places)
             if (safe := usable & ~in_hazard(self.hazards, features, 0.7)).any():
                 usable = safe
             features = np.vstack([pending, features[usable]])

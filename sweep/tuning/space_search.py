@@ -22,7 +22,7 @@ from sweep.tuning.surrogate import Observations, Surrogate
 
 # The model's work grows with the cube of these.
 _MOST_CONDITIONED, _MOST_LEARNED = 600, 200
-_PARENTS, _MOST_DRAWN = 8, 2**13
+_PARENTS, _MOST_DRAWN = 8, 2**12
 
 
 class Request(NamedTuple):
@@ -112,14 +112,22 @@ class SpaceSearch:
     def _sample(self) -> Iterator[int]:
         """It fills the space, and gives each setting once."""
         seen = {request.setting for request in self.requests}
-        points = self.candidates.space.sample(_MOST_DRAWN, self._seed)
-        for part in np.split(points, 64):
-            part = part[self.candidates.allowed(part)]
-            _, distinct = np.unique(self.candidates.features(part), axis=0, return_index=True)
-            for shares in part[np.sort(distinct)]:
+        count, done = self.budget.opening, 0
+        while count <= max(_MOST_DRAWN, self.budget.opening):
+            try:
+                points = self.candidates.space.sample(count, self._seed)
+            except InputError:
+                # The rules allow no larger sample.
+                if not done:
+                    raise
+                return
+            for shares in points[done:]:
                 if (setting := self.candidates.add(shares)) is not None and setting not in seen:
                     seen.add(setting)
                     yield setting
+            if len(points) < count:
+                return
+            count, done = 2 * count, count
 
     def _proposals(
         self, count: int, sample: Iterator[int], running: list[Request]

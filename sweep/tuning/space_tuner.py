@@ -130,6 +130,7 @@ class SpaceTuner(Tuner):
             history.spend(asked)
         if session.has_stopped:
             raise StocksweepError(f"trials failed. See sweep logs {self.schedule.location.name}.")
+        scores.take(self.trials(self.search.scores), at_once=True)
         contest = self._winner, self._rival, self._rival_name()
         record = tuning_record(self.search, scores.goal, contest, self._confirmed, self._trials_of)
         return self._conclude(list(asked.values()), record, scores, session)

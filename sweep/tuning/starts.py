@@ -1,4 +1,4 @@
-"""Where the tuning of a space begins: the user's settings, the default, the presets and the store."""
+"""Where a search begins: the user's settings, the default, the presets and the store."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -53,7 +53,7 @@ def given_start(candidates: Candidates, start: Point) -> int:
     dimensions = {key: each for each in candidates.space.dimensions for key in each.axis[0]}
     default = default_setting(candidates)
     settings = dict(candidates.cell(default, 0).settings) if default is not None else {}
-    file, own = start.get(""), {}
+    file, own = start.get(""), dict[str, Scalar]()
     for name, given in start.items():
         matches = [key for key in dimensions if name in (key, key.partition(".")[2])]
         if not matches and not file:

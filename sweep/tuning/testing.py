@@ -12,6 +12,7 @@ from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell, Trial, describe
 from sweep.support.log import log
 from sweep.tuning.base import Contestants, Tuner, TuningOutcome
+from sweep.tuning.candidates import differing_keys
 
 
 def check_test_instances(tuner: Tuner) -> None:
@@ -50,8 +51,7 @@ def _pairs(contestants: Contestants, axes: list[str]) -> list[tuple[str, Cell, C
     """Each test instance's label, and the cells of the winner and of its rival."""
     grid, maker = contestants.grid, CellMaker()
     rest = Space.of(with_instances(grid, grid.values("tune.test_instances")[0])).rest
-    keys = [key for key in rest.given_keys() if len(rest.values(key)) > 1]
-    keys += [key for key in rest.given_keys() if key.endswith(".instance") and key not in keys]
+    keys = differing_keys(rest) or [key for key in rest.given_keys() if key.endswith(".instance")]
     axes = list(dict.fromkeys([*axes, *keys]))
     pairs = []
     for point in rest.points():

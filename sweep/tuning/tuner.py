@@ -1,6 +1,7 @@
 """Tuning a campaign: a race for a grid, and a search for a space."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from sweep.config.cells import CellMaker
 from sweep.config.grid import Grid
 from sweep.config.judging import check_metric
 from sweep.config.scheduler import schedule_campaigns
+from sweep.config.sections import SectionCache, with_whole_lists
 from sweep.config.space import Space
 from sweep.core.trial import show
 from sweep.reports.table import Table
@@ -46,7 +48,7 @@ def choose_tuner(grids: list[Grid]) -> Tuner:
                 "tuning spends each trial on a new replicate, which tells more than a further run. "
                 "Leave runs out, and add it when you run the winner",
             )
-    starts = split_starts(grids[0])[1]
+    request, starts = grids, split_starts(grids[0])[1]
     grids = [split_starts(grid)[0] for grid in grids]
     tuner: Tuner
     if not any(map(_is_space, grids)):
@@ -58,6 +60,9 @@ def choose_tuner(grids: list[Grid]) -> Tuner:
         )
     else:
         tuner = SpaceTuner(grids[0], starts)
+    sections = SectionCache()
+    request = [with_whole_lists(grid, sections) for grid in request]
+    tuner.schedule = replace(tuner.schedule, request=request)
     if tuner.schedule.tuning.test_instances:
         check_test_instances(tuner)
     check_metric(tuner.schedule.goal.metric, tuner.schedule.trials)

@@ -32,6 +32,8 @@ def main(arguments: Namespace) -> int:
 
     store = Store.of(schedule)
     data = load_dataset(store, schedule.manifest(), without=BULKY)
+    task = cells[0].task
+    line = task.command_line() if hasattr(task, "command_line") else None
     superseded = tell_of_superseded(store)
     if arguments.json:
         counts = {"trials": len(schedule.trials), "ran": ran, "superseded": superseded}
@@ -42,6 +44,7 @@ def main(arguments: Namespace) -> int:
                 "name": store.name,
                 "winner": str(winner),
                 "best": best,
+                **({"command": line} if line else {}),
                 **goal,
                 **counts,
                 "settings": rows,
@@ -53,6 +56,8 @@ def main(arguments: Namespace) -> int:
     log.info(data.goal_in_words())
     for verdict in verdicts(data):
         log.info(verdict)
+    if line:
+        log.info(f"The winner as a command line:\n{line}")
     log.info(
         f"{len(schedule.trials):,} trials, of which {ran:,} ran now. All settings: {race}\n"
         f"Use the winner with: sweep run {shlex.quote(str(winner))}"
