@@ -16,6 +16,7 @@ nav:
       - Choosing an algorithm: algorithms.md
       - Tuning: tuning.md
       - Hydra apps: hydra.md
+      - Programs and instances: programs.md
       - Clusters: clusters.md
       - Extending: extending.md
   - Models:

@@ -1,5 +1,6 @@
 """The contract that both executors keep, and the faults that only Ray's can meet."""
 
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ from sweep.execution import actors, pool
 from sweep.execution.cluster import connect
 from tests.sweep.execution.test_isolation import check_isolation
 from tests.sweep.helpers import SMALL, faulty, outcomes, undisturbed
+from tests.sweep.tasks.test_program import check_delivery, check_recipe
 
 pytestmark = pytest.mark.slow
 
@@ -136,3 +138,12 @@ def test_other_library_versions_are_refused(monkeypatch, library):
     monkeypatch.setattr(actors, "library_versions", lambda: {library: "1.0"})
     with pytest.raises(sweep.InputError, match=rf"a worker has {library} \d.* machine has 1\.0"):
         sweep.run(*SMALL, *RAY)
+
+
+def test_the_manuals_recipe_for_a_program(command):
+    check_recipe(command, *RAY)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc")
+def test_files_reach_a_node_once_and_a_missing_program_is_named(monkeypatch):
+    check_delivery(monkeypatch, *RAY)
