@@ -168,7 +168,8 @@ def test_editing_an_instance_reruns_only_its_trials(task):
     write("set/a", "30")
     second = run(task, "instances=set")
     assert second[0]["fitness"] == 30 and second[1] == first[1]
-    assert sorted(sweep.load("default")["fitness"].to_pylist()) == [2, 30]
+    stored = {row["fitness"]: row["superseded"] for row in sweep.load("default").to_pylist()}
+    assert stored == {1: True, 2: False, 30: False}
     shutil.move("set", "moved")
     assert ids(task, "instances=moved/**") == [row["trial"] for row in second]
 
