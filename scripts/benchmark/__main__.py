@@ -21,6 +21,7 @@ BENCHMARKS = [
     "hydra_app",
     "startup",
     "isolation",
+    "programs",
     "tracking",
     "volume",
     "actors",

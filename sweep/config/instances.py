@@ -6,6 +6,7 @@ An instance is named by its path from that place, so moving the whole set change
 import glob
 import os
 import re
+from functools import lru_cache
 from itertools import takewhile
 from pathlib import Path
 from typing import ClassVar
@@ -39,7 +40,7 @@ def instance_key(keys: list[str] | Point) -> str | None:
 
 def with_instances(grid: Grid, given: GivenValue) -> Grid:
     """The grid on these instances, in place of any that it has."""
-    return grid | Grid((_points(grid, given),))
+    return grid | Grid((list(_points(grid, given).values()),))
 
 
 def with_given_instances(grid: Grid) -> Grid:
@@ -47,15 +48,15 @@ def with_given_instances(grid: Grid) -> Grid:
     sets = [given for given in grid.values("instances") if given.value is not None]
     if not sets:
         return grid.without(["instances"])
-    points = [point for given in dict.fromkeys(sets) for point in _points(grid, given)]
+    found = [_points(grid, given) for given in dict.fromkeys(sets)]
     key = str(instance_key(grid.given_keys()))
-    names = {show(point[key].value) for point in points}
     for given in grid.values(key):
-        if show(given.value) not in names:
-            hint = suggest(show(given.value), sorted(names))
+        if not any(show(given.value) in points for points in found):
+            hint = suggest(show(given.value), list(found[0]))
             raise given.error(key, f"it is none of instances={sets[0].value}. {hint}")
-    chosen = {show(given.value) for given in grid.values(key)} or names
-    return grid | Grid(([point for point in points if show(point[key].value) in chosen],))
+    chosen = dict.fromkeys(show(given.value) for given in grid.values(key))
+    axis = [points[name] for points in found for name in chosen or points if name in points]
+    return grid | Grid((axis,))
 
 
 def instance_file(point: Point) -> Path | None:
@@ -64,9 +65,16 @@ def instance_file(point: Point) -> Path | None:
     return Path(given.folders[0], show(given.value)) if given and given.folders else None
 
 
-def _points(grid: Grid, given: GivenValue) -> list[Point]:
+def _points(grid: Grid, given: GivenValue) -> dict[str, Point]:
+    """By the name of each instance."""
+    return _read_once(instance_key(grid.given_keys()), given, id(given))
+
+
+@lru_cache(maxsize=8)
+def _read_once(key: str | None, given: GivenValue, identity: int) -> dict[str, Point]:
+    """Each request reads the set anew. A winner's file names it in a grid for each instance."""
     try:
-        if not (key := instance_key(grid.given_keys())):
+        if not key:
             raise ValueError("only a function, a program or an app takes instances. Name one")
         found = _instances(Path(show(given.value)).expanduser())
         if not found:
@@ -76,7 +84,7 @@ def _points(grid: Grid, given: GivenValue) -> list[Point]:
     except (ValueError, OSError, RuntimeError) as error:
         raise given.error("instances", str(error)) from None
     source = given._replace(is_listed=False, is_quoted=False)
-    return [{"instances": source, key: each} for each in found]
+    return {show(each.value): {"instances": source, key: each} for each in found}
 
 
 def _instances(path: Path) -> list[GivenValue]:

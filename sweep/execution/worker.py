@@ -104,6 +104,9 @@ class Worker:
             self._is_watched = True
             folder = self._resources.enter_context(watched(self._driver))
             self._resources.enter_context(shared_with_children(folder / "modules"))
+        # Reading a large file for its digest is no part of a trial's time.
+        for parcel in trial.cell.parcels:
+            parcel.find()
         # What a module sets up as it is imported is for all trials, and is not undone after one.
         modules.preload(trial.cell.settings.values())
 

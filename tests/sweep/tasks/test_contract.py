@@ -52,6 +52,9 @@ def finish(task, streams, must_pause=lambda: False, travel=lambda task: task):
         output = task.run(instance, Turn(streams, state, time.process_time, None, must_pause))
         if not isinstance(output, Pause):
             assert isinstance(output, Output) and math.isfinite(output.fitness)
+            # What a program used is measured, like a trial's seconds.
+            for name in ("cpu_seconds", "peak_memory_mb"):
+                output.outcome.metrics.pop(name, None)
             return repr(output)
         task = travel(task)
         state, instance = output.state, task.build(streams)
