@@ -125,7 +125,7 @@ class AppConfigs:
                 pickled = pickle.dumps(config)
             except (pickle.PicklingError, AttributeError):  # A schema that a function defines.
                 pickled = cloudpickle.dumps(config)
-            return Composed(pickled, flattened(config), dict(config.hydra.runtime.choices))
+            return Composed(pickled, flattened(config), flattened(config.hydra.runtime.choices))
 
 
 def cause_of(error: BaseException) -> str:

@@ -187,6 +187,13 @@ def test_a_key_of_one_option_repeats_no_trial_of_another():
     assert len(ids(APP, "app.optim=sgd,heavy", "app.optim.momentum=0.1,0.2")) == 3
 
 
+def test_a_group_without_a_default_must_be_given():
+    write("conf/config.yaml", FILES["conf/config.yaml"].replace("{model: small}", "{model: '???'}"))
+    assert len(ids(APP, "app.model=small,big")) == 2
+    with pytest.raises(sweep.InputError, match="You must specify 'model'"):
+        ids(APP)
+
+
 def test_an_inactive_key_keeps_the_apps_own_value():
     rule = {"conditions": {"app.optim.lr": "model == 'big'"}}
     rows = run(APP, "app.model=small,big", "app.optim.lr=3,4", rule)
