@@ -29,8 +29,5 @@ def read_arguments(arguments: Namespace, defaults: Sequence[str] = ()) -> list[G
     return read_request(words, defaults, folders=(folder,) if folder else ())
 
 
-def print_config(schedule: Schedule, keep_samples: bool = False) -> None:
-    """A campaign file that gives it again. A tuning draws a sample only to check its space."""
-    is_only_a_check = "samples" in schedule.given_keys and not keep_samples
-    without = ("samples", "skip_invalid", "replicates") if is_only_a_check else ()
-    print(to_yaml(as_campaign(schedule, without)), end="")
+def print_config(schedule: Schedule) -> None:
+    print(to_yaml(as_campaign(schedule)), end="")

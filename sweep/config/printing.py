@@ -1,6 +1,6 @@
 """A campaign that has been asked for, as one campaign file that asks for it again."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +20,10 @@ from sweep.usercode import modules
 Config = dict[str, Any]
 
 
-def as_campaign(schedule: Schedule, without: Collection[str] = ()) -> Config:
+def as_campaign(schedule: Schedule) -> Config:
     """Its axes, intervals and rules as they were given, and the defaults that all cells share."""
     # A packaged experiment is in the grids already.
-    grids: list[Grid] = [grid.without(["experiment", *without]) for grid in schedule.request]
+    grids: list[Grid] = [grid.without(["experiment"]) for grid in schedule.request]
     domains = Domains(grids, SectionCache()) if any(map(is_rule, schedule.given_keys)) else None
     grids = list(map(_with_instances_unlisted, grids))
     shared = [each for each in grids[0].axes if all(each in grid.axes for grid in grids)]
@@ -31,7 +31,7 @@ def as_campaign(schedule: Schedule, without: Collection[str] = ()) -> Config:
     if folders := list(dict.fromkeys(_module_folders(grids))):
         config["module_path"] = folders
     config |= _shared_settings(schedule, grids) | _written(shared, domains)
-    if "replicates" not in (*schedule.given_keys, *without):
+    if "replicates" not in schedule.given_keys:
         config["replicates"] = 1
     config |= {key: _value(key, value) for key, value in schedule.location}
     if len(grids) > 1:

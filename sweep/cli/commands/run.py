@@ -20,7 +20,7 @@ from sweep.support.wording import counted
 def main(arguments: Namespace) -> int:
     (schedule,) = schedule_campaigns([read_arguments(arguments)])
     if arguments.cfg:
-        print_config(schedule, keep_samples=True)
+        print_config(schedule)
         return 0
     if arguments.dry_run:
         list_trials([schedule], arguments.json)
