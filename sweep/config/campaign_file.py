@@ -31,6 +31,8 @@ from sweep.usercode.in_memory import ObjectNames
 _MAX_BYTES = 2**20
 # Hydra keeps a sweep's axes here.
 _HYDRA_AXES = "hydra.sweeper.params."
+# A list of settings. Each is read as keys under its place in the list.
+_STARTS = "tune.start"
 
 
 def read_campaign(path: str | Path, quick: bool = False) -> list[Grid]:
@@ -152,7 +154,10 @@ class _CampaignFile:
     def _settings(self, key: str, node: Node) -> Iterator[tuple[str, list[GivenValue]]]:
         if key.count(".") > MAX_NESTING:
             self._fail(node, f"keys nest over {MAX_NESTING} deep. Flatten them")
-        if isinstance(node, MappingNode) or not key:
+        if key == _STARTS and isinstance(node, SequenceNode):
+            for place, item in enumerate(node.value):
+                yield from self._settings(f"{key}.{place}", item)
+        elif isinstance(node, MappingNode) or not key:
             for name, value in self._entries(node):
                 yield from self._settings(f"{key}.{name}" if key else name, value)
         elif key != "hydra.mode":
@@ -263,7 +268,8 @@ class _CampaignFile:
 
 
 def _is_quoted_text(key: str, node: Node, is_item: bool) -> bool:
-    if not getattr(node, "style", None) or not is_open(key) or is_verbatim(key):
+    may_be_text = is_open(key) or key.startswith(f"{_STARTS}.")
+    if not getattr(node, "style", None) or not may_be_text or is_verbatim(key):
         return False
     # Python cannot write interval(0,1) without quotes.
     return (is_item and "${" not in node.value) or not is_expression(node.value)

@@ -74,10 +74,12 @@ class Domains:
         if len(keys) > 1:
             raise ValueError(f"{name} could be {' or '.join(keys)}. Write it in full")
         if not keys:
-            known = [key if "." in name else key.partition(".")[2] or key for key in self._defaults]
+            full = [key for key in self._defaults if not key.endswith(".digest")]
+            known = [key if "." in name else key.partition(".")[2] or key for key in full]
             is_value = any(each.value == name for given in self._given.values() for each in given)
             advice = f"For the text, write '{name}'" if is_value else suggest(name, known)
-            raise ValueError(f"there is no key {name}. {advice}")
+            given = " among those of the app that you set" if "app" in full else ""
+            raise ValueError(f"there is no key {name}{given}. {advice}")
         return keys[0]
 
     def target(self, name: str) -> str:

@@ -176,6 +176,8 @@ def test_a_printed_config_gives_the_same_trials(command, words):
 
 
 def test_a_tuning_runs_nothing_forbidden_and_its_printed_config_is_the_same_tuning(command):
+    start = "tune.start: [{optimiser: 'adam', low: 0.3, high: 0.4}]\n"
+    Path("study.yaml").write_text(STUDY + start)
     words = [*SPACE, "tune.budget=50", "tune.confirm=3", *HERE]
     Path("again.yaml").write_text(command("tune", *words, "--cfg", "job").out)
     first = command("tune", *words, "--json")
@@ -183,6 +185,7 @@ def test_a_tuning_runs_nothing_forbidden_and_its_printed_config_is_the_same_tuni
     # The function fails on a forbidden setting, and on a value for an inactive key.
     assert first.status == again.status == 0
     assert json.loads(first.out)["settings"] == json.loads(again.out)["settings"]
+    assert list(json.loads(again.out)["best"].values()) == [0.4, 0.3, "adam"]
 
 
 def test_a_winner_keeps_its_inactive_keys_inactive():
