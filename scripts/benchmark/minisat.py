@@ -56,7 +56,7 @@ def contest(folder: Path, name: str, seed: int) -> Contest:
     (folder / "times").write_text("")
     command = [sys.executable, "-m", "sweep", "tune", "scenario.txt", "tracking=none"]
     command += ["executor=serial", f"name={name} {seed}"]
-    winner = r"as a command line: (.*)"
+    winner = r"as a command line:\s(.*)"
     if name == "irace":
         command = ["Rscript", "-e", "irace::irace.cmdline(c('--scenario', 'scenario.txt'))"]
         winner = r"# Best configurations as commandlines.*\n\d+ (.*)"

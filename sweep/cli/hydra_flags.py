@@ -11,6 +11,7 @@ from sweep.config.printing import as_campaign
 from sweep.config.request import is_override, read_request
 from sweep.core.schedule import Schedule
 from sweep.support.errors import InputError
+from sweep.tuning.irace.campaign import with_scenario
 
 
 def read_arguments(arguments: Namespace, defaults: Sequence[str] = ()) -> list[Grid]:
@@ -26,7 +27,7 @@ def read_arguments(arguments: Namespace, defaults: Sequence[str] = ()) -> list[G
         if not file:
             raise InputError(f"no {name}.yaml in {' or '.join(places)}. Set --config-dir.")
         words.insert(0, str(file))
-    return read_request(words, defaults, folders=(folder,) if folder else ())
+    return read_request(with_scenario(words), defaults, folders=(folder,) if folder else ())
 
 
 def print_config(schedule: Schedule) -> None:

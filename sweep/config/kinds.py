@@ -7,7 +7,7 @@ from sweep.config.app import app_section
 from sweep.config.function import function_section
 from sweep.config.grid import GivenValue
 from sweep.config.groups import ConfigSection
-from sweep.config.program import program_section
+from sweep.config.target_runner import program_or_runner_section
 from sweep.core.task import Task
 from sweep.tasks.app import AppTask
 from sweep.tasks.function import FunctionTask
@@ -25,8 +25,8 @@ class Kind(NamedTuple):
 # By the key that chooses it. Without any of these keys, a trial is a search.
 KINDS = {
     "function": Kind(FunctionTask, function_section),
-    "program": Kind(ProgramTask, program_section),
     "app": Kind(AppTask, app_section),
+    "program": Kind(ProgramTask, program_or_runner_section),
 }
 
 

@@ -13,7 +13,7 @@ _USED = """
     parameterFile forbiddenFile configurationsFile digits execDir trainInstancesDir
     trainInstancesFile testInstancesDir testInstancesFile targetRunner targetRunnerLauncher
     targetRunnerLauncherArgs targetCmdline targetRunnerTimeout maxExperiments minExperiments maxTime
-    seed parallel deterministic boundMax boundPar
+    seed parallel deterministic boundMax boundPar targetRunnerRetries
 """
 # They steer only irace's own search, or its own output.
 _UNUSED = """
@@ -21,7 +21,7 @@ _UNUSED = """
     eachTest blockSize confidence budgetEstimation minMeasurableTime loadBalancing quiet debugLevel
     softRestart softRestartThreshold elitist elitistNewInstances elitistLimit postselection
     nbIterations mu nbExperimentsPerIteration minNbSurvival nbConfigurations cappingType
-    cappingAfterFirstTest boundType boundDigits boundAsTimeout targetRunnerRetries
+    cappingAfterFirstTest boundType boundDigits boundAsTimeout
 """
 # Each is refused if it is switched on.
 _UNSUPPORTED = {
