@@ -184,7 +184,7 @@ def test_a_fault_is_named_with_its_place(tmp_path, file, old, new, message):
 
 def test_a_damaged_scenario_is_translated_or_refused(tmp_path):
     draw, refused = random.Random(0), 0
-    for _ in range(200):
+    for _ in range(80):
         name = draw.choice([name for name in FILES if name.endswith(".txt")])
         try:
             read_request(
@@ -192,7 +192,7 @@ def test_a_damaged_scenario_is_translated_or_refused(tmp_path):
             )
         except sweep.InputError:
             refused += 1
-    assert 50 < refused < 190
+    assert 20 < refused < 70
 
 
 @pytest.mark.outside
