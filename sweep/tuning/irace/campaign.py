@@ -52,7 +52,7 @@ def translate(scenario: Scenario) -> Config:
     if tests := instance_folder(scenario, "test"):
         config["tune.test_instances"] = tests
     if starts := list(_starts(scenario, space)):
-        config["tune.start"] = dict(enumerate(starts, 1))
+        config["tune.start"] = starts
     config |= _budget(scenario) | _execution(scenario)
     if unused := scenario.unused():
         log.info(f"Unused, since they steer only irace's own search: {', '.join(unused)}.")
@@ -145,6 +145,7 @@ def _starts(scenario: Scenario, space: ParameterFile) -> Iterator[Config]:
             yield {
                 f"program.{names[name]}": escaped(value) if isinstance(value, str) else value
                 for name, value in values.items()
+                if len(space.parameters[name].choices) != 1
             }
 
 
