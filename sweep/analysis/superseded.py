@@ -63,7 +63,8 @@ def _naming_settings(section: str, settings: Mapping[str, Scalar]) -> dict[str, 
         keys = ("instances", *(f"{kind}.instance" for kind in OWN_TASKS))
         return {key: os.path.normpath(str(settings[key])) for key in keys if key in settings}
     if section == "files":
-        return {k: v for k, v in _within(["program"], settings).items() if isinstance(v, str)}
+        # Any of a program's values may be a part of a file's name.
+        return _within(["program"], settings)
     if section in ("function", "program"):
         return {key: value for key, value in own.items() if key == section or is_path(key)}
     if is_reference(own.get(section)):

@@ -4,16 +4,17 @@ import ast
 import os
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from sweep.core.keys import is_path
 from sweep.tasks.command import Command, Word
 from sweep.usercode.parcels import Parcel
 
 # Such as the start of `--config=solver.ini`.
-_BEFORE_A_PATH = re.compile(r"[\w.-]+=|@|")
+_BEFORE_A_PATH = re.compile(r"[\w.-]+=|-\w|@|")
 
 
 def with_files(command: Command, folder: Path) -> Command:
@@ -21,6 +22,24 @@ def with_files(command: Command, folder: Path) -> Command:
     first, *others = command.words
     words = [Word("", file=_program(first.text, folder)), *(_named(w, folder) for w in others)]
     return replace(command, words=tuple(words))
+
+
+def with_value_files(
+    command: Command, values: Mapping[str, object], home: str, of: Callable[[Path], Parcel]
+) -> Command:
+    """The same for the words that name a file once their values are in."""
+    plain = {name for name, value in values.items() if not isinstance(value, Parcel)}
+
+    def located(word: Word) -> Word:
+        if not word.names() or not plain.issuperset(word.names()):
+            return word
+        start, name = _split(Word(word.filled(values)))
+        # A choice such as `fast` stays a word, whatever files there are.
+        is_path_like = re.search(r"[./]", name) or any(is_path(f".{n}") for n in word.names())
+        file = file_in([home, "."], name) if is_path_like else None
+        return word._replace(text=start, file=of(file)) if file else word
+
+    return replace(command, words=tuple(map(located, command.words)))
 
 
 def names_files_in(command: Command, folder: str) -> bool:
@@ -64,7 +83,7 @@ def _named(word: Word, folder: Path) -> Word:
         if not word.names() and (file := file_in([folder], name)):
             return word._replace(text=start, file=_parcel(file))
     start, name = _split(word)
-    # A folder, or a file whose name a value completes, can only be pointed to.
+    # A folder can only be pointed to.
     top = name.removeprefix("./").partition("/")[0]
     if "/" in name and top not in ("", ".") and os.path.isdir(folder / top):  # noqa: PTH112
         return word._replace(text=f"{start}{folder.absolute()}/{name}")

@@ -6,9 +6,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from sweep.config.command_files import with_value_files
 from sweep.config.grid import Point
 from sweep.config.instances import instance_file
-from sweep.config.program import command_parcels, pattern_keys, value_files
+from sweep.config.program import command_parcels, pattern_keys
 from sweep.core.trial import Cell, Scalar
 from sweep.support.files import digest
 from sweep.tasks.program import ProgramTask
@@ -36,14 +37,18 @@ class Completer:
     ) -> Cell:
         options, limit = section("problem"), section("executor").time_limit
         metric = section("judging").metric or ("tune.metric" in point and section("tune").metric)
-        files = value_files(task, point, self._parcel)
-        task = replace(task, values={**task.values, **files})
+        fixed = command_parcels(task.command)
+        command = with_value_files(
+            task.command, task.values, options.program_path or ".", self._parcel
+        )
+        files = [parcel for parcel in command_parcels(command) if parcel not in fixed]
+        task = replace(task, command=command)
         task = options.complete(task, pattern_keys(point), metric or None, limit)
-        parcels = (*cell.parcels, *command_parcels(task.command), *files.values())
+        parcels = (*cell.parcels, *fixed, *files)
         limits: dict[str, Scalar] = {"executor.time_limit": limit} if task.penalty else {}
         cell = replace(cell, task=task, parcels=parcels, settings=cell.settings | limits)
         if files:
-            cell = _with_digest(cell, "files", *(each.digest for each in files.values()))
+            cell = _with_digest(cell, "files", *(each.digest for each in files))
         # Trials that were read or charged in another way are of an earlier version too.
         reading = repr((task.patterns, task.exit_codes, task.penalty and tuple(task.penalty)))
         return _with_digest(cell, "program", str(cell.settings["program.digest"]), reading)

@@ -1,7 +1,7 @@
 """A program's placeholders as keys of the config, and the keys that say how to read its runs."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -9,8 +9,8 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, Field, create_model, field_validator
 
-from sweep.config.command_files import file_in, names_files_in, with_files
-from sweep.config.grid import GivenValue, Grid, Point, axis
+from sweep.config.command_files import names_files_in, with_files
+from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.groups import ConfigSection
 from sweep.config.instances import InstanceSet
 from sweep.config.parameters import Parameters, field_name, parameter_name
@@ -105,24 +105,6 @@ def program_section(given: GivenValue, keys: Collection[str]) -> ConfigSection:
 
 def command_parcels(command: Command) -> list[Parcel]:
     return [word.file for word in command.words if isinstance(word.file, Parcel)]
-
-
-def value_files(task: ProgramTask, point: Point, of: Callable[[Path], Parcel]) -> dict[str, Parcel]:
-    """By placeholder, the values that are the names of files."""
-    home = show(point["program_path"].value) if "program_path" in point else "."
-    # Within a word, a value is only a part of a name.
-    whole = {
-        name
-        for word in task.command.words
-        for name in word.names()
-        if re.fullmatch(r"([\w.-]+=|-\w|@)?\{[^{}]+\}", word.text)
-    }
-    found = {
-        name: file_in([home, "."], value)
-        for name, value in task.values.items()
-        if name in whole and isinstance(value, str) and re.search(r"[./]", value)
-    }
-    return {name: of(path) for name, path in found.items() if path}
 
 
 def with_program_path(grid: Grid) -> Grid:

@@ -40,7 +40,7 @@ class Penalty(NamedTuple):
 @dataclass(frozen=True)
 class ProgramTask(Task[None]):
     command: Command
-    # By placeholder. A file is a `Parcel`.
+    # By placeholder. An instance's file is a `Parcel`.
     values: Mapping[str, object]
     patterns: Mapping[str, str] = field(default_factory=dict)
     exit_codes: tuple[int, ...] = (0,)
@@ -54,8 +54,7 @@ class ProgramTask(Task[None]):
 
     def command_line(self) -> str:
         """This setting's command, for any instance and seed."""
-        values = {name: getattr(value, "origin", value) for name, value in self.values.items()}
-        values |= {"instance": "{instance}", "seed": "{seed}"}
+        values = {**self.values, "instance": "{instance}", "seed": "{seed}"}
         words = [word.filled(values) + _as_typed(word.file) for word in self.command.words]
         text = self.command.as_text(words)
         return text.replace("'{instance}'", "{instance}").replace("'{seed}'", "{seed}")

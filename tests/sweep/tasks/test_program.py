@@ -150,15 +150,17 @@ def test_under_another_metric_a_late_run_fails_and_the_limit_is_not_in_the_id():
 
 def test_every_file_that_it_names_is_in_the_id():
     files = {"s.py": "import near", "near.py": "", "a.ini": "", "b.ini": "", "in.dat": "4"}
-    words = ["program=cat s.py --with=a.ini {more} < in.dat", "program.more=b.ini"]
+    files["sets/3.ini"] = ""
+    words = ["program=cat s.py --with=a.ini {more} sets/{n}.ini < in.dat"]
+    words += ["program.more=b.ini", "program.n=3"]
     for name, text in files.items():
         write(name, text)
     seen = set(ids(*words))
     for name, text in files.items():
         write(name, text + "\n")
         seen.update(ids(*words))
-    assert len(seen) == 6
-    assert run("program=cat < in.dat")[0]["fitness"] == 4
+    assert len(seen) == 7
+    assert run("program=cat sets/{n}.ini - < in.dat", "program.n=3")[0]["fitness"] == 4
 
 
 @pytest.mark.parametrize("task", ["program=cat {instance}", "function=reader.read"])
