@@ -172,6 +172,7 @@ def test_editing_an_instance_reruns_only_its_trials(task):
     write("set/a", "30")
     second = run(task, "instances=set")
     assert second[0]["fitness"] == 30 and second[1] == first[1]
+    assert run(task, "instances=set", f"{task.partition('=')[0]}.instance=a") == second[:1]
     stored = {row["fitness"]: row["superseded"] for row in sweep.load("default").to_pylist()}
     assert stored == {1: True, 2: False, 30: False}
     shutil.move("set", "moved")
