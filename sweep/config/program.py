@@ -14,6 +14,7 @@ from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.groups import ConfigSection
 from sweep.config.instances import InstanceSet
 from sweep.config.parameters import Parameters, field_name, parameter_name
+from sweep.core.result import RETURNED
 from sweep.core.trial import show
 from sweep.support.files import digest
 from sweep.tasks.command import Command
@@ -60,7 +61,7 @@ class ProgramOptions(InstanceSet):
         """`patterns` are the keys in the user's order. The first is the metric by default."""
         given = {key.removeprefix(_PARSE): getattr(self, key) for key in patterns}
         given = {name: pattern for name, pattern in given.items() if pattern is not None}
-        metric = metric or next(iter(given), None)
+        metric = metric.removeprefix(RETURNED) if metric else next(iter(given), None)
         is_time = self.timeout_penalty or _TIME.fullmatch(metric or "")
         factor = self.timeout_penalty or _USUAL_PENALTY
         if self.timeout_penalty and not (metric and limit):

@@ -139,6 +139,8 @@ def test_a_late_run_costs_ten_times_the_limit(metric, column):
     words = ["program=sleep {s}", "program.s=100", f"metric={metric}"]
     (row,) = run(*words, "executor.time_limit=0.1")
     assert (row["status"], row[column], row["timed_out"]) == ("finished", 1, 1)
+    # A winner's file names the metric by its column.
+    assert ids(*words, f"metric={column}", "executor.time_limit=0.1") == [row["trial"]]
     assert ids(*words, "executor.time_limit=0.2") != [row["trial"]]
 
 
@@ -199,7 +201,7 @@ def check_recipe(command, *executor):
         assert ended.status == 0, ended.err
     Path("elsewhere").mkdir()
     with chdir("elsewhere"):
-        again = sweep.run("../sweeps/tuned/winner.yaml", *executor).to_pylist()
+        again = sweep.run("../sweeps/tuned/winner.yaml", *LOCAL).to_pylist()
     assert [row["profit"] > 100 for row in again] == [True] * 3
     assert {row["cell"] for row in again} < set(sweep.load("tuned")["cell"].to_pylist())
 
