@@ -65,6 +65,9 @@ def _naming_settings(section: str, settings: Mapping[str, Scalar]) -> dict[str, 
     if section == "files":
         # Any of a program's values may be a part of a file's name.
         return _within(["program"], settings)
+    if section == "app":
+        naming = (section, "app.part.digest")
+        return {key: value for key, value in own.items() if key in naming or is_path(key)}
     if section in ("function", "program"):
         return {key: value for key, value in own.items() if key == section or is_path(key)}
     if is_reference(own.get(section)):

@@ -21,7 +21,7 @@ from sweep.config.values import (
     read_text,
     split_at_commas,
 )
-from sweep.core.keys import is_path
+from sweep.core.keys import is_path, with_addition_marked
 from sweep.core.trial import Scalar
 from sweep.core.values import ListValue, Unresolved
 from sweep.support.errors import InputError
@@ -276,4 +276,4 @@ def _is_quoted_text(key: str, node: Node, is_item: bool) -> bool:
 
 
 def _own_key(key: str) -> str:
-    return key.removeprefix(_HYDRA_AXES).lstrip("+")
+    return with_addition_marked(key.removeprefix(_HYDRA_AXES)).lstrip("+")

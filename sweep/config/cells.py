@@ -62,7 +62,12 @@ class CellMaker:
             has_users_code=problem.has_users_code or algorithm.has_users_code,
         )
         cell = self._completer.complete(cell, point, lambda name: self.validate(name, point).value)
-        notes = (*problem.notes, *_unbound_budget(algorithm, point), *program_notes(cell))
+        notes = (
+            *problem.notes,
+            *algorithm.notes,
+            *_unbound_budget(algorithm, point),
+            *program_notes(cell),
+        )
         unused = problem.unused | algorithm.unused
         return MadeCell(cell, replication.replicates, replication.runs, notes, unused)
 

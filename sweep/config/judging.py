@@ -5,10 +5,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from engine.core.spelling import suggest
-from sweep.config.grid import Grid, axis
-from sweep.config.instances import instance_key, with_given_instances
+from sweep.config.grid import Grid
+from sweep.config.instances import instance_key
 from sweep.config.kinds import task_kind
-from sweep.config.program import with_program_path
 from sweep.core.goal import DeclaredGoal, KeyRoles
 from sweep.core.options import Judging, Tuning
 from sweep.core.trial import Cell, Trial, show
@@ -33,20 +32,6 @@ def _agreed(key: str, one: str | None, other: str | None, letters: int | None = 
     if one and other and one[:letters] != other[:letters]:
         raise InputError(f"{key}={one} and tune.{key}={other} are the same setting. Keep one.")
     return one or other
-
-
-def with_joined_instance_keys(grid: Grid) -> Grid:
-    """The last step of reading a request. It also lists the instances, and locates a program."""
-    grid = _joined(_joined(grid, "instance_keys"), "exit_codes")
-    return with_program_path(with_given_instances(grid))
-
-
-def _joined(grid: Grid, key: str) -> Grid:
-    """A list of its values is one value, and no axis."""
-    if len(given := grid.values(key)) < 2:
-        return grid
-    joined = given[0]._replace(value="+".join(show(each.value) for each in given), is_listed=False)
-    return grid | Grid((axis({key: [joined]}),))
 
 
 def key_roles(grids: Sequence[Grid]) -> KeyRoles:

@@ -10,17 +10,20 @@ from engine.core.spelling import suggest
 from sweep.config.campaign_file import read_campaign, read_dict
 from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.groups import CONF, groups
-from sweep.config.judging import with_joined_instance_keys
+from sweep.config.instances import with_given_instances
 from sweep.config.own_options import with_own_options
+from sweep.config.program import with_program_path
 from sweep.config.rounding import parse_rounded
 from sweep.config.rule_text import is_rule, typed_rule
 from sweep.config.space import Space
 from sweep.config.values import MAX_CELLS, is_listed
+from sweep.core.keys import with_addition_marked
+from sweep.core.trial import show
 from sweep.support.errors import InputError
 from sweep.usercode.in_memory import ObjectNames
 
 Argument = str | os.PathLike[str] | Mapping[str, Any]
-_OVERRIDE = re.compile(r"\+{0,2}([\w.-]+|hydra/[\w/]+)=(.*)", re.DOTALL)
+_OVERRIDE = re.compile(r"\+{0,2}([\w.-]+|hydra/[\w/]+|app\.\+?[\w./@-]+)=(.*)", re.DOTALL)
 _REMOVAL = re.compile(r"~([\w.-]+)(=.*)?", re.DOTALL)
 
 
@@ -35,7 +38,7 @@ def parse_overrides(arguments: Sequence[str]) -> Grid:
         if removal := _REMOVAL.fullmatch(argument):
             grid = _removed(grid, [removal[1]])
             continue
-        found = _OVERRIDE.fullmatch(argument)
+        found = _OVERRIDE.fullmatch(with_addition_marked(argument))
         if not found or not found[2]:
             raise InputError(
                 f"'{argument}' is not an override. Write key=value or key=a,b without spaces, "
@@ -100,7 +103,21 @@ def read_request(
             f"the grid has {size:,} cells, over the limit of {MAX_CELLS:,}. "
             "Shorten an axis, or split the campaign."
         )
-    return [with_joined_instance_keys(lowest | grid) for grid in grids]
+    return [_completed(lowest | grid) for grid in grids]
+
+
+def _completed(grid: Grid) -> Grid:
+    """With its instances listed, and its program located."""
+    grid = _joined(_joined(grid, "instance_keys"), "exit_codes")
+    return with_program_path(with_given_instances(grid))
+
+
+def _joined(grid: Grid, key: str) -> Grid:
+    """A list of its values is one value, and no axis."""
+    if len(given := grid.values(key)) < 2:
+        return grid
+    joined = given[0]._replace(value="+".join(show(each.value) for each in given), is_listed=False)
+    return grid | Grid((axis({key: [joined]}),))
 
 
 def _removed(grid: Grid, keys: Sequence[str]) -> Grid:

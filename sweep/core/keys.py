@@ -20,3 +20,8 @@ def is_path(key: str) -> bool:
 def is_text(key: str) -> bool:
     """Whether a key's value is the user's own text, which no grammar should reinterpret."""
     return is_path(key) or bool(_TEXT.fullmatch(key))
+
+
+def with_addition_marked(key: str) -> str:
+    """`+app.key` becomes `app.+key`: only an app tells a new key from a mistyped one."""
+    return re.sub(r"\A\++app\.", "app.+", key)

@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.algorithms.ga.operators.registry import OPERATORS
 from sweep.config.documents import to_yaml
+from sweep.config.printing import inactive_keys
 from sweep.core.keys import is_path
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell
@@ -45,7 +46,7 @@ def write_winner(cells: Sequence[Cell], schedule: Schedule, path: Path) -> None:
     config |= {
         k: v for k, v in instances[0].items() if all(each.get(k, ...) == v for each in instances)
     }
-    config |= _judging(schedule)
+    config |= inactive_keys(cells, schedule) | _judging(schedule)
     if len(instances) > 1:
         config["grids"] = [{k: v for k, v in each.items() if k not in config} for each in instances]
     with atomically(path) as file:

@@ -46,7 +46,9 @@ def main(arguments: Namespace) -> int:
             commands=" ".join(arguments.flags_by_command),
             flags="\n".join(flags),
             options=" ".join(options),
-            keys=" ".join(f"{key}=" for key in ["experiment", *OWN_TASKS, *all_keys()]),
+            keys=" ".join(
+                f"{key}=" for key in ["experiment", *OWN_TASKS, "instances", *all_keys()]
+            ),
         )
     )
     return 0

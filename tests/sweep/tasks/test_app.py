@@ -120,8 +120,8 @@ def test_the_app_sees_what_it_sees_under_hydra():
     theirs = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     theirs = json.loads(theirs.splitlines()[-1])
     handlers = list(logging.root.handlers)
-    ours = ["app.trial=fast", "app.server.db=full", *(f"app.{word}" for word in words[2:5])]
-    (row,) = run(APP, *ours, {"app.+new.a": "b"})
+    ours = ["app.trial=fast", "app.server/db=full", *(f"app.{word}" for word in words[2:5])]
+    (row,) = run(APP, *ours, "+app.new.a=b")
     assert row["loss"] == theirs["loss"] == 1
     assert [row[name] for name in ("config", "folder_name")] == [
         theirs["config"],
@@ -146,6 +146,13 @@ def test_an_edit_runs_again_and_supersedes_only_what_it_affects():
     assert sorted(row["loss"] for row in run(*words) if not row["superseded"]) == [-20, -2, 7]
 
 
+def test_an_edit_also_supersedes_values_that_do_not_run_again():
+    run(APP, "app.optim.lr=1")
+    write("conf/model/small.yaml", "_target_: nets.Net\nwidth: 3\n")
+    found = {row["loss"]: row["superseded"] for row in run(APP, "app.optim.lr=2")}
+    assert found == {2: True, 6: False}
+
+
 def test_the_id_follows_the_script_and_the_environment_but_not_the_clock(monkeypatch):
     first = ids(APP)
     assert ids(f"app={Path.cwd()}/src/my-train.py") == first
@@ -160,6 +167,8 @@ def test_replicates_get_paired_seeds_unless_the_user_sets_one():
     for row in run(APP, "app.data=a,b", "replicates=2", "instance_keys=app.data"):
         seeds.setdefault(row["replicate"], set()).add(json.loads(row["config"])["seed"])
     assert len(seeds[0]) == len(seeds[1]) == 1 and seeds[0] != seeds[1]
+    assert "give app.seed" in schedule_campaign([APP]).notes[0]
+    assert not schedule_campaign([APP, "app.seed=1"]).notes
 
 
 def test_each_instance_fills_the_key_instance():
