@@ -10,7 +10,7 @@ from engine.core.arrays import Floats
 from sweep.config.cells import CellMaker, check_solvable
 from sweep.config.grid import Grid, Point
 from sweep.config.rule_text import is_rule
-from sweep.config.space import Space
+from sweep.config.space import Dimension, Space
 from sweep.core.keys import OWN_TASKS
 from sweep.core.trial import Cell, Scalar, describe
 from sweep.core.values import Interval
@@ -46,7 +46,9 @@ class Candidates:
         self._activity: dict[tuple[int, ...], Floats] = {}
         # The choices of each dimension, or 0 for an interval.
         self.sizes = np.array([0 if each.interval else len(each.axis) for each in space.dimensions])
-        self.dimension_of = np.repeat(np.arange(len(self.sizes)), np.maximum(self.sizes, 1))
+        self._ranks = list(map(_ranks, space.dimensions))
+        columns = np.where([len(each) > 0 for each in self._ranks], 1, np.maximum(self.sizes, 1))
+        self.dimension_of = np.repeat(np.arange(len(self.sizes)), columns)
 
     def add(self, shares: Floats, point: Point | None = None) -> int | None:
         """Its number, or None if it is invalid. `point` stands in for the space's own values."""
@@ -110,11 +112,13 @@ class Candidates:
         columns = []
         for place, dimension in enumerate(self.space.dimensions):
             column = shares[:, place]
-            if not (interval := dimension.interval):
+            if len(self._ranks[place]):
+                column = self._ranks[place][picks[:, place]]
+            elif not (interval := dimension.interval):
                 chosen = picks[:, place, None] == np.arange(self.sizes[place])
                 columns.append(chosen * active[:, place, None] / 2**0.5)
                 continue
-            if interval.is_whole:
+            elif interval.is_whole:
                 column = _of_whole_numbers(interval, column)
             columns.append(np.where(active[:, place], column, 0.5)[:, None])
         return np.hstack(columns)
@@ -129,6 +133,14 @@ class Candidates:
                 keys = (dimension.key for dimension in self.space.dimensions)
                 self._activity[picks] = np.array([float(key in made.cell.settings) for key in keys])
         return self._activity[picks]
+
+
+def _ranks(dimension: Dimension) -> Floats:
+    """From 0 to 1 for choices that are numbers, since neighbours score alike. Else it is empty."""
+    values = [point[dimension.key].value for point in dimension.axis]
+    if len(values) < 4 or any(type(value) not in (int, float) for value in values):
+        return np.empty(0)
+    return np.asarray(np.array(values).argsort().argsort() / (len(values) - 1))
 
 
 def _of_whole_numbers(interval: Interval, shares: Floats) -> Floats:

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
 from scipy.special import xlogy
 
 from engine.core.arrays import Floats
 
 Flags = NDArray[np.bool_]
-_MOST_HAZARDS = 3
+_MOST_HAZARDS, _NEIGHBOURS = 3, 20
 # A hazard has this share of failures or more, and so many times the share outside it.
 _LEAST_RATE, _LEAST_RATIO = 0.05, 5
 # The chance that its margin still ends within it.
@@ -32,6 +33,23 @@ class Hazard(NamedTuple):
 
     def covers(self, features: Floats, share_of_margin: float = 1.0) -> Flags:
         return self.sign * features[:, self.column] >= self.edge - share_of_margin * self.margin
+
+
+def fails_by_chance(features: Floats, failed: Flags) -> bool:
+    """Whether failures lie among trials that pass, and not in a region of their own."""
+    distances = cdist(features[failed], features)
+    if (distances[:, ~failed] == 0).any():
+        return True
+    neighbours = distances.argsort(axis=1, kind="stable")[:, 1:4]
+    return bool(failed.sum() >= 4 and failed[neighbours].mean() < 1 / 3)
+
+
+def near_failures(places: Floats, features: Floats, failed: Flags) -> Flags:
+    """For each place, whether one of the trials around it has failed."""
+    count = min(_NEIGHBOURS, len(failed) // 4)
+    distances = cdist(places, features)
+    nearest_failure = distances[:, failed].min(axis=1, keepdims=True)
+    return np.asarray((distances < nearest_failure).sum(axis=1) < count)
 
 
 def find_hazards(features: Floats, failed: Flags) -> list[Hazard]:

@@ -28,6 +28,8 @@ class Proposer:
             usable = self._candidates.space.allowed(places)
             if (safe := usable & ~in_hazard(self.hazards, features, 0.7)).any():
                 usable = safe
+            if self._is_choice.all():
+                usable &= np.isin(range(len(places)), np.unique(features, True, axis=0)[1])
             features = np.vstack([pending, features[usable]])
             rows = self._model.promising(features, len(pending), min(count, usable.sum()), optimism)
             return np.asarray(places[usable][np.array(rows, dtype=int) - len(pending)])

@@ -10,6 +10,7 @@ import numpy as np
 from engine.core.arrays import Floats, Integers
 from sweep.analysis.friedman import mean_ranks, worse_than
 from sweep.core.options import Tuning
+from sweep.tuning.hazards import Flags
 
 # From settings and replicates to a table of (replicate, instance) × setting.
 Measure = Callable[[Sequence[int], range], Floats]
@@ -23,17 +24,20 @@ _PROBATION = 25
 
 
 class _Ledger:
-    """A `Measure` that counts each setting's trials, and its failures where another passed."""
+    """A `Measure` that counts each setting's trials, and its failures on solvable instances."""
 
     def __init__(self, settings: int, measure: Measure) -> None:
         self._measure = measure
+        self._solvable: Flags | None = None
         self.trials, self.failures = np.zeros((2, settings), int)
 
     def __call__(self, settings: Sequence[int], replicates: range) -> Floats:
         fitness = self._measure(settings, replicates)
         failed = ~np.isfinite(fitness)
-        if len(settings) > 1:
-            failed &= ~failed.all(axis=1, keepdims=True)
+        if self._solvable is None:
+            # The first call has every setting.
+            self._solvable = ~failed.reshape(len(replicates), -1, len(settings)).all(axis=(0, 2))
+        failed &= np.tile(self._solvable, len(replicates))[:, None]
         self.trials[list(settings)] += len(fitness)
         self.failures[list(settings)] += failed.sum(axis=0)
         return fitness

@@ -16,7 +16,7 @@ from sweep.support.errors import InputError
 from sweep.tuning.blocks import Blocks
 from sweep.tuning.budget import Budget
 from sweep.tuning.candidates import Candidates
-from sweep.tuning.hazards import find_hazards, in_hazard
+from sweep.tuning.hazards import Flags, fails_by_chance, find_hazards, in_hazard, near_failures
 from sweep.tuning.proposals import Proposer
 from sweep.tuning.surrogate import Observations, Surrogate
 
@@ -60,6 +60,7 @@ class SpaceSearch:
         self.finalists: list[int] = []
         # After each step: the requests that had a score, and the setting that led.
         self.leaders: list[tuple[int, int]] = []
+        self._risks: dict[int, int] = {}
         self._features = np.empty((0, len(candidates.dimension_of)))
         self._block, self._in_block, self._learned_from, self._inherited = 0, 0, 0, 0
 
@@ -92,8 +93,7 @@ class SpaceSearch:
         final = self.on_next_blocks(self.finalists, self.budget.final)
         yield Step(final, final)
         self._observe(final)
-        failed = {each.setting for each, score in self.scores.items() if score == -np.inf}
-        self.ranking.sort(key=lambda each: (each not in self.finalists, each in failed))
+        self.ranking.sort(key=lambda each: (self._risks.get(each, 0), each not in self.finalists))
         self.leaders[-1] = len(self.scores), self.ranking[0]
 
     def on_next_blocks(self, settings: Iterable[int], count: int) -> list[Request]:
@@ -188,7 +188,7 @@ class SpaceSearch:
         self.scores = dict(zip(known, comparable.tolist(), strict=True))
         settings, blocks, scores = self.adjusted_scores()
         recent = len(scores) if self.blocks.is_exact else len(scores) // 4
-        values = softened(scores, recent=max(4 * self.budget.block, recent))
+        values = softened(scores, recent=max(4 * self.budget.block, recent, 60))
         seen = Observations(self._features_of(settings), blocks, values)
         if len(values) >= (1.1 if len(values) < 100 else 1.3) * self._learned_from:
             self.model.learn(seen.take(_thinned(len(values), _MOST_LEARNED)))
@@ -198,20 +198,25 @@ class SpaceSearch:
         if self.blocks.is_exact:
             self.ranking = settings[np.argsort(-comparable, kind="stable")].tolist()
         else:
-            self._rank(np.unique([*settings[rows], *self.ranking[:_PARENTS]]), settings, comparable)
+            tried = np.unique([*settings[rows], *self.ranking[:_PARENTS]])
+            self._rank(tried, settings, blocks, np.isfinite(comparable))
         self.leaders.append((len(values), self.ranking[0]))
 
-    def _rank(self, tried: Integers, settings: Integers, scores: Floats) -> None:
+    def _rank(self, tried: Integers, settings: Integers, blocks: Integers, passed: Flags) -> None:
         """By the model's mean, but what is likely to fail comes last."""
-        failed = ~np.isfinite(scores)
-        passes, failures = np.bincount(settings, ~failed), np.bincount(settings, failed)
-        # Where a setting either always fails or never, the model's mean is enough.
-        if (passes * failures).any():
-            self._proposer.hazards = find_hazards(self._features_of(settings), failed)
-        features = self._features_of(tried)
-        is_risky = in_hazard(self._proposer.hazards, features)
-        order = np.lexsort((-self.model.mean(features), is_risky, passes[tried] == 0))
-        self.ranking = tried[order].tolist()
+        places, risks = self._features_of(tried), np.zeros(len(tried), int)
+        # An instance on which all fail says nothing of where it is safe.
+        is_telling = (np.bincount(blocks, passed)[blocks] > 0) | (self.blocks.in_round == 1)
+        rows = np.flatnonzero(is_telling)[-_MOST_CONDITIONED:]
+        features, failed = self._features_of(settings[rows]), ~passed[rows]
+        self._proposer.hazards = []
+        if failed.any() and not failed.all() and fails_by_chance(features, failed):
+            self._proposer.hazards = find_hazards(features, failed)
+            risks += in_hazard(self._proposer.hazards, places)
+            risks += near_failures(places, features, failed)
+        risks[np.bincount(settings, passed)[tried] == 0] = 3
+        self._risks = dict(zip(tried.tolist(), risks.tolist(), strict=True))
+        self.ranking = tried[np.lexsort((-self.model.mean(places), risks))].tolist()
 
     def _features_of(self, settings: Sequence[int] | Integers) -> Floats:
         if new := self.candidates.settings[len(self._features) :]:

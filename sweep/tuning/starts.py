@@ -35,7 +35,7 @@ def split_starts(grid: Grid) -> tuple[Grid, list[Point]]:
         given, *others = grid.values(key)
         place, _, name = key.removeprefix(_LISTED).partition(".")
         if others or not name:
-            raise given.error(key, "tune.start is a list of settings, with one value for each key")
+            raise given.error(key, "tune.start is one file, or a list of settings such as [{x: 1}]")
         listed.setdefault(place, {})[name] = given
     starts = list(listed.values())
     tuned = {key for axis in grid.axes for key in axis[0]}
