@@ -120,7 +120,10 @@ def _difference(runs: list[_Run]) -> tuple[int, str]:
     if min(map(len, shares)) > len(shares):
         units = dict(averaged(shares))
     (test,) = contrasts([units])
-    return test.sign, f". With every instance counted alike, they differ by {test.difference}%"
+    return (
+        test.sign,
+        f". With instances counted alike, they differ by {test.difference}% of their mean",
+    )
 
 
 def _table(name: str, data: Dataset, comparison: Comparison, note: str) -> Table:

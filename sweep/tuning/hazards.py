@@ -17,9 +17,10 @@ from engine.core.arrays import Floats
 Flags = NDArray[np.bool_]
 _MOST_HAZARDS, _NEIGHBOURS = 3, 20
 # A hazard has this share of failures or more, and so many times the share outside it.
-_LEAST_RATE, _LEAST_RATIO = 0.05, 5
+_LEAST_RATE, _LEAST_RATIO = 0.03, 10
 # The chance that its margin still ends within it.
 _DOUBT = 0.01
+_POOR_SHARE = 0.15
 
 
 class Hazard(NamedTuple):
@@ -42,6 +43,16 @@ def fails_by_chance(features: Floats, failed: Flags) -> bool:
         return True
     neighbours = distances.argsort(axis=1, kind="stable")[:, 1:4]
     return bool(failed.sum() >= 4 and failed[neighbours].mean() < 1 / 3)
+
+
+def fails_anywhere(features: Floats, failed: Flags, values: Floats) -> bool:
+    """Whether trials also fail among the poorest settings, so that no retreat would help.
+
+    `values` are the scores of those that passed. A failure is put with the nearest of them.
+    """
+    nearest = cdist(features[failed], features[~failed]).argmin(axis=1)
+    poor = np.quantile(values, _POOR_SHARE)
+    return bool((values[nearest] <= poor).sum() >= max(2, _POOR_SHARE * failed.sum() / 2))
 
 
 def near_failures(places: Floats, features: Floats, failed: Flags) -> Flags:

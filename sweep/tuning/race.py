@@ -36,7 +36,7 @@ class _Ledger:
         failed = ~np.isfinite(fitness)
         if self._solvable is None:
             # The first call has every setting.
-            self._solvable = ~failed.reshape(len(replicates), -1, len(settings)).all(axis=(0, 2))
+            self._solvable = (~failed).reshape(len(replicates), -1, len(settings)).sum((0, 2)) > 0
         failed &= np.tile(self._solvable, len(replicates))[:, None]
         self.trials[list(settings)] += len(fitness)
         self.failures[list(settings)] += failed.sum(axis=0)

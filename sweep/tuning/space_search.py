@@ -16,7 +16,14 @@ from sweep.support.errors import InputError
 from sweep.tuning.blocks import Blocks
 from sweep.tuning.budget import Budget
 from sweep.tuning.candidates import Candidates
-from sweep.tuning.hazards import Flags, fails_by_chance, find_hazards, in_hazard, near_failures
+from sweep.tuning.hazards import (
+    Flags,
+    fails_anywhere,
+    fails_by_chance,
+    find_hazards,
+    in_hazard,
+    near_failures,
+)
 from sweep.tuning.proposals import Proposer
 from sweep.tuning.surrogate import Observations, Surrogate
 
@@ -211,9 +218,11 @@ class SpaceSearch:
         features, failed = self._features_of(settings[rows]), ~passed[rows]
         self._proposer.hazards = []
         if failed.any() and not failed.all() and fails_by_chance(features, failed):
-            self._proposer.hazards = find_hazards(features, failed)
-            risks += in_hazard(self._proposer.hazards, places)
-            risks += near_failures(places, features, failed)
+            values = self.adjusted_scores()[2][rows][~failed]
+            if not fails_anywhere(features, failed, values):
+                self._proposer.hazards = find_hazards(features, failed)
+                risks += in_hazard(self._proposer.hazards, places)
+                risks += near_failures(places, features, failed)
         risks[np.bincount(settings, passed)[tried] == 0] = 3
         self._risks = dict(zip(tried.tolist(), risks.tolist(), strict=True))
         self.ranking = tried[np.lexsort((-self.model.mean(places), risks))].tolist()

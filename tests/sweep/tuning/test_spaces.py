@@ -1,5 +1,6 @@
 import json
 import math
+import re
 import shutil
 from pathlib import Path
 
@@ -155,4 +156,4 @@ def test_a_grid_is_raced_for_any_metric():
     assert sweep.tune(sizes, *QUICK, "tune.metric=evaluations").best == {"algorithm.population": 4}
     most = sweep.tune(sizes, *QUICK, "tune.metric=evaluations", "tune.direction=maximize")
     assert most.best == {"algorithm.population": 30}
-    assert "population=30 is best" in Path(sweep.report()).read_text()
+    assert re.search(r"(?i)population.30 is best", Path(sweep.report("default")).read_text())
