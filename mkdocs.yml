@@ -17,6 +17,7 @@ nav:
       - Tuning: tuning.md
       - Hydra apps: hydra.md
       - Programs and instances: programs.md
+      - irace's scenarios: irace.md
       - Clusters: clusters.md
       - Extending: extending.md
   - Models:

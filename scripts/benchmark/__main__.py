@@ -35,6 +35,7 @@ BENCHMARKS = [
     "verdicts",
     "tuning",
     "functions",
+    "minisat",
 ]
 
 

@@ -209,3 +209,19 @@ def test_minisat_is_tuned_on_ray_as_in_one_process(tmp_path, file):
     assert on_ray.trials.select(columns).to_pylist() == serial.trials.select(columns).to_pylist()
     assert set(on_ray.trials["status"].to_pylist()) == {"finished"}
     assert on_ray.best == serial.best
+
+
+@pytest.mark.outside
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs r-cran-irace")
+def test_the_scenarios_that_come_with_irace():
+    where = 'cat(system.file("examples", package = "irace"))'
+    folder = shutil.copytree(subprocess.check_output(["Rscript", "-e", where], text=True), "own")
+    trivial = Path(folder, "target-runner-python/trivial/scenario.txt")
+    best = sweep.tune(trivial, "tune.budget=60", "tracking=none").best
+    # Its cost is param1, from 1 to 100, or else param2, from 200 to 300.
+    assert best.keys() == {"program.ptype", "program.param1"}
+    assert best["program.param1"] < 10
+    with pytest.raises(sweep.InputError, match=r"line \d+: targetEvaluator is not supported"):
+        sweep.tune(Path(folder, "moaco/scenario.txt"))
+    with pytest.raises(sweep.InputError, match=r"line \d+: R code is not supported"):
+        sweep.tune(next(Path(folder).glob("matlab*/scenario.txt")))
