@@ -5,20 +5,21 @@ import math
 import os
 import shlex
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Self
 
 import numpy as np
+from typing_extensions import override
 
 from sweep.core.task import Output, Turn
 from sweep.support.files import digest
-from sweep.tasks.command import Word, as_word
-from sweep.tasks.current import current_trial, seed_of
+from sweep.tasks.command import Command, Word, as_word
+from sweep.tasks.current import seed_of
 from sweep.tasks.function import output_of
-from sweep.tasks.launch import OUTPUTS, Ended, launch
-from sweep.tasks.printed import last_lines, shorten_outputs
+from sweep.tasks.launch import OUTPUTS, Ended
 from sweep.tasks.program import ProgramFailed, ProgramTask
 from sweep.usercode.parcels import Parcel, files_under, local
 
@@ -61,16 +62,14 @@ class TargetRunnerTask(ProgramTask):
         marks = self._marks(max(seed_of(turn.streams), 1))
         words = [part for word in self.command.words for part in self._parts(word, marks)]
         start = ["/bin/sh", "-c", _IN_FOLDER, self.exec_dir] if self.exec_dir else []
-        folder, cause = current_trial().folder, ""
-        for _ in range(1 + self.retries):
-            try:
-                ended = launch([*start, *words], os.devnull, folder, turn.time_limit)
-                return self._answer(ended, folder)
-            except ValueError as error:
-                cause = str(error)
-            finally:
-                shorten_outputs(folder)
-        raise ProgramFailed(f"{cause}.\nCommand: {shlex.join(words)}\n{last_lines(folder)}")
+        # Each word goes as a value, in which nothing is taken for a placeholder.
+        values = {f"word{place}": word for place, word in enumerate([*start, *words])}
+        command = Command(tuple(Word(f"{{{name}}}") for name in values))
+        call = replace(self, command=command, values=values)
+        for _ in range(self.retries):
+            with suppress(ProgramFailed):
+                return ProgramTask.run(call, instance, turn)
+        return ProgramTask.run(call, instance, turn)
 
     def _marks(self, seed: int) -> dict[str, str]:
         """A setting's number follows from its values, so no order of the trials changes it."""
@@ -93,11 +92,9 @@ class TargetRunnerTask(ProgramTask):
         text = word.filled({**self.written, **marks})
         return shlex.split(text) if word.names() else [text]
 
-    def _answer(self, ended: Ended, folder: Path) -> Output:
-        if ended.status is None:
-            raise ValueError("the target runner was stopped for its time or its output")
-        if ended.status not in self.exit_codes:
-            raise ValueError(f"the target runner exited with status {ended.status}")
+    @override
+    def _output(self, ended: Ended, folder: Path, limit: float) -> Output:
+        self._require_success(ended, limit)
         cost, *time = _printed_numbers(folder)
         if math.isinf(cost):
             raise ValueError(f"the target runner rejected this setting by printing {cost}")

@@ -35,6 +35,7 @@ TASKS = {
     "search": lambda: schedule_campaign(SMALL),
     "function": function,
     "program": lambda: schedule_campaign(["program=echo {seed}"]),
+    "runner": lambda: schedule_campaign(["program=echo {seed}", "program.protocol=irace"]),
     "app": lambda: schedule_campaign([f"app={FOLDER.parents[1]}/examples/app/train.py"]),
     "plan": lambda: schedule_products(read_request(FILES, DEFAULTS)),
 }
