@@ -9,6 +9,8 @@ from engine.core.problem import Problem
 from sweep.config.grid import GivenValue
 from sweep.config.request import read_request
 from sweep.core.trial import Cell, Scalar, Trial
+from sweep.tasks.current import seed_of
+from sweep.tasks.function import FunctionTask
 from sweep.tuning.space_tuner import SpaceTuner
 
 GA_SPACE = [
@@ -68,12 +70,18 @@ class Arena:
 
     def run(self, cell: Cell, replicate: int) -> float:
         start = time.process_time()
-        problem, algorithm = self._instance(replicate), cell.task.algorithm
-        search = algorithm.start(problem, Trial(cell, replicate).streams.generator("search"))
-        while not search.done:
-            algorithm.advance(problem, search, 10**6)
+        score = self._score(Trial(cell, replicate))
         self.trials += 1
         self.trial_seconds += time.process_time() - start
+        return score
+
+    def _score(self, trial: Trial) -> float:
+        if isinstance(task := trial.cell.task, FunctionTask):
+            return hills(**task.arguments, seed=seed_of(trial.streams))
+        problem, algorithm = self._instance(trial.replicate), task.algorithm
+        search = algorithm.start(problem, trial.streams.generator("search"))
+        while not search.done:
+            algorithm.advance(problem, search, 10**6)
         return search.fitness
 
     def _build(self, replicate: int) -> Problem:
