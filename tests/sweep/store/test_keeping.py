@@ -218,4 +218,4 @@ def test_the_example_tunes_a_classifier_on_two_data_sets_and_keeps_its_models(co
     model = joblib.load(best.folder / "model.joblib")
     assert model.score(*load_wine(return_X_y=True)) > 0.9
     assert command("report", "classifier").status == 0
-    assert "dataset=wine" in Path("sweeps/classifier/report/logged_1.svg").read_text()
+    assert "dataset wine" in Path("sweeps/classifier/report/logged_1.svg").read_text()
