@@ -7,9 +7,6 @@ from sweep.api import PlanResult, Report, TuningResult, load, plan, report, run,
 from sweep.support.errors import InputError, StocksweepError
 from sweep.support.version import __version__
 from sweep.tasks.current import CurrentTrial, current_trial
-from sweep.tuning.irace.hook import taking_scenarios
-
-tune = taking_scenarios(tune)
 
 __all__ = [
     "CurrentTrial",

@@ -119,7 +119,7 @@ def tune(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
     """Find the best setting of a grid or a space.
 
     Args:
-        *arguments: As for `run`.
+        *arguments: As for `run`. The first may also be a scenario of irace's.
         fail_fast: Whether to stop when a trial fails.
         progress: Whether to show progress on standard error.
 
@@ -137,8 +137,10 @@ def tune(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
     from sweep.config.request import read_request
     from sweep.tuning import tuner
     from sweep.tuning.grid_race import DEFAULTS
+    from sweep.tuning.irace.campaign import with_scenario
 
-    tuned = tuner.tune(tuner.choose_tuner(read_request(arguments, DEFAULTS)), fail_fast, progress)
+    request = read_request(with_scenario(arguments), DEFAULTS)
+    tuned = tuner.tune(tuner.choose_tuner(request), fail_fast, progress)
     return TuningResult(tuned.outcome.best, _table_of(tuned.outcome.schedule), tuned.winner_path)
 
 

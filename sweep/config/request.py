@@ -15,8 +15,7 @@ from sweep.config.own_options import with_own_options
 from sweep.config.program import with_program_path
 from sweep.config.rounding import parse_rounded
 from sweep.config.rule_text import is_rule, typed_rule
-from sweep.config.space import Space
-from sweep.config.values import MAX_CELLS, is_listed
+from sweep.config.values import is_listed
 from sweep.core.keys import with_addition_marked
 from sweep.core.trial import show
 from sweep.support.errors import InputError
@@ -97,12 +96,6 @@ def read_request(
     lowest = parse_overrides(defaults)
     if name:
         lowest |= Grid((axis({"name": [GivenValue(name)]}),))
-    size = sum(grid.size() for grid in grids if not Space.of(grid).intervals)
-    if size > MAX_CELLS:
-        raise InputError(
-            f"the grid has {size:,} cells, over the limit of {MAX_CELLS:,}. "
-            "Shorten an axis, or split the campaign."
-        )
     return [_completed(lowest | grid) for grid in grids]
 
 

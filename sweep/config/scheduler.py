@@ -52,6 +52,8 @@ def schedule_campaigns(
 ) -> list[Schedule]:
     """A schedule for each request. Every key must apply to a cell of at least one of them."""
     maker = maker or CellMaker()
+    for request in requests:
+        _check_size(request)
     # Users' modules are imported here, and many choose an MLflow experiment at their top.
     with diverted_prints(), captured_mlflow_calls(keep_address=True):
         asked = [[with_whole_lists(grid, maker.sections) for grid in each] for each in requests]
@@ -69,6 +71,20 @@ def schedule_campaigns(
             _with_request(_schedule(request, maker), written, conditional)
             for request, written in zip(requests, asked, strict=True)
         ]
+
+
+def _check_size(grids: list[Grid]) -> None:
+    """A space may be of any size, because only a sample of it is scheduled."""
+    size = sum((Space.of(grid).rest if _is_sampled(grid) else grid).size() for grid in grids)
+    if size > MAX_CELLS:
+        raise InputError(
+            f"the grid has {size:,} cells, over the limit of {MAX_CELLS:,}. "
+            "Shorten an axis, or split the campaign."
+        )
+
+
+def _is_sampled(grid: Grid) -> bool:
+    return any(given.value is not None for given in grid.values("samples"))
 
 
 def _with_request(schedule: Schedule, request: list[Grid], conditional: list[str]) -> Schedule:
@@ -103,7 +119,7 @@ def check_space(space: Space, maker: CellMaker) -> None:
 def _expanded(grid: Grid, maker: CellMaker) -> Grid:
     """With a sample in place of any space."""
     space = Space.of(grid)
-    if not any(given.value is not None for given in grid.values("samples")):
+    if not _is_sampled(grid):
         for dimension in space.intervals:
             raise dimension.axis[0][dimension.key].error(
                 dimension.key,
@@ -133,7 +149,11 @@ def _check_keys(grids: list[Grid], maker: CellMaker) -> None:
         known.update(keys_under(section, sections))
     for grid in grids:
         for key in grid.given_keys():
-            if key not in known and not key.startswith(LABELS) and not is_rule(key):
+            if (
+                key not in known
+                and not key.startswith((LABELS, "tune.start."))
+                and not is_rule(key)
+            ):
                 raise stray_key(key, grid.values(key)[0], sorted(known))
 
 
