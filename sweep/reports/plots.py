@@ -76,6 +76,10 @@ def panel(x: str, y: str, *layers: Panel, title: str = "", log_x: bool = False) 
                 axes.xaxis.set_major_locator(AutoLocator())
             elif high < 30 * low:
                 axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            else:
+                # As many as can be written out side by side.
+                room = letters // (len(f"{max(high, 1 / low):,.0f}") + 1)
+                axes.xaxis.set_major_locator(LogLocator(numticks=max(room + 1, 3)))
 
     return draw
 

@@ -33,6 +33,8 @@ class Marked:
 
     value: Any
     sign: str
+    # Where only some cells of a column have a sign, this keeps their digits in line.
+    is_before: bool = False
 
 
 def plain(cell: Any) -> Any:
@@ -96,7 +98,8 @@ def text(cell: Any) -> str:
     if isinstance(cell, Best):
         return text(cell.value)
     if isinstance(cell, Marked):
-        return f"{text(cell.value)} {cell.sign}".rstrip()
+        parts = text(cell.value), cell.sign
+        return " ".join(reversed(parts) if cell.is_before else parts).strip()
     if cell is None or (isinstance(cell, float) and math.isnan(cell)):
         return "–"
     if isinstance(cell, Number):

@@ -83,7 +83,7 @@ class Comparisons:
             return f"{theirs} holds on none of the {count} instances: another is clearly better."
         return (
             f"{theirs} holds on {count - beaten} of {count} instances, where no other is clearly "
-            f"better. It is beaten on the other {beaten}."
+            f"better, and is beaten on {beaten}."
         )
 
     def _by_key(self) -> Iterator[str]:
@@ -99,7 +99,7 @@ class Comparisons:
 
         key = max(self.data.instance_axes, key=lambda key: pvariance(shares(key)))
         if len(self.data.instance_axes) == 1:
-            yield f"It holds with {listing([self.names.instance(cell) for cell in held])}."
+            yield f"The instances where it holds: {listing(list(map(self.names.instance, held)))}."
             return
         parts = []
         for level in self.names.levels(key):
@@ -131,4 +131,5 @@ class Comparisons:
         losers = [e.setting for e in tallied if not e.wins and 2 * e.losses > len(e.comparisons)]
         if losers:
             named = listing(losers, _MOST_LEVELS_NAMED)
-            yield f"These are clearly worse on most instances, and better on none: {named}."
+            these = "This is" if len(losers) == 1 else "These are"
+            yield f"{these} clearly worse on most instances, and better on none: {named}."

@@ -125,7 +125,8 @@ def _row(
     for heading, mean in means.items():
         shown = Number(mean, ".4f")
         sign = _SIGNS.get(verdicts.get(cells[heading], ""), "")
-        row[heading] = Marked(Best(shown) if mean == max(means.values()) else shown, sign)
+        is_best = mean == max(means.values())
+        row[heading] = Marked(Best(shown) if is_best else shown, sign, is_before=True)
     return row
 
 
@@ -143,7 +144,7 @@ def _published_table(factor: _Factor, names: Names) -> Table:
 
 def _one_factor(factor: _Factor, data: Dataset, versus: Sequence[Versus]) -> Iterator[Block]:
     yield from _tables(factor, data.cells, Names(data), versus)
-    for figure in convergence_figure(data):
+    for figure in convergence_figure(data, names=Names(data, RECOMMENDED)):
         yield replace(figure, name=f"{factor.name}_convergence")
 
 
