@@ -133,6 +133,7 @@ def app_section(given: GivenValue, keys: Collection[str]) -> ConfigSection:
     fields[_PART] = str, ""
     parameters = create_model("Config", __base__=AppParameters, **fields)
     parameters.configs = configs
+    parameters.outside_defaults = {f"app.{name}": value for name, value in defaults.items()}
     source, imported = configs.script
     code = digest(repr((source.text, {name: each.text for name, each in imported.items()})))
     return ConfigSection("app", _shown(Path(source.path)), parameters, {}, code)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from sweep.config.groups import compose, groups
+from sweep.config.parameters import Parameters
 from sweep.config.sections import Sections
 from sweep.core.goal import KeyRoles
 from sweep.core.manifest import Defaults
@@ -24,6 +25,8 @@ def defaults_of(composed: Iterable[Sections], roles: KeyRoles) -> Defaults:
                 for field, info in section.settings.model_fields.items()
                 if field in section.presets or not (info.is_required() or info.default_factory)
             )
+            if issubclass(section.settings, Parameters):
+                defaults[choice].update(section.settings.outside_defaults)
     return defaults
 
 

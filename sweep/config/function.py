@@ -1,8 +1,10 @@
 """A plain function's parameters, as keys of the config."""
 
 from collections.abc import Callable, Collection, Iterable
+from enum import Enum
 from typing import Any, ClassVar, ForwardRef, Literal, get_args, get_origin
 
+import cloudpickle
 from pydantic import create_model
 
 from engine.core.signatures import signature_of
@@ -16,14 +18,28 @@ from sweep.usercode import modules
 _CHECKED_TYPES = (bool, int, float, str, list, tuple)
 
 
+class _Left(Enum):
+    """The default of a parameter that is not passed unless it is given."""
+
+    OUT = "left out"
+
+    def __str__(self) -> str:
+        return self.value
+
+
 class FunctionParameters(Parameters):
     """The base of a function's parameters, each of which is a key."""
 
     prefix: ClassVar[str] = "function."
     takes_seed: ClassVar[bool] = False
+    # Whether `function.digest_` stands for `digest`, whose own key is the version of the code.
+    has_digest: ClassVar[bool] = False
 
     def task(self, option: str) -> FunctionTask:
-        return FunctionTask(option, arguments_of(self), self.takes_seed)
+        arguments = arguments_of(self)
+        if self.has_digest and "digest_" in arguments:
+            arguments["digest"] = arguments.pop("digest_")
+        return FunctionTask(option, arguments, self.takes_seed)
 
 
 def parameters_of(function: Callable[..., Any], given: Iterable[str] = ()) -> type[Parameters]:
@@ -31,15 +47,20 @@ def parameters_of(function: Callable[..., Any], given: Iterable[str] = ()) -> ty
     if not callable(function) or isinstance(function, type):
         raise ValueError("it must be a function. For a class, use problem= or algorithm=")
     declared = signature_of(function).parameters
+    if {"digest", "digest_"} <= declared.keys():
+        raise ValueError("its parameters digest and digest_ would share a key. Rename one")
     fields: dict[str, Any] = {}
     for name, parameter in declared.items():
         if parameter.kind == parameter.POSITIONAL_ONLY:
             raise ValueError(f"its parameter {name} cannot be given by name. Remove the /")
         if parameter.kind == parameter.VAR_KEYWORD:
-            fields = {each: (Any, ...) for each in sorted(given) if each not in fields} | fields
+            fields = dict.fromkeys(sorted(set(given) - set(fields)), (Any, _Left.OUT)) | fields
         elif parameter.kind != parameter.VAR_POSITIONAL:
-            default = ... if parameter.default is parameter.empty else parameter.default
-            fields[name] = _checked_type(parameter.annotation), default
+            default = ... if parameter.default is parameter.empty else _sendable(parameter.default)
+            fields["digest_" if name == "digest" else name] = (
+                _checked_type(parameter.annotation),
+                default,
+            )
     fields = {
         field_name(name, FunctionParameters): field
         for name, field in fields.items()
@@ -49,7 +70,18 @@ def parameters_of(function: Callable[..., Any], given: Iterable[str] = ()) -> ty
         "Arguments", __base__=FunctionParameters, **fields
     )
     parameters.takes_seed = "seed" in declared
+    parameters.has_digest = "digest_" not in declared
     return parameters
+
+
+def _sendable(default: Any) -> Any:
+    """A container that holds a lock or a connection can be neither copied nor sent."""
+    if isinstance(default, list | tuple | dict | set):
+        try:
+            cloudpickle.dumps(default)
+        except Exception:
+            return _Left.OUT
+    return default
 
 
 def arguments_of(parameters: Parameters) -> dict[str, Any]:

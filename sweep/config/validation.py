@@ -144,6 +144,8 @@ def _construct(section: ConfigSection, given: Given, children: Children) -> Sett
     for field, each in given.items():
         kind = section.settings.model_fields[field].annotation
         cause = None if float in (kind, *get_args(kind)) else _unstorable(each.value)
+        if section.key(field).endswith(".digest") and issubclass(section.settings, Parameters):
+            cause = "a key of that name holds the version of a file. Give yours another name"
         # Of all keys, only the root is never stored.
         if cause and section.key(field) != "root":
             raise each._replace(value=_as_text(each.value)).error(section.key(field), cause)

@@ -23,5 +23,9 @@ def is_text(key: str) -> bool:
 
 
 def with_addition_marked(key: str) -> str:
-    """`+app.key` becomes `app.+key`: only an app tells a new key from a mistyped one."""
+    """`+app.key` becomes `app.+key`: only an app tells a new key from a mistyped one.
+
+    A function's parameter `digest` gets an underscore, since that key is its code's version.
+    """
+    key = re.sub(r"\A(\+*function\.digest)(?==|\Z)", r"\1_", key)
     return re.sub(r"\A\++app\.", "app.+", key)

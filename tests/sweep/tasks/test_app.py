@@ -11,8 +11,11 @@ import pytest
 from hydra._internal.hydra import Hydra
 
 import sweep
+from sweep.campaigns.baseline import choose_baseline
+from sweep.campaigns.datasets import load_dataset
 from sweep.campaigns.session import Session
 from sweep.config.scheduler import schedule_campaign
+from sweep.store.campaign import Store
 from tests.sweep.helpers import LOCAL, outcomes, write
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "app"
@@ -261,3 +264,9 @@ def test_the_example_gives_the_same_on_ray_without_its_files():
     assert on_ray == outcomes(sweep.load("default"))
     best = min(on_ray.values(), key=lambda row: row["loss"])
     assert (best["app.model"], best["app.optim.lr"]) == ("big", 0.1)
+
+
+def test_the_apps_own_config_is_the_baseline_of_its_report():
+    run(APP, "app.model=big,small", "app.data=b,a")
+    baseline = choose_baseline(load_dataset(Store(Path("sweeps"), "default")), {})
+    assert baseline.values == {"app.model": "small", "app.data": "a"}
