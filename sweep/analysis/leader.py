@@ -47,5 +47,6 @@ def _contrast(differences: Series, family: Family, pool: CommonNoise) -> Contras
     family = family._replace(is_bounded=freedom < _LEAST_FREEDOM and freedom != pool.freedom)
     error = math.sqrt(variance / count)
     p = family.p(mean / error, freedom) if error else float(not mean)
-    effect = mean / deviation if deviation else mean * math.inf
+    # Differences that are equal but for their rounding have no spread.
+    effect = mean / deviation if deviation > 1e-9 * abs(mean) else mean * math.inf
     return Contrast(Estimate(mean, critical_value(family, freedom) * error, count), effect, p)

@@ -55,11 +55,15 @@ def _winner(where: str, standings: list[Standing], names: Names) -> str:
         return f"{subject} is best. {margin}"
     if lead.n == 1:
         return f"{subject} comes first. {margin} One replicate cannot rule out chance."
-    rivals = sum(standing.contends for standing in standings[1:])
-    doubt = f"cannot be told from {counted(rivals, 'other setting')}"
-    worse = len(standings) - 1 - rivals
+    contenders = [standing.contrast for standing in standings[1:] if standing.contends]
+    # Such as those that a race has dropped early, however far behind they are.
+    untested = sum(not test or test.difference.n < 2 for test in contenders)
+    rivals, worse = len(contenders) - untested, len(standings) - 1 - len(contenders)
+    doubt = f", but cannot be told from {counted(rivals, 'other setting')}" if rivals else ""
     rest = f" {counted(worse, 'setting is', 'settings are')} worse." if worse else ""
-    return f"{subject} comes first, but {doubt}. {margin}{rest}"
+    if untested:
+        rest += f" {counted(untested, 'setting')} ran too few {names.data.sample}s for a test."
+    return f"{subject} comes first{doubt}. {margin}{rest}"
 
 
 def _usual_winners(contests: Rankings) -> str:

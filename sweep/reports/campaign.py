@@ -94,11 +94,12 @@ def _against_baseline(
 def _against_leaders(by_instance: rankings.Rankings, names: Names) -> _Finding:
     sentences = answer.leaders(by_instance, names)
     shown: list[Block] = [*rankings.differences_figure(by_instance, names)]
-    if shown and not names.baseline:
-        sentences.append("To compare with a setting of your choice, add --baseline KEY=VALUE.")
+    lacks_baseline = bool(shown) and not names.baseline
     shown += rankings.overall_ranking(names)
     if by_instance and names.data.instance_axes and names.data.setting_axes:
         shown.append(_if_short(rankings.leaders_table(by_instance, names)))
+    if lacks_baseline:
+        shown.append("To compare with a setting of your choice, add --baseline KEY=VALUE.")
     return _Finding(sentences, shown, [])
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from sweep.analysis.dataset import Dataset
+from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.so_far import best_first
 from sweep.core.trial import show
 from sweep.reports.naming import Names
@@ -68,11 +68,21 @@ def summary_json(data: Dataset) -> list[dict[str, Any]]:
 
 
 def standing(data: Dataset) -> dict[str, Any]:
-    """The goal, and the setting that leads by it if any compete, as --json gives them."""
+    """The goal, and the setting that leads by it if any compete, as --json gives them.
+
+    Once the search of a space has ended, that is its winner.
+    """
     goal, best = data.goal, None
-    tallies = best_first(data, goal, data.setting_of, data.instance_axes)
+    keys = [key for key in data.setting_axes if not key.endswith(".digest")]
+
+    def name_of(cell: CellResults) -> str:
+        return (data.manifest.tuning and cell.describe(keys)) or data.setting_of(cell)
+
+    tallies = best_first(data, goal, name_of, data.instance_axes)
     if tallies and len({data.setting_of(cell) for cell in data.cells}) > 1:
-        setting, mean, trials = tallies[0]
+        won = {cell for cell, _ in data.manifest.tuning.get("pairs", ())}
+        winner = {name_of(cell) for cell in data.cells if cell.id in won}
+        setting, mean, trials = next((t for t in tallies if t.setting in winner), tallies[0])
         best = {"setting": setting, "metric": goal.metric, "mean": mean, "n": trials}
     return {"metric": goal.metric, "direction": goal.direction, "best": best}
 

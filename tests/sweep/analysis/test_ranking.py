@@ -88,3 +88,9 @@ def test_an_erratic_setting_is_worse_and_hides_no_small_difference_among_the_oth
     clear = {v.cell["algorithm"]: v.verdict for v in compared if v.verdict != "not separable"}
     assert clear == {"ahead": "better", "erratic": "worse"}
     assert verdicts(*cells)[-1] == ("algorithm=erratic", "worse")
+
+
+def test_rounding_errors_are_no_spread():
+    values = np.array([0.2, 0.5, 0.8, 0.3, 0.6])
+    _, second = rank(dataset((setting("a"), values + 0.1), (setting("b"), values)))
+    assert second.contrast.effect == -np.inf

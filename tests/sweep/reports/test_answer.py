@@ -214,3 +214,11 @@ def test_effects_are_paired_only_on_the_same_network(command):
     sweep.run(*QUICK, "network.nodes=2,4", "policy=out,nout", "replicates=2")
     folder = Path(command("report", "default").out.strip()).parent
     assert {row["change"] for row in rows(folder / "effects.csv")} == {"policy: out → nout"}
+
+
+def test_a_setting_that_a_race_dropped_at_once_is_no_rival_and_advice_comes_last():
+    cells = [(setting("a"), INSTANCES + 0.1 + NOISE), (setting("b"), INSTANCES)]
+    opening = campaign_sections(dataset(*cells, (setting("c"), [0])), Views({}))[0].blocks
+    assert "a comes first. Its fitness is higher than that of b" in opening[0]
+    assert opening[0].endswith("1 setting is worse. 1 setting ran too few replicates for a test.")
+    assert opening[-2].startswith("To compare with a") and not isinstance(opening[-3], str)

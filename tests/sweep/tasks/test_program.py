@@ -225,3 +225,9 @@ def check_delivery(monkeypatch, *executor):
     for name, message in [("solve", "has no program solve"), ("cat", "another version of cat")]:
         with pytest.raises(InputError, match=message):
             sweep.run(f"program={name}", *executor)
+
+
+def test_logs_shows_what_a_program_printed(command):
+    script("echo careful >&2; printf 7")
+    run("program=./solve")
+    assert command("logs", "default").out.endswith("finished)\n7\ncareful\n")
