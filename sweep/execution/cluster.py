@@ -49,11 +49,21 @@ def connect(address: str | None, cpus: int | None, timeout: float) -> Iterator[N
         import ray
 
         if not ray.is_initialized():
-            if threading.current_thread() is threading.main_thread():
-                stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
             if not address and job_runtime_environment() is not None:
                 address = os.environ.get("RAY_ADDRESS", "auto")
-            stack.enter_context(_joined(address, timeout) if address else _embedded(cpus))
+            with _kept_sigterm():
+                started = ExitStack()
+                stack.callback(_kept_sigterm()(started.close))
+                started.enter_context(_joined(address, timeout) if address else _embedded(cpus))
+        yield
+
+
+@contextmanager
+def _kept_sigterm() -> Iterator[None]:
+    """Ray replaces the handler as it starts and stops. Its own would abort the driver."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
         yield
 
 

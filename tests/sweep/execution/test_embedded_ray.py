@@ -122,3 +122,10 @@ def test_a_read_only_home_and_installation():
         [*READ_ONLY, script, ROOT, *SWEEP, "run", *words], env=inherited | own, check=True
     )
     assert len(mlflow_runs()) == 1 and any(Path("temp").glob("stocksweep-*/mlflow-*.db"))
+
+
+def test_ray_leaves_sigterm_to_the_driver():
+    before = signal.getsignal(signal.SIGTERM)
+    with executors.connect(None, 1, 30):
+        assert signal.getsignal(signal.SIGTERM) is before
+    assert signal.getsignal(signal.SIGTERM) is before
