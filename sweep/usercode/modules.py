@@ -11,6 +11,7 @@ import sysconfig
 import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cache
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.readers import FileReader
@@ -263,17 +264,17 @@ def _home(top: str, folders: list[str]) -> Path | None:
 def _gather(top: str, home: Path, follow_imports: bool) -> dict[str, Source]:
     """A module or package, and those beside it that it imports."""
     sources: dict[str, Source] = {}
-    waiting, size = [top], 0
+    waiting, seen, size = [top], {top}, 0
     while waiting:
         for name, path in _files(waiting.pop(), home):
-            if name in sources:
-                break
             sources[name] = Source(str(path), path.read_bytes() if path.exists() else b"")
             size += len(sources[name].text)
             if size > _MAX_BYTES:
                 raise ValueError("its code is over 16 MB. Move what the sweep needs to a module")
             if follow_imports:
-                waiting += [each for each in _imports(sources[name]) if _is_own(each, home)]
+                new = _imports(sources[name]) - seen
+                seen |= new
+                waiting += [each for each in sorted(new) if _is_own(each, home)]
     return sources
 
 
@@ -295,7 +296,13 @@ def _files(top: str, home: Path) -> Iterator[tuple[str, Path]]:
         yield ".".join(parts).removesuffix(".__init__"), path
 
 
-def _imports(source: Source) -> Iterator[str]:
+@cache
+def _imports(source: Source) -> frozenset[str]:
+    """Any edit asks this of every module that is loaded."""
+    return frozenset(_parsed_imports(source))
+
+
+def _parsed_imports(source: Source) -> Iterator[str]:
     try:
         tree = ast.parse(source.text, source.path)
     except (SyntaxError, ValueError):

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import sweep
+from sweep.usercode import modules
 from tests.paths import EXAMPLES
 from tests.sweep.helpers import LOCAL, QUICK, SWEEP, outcomes, write
 
@@ -44,7 +45,7 @@ class Climber(engine.Algorithm):
 
 
 @pytest.mark.slow
-def test_the_examples_are_raced_on_ray_and_reported(command):
+def test_the_examples_are_raced_in_workers_and_reported(command):
     shutil.copytree(EXAMPLES, "mine")
     tuned = subprocess.check_output(
         [*SWEEP, "tune", "mine/newsvendor.yaml", "tracking=none", "--json"]
@@ -98,3 +99,16 @@ def test_an_operator_that_returns_nothing_fails_its_trial_clearly():
     write("ops.py", OPERATORS), write("steps.py", "SIZE = 1")
     table = sweep.run(*QUICK, "algorithm.mutation=ops.forgetful")
     assert "forgetful must return finite numbers" in table["error"][0].as_py()
+
+
+def test_a_package_is_listed_once_and_an_edit_parses_only_what_changed(monkeypatch):
+    for name in ("__init__", "one", "two"):
+        write(f"parsed/{name}.py", "import parsed\nvalue = 1")
+    modules.load("parsed.value")
+    listed, files = [], modules._files
+    parsed, parse = [], modules._parsed_imports
+    monkeypatch.setattr(modules, "_files", lambda *given: listed.append(1) or files(*given))
+    monkeypatch.setattr(modules, "_parsed_imports", lambda one: parsed.append(one) or parse(one))
+    write("parsed/two.py", "value = 2")
+    assert modules.load("parsed.two.value").value == 2
+    assert listed == [1] and [source.text for source in parsed] == [b"value = 2"]
