@@ -4,10 +4,14 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
+from matplotlib.figure import Figure as Canvas
 
 from sweep import cli
+from sweep.reports.drawing import FORMATS
+from sweep.reports.plots import STYLE
 from sweep.tracking.environment import ENVIRONMENT
 
 os.environ.update(ENVIRONMENT)
@@ -17,7 +21,18 @@ for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
 # With every library loaded, collecting at the usual pace takes an eighth of Numba's time.
 gc.set_threshold(50_000)
 # The first compiles most kernels. The other workers meanwhile run what needs few, and not the same.
-FIRST_FILES = ["golden/test_trials.py", "test_embedded_ray.py", "test_api.py", "test_spaces.py"]
+FIRST_FILES = [
+    "golden/test_trials.py",
+    "test_isolation.py",
+    "test_app.py",
+    "test_program.py",
+    "test_placement.py",
+    "test_irace_*.py",
+    "test_shapes.py",
+    "test_keeping.py",
+    # The longest, which must not be left for the end.
+    "test_executors.py",
+]
 
 settings.register_profile(
     "seeded",
@@ -50,6 +65,21 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def sketched_figures(request, monkeypatch):
+    """A report's panels are plotted, but laying them out and saving them takes far longer."""
+    is_looked_at = any(map(request.node.get_closest_marker, ["pictures", "outside"]))
+    if not is_looked_at and request.path.parent.name != "reports":
+        monkeypatch.setattr("sweep.reports.page.render", sketch)
+
+
+def sketch(figure):
+    with matplotlib.rc_context(STYLE):
+        for draw in figure.panels:
+            draw(Canvas().add_subplot())
+    return dict.fromkeys(FORMATS, b"<svg><!-- Mark the test `pictures` to see this. --></svg>")
 
 
 @dataclass

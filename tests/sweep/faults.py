@@ -54,11 +54,14 @@ class Instance(engine.Problem):
         if self.fault == "hang":
             # As in compiled code, where no signal's handler runs.
             signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])
+            time.sleep(600)
         if self.fault == "crash" or (self.fault == "crash_once" and self.first()):
             os.kill(os.getpid(), signal.SIGKILL)
         if self.fault == "crash_helper" and is_helper() and self.first():
             os.kill(os.getpid(), signal.SIGKILL)
-        time.sleep({"hang": 600, "slow": self.pause, "crash_helper": self.pause}.get(self.fault, 0))
+        awaits_helper = self.fault == "crash_helper" and not (self.folder / "struck").exists()
+        if self.fault == "slow" or awaits_helper:
+            time.sleep(self.pause)
 
     def first(self):
         try:

@@ -84,7 +84,7 @@ def test_refusals(command, words, complaint):
 
 def test_a_studys_rounds_keep_the_runs_and_count_replicates(command):
     words = ["table8", "--quick", "--max-replicates", "4", "algorithm.generations=3", "runs=2"]
-    assert command("paper", *words, *LOCAL).status == 0
+    assert command("paper", *words, "algorithm.delta=100", *LOCAL).status == 0
     runs = {}
     for row in sweep.load("table8").select(["cell", "replicate", "run"]).to_pylist():
         runs.setdefault((row["cell"], row["replicate"]), []).append(row["run"])

@@ -9,12 +9,16 @@ import sweep
 from sweep.execution import actors, pool
 from sweep.execution.cluster import connect
 from tests.sweep.execution.test_isolation import check_isolation
-from tests.sweep.helpers import SMALL, faulty, outcomes, undisturbed
+from tests.sweep.helpers import LOCAL, SMALL, faulty, outcomes, undisturbed
+from tests.sweep.planning.test_planning import check_plan
+from tests.sweep.tasks.test_app import check_example
 from tests.sweep.tasks.test_program import check_delivery, check_recipe
 
 pytestmark = pytest.mark.slow
 
 RAY = ["executor=ray", "tracking=none"]
+# Each worker takes a second to start.
+ONE_WORKER = [*RAY, "executor.workers=1"]
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -27,11 +31,11 @@ def statuses(table):
     return table["status"].to_pylist()
 
 
-@pytest.mark.parametrize("executor", ["serial", "ray"])
+@pytest.mark.parametrize("executor", [LOCAL, [*RAY, "executor.workers=2"]], ids=["serial", "ray"])
 class TestContract:
     def test_errors_and_time_limits_fail_only_their_trials_until_run_again(self, executor):
         words = [*faulty("raise,slow,none"), "algorithm.generations=200", "algorithm.patience=null"]
-        running = [*words, f"executor={executor}", "tracking=none", "executor.time_limit=1.5"]
+        running = [*words, *executor, "executor.time_limit=1.5"]
         errors = [
             error and error.partition(":")[0] for error in sweep.run(*running)["error"].to_pylist()
         ]
@@ -41,29 +45,29 @@ class TestContract:
 
     def test_an_exit_or_a_hang_fails_only_its_trial(self, executor):
         words = [*faulty("exit,retry,none"), "algorithm=monte_carlo", "algorithm.generations=5"]
-        table = sweep.run(*words, f"executor={executor}", "tracking=none", "executor.time_limit=1")
+        table = sweep.run(*words, *executor, "executor.time_limit=1")
         assert statuses(table) == ["failed", "failed", "finished"]
         exited, hung, _ = table["error"].to_pylist()
         assert "sys.exit(0)" in exited
         assert hung.startswith("TimeoutError") and "in misbehave" in hung
 
     def test_a_proof_that_does_not_fit_leaves_the_bound_out(self, executor):
-        words = ["problem=placement", "problem.stages=500", "problem.arcs=5000", "tracking=none"]
+        words = ["problem=placement", "problem.stages=500", "problem.arcs=5000"]
         words += ["algorithm=monte_carlo", "algorithm.generations=1", "executor.time_limit=2"]
-        (row,) = sweep.run(*words, f"executor={executor}").to_pylist()
+        (row,) = sweep.run(*words, *executor).to_pylist()
         assert row["status"] == "finished" and row.get("bound") is None
         assert "did not fit" in row["notes"][0]
 
     def test_a_proof_that_fits_gives_the_usual_bound(self, executor):
         words = ["problem=placement", "problem.stages=8", "algorithm=iterative_lp"]
-        words += ["tracking=none"]
-        table = sweep.run(*words, f"executor={executor}", "executor.time_limit=20")
-        exact = sweep.run(*words, "executor=serial", "algorithm=exact", "name=exact")
+        table = sweep.run(*words, *executor, "executor.time_limit=20")
+        exact = sweep.run(*words, *LOCAL, "algorithm=exact", "name=exact")
         assert table["bound"] == exact["bound"]
 
     def test_fail_fast_leaves_the_rest(self, executor):
-        words = [*faulty("raise"), "replicates=30", f"executor={executor}", "tracking=none"]
-        assert 1 <= sweep.run(*words, fail_fast=True).num_rows <= 3
+        words = [*faulty("raise"), "replicates=30", *executor]
+        # Each worker is given its next trial before its failure is seen.
+        assert 1 <= sweep.run(*words, fail_fast=True).num_rows <= 4
 
 
 @pytest.mark.parametrize("workers", [1, 3])
@@ -103,7 +107,8 @@ def test_a_killed_actor_costs_no_result():
 
 
 def test_a_killed_helper_costs_no_result():
-    words = [*faulty("crash_helper"), "algorithm.generations=250", "algorithm.patience=null"]
+    words = [*faulty("crash_helper"), "algorithm.generations=100", "algorithm.patience=null"]
+    words += ["problem.pause=0.2"]
     table = sweep.run(*words, *RAY, "executor.split=always", "executor.workers=2")
     assert Path("struck").exists() and outcomes(table) == undisturbed(*words)
 
@@ -119,7 +124,7 @@ def test_a_trial_that_always_crashes_fails_alone():
 
 
 def test_a_step_that_never_returns_is_stopped(monkeypatch):
-    monkeypatch.setattr(pool, "_GRACE_SECONDS", 3.0)
+    monkeypatch.setattr(pool, "_GRACE_SECONDS", 1.0)
     words = [*faulty("hang,none"), "algorithm=monte_carlo", "algorithm.generations=5"]
     table = sweep.run(*words, *RAY, "executor.time_limit=0.5", "executor.retries=0")
     assert statuses(table) == ["failed", "finished"]
@@ -137,11 +142,19 @@ def test_a_workers_prints_reach_standard_error_in_bounded_size(command):
 def test_other_library_versions_are_refused(monkeypatch, library):
     monkeypatch.setattr(actors, "library_versions", lambda: {library: "1.0"})
     with pytest.raises(sweep.InputError, match=rf"a worker has {library} \d.* machine has 1\.0"):
-        sweep.run(*SMALL, *RAY)
+        sweep.run(*SMALL, *ONE_WORKER)
 
 
 def test_the_manuals_recipe_for_a_program(command):
-    check_recipe(command, *RAY)
+    check_recipe(command, *RAY, "executor.workers=2")
+
+
+def test_a_hydra_app_gives_the_same_without_its_files():
+    check_example(*ONE_WORKER)
+
+
+def test_a_plan_is_the_same_and_is_tracked():
+    check_plan("executor=ray", "executor.workers=2")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc")

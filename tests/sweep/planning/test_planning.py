@@ -142,10 +142,10 @@ def test_faulty_settings(command, word, message):
     assert ended.status == 2 and message in ended.err and not Path("sweeps").exists()
 
 
-@pytest.mark.slow
-def test_a_plan_is_the_same_on_ray_and_is_tracked():
+def check_plan(*executor):
+    """Run where a Ray is up already."""
     catalogue()
-    on_ray = sweep.plan(*FILES, "executor=ray")
+    on_ray = sweep.plan(*FILES, *executor)
     assert on_ray.levels.equals(sweep.plan(*FILES, *LOCAL, "name=serial").levels)
     assert (
         outcomes(sweep.load("default")) == outcomes(sweep.load("serial"))

@@ -101,6 +101,7 @@ def test_files_and_curves_follow_a_trial_from_its_failure_to_its_end(way, monkey
     assert not Path("mlruns").exists()
 
 
+@pytest.mark.pictures
 def test_synced_files_survive_a_move_and_go_when_forgotten(command):
     sweep.run(*TRAIN, "root=before")
     assert command("sync", "default", "root=before").status == 0
@@ -207,6 +208,7 @@ def test_only_a_trial_that_uses_mlflow_imports_it():
 
 
 @pytest.mark.slow
+@pytest.mark.pictures
 def test_the_example_tunes_a_classifier_on_two_data_sets_and_keeps_its_models(command):
     tuned = sweep.tune(str(EXAMPLES / "classifier.yaml"), "tune.budget=28", *LOCAL)
     assert set(tuned.best) == {"function.rate", "function.alpha"}

@@ -4,6 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
 import sweep
@@ -26,6 +27,7 @@ def files(folder):
     return {path.name: path.read_bytes() for path in Path(folder).glob("*.*")}
 
 
+@pytest.mark.pictures
 def test_each_table_is_one_table_and_the_report_can_be_rebuilt(command):
     write("mine.yaml", GRID)
     claims = command("paper", "table2", "table5", "mine.yaml", "executor=serial", "--json").json()

@@ -30,6 +30,7 @@ def test_every_study_is_an_ordinary_campaign():
 
 
 @pytest.mark.slow
+@pytest.mark.pictures
 def test_paper_builds_every_table_and_figure_and_computes_nothing_twice(command):
     words = ["paper", "--quick", *LOCAL, "replicates=2", "holdout=2", "--json"]
     words += ["algorithm.generations=40", "algorithm.delta=100"]

@@ -95,7 +95,6 @@ def main(cfg):
 main()
 """
 APP = "app=src/my-train.py"
-ON_RAY = ["executor=ray", "executor.workers=1", "tracking=none"]
 
 
 @pytest.fixture(autouse=True)
@@ -251,12 +250,12 @@ def test_a_mistake_is_refused_before_any_work(words, message):
     assert not Path("sweeps/default").exists()
 
 
-@pytest.mark.slow
-def test_the_example_gives_the_same_on_ray_without_its_files():
+def check_example(*executor):
+    """Run where a Ray is up already."""
     shutil.copytree(EXAMPLE, "app")
     words = ["app=app/train.py", "app.optim.lr=0.01,0.1", "app.model=small,big"]
     run(*words)
-    schedule = schedule_campaign([*words, "name=ray", *ON_RAY])
+    schedule = schedule_campaign([*words, "name=ray", *executor])
     shutil.rmtree("app")
     with Session([schedule]) as session:
         session.run([schedule])

@@ -25,6 +25,7 @@ def test_the_target_holds_on_unseen_stationary_demand():
     assert table["holdout_fill_rate"].to_numpy() == approx(0.95, abs=0.003)
 
 
+@pytest.mark.pictures
 def test_the_search_never_sees_the_latest_sales_and_a_miss_is_explained(command):
     sales = [10, 20, 30] * 30 + [29] * 30
     own_files(sales)
