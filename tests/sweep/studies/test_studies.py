@@ -34,12 +34,14 @@ def test_every_study_is_an_ordinary_campaign():
 def test_paper_builds_every_table_and_figure_and_computes_nothing_twice(command):
     words = ["paper", "--quick", *LOCAL, "replicates=2", "holdout=2", "--json"]
     words += ["algorithm.generations=40", "algorithm.delta=100"]
-    first = command(*words).json()
+    # Proofs on the paper's larger chains would take half of the time.
+    first = command(*words, "problem.stages=10,11,12", "problem.arcs=14").json()
     names = {path.name for path in Path(first["report"]).parent.iterdir()}
     assert {f"table{n}.tex" for n in range(2, 10)} | {
         f"figure{n}.svg" for n in range(5, 14)
     } <= names
     assert {"assistance2018.csv", "nsga2019.csv", "nsga2019_hypervolume.csv"} <= names
+    assert {f"placement_table{n}.tex" for n in (1, 2, 3)} <= names
     assert first["failed"] == 0 and {claim["study"] for claim in first["claims"]} == {
         name for name, study in STUDIES.items() if study.default
     }
