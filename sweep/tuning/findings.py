@@ -11,7 +11,8 @@ from sweep.core.goal import Goal
 from sweep.core.manifest import TuningRecord
 from sweep.core.trial import Trial, describe
 from sweep.reports.table import Number
-from sweep.tuning.space_search import Request, SpaceSearch
+from sweep.tuning.space_search import SpaceSearch
+from sweep.tuning.standings import Request
 
 _SAMPLES = 256
 
@@ -42,12 +43,15 @@ def tuning_record(
         pairs=list(dict.fromkeys((own, other) for _, own, other, _ in runs)),
         fresh_replicates=sorted({run[-1] for run in runs}),
         runs=runs,
-        is_fresh=not any(request.block in confirmed for request in search.scores),
+        is_fresh=not any(request.block in confirmed for request in search.standings.scores),
     )
 
 
 def ranking_rows(search: SpaceSearch, goal: Goal, winner: int) -> list[dict[str, Any]]:
-    counts, means = Counter(request.setting for request in search.scores), _means(search, goal)
+    counts, means = (
+        Counter(request.setting for request in search.standings.scores),
+        _means(search, goal),
+    )
     rows: list[dict[str, Any]] = []
     for setting in dict.fromkeys([winner, *search.ranking, *counts]):
         fate = "finalist" if setting in search.finalists else "dropped"
@@ -59,12 +63,13 @@ def ranking_rows(search: SpaceSearch, goal: Goal, winner: int) -> list[dict[str,
 
 def _means(search: SpaceSearch, goal: Goal) -> dict[int, float]:
     """By setting, of those that had a trial which did not fail."""
-    settings, _, scores = search.adjusted_scores()
-    finished = np.isfinite(list(search.scores.values()))
+    settings, _, scores = search.standings.adjusted_scores()
+    finished = np.isfinite(list(search.standings.scores.values()))
     counts, sums = np.bincount(settings, finished), np.bincount(settings, scores * finished)
     scored = np.flatnonzero(counts)
     return {
-        int(each): goal.sign * search.restore(sums[each] / counts[each]) + 0.0 for each in scored
+        int(each): goal.sign * search.standings.restore(sums[each] / counts[each]) + 0.0
+        for each in scored
     }
 
 
@@ -75,7 +80,7 @@ def _importance(search: SpaceSearch) -> dict[str, float]:
     points, others = np.random.default_rng(0).random((2, _SAMPLES, len(dimensions)))
 
     def predicted(shares: Floats) -> Floats:
-        return search.model.mean(candidates.features(shares))
+        return search.standings.model.mean(candidates.features(shares))
 
     unchanged, effects = predicted(points), {}
     for place, dimension in enumerate(dimensions):

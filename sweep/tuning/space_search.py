@@ -10,31 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.arrays import Floats, Integers
-from sweep.analysis.blocks import softened, without_block_effects
 from sweep.support.errors import InputError
 from sweep.tuning.blocks import Blocks
 from sweep.tuning.budget import Budget
 from sweep.tuning.candidates import Candidates
-from sweep.tuning.hazards import (
-    Flags,
-    fails_anywhere,
-    fails_by_chance,
-    find_hazards,
-    in_hazard,
-    near_failures,
-)
 from sweep.tuning.proposals import Proposer
-from sweep.tuning.surrogate import Observations, Surrogate
+from sweep.tuning.standings import Request, Standings
 
-# The model's work grows with the cube of these.
-_MOST_CONDITIONED, _MOST_LEARNED = 600, 200
 _PARENTS, _MOST_DRAWN = 8, 2**12
-
-
-class Request(NamedTuple):
-    setting: int
-    block: int
+# The share of the search that goes to the finalists instead, if its scores are all noise.
+_MOST_RACED = 0.3
+# A smaller gain, as a share of the best score's lead over the first ones, is no progress.
+_LEAST_GAIN = 1e-3
 
 
 class Step(NamedTuple):
@@ -55,21 +42,19 @@ class SpaceSearch:
         seed: int,
         score: Callable[[Request], list[float]],
     ) -> None:
-        self.candidates, self.blocks, self.budget, self._score = candidates, blocks, budget, score
-        self.model = Surrogate(candidates.dimension_of, blocks.is_exact)
-        self._proposer, self._seed = Proposer(candidates, self.model, seed), seed
+        self.candidates, self.blocks, self.budget = candidates, blocks, budget
+        self.standings = Standings(candidates, blocks, score)
+        self._proposer, self._seed = Proposer(candidates, self.standings.model, seed), seed
         self.requests: dict[Request, None] = {}
-        # Comparable between instances, and what turns their means into the metric's units.
-        self.scores: dict[Request, float] = {}
-        self.restore: Callable[[float], float] = float
-        # The settings that have scores, best first.
-        self.ranking: list[int] = []
         self.finalists: list[int] = []
         # After each step: the requests that had a score, and the setting that led.
         self.leaders: list[tuple[int, int]] = []
-        self._risks: dict[int, int] = {}
-        self._features = np.empty((0, len(candidates.dimension_of)))
-        self._block, self._in_block, self._learned_from, self._inherited = 0, 0, 0, 0
+        # `_restart` counts the requests that came before the search last began anew.
+        self._block, self._in_block, self._inherited, self._restart = 0, 0, 0, 0
+
+    @property
+    def ranking(self) -> list[int]:
+        return self.standings.ranking
 
     def inherit(self, requests: Sequence[Request]) -> None:
         """Begin from these, which have their scores and cost nothing."""
@@ -83,7 +68,7 @@ class SpaceSearch:
         tried = {request.setting for request in self.requests}
         first, sample = (each for each in starts if each not in tried), self._sample()
         running: list[Request] = []
-        while (left := self.budget.search + self._inherited - len(self.requests)) > 0:
+        while (left := self._left() - self._owed_to_noise()) > 0:
             count = min(self.budget.batch, left)
             batch = self._batch(
                 count, chain(first, self._proposals(count, sample, running)), sample
@@ -93,15 +78,13 @@ class SpaceSearch:
             yield Step(batch, running)
             self._observe(running)
             running = batch
+            if self._is_stuck():
+                self._restart = len(self.requests)
         yield Step([], running)
+        self._restart = 0
         self._observe(running)
-
-        self.finalists = self.ranking[: self.budget.finalists]
-        final = self.on_next_blocks(self.finalists, self.budget.final)
-        yield Step(final, final)
-        self._observe(final)
-        self.ranking.sort(key=lambda each: (self._risks.get(each, 0), each not in self.finalists))
-        self.leaders[-1] = len(self.scores), self.ranking[0]
+        if not self.blocks.is_exact:
+            yield from self._race(starts[:1])
 
     def on_next_blocks(self, settings: Iterable[int], count: int) -> list[Request]:
         blocks = [self.blocks.at(self._block + 1 + each) for each in range(count)]
@@ -110,11 +93,56 @@ class SpaceSearch:
         self.requests |= dict.fromkeys(requests)
         return requests
 
-    def adjusted_scores(self) -> tuple[Integers, Integers, Floats]:
-        """Each request's setting, its block, and its score without that block's effect."""
-        settings, blocks = np.array(list(self.scores)).T
-        scores = np.array(list(self.scores.values()))
-        return settings, blocks, without_block_effects(settings, blocks, scores)
+    def _left(self) -> int:
+        return self.budget.search + self._inherited - len(self.requests)
+
+    def _owed_to_noise(self) -> int:
+        """The requests that the search leaves to the finalists, besides their own."""
+        if self.blocks.is_exact or len(self.standings.scores) < 2 * self.budget.opening:
+            return 0
+        owed = int(_MOST_RACED * self.standings.model.noise_share * self.budget.search)
+        if self.blocks.is_deterministic:
+            unseen = self.blocks.in_round - self._block - self.budget.final - self.budget.confirm
+            return min(owed, 2 * max(unseen, 0))
+        return owed
+
+    def _race(self, start: Sequence[int]) -> Iterator[Step]:
+        """The finalists and the first start run on fresh blocks, in a field that narrows to two."""
+        most, risks = self.budget.finalists, self.standings.risks
+        left = total = max(self._left(), 0) + most * self.budget.final
+        field = self.ranking[:most]
+        # It joins only where noise has paid for it.
+        if self._left() >= self.budget.final > 0:
+            field += [each for each in start if each not in field and risks.get(each) == 0]
+        self.finalists, size = list(field), len(field)
+        while left > 0:
+            blocks = max(min(total // 6, left) // len(field), 1)
+            requests = self._probe() or self.on_next_blocks(field[:left], blocks)
+            yield Step(requests, requests)
+            self._observe(requests)
+            left, risks = left - len(requests), self.standings.risks
+            # One that turns out to be risky gives way to the best of the safe settings.
+            self.ranking.sort(key=lambda each: (risks[each], each not in field))
+            self.leaders[-1] = len(self.standings.scores), self.ranking[0]
+            field = self.ranking[: max(round(size * (0.3 + 0.7 * left / total)), min(size, 2))]
+            self.finalists += [each for each in field if left and each not in self.finalists]
+
+    def _probe(self) -> list[Request]:
+        requests = [probe] if (probe := self.standings.probe(self.requests)) else []
+        self.requests |= dict.fromkeys(requests)
+        return requests
+
+    def _is_stuck(self) -> bool:
+        """Whether a search without noise has settled, and has the budget to settle elsewhere."""
+        patience = 2 * len(self.candidates.sizes) + 8
+        if not self.blocks.is_exact or self._left() < 3 * patience:
+            return False
+        scores = np.array(list(self.standings.scores.values())[self._restart :])
+        scores = scores[np.isfinite(scores)]
+        if len(scores) < 3 * patience:
+            return False
+        lead = scores.max() - np.median(scores[:patience])
+        return bool(scores.max() - scores[:-patience].max() < _LEAST_GAIN * lead)
 
     def _sample(self) -> Iterator[int]:
         """It fills the space, and gives each setting once."""
@@ -139,11 +167,20 @@ class SpaceSearch:
     def _proposals(
         self, count: int, sample: Iterator[int], running: list[Request]
     ) -> Iterator[int]:
-        if len(self.requests) < self.budget.opening or not self.ranking:
+        opening = 2 * len(self.candidates.sizes) + 2 if self._restart else self.budget.opening
+        since = {each.setting for each in islice(self.standings.scores, self._restart, None)}
+        if len(self.requests) < self._restart + opening or not since:
             yield from islice(sample, 2 * count)
             return
-        best = np.array([self.candidates.settings[each].shares for each in self.ranking[:_PARENTS]])
-        pending = self._features_of([request.setting for request in running])
+        parents = [each for each in self.ranking if each in since][:_PARENTS]
+        best = np.array([self.candidates.settings[each].shares for each in parents])
+        pending = self.standings.features([request.setting for request in running])
+        # Three batches in four stay well clear of a doubtful hazard, to show whether it is one.
+        self._proposer.hazards = [
+            each if each.is_likely else each._replace(margin=2 * each.margin)
+            for each in self.standings.hazards
+            if each.is_likely or len(self.leaders) % 4
+        ]
         optimism = 2.0 - 1.5 * len(self.requests) / (self.budget.search + self._inherited)
         for shares in self._proposer.propose(2 * count, best, pending, optimism):
             if (setting := self.candidates.add(shares)) is not None:
@@ -157,6 +194,9 @@ class SpaceSearch:
         batch: list[Request] = []
         barren_blocks = 0
         while len(batch) < count and barren_blocks <= self.blocks.in_round:
+            if probe := self._probe():
+                batch += probe
+                continue
             if self._in_block >= self.budget.block:
                 self._block, self._in_block = self._block + 1, 0
             leaders = self.ranking or list(dict.fromkeys(each.setting for each in self.requests))
@@ -181,62 +221,14 @@ class SpaceSearch:
         leaders = max(self.budget.block // 6, 2)
         if self._in_block >= leaders or self.blocks.in_round > 1:
             return leaders
-        settings = [each.setting for each in self.scores]
-        outcomes = set(zip(settings, self.scores.values(), strict=True))
+        settings = [each.setting for each in self.standings.scores]
+        outcomes = set(zip(settings, self.standings.scores.values(), strict=True))
         return 0 if len(outcomes) == len(set(settings)) <= len(settings) - 4 else leaders
 
     def _observe(self, requests: Sequence[Request]) -> None:
         if not requests:
             return
-        # All of them anew, because the latest trials may have shown which metric counts.
-        known = list(dict.fromkeys([*self.scores, *requests]))
-        table = np.array(list(map(self._score, known)))
-        comparable, self.restore = self.blocks.comparable(np.array(known)[:, 1], table)
-        self.scores = dict(zip(known, comparable.tolist(), strict=True))
-        settings, blocks, scores = self.adjusted_scores()
-        recent = len(scores) if self.blocks.is_exact else len(scores) // 4
-        values = softened(scores, recent=max(4 * self.budget.block, recent, 60))
-        seen = Observations(self._features_of(settings), blocks, values)
-        if len(values) >= (1.1 if len(values) < 100 else 1.3) * self._learned_from:
-            self.model.learn(seen.take(_thinned(len(values), _MOST_LEARNED)))
-            self._learned_from = len(values)
-        rows = _thinned(len(values), _MOST_CONDITIONED)
-        self.model.condition(seen.take(rows))
-        if self.blocks.is_exact:
-            self.ranking = settings[np.argsort(-comparable, kind="stable")].tolist()
-        else:
-            tried = np.unique([*settings[rows], *self.ranking[:_PARENTS]])
-            self._rank(tried, settings, blocks, np.isfinite(comparable))
-        self.leaders.append((len(values), self.ranking[0]))
-
-    def _rank(self, tried: Integers, settings: Integers, blocks: Integers, passed: Flags) -> None:
-        """By the model's mean, but what is likely to fail comes last."""
-        places, risks = self._features_of(tried), np.zeros(len(tried), int)
-        # An instance on which all fail says nothing of where it is safe.
-        is_telling = (np.bincount(blocks, passed)[blocks] > 0) | (self.blocks.in_round == 1)
-        rows = np.flatnonzero(is_telling)[-_MOST_CONDITIONED:]
-        features, failed = self._features_of(settings[rows]), ~passed[rows]
-        self._proposer.hazards = []
-        if failed.any() and not failed.all() and fails_by_chance(features, failed):
-            values = self.adjusted_scores()[2][rows][~failed]
-            if not fails_anywhere(features, failed, values):
-                self._proposer.hazards = find_hazards(features, failed)
-                risks += in_hazard(self._proposer.hazards, places)
-                risks += near_failures(places, features, failed)
-        risks[np.bincount(settings, passed)[tried] == 0] = 3
-        self._risks = dict(zip(tried.tolist(), risks.tolist(), strict=True))
-        self.ranking = tried[np.lexsort((-self.model.mean(places), risks))].tolist()
-
-    def _features_of(self, settings: Sequence[int] | Integers) -> Floats:
-        if new := self.candidates.settings[len(self._features) :]:
-            features = self.candidates.features(np.array([setting.shares for setting in new]))
-            self._features = np.vstack([self._features, features])
-        return self._features.take(np.array(settings, dtype=int), axis=0)
-
-
-def _thinned(count: int, most: int) -> Integers:
-    """The latest rows, and an even spread of the earlier ones."""
-    if count <= most:
-        return np.arange(count)
-    earlier = np.linspace(0, count - most // 2 - 1, most // 2).astype(int)
-    return np.append(earlier, np.arange(count - most // 2, count))
+        known = len(self.standings.scores) + len(requests)
+        forgotten = self._restart if known > self._restart else 0
+        self.standings.add(requests, max(4 * self.budget.block, 60), forgotten)
+        self.leaders.append((len(self.standings.scores), self.ranking[0]))

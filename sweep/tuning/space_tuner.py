@@ -31,7 +31,8 @@ from sweep.tuning.findings import ranking_rows, tuning_record
 from sweep.tuning.history import History, Inheritance
 from sweep.tuning.noise import is_deterministic
 from sweep.tuning.scores import Scores
-from sweep.tuning.space_search import Request, SpaceSearch, Step
+from sweep.tuning.space_search import SpaceSearch, Step
+from sweep.tuning.standings import Request
 from sweep.tuning.starts import best_stored, default_setting, given_start, packaged_starts
 from sweep.tuning.stored import in_space, whole_requests
 
@@ -130,7 +131,7 @@ class SpaceTuner(Tuner):
             history.spend(asked)
         if session.has_stopped:
             raise StocksweepError(f"trials failed. See sweep logs {self.schedule.location.name}.")
-        scores.take(self.trials(self.search.scores), at_once=True)
+        scores.take(self.trials(self.search.standings.scores), at_once=True)
         contest = self._winner, self._rival, self._rival_name()
         record = tuning_record(self.search, scores.goal, contest, self._confirmed, self._trials_of)
         return self._conclude(list(asked.values()), record, scores, session)

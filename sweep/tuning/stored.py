@@ -7,7 +7,7 @@ from sweep.core.result import Result
 from sweep.core.trial import Trial
 from sweep.tuning.blocks import Blocks
 from sweep.tuning.candidates import Candidates
-from sweep.tuning.space_search import Request
+from sweep.tuning.standings import Request
 
 
 class Stored(NamedTuple):

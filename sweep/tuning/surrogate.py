@@ -21,9 +21,11 @@ class Observations(NamedTuple):
     features: Floats
     blocks: Integers
     values: Floats
+    # Each row's noise, as a multiple of the usual variance.
+    noises: Floats
 
     def take(self, rows: Integers) -> "Observations":
-        return Observations(self.features[rows], self.blocks[rows], self.values[rows])
+        return Observations(*(each[rows] for each in self))
 
 
 class Surrogate:
@@ -42,6 +44,11 @@ class Surrogate:
         """As a share of the values' own."""
         return float(np.exp(self._logarithms[-1] / 2))
 
+    @property
+    def noise_share(self) -> float:
+        """Of the variance among the values."""
+        return min(self.noise_deviation**2, 1.0)
+
     def learn(self, seen: Observations) -> None:
         """Choose the lengths and variances that best explain these, starting from the last ones."""
         squares = np.square(seen.features.T[:, :, None] - seen.features.T[:, None, :])
@@ -52,7 +59,7 @@ class Surrogate:
         self._logarithms = optimize.minimize(
             self._loss,
             self._logarithms,
-            (by_dimension, seen.blocks[:, None] == seen.blocks, values),
+            (by_dimension, seen.blocks[:, None] == seen.blocks, values, seen.noises),
             "L-BFGS-B",
             jac=True,
             bounds=[(-5, 4)] * (len(self._logarithms) - 1) + [(-18 if self._is_exact else -12, 2)],
@@ -64,7 +71,7 @@ class Surrogate:
         _, of_blocks, self._noise = np.exp(self._logarithms[-3:])
         covariance = self._kernel(seen.features, seen.features)
         covariance += of_blocks * (seen.blocks[:, None] == seen.blocks)
-        covariance[np.diag_indices_from(covariance)] += self._noise + _JITTER
+        covariance[np.diag_indices_from(covariance)] += self._noise * seen.noises + _JITTER
         self._factor = linalg.cholesky(covariance, lower=True, check_finite=False)
         values = (seen.values - seen.values.mean()) / (seen.values.std() or 1)
         # Trials crowd where scores are high, so their plain mean would flatter untried regions.
@@ -115,14 +122,19 @@ class Surrogate:
         return np.asarray(np.exp(self._logarithms[-3]) * matern)
 
     def _loss(
-        self, logarithms: Floats, squares: Floats, same_block: Floats, values: Floats
+        self,
+        logarithms: Floats,
+        squares: Floats,
+        same_block: Floats,
+        values: Floats,
+        noises: Floats,
     ) -> tuple[float, Floats]:
         """Minus the logarithm of the posterior density, and its gradient."""
         scales, (signal, of_blocks, noise) = np.exp(-2 * logarithms[:-3]), np.exp(logarithms[-3:])
         distance = _ROOT_5 * np.sqrt(np.tensordot(scales, squares, 1))
         decay = signal * np.exp(-distance)
         matern = (1 + distance + distance**2 / 3) * decay
-        covariance = matern + of_blocks * same_block + (noise + _JITTER) * np.eye(len(values))
+        covariance = matern + of_blocks * same_block + np.diag(noise * noises + _JITTER)
         factor = linalg.cholesky(covariance, lower=True, check_finite=False)
         lower = np.tril(linalg.lapack.dpotri(factor, lower=True)[0])
         inverse = lower + np.tril(lower, -1).T
@@ -130,7 +142,7 @@ class Surrogate:
         slope = (inverse - np.outer(weights, weights)) / 2
         by_length = scales * np.tensordot(squares, slope * decay * (1 + distance) * 5 / 3, 2)
         by_variance = [(slope * matern).sum(), of_blocks * (slope * same_block).sum()]
-        gradient = np.concatenate([by_length, by_variance, [noise * np.trace(slope)]])
+        gradient = np.concatenate([by_length, by_variance, [noise * np.diag(slope) @ noises]])
         off_prior = (logarithms - self._prior_mean) / self._prior_deviation
         loss = values @ weights / 2 + np.log(np.diag(factor)).sum() + off_prior @ off_prior / 2
         return float(loss), gradient + off_prior / self._prior_deviation

@@ -24,6 +24,21 @@ def crashing(x: float, seed):
         raise RuntimeError("crashed")
     return x + random.Random(seed - x).gauss(0, 0.02)
 
+def unlucky(x: float, seed):
+    if x > 0.6 and random.Random(seed).random() < 0.2:
+        raise RuntimeError("crashed")
+    return x + random.Random(seed - x).gauss(0, 0.02)
+
+def flaky(x: float, seed):
+    if random.Random(seed + x).random() < 0.1:
+        raise RuntimeError("crashed")
+    return x + random.Random(seed - x).gauss(0, 0.02)
+
+def lucky(x: float, y: float, z: float, instance: int, seed):
+    own = random.Random(seed + x + y + z + instance)
+    luck = own.expovariate(1) if instance % 2 else own.lognormvariate(0, 0.2)
+    return -(3 ** (instance % 5)) * luck * 2 ** (10 * (x - 0.3) ** 2 + y + z)
+
 def scaled(x: float, instance: int, seed, offset: float = 0):
     noise = random.Random(seed + x + instance).gauss(0, 0.001)
     return -(1000**instance) * (offset + (x - [0.4, 0.6][instance]) ** 2 + noise)
@@ -57,6 +72,18 @@ def test_a_setting_that_crashes_now_and_then_does_not_win():
     assert all(0.25 < winner(*space, f"seed={seed}") <= 0.6 for seed in range(6))
     grid = ["function=solver.crashing", "function.x=0.1,0.5,0.7,0.8,0.9,1", "tune.budget=200"]
     assert sweep.tune(*grid, *LOCAL).best == {"function.x": 0.5}
+
+
+@pytest.mark.parametrize(("name", "low", "high"), [("unlucky", 0.25, 0.6), ("flaky", 0.8, 1)])
+def test_only_crashes_that_depend_on_the_setting_cause_a_retreat(name, low, high):
+    space = [f"function=solver.{name}", "function.x=interval(0,1)", "tune.budget=80"]
+    assert sum(low < winner(*space, f"seed={seed}") <= high for seed in range(4)) >= 3
+
+
+def test_lucky_runs_do_not_choose_the_winner():
+    words = ["function=solver.lucky", *(f"function.{key}=interval(0,1)" for key in "xyz")]
+    words += ["instances=train.txt", "tune.budget=150"]
+    assert [winner(*words, f"seed={seed}") for seed in range(3)] == approx([0.3] * 3, abs=0.2)
 
 
 @pytest.mark.parametrize("offset", [0, -0.05, 5])

@@ -85,6 +85,7 @@ def test_the_models_gradient_is_right():
         np.square(points[:, :, None] - points[:, None]),
         np.eye(4).repeat(3, 0).repeat(3, 1),
         rng.normal(size=12),
+        rng.uniform(0.5, 2, 12),
     )
     at = rng.normal(size=5)
     slopes = [
