@@ -33,10 +33,10 @@ from sweep.tuning.noise import is_deterministic
 from sweep.tuning.scores import Scores
 from sweep.tuning.space_search import SpaceSearch, Step
 from sweep.tuning.standings import Request
-from sweep.tuning.starts import best_stored, default_setting, given_start, packaged_starts
-from sweep.tuning.stored import in_space, whole_requests
+from sweep.tuning.starts import choose_rival, default_setting, given_start, packaged_starts
+from sweep.tuning.stored import earlier_winner, in_space, new_inheritance, whole_requests
 
-_CHECKED_SAMPLES, _MOST_FREE = 32, 600
+_CHECKED_SAMPLES = 32
 
 
 class SpaceTuner(Tuner):
@@ -56,7 +56,7 @@ class SpaceTuner(Tuner):
         self._default = default_setting(candidates)
         packaged = packaged_starts(candidates, self._default) if options.warm_start else ()
         self._packaged = list(packaged)
-        self._rival = self._choose_rival()
+        self._rival = choose_rival(candidates, self.schedule, [self._default, *self._given])
         # This shows a faulty instance before any work.
         candidates.cells(self._rival)
         # With few instances, a setting's mean over all of them is what the model learns best.
@@ -96,9 +96,14 @@ class SpaceTuner(Tuner):
         options = self.schedule.tuning.model_dump(exclude={"test_instances", "metric", "direction"})
         given = [self.candidates.values(each) for each in self._given]
         tuning_id = digest(repr((options, given, self.is_deterministic)))
-        if history.is_first and self._earlier_winner(earlier, scores) is not None:
+        if (
+            history.is_first
+            and earlier_winner(self.candidates, self.schedule, earlier, scores) is not None
+        ):
             history.spend(earlier.trials())
-        inheritance = history.inheritance(tuning_id) or self._inheritance(store, scores, history)
+        inheritance = history.inheritance(tuning_id) or new_inheritance(
+            self.candidates, self.schedule, store, scores, history
+        )
         self._inherit(inheritance, scores)
         # The last digits of linear algebra depend on the number of threads.
         libraries = ThreadpoolController()
@@ -180,20 +185,6 @@ class SpaceTuner(Tuner):
             return self._total
         return min(int(len(timed) * seconds / max(scores.seconds(timed), 1e-9)), self._total)
 
-    def _choose_rival(self) -> int:
-        """The default; or else the first start, the middle of the space, or any setting."""
-        for setting in (self._default, *self._given):
-            if setting is not None:
-                return setting
-        middle = np.full(len(self.candidates.sizes), 0.5)
-        found = self.candidates.add(middle)
-        found = (
-            self.candidates.find(self.schedule.trials[0].cell.settings) if found is None else found
-        )
-        if found is None:
-            raise InputError(f"no setting of this space is valid: {self.candidates.refusal}")
-        return found
-
     def _rival_name(self) -> str:
         return "the default" if self._default is not None else self.candidates.label(self._rival)
 
@@ -208,17 +199,6 @@ class SpaceTuner(Tuner):
             Trial(self.candidates.cell(request.setting, instance), replicate)
             for instance, replicate in self._division.blocks.members(request.block)
         ]
-
-    def _inheritance(self, store: Store, scores: Scores, history: History) -> Inheritance:
-        # In an order that does not depend on which trial ended first.
-        stored = sorted(scores.stored.values(), key=lambda each: (each.replicate, each.trial))
-        paid = history.spent
-        spent = [each.trial for each in stored if each.trial in paid]
-        if not self.schedule.tuning.warm_start:
-            return Inheritance(spent, [], [])
-        others = [each for each in stored if each.trial not in paid and each.finished]
-        starts = best_stored(self.candidates, store, self.schedule) if not spent else []
-        return Inheritance(spent, [each.trial for each in others[:_MOST_FREE]], starts)
 
     def _inherit(self, inheritance: Inheritance, scores: Scores) -> None:
         spent, free = (
@@ -239,19 +219,6 @@ class SpaceTuner(Tuner):
         self._spent = [Trial(cells[r.cell], r.replicate) for r in spent if r.cell in cells]
         scores.take(self.trials(self._inherited))
 
-    def _earlier_winner(self, earlier: Manifest, scores: Scores) -> int | None:
-        """That of the campaign's latest tuning, if it had these keys and this goal."""
-        if not earlier.tuning:
-            return None
-        record, results = TuningRecord(**earlier.tuning), list(scores.stored.values())
-        keys = {dimension.key for dimension in self.candidates.space.dimensions}
-        is_alike = earlier.goal.settle(results) == self.schedule.goal.settle(results)
-        winner = self.candidates.find(record.winner)
-        if winner is None or not is_alike or record.importance.keys() != keys:
-            return None
-        is_same = record.pairs[0][0] in (cell.id for cell in self.candidates.cells(winner))
-        return winner if is_same else None
-
     def _keep(self, earlier: Manifest, scores: Scores, session: Session) -> TuningOutcome:
         """The budget is spent, so the latest tuning's winner stands."""
         spent = len(self._spent)
@@ -259,7 +226,7 @@ class SpaceTuner(Tuner):
             f"{spent:,} trials have already gone to this space. To go on, raise tune.budget to "
             f"{self._division.least(spent, spent):,} or more, and any tune.time_budget with it."
         )
-        if (winner := self._earlier_winner(earlier, scores)) is None:
+        if (winner := earlier_winner(self.candidates, self.schedule, earlier, scores)) is None:
             raise InputError(f"{advice} To begin anew, give another name.")
         log.info(advice)
         self._winner = winner

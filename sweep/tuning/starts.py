@@ -1,9 +1,10 @@
 """Where a search begins: the user's settings, the default, the presets and the store."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import yaml
 
 from engine.core.spelling import suggest
@@ -84,6 +85,21 @@ def default_setting(candidates: Candidates) -> int | None:
         cell = candidates.maker.make(candidates.instances[0], []).cell
         return candidates.add(candidates.locate(cell.settings), point={})
     return None
+
+
+def choose_rival(
+    candidates: Candidates, schedule: Schedule, preferred: Iterable[int | None]
+) -> int:
+    """The first that is preferred; or else the middle of the space, or any setting."""
+    for setting in preferred:
+        if setting is not None:
+            return setting
+    middle = np.full(len(candidates.sizes), 0.5)
+    found = candidates.add(middle)
+    found = candidates.find(schedule.trials[0].cell.settings) if found is None else found
+    if found is None:
+        raise InputError(f"no setting of this space is valid: {candidates.refusal}")
+    return found
 
 
 def packaged_starts(candidates: Candidates, default: int | None) -> Iterator[int]:
