@@ -25,7 +25,7 @@ class Observations(NamedTuple):
     noises: Floats
 
     def take(self, rows: Integers) -> "Observations":
-        return Observations(*(each[rows] for each in self))
+        return Observations._make(each[rows] for each in self)
 
 
 class Surrogate:

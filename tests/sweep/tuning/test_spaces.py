@@ -109,7 +109,8 @@ def test_the_tuner_finds_the_optimum_through_the_instances_noise(command):
     assert "the winner beats" in page and "function.idle.</p>" in page
     shares = json.loads(Path("sweeps/default/campaign.json").read_text())["tuning"]["importance"]
     assert next(iter(shares)) == "function.x"
-    assert sweep.tune(*SPACE, "tune.metric=size", "name=size").best["function.x"] > 4.5
+    other = sweep.tune(*SPACE, "tune.metric=size", "tune.budget=40", "name=size")
+    assert other.best["function.x"] > 4.5
 
 
 @pytest.mark.slow
