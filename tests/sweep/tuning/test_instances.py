@@ -74,16 +74,16 @@ def test_a_setting_that_crashes_now_and_then_does_not_win():
     assert sweep.tune(*grid, *LOCAL).best == {"function.x": 0.5}
 
 
-@pytest.mark.parametrize(("name", "low", "high"), [("unlucky", 0.25, 0.6), ("flaky", 0.8, 1)])
+@pytest.mark.parametrize(("name", "low", "high"), [("unlucky", 0.25, 0.6), ("flaky", 0.9, 1)])
 def test_only_crashes_that_depend_on_the_setting_cause_a_retreat(name, low, high):
     space = [f"function=solver.{name}", "function.x=interval(0,1)", "tune.budget=80"]
-    assert sum(low < winner(*space, f"seed={seed}") <= high for seed in range(4)) >= 3
+    assert all(low < winner(*space, f"seed={seed}") <= high for seed in range(6))
 
 
 def test_lucky_runs_do_not_choose_the_winner():
     words = ["function=solver.lucky", *(f"function.{key}=interval(0,1)" for key in "xyz")]
     words += ["instances=train.txt", "tune.budget=150"]
-    assert [winner(*words, f"seed={seed}") for seed in range(3)] == approx([0.3] * 3, abs=0.2)
+    assert [winner(*words, f"seed={seed}") for seed in range(5)] == approx([0.3] * 5, abs=0.1)
 
 
 @pytest.mark.parametrize("offset", [0, -0.05, 5])
