@@ -14,6 +14,7 @@ from sweep.planning.report import is_product, write_plan_report
 from sweep.problems.views import problem_views
 from sweep.reports.campaign import campaign_sections, census
 from sweep.reports.document import Attachment, Block, Figure, Section
+from sweep.reports.naming import Names
 from sweep.reports.page import write_report
 from sweep.reports.table import Table
 from sweep.store.campaign import Store
@@ -65,6 +66,9 @@ def _sections(data: Dataset, question: Question) -> list[Section]:
         return [first, *test_sections(data), *others]
     baseline = choose_baseline(data, question.baseline)
     finding, *details = campaign_sections(data, problem_views(), baseline)
+    if data.manifest.race_winner and question == _NOTHING_ASKED:
+        chosen = f"The race chose {Names(data).describe(data.manifest.race_winner)}."
+        finding = replace(finding, blocks=[chosen, *finding.blocks])
     taken = {_name(block) for section in study for block in section.blocks} - {""}
     # A study that compares the settings itself has the only say.
     if "versus_baseline" not in taken:

@@ -8,7 +8,7 @@ import numpy as np
 from sweep.analysis.blocks import without_block_effects
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.core.goal import Goal
-from sweep.core.manifest import Comparison
+from sweep.core.manifest import HeadToHead
 
 Name = TypeVar("Name", bound=Hashable)
 
@@ -27,7 +27,7 @@ def best_first(
     blocks: dict[tuple[str, int], int] = {}
     rows = []
     # Test instances choose nothing.
-    tested = Comparison(**data.manifest.test).cells() if data.manifest.test else set()
+    tested = HeadToHead(**data.manifest.test).cells() if data.manifest.test else set()
     for cell in (cell for cell in data.cells if cell.id not in tested):
         name, instance = name_of(cell), cell.describe(instance_keys)
         own = [(result.replicate, goal.score(result)) for result in cell.trials()]

@@ -33,21 +33,21 @@ class TuningRecord(NamedTuple):
     # By instance: the cells of the winner and of that rival.
     pairs: list[tuple[str, str]]
     fresh_replicates: list[int]
-    # What `Comparison.runs` holds. Without them, every pair ran on every fresh replicate.
+    # What `HeadToHead.runs` holds. Without them, every pair ran on every fresh replicate.
     runs: Sequence[tuple[str, str, str, int]] = ()
     # Whether they played no part in the search.
     is_fresh: bool = True
 
-    def confirmation(self) -> "Comparison":
+    def confirmation(self) -> "HeadToHead":
         every = [
             (str(place + 1), *pair, replicate)
             for replicate in self.fresh_replicates
             for place, pair in enumerate(self.pairs)
         ]
-        return Comparison(self.rival, self.runs or every)
+        return HeadToHead(self.rival, self.runs or every)
 
 
-class Comparison(NamedTuple):
+class HeadToHead(NamedTuple):
     """A tuning's winner against another setting."""
 
     # That setting, in words.
@@ -94,6 +94,8 @@ class Manifest:
     is_sample: bool = False
     # Whether `sweep plan` made it, with a trial for each product.
     is_plan: bool = False
+    # The setting that won the race of a grid.
+    race_winner: dict[str, Scalar] = field(default_factory=dict)
     # Whether the number of replicates may depend on their results, as in `sweep paper`.
     in_rounds: bool = False
     goal: DeclaredGoal = DeclaredGoal()  # noqa: RUF009
@@ -102,7 +104,7 @@ class Manifest:
     defaults: Defaults = field(default_factory=dict)
     # What the tuning of a space has found, for its report. See `TuningRecord`.
     tuning: dict[str, Any] = field(default_factory=dict)
-    # A tuning's `Comparison` on test instances.
+    # A tuning's `HeadToHead` on test instances.
     test: dict[str, Any] = field(default_factory=dict)
     # The `Words` that settings classes declare, by key.
     words: dict[str, list[Any]] = field(default_factory=dict)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sweep.core.goal import DeclaredGoal, KeyRoles
-from sweep.core.manifest import Comparison, Defaults, Manifest, ScheduledCell, TuningRecord
+from sweep.core.manifest import Defaults, HeadToHead, Manifest, ScheduledCell, TuningRecord
 from sweep.core.options import Execution, Location, Tuning
 from sweep.core.tracking_options import Tracking
-from sweep.core.trial import Trial
+from sweep.core.trial import Scalar, Trial
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Schedule:
     roles: KeyRoles = KeyRoles()  # noqa: RUF009
     defaults: Defaults = field(default_factory=dict)
     is_plan: bool = False
+    race_winner: dict[str, Scalar] = field(default_factory=dict)
     tuning_record: TuningRecord | None = None
     words: dict[str, list[Any]] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
@@ -37,7 +38,7 @@ class Schedule:
     request: Sequence[Any] = ()
     # The keys that have a condition. A cell's settings lack those that are inactive in it.
     conditional_keys: Sequence[str] = ()
-    test: Comparison | None = None
+    test: HeadToHead | None = None
 
     @property
     def runs(self) -> int:
@@ -62,6 +63,7 @@ class Schedule:
             notes=self.notes,
             is_sample="samples" in self.given_keys,
             is_plan=self.is_plan,
+            race_winner=self.race_winner,
             in_rounds=self.in_rounds,
             goal=self.goal,
             roles=self.roles,

@@ -35,7 +35,7 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Division:
+class Allotment:
     options: Tuning
     dimensions: int
     blocks: Blocks

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sweep.analysis.dataset import Dataset
 from sweep.analysis.statistics import averaged, contrasts
-from sweep.core.manifest import Comparison, TuningRecord
+from sweep.core.manifest import HeadToHead, TuningRecord
 from sweep.reports.document import Section
 from sweep.reports.table import Table
 from sweep.support.wording import counted
@@ -39,7 +39,7 @@ def verdicts(data: Dataset) -> list[str]:
             where = f"On {counted(len(runs), 'fresh replicate')}"
         found.append(_verdict(data, comparison, where))
     if data.manifest.test:
-        test = Comparison(**data.manifest.test)
+        test = HeadToHead(**data.manifest.test)
         instances = counted(len({run[0] for run in test.runs}), "test instance")
         found.append(_verdict(data, test, f"On {instances}"))
     return list(dict.fromkeys(found))
@@ -56,18 +56,18 @@ def test_sections(data: Dataset) -> list[Section]:
     if not data.manifest.test:
         return []
     note = "The test instances played no part in choosing the winner."
-    table = _table("test_instances", data, Comparison(**data.manifest.test), note)
+    table = _table("test_instances", data, HeadToHead(**data.manifest.test), note)
     return [Section("Test instances", [verdicts(data)[-1], table])]
 
 
 def without_test(data: Dataset) -> Dataset:
-    tested = Comparison(**data.manifest.test).cells()
+    tested = HeadToHead(**data.manifest.test).cells()
     cells = [cell for cell in data.manifest.cells if cell.id not in tested]
     results = [each for cell in data.cells if cell.id not in tested for each in cell.trials()]
     return Dataset(data.name, replace(data.manifest, cells=cells, test={}), results)
 
 
-def _runs(data: Dataset, comparison: Comparison) -> list[_Run]:
+def _runs(data: Dataset, comparison: HeadToHead) -> list[_Run]:
     """Those of which both trials are stored."""
     wanted, goal = comparison.cells(), data.goal
     values = {
@@ -84,7 +84,7 @@ def _runs(data: Dataset, comparison: Comparison) -> list[_Run]:
     ]
 
 
-def _verdict(data: Dataset, comparison: Comparison, where: str) -> str:
+def _verdict(data: Dataset, comparison: HeadToHead, where: str) -> str:
     if all(winner == rival for _, winner, rival, _ in comparison.runs):
         return f"No setting was found that beats {comparison.rival}."
     runs = _runs(data, comparison)
@@ -126,7 +126,7 @@ def _difference(runs: list[_Run]) -> tuple[int, str]:
     )
 
 
-def _table(name: str, data: Dataset, comparison: Comparison, note: str) -> Table:
+def _table(name: str, data: Dataset, comparison: HeadToHead, note: str) -> Table:
     runs = _runs(data, comparison)
     first = 0 if len({run.instance for run in runs}) > 1 else 1
     header = ["instance", "replicate", "winner", "rival", "difference"]

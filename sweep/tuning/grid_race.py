@@ -108,7 +108,9 @@ class GridRace(Tuner):
         ]
         winner = self.cells[entrants[0].setting]
         best = {key: winner[0].settings[key] for key in self._keys if key in winner[0].settings}
-        return TuningOutcome(self.so_far(), winner, rows, best)
+        schedule = replace(self.so_far(), race_winner=best)
+        session.describe(schedule)
+        return TuningOutcome(schedule, winner, rows, best)
 
     def contestants(self, outcome: TuningOutcome | None) -> Contestants:
         maker = CellMaker()

@@ -18,7 +18,7 @@ class Inheritance(NamedTuple):
     starts: list[list[float]]
 
 
-class History:
+class PastBudgets:
     """Of all tunings of one space for one goal, whatever their budgets."""
 
     def __init__(self, store: Store, space_id: str) -> None:

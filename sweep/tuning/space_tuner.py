@@ -25,10 +25,10 @@ from sweep.support.log import log
 from sweep.support.wording import counted
 from sweep.tuning.base import Contestants, Tuner, TuningOutcome
 from sweep.tuning.blocks import FEW_INSTANCES, Blocks
-from sweep.tuning.budget import Division, most_trials
+from sweep.tuning.budget import Allotment, most_trials
 from sweep.tuning.candidates import Candidates
 from sweep.tuning.findings import ranking_rows, tuning_record
-from sweep.tuning.history import History, Inheritance
+from sweep.tuning.history import Inheritance, PastBudgets
 from sweep.tuning.noise import is_deterministic
 from sweep.tuning.scores import Scores
 from sweep.tuning.space_search import SpaceSearch, Step
@@ -92,7 +92,7 @@ class SpaceTuner(Tuner):
         store, scores = Store.of(self.schedule), Scores(self.schedule)
         cells = [*(each.cell for each in self.schedule.trials), *self.candidates.cells(self._rival)]
         space_id = digest(repr((sorted(cell.id for cell in cells), self.schedule.goal.settle())))
-        history, earlier = History(store, space_id), store.manifest()
+        history, earlier = PastBudgets(store, space_id), store.manifest()
         options = self.schedule.tuning.model_dump(exclude={"test_instances", "metric", "direction"})
         given = [self.candidates.values(each) for each in self._given]
         tuning_id = digest(repr((options, given, self.is_deterministic)))
@@ -192,7 +192,7 @@ class SpaceTuner(Tuner):
         candidates = self.candidates
         blocks = Blocks(len(candidates.instances), is_bundled, self.is_deterministic, self._seed)
         tries_rival = self._default is None or self._default in [*self._given, *self._packaged]
-        self._division = Division(self.schedule.tuning, len(candidates.sizes), blocks, tries_rival)
+        self._division = Allotment(self.schedule.tuning, len(candidates.sizes), blocks, tries_rival)
 
     def _trials_of(self, request: Request) -> list[Trial]:
         return self._inherited.get(request) or [

@@ -10,7 +10,7 @@ from sweep.core.trial import Trial
 from sweep.store.campaign import Store
 from sweep.tuning.blocks import Blocks
 from sweep.tuning.candidates import Candidates
-from sweep.tuning.history import History, Inheritance
+from sweep.tuning.history import Inheritance, PastBudgets
 from sweep.tuning.scores import Scores
 from sweep.tuning.standings import Request
 from sweep.tuning.starts import best_stored
@@ -52,7 +52,7 @@ def whole_requests(stored: Iterable[Stored], blocks: Blocks) -> dict[Request, li
 
 
 def new_inheritance(
-    candidates: Candidates, schedule: Schedule, store: Store, scores: Scores, history: History
+    candidates: Candidates, schedule: Schedule, store: Store, scores: Scores, history: PastBudgets
 ) -> Inheritance:
     # In an order that does not depend on which trial ended first.
     stored = sorted(scores.stored.values(), key=lambda each: (each.replicate, each.trial))

@@ -7,7 +7,7 @@ from sweep.campaigns.session import Session
 from sweep.config.cells import CellMaker
 from sweep.config.instances import with_instances
 from sweep.config.space import Space
-from sweep.core.manifest import Comparison
+from sweep.core.manifest import HeadToHead
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell, Trial, describe
 from sweep.support.log import log
@@ -36,7 +36,7 @@ def run_test(tuner: Tuner, outcome: TuningOutcome, session: Session) -> Schedule
     runs = [(*pair, replicate) for replicate in range(replicates) for pair in pairs]
     added = [Trial(cell, replicate) for _, *cells, replicate in runs for cell in cells]
     trials = {trial.id: trial for trial in [*schedule.trials, *added]}
-    test = Comparison(
+    test = HeadToHead(
         contestants.rival_name,
         [(label, winner.id, rival.id, replicate) for label, winner, rival, replicate in runs],
     )

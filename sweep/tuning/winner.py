@@ -21,7 +21,7 @@ def write_winner(cells: Sequence[Cell], schedule: Schedule, path: Path) -> None:
     def relocated(key: str, value: Any) -> Any:
         return (
             os.path.relpath(Path(value).expanduser(), path.parent)
-            if value and is_path(key)
+            if value and (is_path(key) or key == "app")
             else value
         )
 

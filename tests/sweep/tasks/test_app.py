@@ -217,13 +217,16 @@ def test_a_structured_config_and_each_kind_of_return_value():
     assert found == {"number": (-5, 5, None), "list": (-5, 5, 5), "nothing": (None, None, None)}
 
 
-def test_a_tuning_minimises_and_its_winner_runs_again():
+def test_a_tuning_minimises_and_its_winner_runs_again(monkeypatch):
     tuned = sweep.tune("app=typed.py", "app.x=interval(-4,4)", "tune.budget=30", *LOCAL)
     assert tuned.best["app.x"] == pytest.approx(1, abs=0.5)
     stored = sweep.load("default").to_pylist()
     assert 3 in {row["app.x"] for row in stored}
     (winner,) = Path("sweeps/default").rglob("winner.yaml")
     assert schedule_campaign([winner]).trials[0].cell.id in {row["cell"] for row in stored}
+    winner = winner.resolve()
+    monkeypatch.chdir("sweeps")
+    assert run(winner)[0]["app.x"] == tuned.best["app.x"]
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,7 @@ def test_a_trial_without_the_metric_ranks_last(command, words):
     assert found.best["function.x"] == pytest.approx(0.1, abs=0.05)
     raced = sweep.tune(*words, "function.x=0.9,0.8,0.15,0.1", *SMALL_RACE, "name=race")
     assert raced.best == {"function.x": 0.1}
+    assert "The race chose x 0.1." in sweep.report("race").path.read_text()
     assert command("status", "race", "--json").json()["best"]["setting"] == "x=0.1"
 
 
