@@ -226,7 +226,7 @@ def test_a_tuning_minimises_and_its_winner_runs_again(monkeypatch):
     assert schedule_campaign([winner]).trials[0].cell.id in {row["cell"] for row in stored}
     winner = winner.resolve()
     monkeypatch.chdir("sweeps")
-    assert run(winner)[0]["app.x"] == tuned.best["app.x"]
+    assert run(winner, "name=default")[0]["app.x"] == tuned.best["app.x"]
 
 
 @pytest.mark.parametrize(
