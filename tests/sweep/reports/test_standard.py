@@ -38,7 +38,7 @@ def test_a_minimised_cost_keeps_its_sign_and_its_targets():
     assert table.header == ["nodes", "new", "old", "poor"]
     assert table.text_rows()[1:] == [
         ["20", "13.50 ± 2.45 +", "53.50 ± 2.45", "93.50 ± 2.45 −"],
-        ["wins/ties/losses", " 2/0/0", "–", " 0/0/2"],
+        ["wins/ties/losses", "2/0/0", "–", "0/0/2"],
     ]
     assert found["targets"].rows[0][-3:] == [100, 10, "best run"]
     assert found["anytime"].columns()[1][0].mean == approx(0.5)
