@@ -15,14 +15,13 @@ from sweep.analysis.superseded import superseded_cells
 from sweep.core.goal import Goal
 from sweep.core.keys import METHODS
 from sweep.core.manifest import Manifest
-from sweep.core.result import Result
+from sweep.core.result import COMMON_METRICS, Result
 from sweep.core.trial import describe
 from sweep.support.compatibility import with_added_keys
 
 # Stands for a setting that does not apply to a cell. None is a value of its own.
 ABSENT = "–"
 _MOST_GRID_LEVELS = 6
-_BOOKKEEPING = ("fitness", "evaluations", "steps", "seconds")
 
 
 @dataclass(eq=False)
@@ -159,7 +158,7 @@ class Dataset:
     def metrics(self) -> list[str]:
         """The fitness, the problem's headline metrics, and the goal's."""
         present = dict.fromkeys(name for result in self.finished() for name in result.metrics)
-        wanted = self.manifest.headline or [name for name in present if name not in _BOOKKEEPING]
+        wanted = self.manifest.headline or [name for name in present if name not in COMMON_METRICS]
         if self.goal.metric not in (*wanted, "fitness", "seconds"):
             wanted = [*wanted, self.goal.metric]
         return ["fitness", *(name for name in wanted if name in present)]

@@ -10,11 +10,11 @@ from sweep.config.instances import instance_key
 from sweep.config.kinds import task_kind
 from sweep.core.goal import DeclaredGoal, KeyRoles
 from sweep.core.options import Judging, Tuning
+from sweep.core.result import COMMON_METRICS
 from sweep.core.trial import Cell, Trial, show
 from sweep.support.errors import InputError
 from sweep.support.log import WARNING
 
-_OF_EVERY_TRIAL = ("fitness", "seconds", "evaluations", "steps")
 _INSTANCE_NAME = re.compile(
     r"(?i)(.*[._])?(instance|data|data_?set|problem|benchmark|task|env|fold|split|file|graph)s?"
     r"(_(id|name|file|path|dir))?"
@@ -81,10 +81,10 @@ def _is_instance(value: object) -> bool:
 
 def check_metric(metric: str | None, trials: Sequence[Trial]) -> None:
     """Users' own code may give any metric, so only its results can tell."""
-    if metric is None or metric in _OF_EVERY_TRIAL:
+    if metric is None or metric in COMMON_METRICS:
         return
     kinds = {each.cell.problem_id: each for each in reversed(trials)}
-    known = dict.fromkeys(_OF_EVERY_TRIAL)
+    known = dict.fromkeys(COMMON_METRICS)
     for trial in kinds.values():
         own = None if trial.cell.has_users_code else trial.cell.task.metrics(trial.streams)
         if own is None or metric in own:

@@ -28,6 +28,8 @@ RESERVED_NAMES = frozenset(
     }
 )
 RETURNED = "returned."
+# The metrics that are no task's own.
+COMMON_METRICS = ("fitness", "seconds", "evaluations", "steps")
 # What stands before the name of a text in a stored row, so that it never meets a metric's column.
 TEXT = "text."
 

@@ -27,15 +27,14 @@ class Scores:
     def __init__(self, schedule: Schedule) -> None:
         self._name, self._declared = schedule.location.name, schedule.goal
         self.goal = self._declared.settle()
-        self._results: dict[str, Result] = {}
         # Only these settle the goal, so that it does not depend on which trial ended first.
         self._awaited: dict[str, Result] = {}
         stored = Store.of(schedule).snapshot().results(without=BULKY)
         self.stored = {result.trial: _light(result) for result in stored}
-        self.add(result for result in self.stored.values() if result.finished)
+        self._results = {trial: each for trial, each in self.stored.items() if each.finished}
 
     def __getitem__(self, trial: Trial) -> float:
-        return self.goal.score(self._results[trial.id])
+        return self.of(trial.id)
 
     def of(self, trial: str) -> float:
         return self.goal.score(self._results[trial])
