@@ -28,6 +28,7 @@ nav:
       - Configuration: configuration.md
       - Input files: files.md
       - Results: results.md
+      - MLflow: mlflow.md
       - Reports: reports.md
       - Statistics: statistics.md
       - Python API: api.md
