@@ -24,7 +24,7 @@ _KEYS = """
       algorithm.  population selection crossover mutation mutation_rate elites
                   generations evaluations patience
       islands.    count topology interval migrants replace
-      executor    auto, ray (.address .workers), serial
+      executor    auto, ray (.address .workers .cpus .gpus .memory), serial
       tracking    mlflow (.uri .experiment), none
       and         horizon warmup scenarios holdout replicates runs samples seed root name
                   metric direction instance_keys

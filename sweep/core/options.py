@@ -6,6 +6,7 @@ from typing import ClassVar, Literal
 from pydantic import Field, field_validator
 
 from engine.core.settings import Settings
+from sweep.support.sizes import parse_size
 
 Direction = Literal["maximize", "minimize", "max", "min"]
 
@@ -89,12 +90,32 @@ class Execution(Settings):
 
     Args:
         time_limit: The seconds after which a trial fails.
+        cpus: The CPUs of each trial, which its thread pools follow. By default, a worker has one.
+        gpus: The GPUs of each trial. With a fraction, several trials share one.
+        memory: The memory that is set aside for each trial, such as `4GB` or `512MiB`.
 
     Examples:
         `sweep run executor=serial executor.time_limit=60`
     """
 
     time_limit: float | None = Field(None, gt=0)
+    cpus: float | None = Field(None, ge=0.01, le=100_000)
+    gpus: float = Field(0, ge=0, le=100_000)
+    memory: str | None = None
+
+    @field_validator("cpus", "gpus")
+    @classmethod
+    def check_share(cls, amount: float | None) -> float | None:
+        if amount and (amount < 0.01 or (amount > 1 and amount % 1)):
+            raise ValueError("give a whole number, or a fraction from 0.01 to 1")
+        return amount
+
+    @field_validator("memory")
+    @classmethod
+    def check_memory(cls, memory: str | None) -> str | None:
+        if memory is not None:
+            parse_size(memory)
+        return memory
 
 
 class RayExecution(Execution):
@@ -102,7 +123,7 @@ class RayExecution(Execution):
 
     Args:
         address: A cluster to join. By default, a private Ray starts on this machine.
-        workers: The actors, of one CPU each. By default, one for every CPU.
+        workers: The most actors. By default, as many as the nodes have room for.
         split: Whether idle workers help with a heavy trial: `auto`, `always` or `never`.
         retries: Further tries for a trial whose worker dies or hangs.
         timeout: The seconds to wait for the cluster, or for a first worker.
