@@ -95,8 +95,8 @@ def run(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -
         progress: Whether to show progress on standard error.
 
     Returns:
-        A row for each of its trials, in order. One that failed has the status "failed", and
-        an `error`. The table's `to_pandas()` makes a data frame of it.
+        A row for each of its trials, or of its shard's, in order. One that failed has the status
+        "failed", and an `error`. The table's `to_pandas()` makes a data frame of it.
 
     Raises:
         InputError: A setting or a file is bad. Nothing has run.
@@ -242,8 +242,9 @@ def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
 
 
 def _table_of(schedule: "Schedule") -> "pa.Table":
+    from sweep.core.shards import shares
     from sweep.store.campaign import Store
     from sweep.store.listing import read_listing
 
-    store = Store.of(schedule)
-    return read_listing(store).for_users(store.table([trial.id for trial in schedule.trials]))
+    store, (share,) = Store.of(schedule), shares([schedule])
+    return read_listing(store).for_users(store.table([trial.id for trial in share]))

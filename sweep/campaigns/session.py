@@ -14,6 +14,7 @@ from sweep.campaigns.tracker import Tracker
 from sweep.core.job import Job
 from sweep.core.result import Result
 from sweep.core.schedule import Schedule
+from sweep.core.shards import shares
 from sweep.core.trial import Trial
 from sweep.execution.backlog import Backlog, Executor
 from sweep.execution.cluster import job_runtime_environment
@@ -38,7 +39,9 @@ class Session:
         self._recorders: dict[str, Recorder] = {}
         self._resources, self._workers = ExitStack(), ExitStack()
         self._executor: Executor | None = None
-        self._tracker = Tracker(self._schedules)
+        # Shards would fight over a database, or enter each other's trials twice.
+        self._is_shard = self._schedules[0].location.shard is not None
+        self._tracker = Tracker([] if self._is_shard else self._schedules)
         # Trials that this session has run, whether or not they finished.
         self.ran = 0
         self._failed: set[str] = set()
@@ -81,9 +84,9 @@ class Session:
         """Run what is missing. A trial that several schedules share runs once, and all store it."""
         recorders = [self._recorders[schedule.location.name] for schedule in schedules]
         jobs: dict[str, Job] = {}
-        for schedule, recorder in zip(schedules, recorders, strict=True):
+        for schedule, recorder, share in zip(schedules, recorders, shares(schedules), strict=True):
             self.describe(schedule)
-            jobs |= recorder.expect(schedule.trials)
+            jobs |= recorder.expect(share)
         # Failures are tried again by the next command, and not by the next round of this one.
         backlog = Backlog(job for trial, job in jobs.items() if trial not in self._failed)
         del jobs
@@ -114,7 +117,8 @@ class Session:
         """Make this the campaign's latest schedule."""
         recorder = self._recorders[schedule.location.name]
         recorder.write_manifest(schedule)
-        SolutionFiles(recorder.store).remove_stale(schedule)
+        if not self._is_shard:
+            SolutionFiles(recorder.store).remove_stale(schedule)
 
     def _drain(
         self,

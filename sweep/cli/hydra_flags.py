@@ -31,4 +31,5 @@ def read_arguments(arguments: Namespace, defaults: Sequence[str] = ()) -> list[G
 
 
 def print_config(schedule: Schedule) -> None:
-    print(to_yaml(as_campaign(schedule)), end="")
+    shard = {"shard": schedule.location.shard} if schedule.location.shard else {}
+    print(to_yaml(as_campaign(schedule) | shard), end="")

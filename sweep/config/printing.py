@@ -22,8 +22,8 @@ Config = dict[str, Any]
 
 def as_campaign(schedule: Schedule) -> Config:
     """Its axes, intervals and rules as they were given, and the defaults that all cells share."""
-    # A packaged experiment is in the grids already.
-    grids: list[Grid] = [grid.without(["experiment"]) for grid in schedule.request]
+    # A packaged experiment is in the grids already, and all shards are one campaign.
+    grids: list[Grid] = [grid.without(["experiment", "shard"]) for grid in schedule.request]
     domains = Domains(grids, SectionCache()) if any(map(is_rule, schedule.given_keys)) else None
     grids = list(map(_with_instances_unlisted, grids))
     shared = [each for each in grids[0].axes if all(each in grid.axes for grid in grids)]
@@ -33,7 +33,7 @@ def as_campaign(schedule: Schedule) -> Config:
     config |= _shared_settings(schedule, grids) | _written(shared, domains)
     if "replicates" not in schedule.given_keys:
         config["replicates"] = 1
-    config |= {key: _value(key, value) for key, value in schedule.location}
+    config |= {key: _value(key, value) for key, value in schedule.location if key != "shard"}
     if len(grids) > 1:
         own = ([each for each in grid.axes if each not in shared] for grid in grids)
         config["grids"] = [_written(axes, domains) for axes in own]

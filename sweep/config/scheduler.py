@@ -73,6 +73,14 @@ def schedule_campaigns(
         ]
 
 
+def refuse_shard(grids: Sequence[Grid], reason: str) -> None:
+    for given in (given for grid in grids for given in grid.values("shard")):
+        if given.value is not None:
+            raise given.error(
+                "shard", f"{reason}, so it has no shards. Leave shard out: it is for run and paper"
+            )
+
+
 def _check_size(grids: list[Grid]) -> None:
     """A space may be of any size, because only a sample of it is scheduled."""
     size = sum((Space.of(grid).rest if _is_sampled(grid) else grid).size() for grid in grids)

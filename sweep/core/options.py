@@ -63,6 +63,7 @@ class Location(Settings):
     Args:
         root: The folder of all campaigns.
         name: The campaign's folder in it, and its experiment in MLflow.
+        shard: `K/N` runs only the K-th of N shares of the trials, counting from 1.
 
     Examples:
         `sweep run root=results name=first`
@@ -72,6 +73,19 @@ class Location(Settings):
 
     root: str = Field("sweeps", min_length=1)
     name: str = "default"
+    shard: str | None = None
+
+    @field_validator("shard", mode="before")
+    @classmethod
+    def check_shard(cls, shard: object) -> str | None:
+        if shard is None:
+            return None
+        found = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", str(shard))
+        if not found or not 1 <= int(found[1]) <= int(found[2]):
+            raise ValueError(
+                "write K/N with K from 1 to N, such as shard=2/8 for the second eighth"
+            )
+        return f"{int(found[1])}/{int(found[2])}"
 
     @field_validator("name")
     @classmethod

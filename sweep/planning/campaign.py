@@ -9,6 +9,7 @@ from sweep.campaigns.session import Session
 from sweep.config.grid import Grid, Point
 from sweep.config.groups import ConfigSection
 from sweep.config.keys import keys_under
+from sweep.config.scheduler import refuse_shard
 from sweep.config.sections import SectionCache
 from sweep.config.validation import Validator, ValidSection
 from sweep.core.schedule import Schedule
@@ -44,6 +45,7 @@ class Planned(NamedTuple):
 
 
 def schedule_products(grids: list[Grid]) -> Schedule:
+    refuse_shard(grids, "a plan is written for all products at once")
     point, wanted = _one_point(grids)
     sections, validator = SectionCache().of(point) | _OWN_SECTIONS, Validator()
     known = ["seed", *(key for name in ("problem", *_SHARED) for key in keys_under(name, sections))]

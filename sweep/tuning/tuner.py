@@ -9,7 +9,7 @@ from sweep.campaigns.session import Session
 from sweep.config.cells import CellMaker
 from sweep.config.grid import Grid
 from sweep.config.judging import check_metric
-from sweep.config.scheduler import schedule_campaigns
+from sweep.config.scheduler import refuse_shard, schedule_campaigns
 from sweep.config.sections import SectionCache, with_whole_lists
 from sweep.config.space import Space
 from sweep.core.trial import show
@@ -48,6 +48,7 @@ def choose_tuner(grids: list[Grid]) -> Tuner:
                 "tuning spends each trial on a new replicate, which tells more than a further run. "
                 "Leave runs out, and add it when you run the winner",
             )
+    refuse_shard(grids, "a tuning chooses its trials from all results so far")
     request, starts = grids, split_starts(grids[0])[1]
     grids = [split_starts(grid)[0] for grid in grids]
     tuner: Tuner

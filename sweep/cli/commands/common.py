@@ -8,6 +8,7 @@ from typing import Any
 
 from sweep.core.result import Result
 from sweep.core.schedule import Schedule
+from sweep.core.shards import shares
 from sweep.core.tracking_options import MlflowTracking
 from sweep.store.campaign import Store
 from sweep.store.listing import read_listing
@@ -92,12 +93,10 @@ def warn_of_failures(failures: Sequence[Result]) -> None:
 
 def list_trials(schedules: Sequence[Schedule], as_json: bool) -> None:
     listed = []
-    for schedule in schedules:
+    for schedule, share in zip(schedules, shares(schedules), strict=True):
         log_notes(schedule.notes)
         statuses = Store.of(schedule).snapshot().statuses
-        listed += [
-            (schedule, trial, statuses.get(trial.id, "pending")) for trial in schedule.trials
-        ]
+        listed += [(schedule, trial, statuses.get(trial.id, "pending")) for trial in share]
     if as_json:
         print_json(
             [

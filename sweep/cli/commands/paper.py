@@ -10,6 +10,7 @@ from typing import Any
 from sweep.analysis.dataset import ABSENT
 from sweep.campaigns.session import Session
 from sweep.cli.commands.common import list_trials, print_json, warn_of_failures
+from sweep.cli.commands.shard_run import run_shard
 from sweep.cli.terminal import print_table
 from sweep.config.request import is_override, read_request
 from sweep.config.scheduler import schedule_campaigns
@@ -43,11 +44,18 @@ def main(arguments: Namespace) -> int:
             _renamed(schedule, f"{location.name}-{schedule.experiment}") for schedule in schedules
         ]
     add_replicates = "replicates" not in given and (arguments.max_replicates or not arguments.quick)
+    if location.shard and add_replicates:
+        raise InputError(
+            "a shard cannot add replicates in rounds, since those depend on all results. "
+            "Add replicates=N, without --max-replicates, or leave shard out."
+        )
     if arguments.dry_run:
         list_trials(schedules, arguments.json)
         if add_replicates:
             log.info("That is the first round. Undecided claims then get further replicates.")
         return 0
+    if location.shard:
+        return run_shard(schedules, arguments)
 
     with Session(schedules, arguments.fail_fast, progress=True) as session:
         datasets = run_studies(session, schedules, add_replicates, arguments.max_replicates)

@@ -5,6 +5,7 @@ from argparse import Namespace
 from sweep.campaigns.datasets import load_dataset
 from sweep.campaigns.session import Session
 from sweep.cli.commands.common import list_trials, print_json, tell_of_superseded, warn_of_failures
+from sweep.cli.commands.shard_run import run_shard
 from sweep.cli.hydra_flags import print_config, read_arguments
 from sweep.cli.terminal import print_table
 from sweep.config.scheduler import schedule_campaigns
@@ -25,6 +26,8 @@ def main(arguments: Namespace) -> int:
     if arguments.dry_run:
         list_trials([schedule], arguments.json)
         return 0
+    if schedule.location.shard:
+        return run_shard([schedule], arguments)
     store, few = Store.of(schedule), len(schedule.trials) <= MOST_EXPORTED
     with Session([schedule], arguments.fail_fast, progress=True) as session:
         session.run([schedule])

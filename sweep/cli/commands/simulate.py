@@ -5,7 +5,7 @@ from argparse import Namespace
 from engine.problems.inventory.problem import InventoryProblem
 from sweep.cli.commands.common import print_json
 from sweep.cli.terminal import print_table
-from sweep.config.scheduler import schedule_campaign
+from sweep.config.scheduler import refuse_shard, schedule_campaign
 from sweep.problems.inventory.levels_table import read_levels
 from sweep.reports.table import Table
 from sweep.support.errors import InputError
@@ -25,6 +25,7 @@ def main(arguments: Namespace) -> int:
         raise InputError(f"levels.header_row={given['header_row']}: give the row's number.")
     # Without a hold-out, a history is not split, and its first scenario is itself.
     schedule = schedule_campaign(words, defaults=["scenarios=1", "holdout=0"])
+    refuse_shard(schedule.request, "sweep simulate scores one instance")
     trial = schedule.trials[0]
     if any(other.cell.problem_id != trial.cell.problem_id for other in schedule.trials):
         raise InputError(
