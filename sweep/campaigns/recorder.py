@@ -84,8 +84,8 @@ class Recorder:
 
 
 @contextmanager
-def recording(store: Store) -> Iterator[Recorder]:
-    with store.lock() as snapshot:
+def recording(store: Store, shared: bool = False) -> Iterator[Recorder]:
+    with store.lock(shared=shared) as snapshot:
         recorder = Recorder(store, snapshot.statuses)
         del snapshot
         try:

@@ -2,13 +2,14 @@
 
 import os
 import time
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import NoReturn, Self, TypeVar
 
 import pyarrow as pa
-from filelock import FileLock, Timeout
 
 from engine.core.spelling import suggest
 from sweep.core.manifest import Manifest
@@ -16,11 +17,24 @@ from sweep.core.result import Result
 from sweep.core.schedule import Schedule
 from sweep.store import rows
 from sweep.store.artifacts import Artifacts
-from sweep.store.segments import DamagedSegmentError, Segment, write_segment
+from sweep.store.contents import Contents
+from sweep.store.journal import Entry, as_forgetting, coverage_of, entries_in, new_entries
+from sweep.store.segments import (
+    DamagedSegmentError,
+    Segment,
+    VanishedSegmentError,
+    last_starts,
+    write_segment,
+)
+from sweep.store.snapshot import Snapshot
 from sweep.support.errors import InputError
-from sweep.support.files import PARTIAL, names_in, remove, remove_if_empty
+from sweep.support.files import PARTIAL, clear_if_abandoned, remove, remove_if_empty
+from sweep.support.locks import holding
 from sweep.support.log import log
 
+T = TypeVar("T")
+# How often to start again when another writer has changed the files meanwhile.
+_TRIES = 3
 # The mirror of a command that was killed ends after the runs in hand.
 _MIRROR_WAIT_SECONDS = 2.0
 
@@ -32,44 +46,15 @@ def campaign_names(root: str | os.PathLike[str]) -> list[str]:
     return sorted({path.relative_to(folder).parts[0] for path in paths})
 
 
-class Snapshot:
-    """The latest row of each trial, as the files stood when it was taken."""
-
-    def __init__(self, segments: list[Segment], artifacts: Artifacts) -> None:
-        self._segments, self._artifacts = segments, artifacts
-        self.through = max((segment.through for segment in segments), default=0)
-        self.statuses: dict[str, str] = {}
-        self._latest: dict[str, Segment] = {}
-        for segment in segments:
-            self.statuses.update(zip(segment.trials, segment.statuses, strict=True))
-            self._latest.update(dict.fromkeys(segment.trials, segment))
-
-    def schema(self) -> pa.Schema:
-        return rows.unite(segment.schema for segment in self._segments)
-
-    def tables(
-        self, only: Collection[str] | None = None, without: Collection[str] = ()
-    ) -> Iterator[pa.Table]:
-        for segment in self._segments:
-            for table in segment.tables(without):
-                wanted = [
-                    self._latest[trial] is segment and (only is None or trial in only)
-                    for trial in table["trial"].to_pylist()
-                ]
-                yield table if all(wanted) else table.filter(pa.array(wanted))
-
-    def results(
-        self, only: Collection[str] | None = None, without: Collection[str] = ()
-    ) -> Iterator[Result]:
-        for table in self.tables(only, without):
-            for result in rows.to_results(table):
-                if result.artifacts:
-                    result.folder = self._artifacts.of(result.trial)
-                yield result
+def _patiently(read: Callable[[], T]) -> T:
+    for _ in range(_TRIES):
+        with suppress(VanishedSegmentError):
+            return read()
+    return read()
 
 
 class Store:
-    """Anyone may read at any time. Writing needs `lock`."""
+    """Anyone may read at any time. Writing needs `lock`, but is safe where locks do not hold."""
 
     def __init__(self, root: str | os.PathLike[str], name: str) -> None:
         self.root, self.name = Path(root).expanduser(), name
@@ -82,7 +67,11 @@ class Store:
         self.journal_path = self.folder / "journal"
         self.artifacts = Artifacts(self.folder)
         self._locked = False
-        self._last_entry = 0
+        self._names = new_entries()
+        self._forgotten: Mapping[str, int] = {}
+        # For `snapshot(after=)`: journal files by their order of arrival, and the finished trials.
+        self._arrivals: dict[str, int] = {}
+        self._settled: dict[str, int] = {}
 
     @classmethod
     def of(cls, schedule: Schedule) -> Self:
@@ -98,40 +87,29 @@ class Store:
         return store
 
     @contextmanager
-    def lock(self, wait: bool = True) -> Iterator[Snapshot]:
-        """Become the campaign's one writer, after any other has finished."""
+    def lock(self, wait: bool = True, shared: bool = False) -> Iterator[Snapshot]:
+        """Become a writer, after any other has finished. Shards share, and do not wait."""
+        waiting = f"Waiting for another command to finish with {self.folder}."
+        if_busy = partial(log.warning, waiting) if wait else self._refuse
         with ExitStack() as stack:
-            lock = FileLock(self._lock_path)
             try:
                 self.folder.mkdir(parents=True, exist_ok=True)
-                stack.enter_context(lock.acquire(timeout=0))
-            except Timeout:
-                if not wait:
-                    raise self._in_use() from None
-                log.warning(f"Waiting for another command to finish with {self.folder}.")
-                stack.enter_context(lock.acquire())
+                stack.enter_context(holding(self._lock_path, if_busy, shared))
             except OSError as error:
                 raise InputError(
                     f"cannot write in {self.folder}: {error.strerror}. Choose another root."
                 ) from None
-            # Only what is written under the lock: a report may be in the making right now.
-            for stem in (".*", "journal/.*", "checkpoints/.*", "solutions/*/.*"):
-                for leftover in self.folder.glob(stem + PARTIAL):
-                    leftover.unlink()
-            self._locked = True
+            for stem in (".*", "journal/.*", "checkpoints/.*", "artifacts/.*", "solutions/*/.*"):
+                for draft in self.folder.glob(stem + PARTIAL):
+                    clear_if_abandoned(draft)
+            self._locked, self._names = True, new_entries()
             stack.callback(setattr, self, "_locked", False)
-            snapshot = self.snapshot()
-            self._last_entry = max([snapshot.through, *self._entries()])
-            yield snapshot
+            yield self.snapshot()
 
     @contextmanager
     def lock_out_mirror(self) -> Iterator[None]:
         """Keep `sweep sync` from copying trials to MLflow while they are being removed."""
-        with ExitStack() as stack:
-            try:
-                stack.enter_context(FileLock(self.mirror_lock_path, timeout=_MIRROR_WAIT_SECONDS))
-            except Timeout:
-                raise self._in_use() from None
+        with holding(self.mirror_lock_path, self._refuse, patience=_MIRROR_WAIT_SECONDS):
             yield
 
     def manifest(self) -> Manifest:
@@ -139,26 +117,31 @@ class Store:
 
     def append(self, results: Sequence[Result]) -> None:
         assert self._locked
-        table, number = rows.to_table(results), self._last_entry + 1
-        write_segment(self.journal_path / f"{number:08}.parquet", table.schema, [table], number)
-        self._last_entry = number
+        table = rows.to_table([self._after_forgetting(result) for result in results])
+        write_segment(self.journal_path / next(self._names).name, table.schema, [table])
 
     def compact(self) -> None:
-        """Bring results.parquet up to date."""
+        """Bring results.parquet up to date, also if this replaced another writer's newer one."""
         assert self._locked
-        segments = self._segments(0)
-        if any(segment.path != self.results_path for segment in segments):
-            self._write_results(Snapshot(segments, self.artifacts))
+        for _ in range(_TRIES):
+            if not _patiently(self._rebuild):
+                return
 
     def remove(self, trials: Collection[str]) -> None:
         """Remove these trials' rows: all of them or, if the process is killed, none."""
-        self.compact()
-        # The journal would bring them back if results.parquet were ever rebuilt from it.
-        for path in self._entries().values():
-            remove(path)
-        snapshot = self.snapshot()
-        kept = {trial for trial in snapshot.statuses if trial not in trials}
-        self._write_results(snapshot, kept)
+        assert self._locked
+        starts = last_starts(self.snapshot(columns=()).segments)
+        void = [
+            {"trial": trial, "status": "forgotten", "started": starts[trial]}
+            for trial in starts.keys() & trials
+        ]
+        if void:
+            # This file keeps them forgotten if another writer, or a copy, brings their rows back.
+            table = pa.Table.from_pylist(void, rows.unite([]))
+            path = self.journal_path / as_forgetting(next(self._names)).name
+            write_segment(path, table.schema, [table])
+            _patiently(partial(self._rebuild, afresh=True))
+            self.snapshot(columns=())
 
     def dissolve(self) -> None:
         """Remove the store's own files. The manifest keeps it a campaign until the rest is gone."""
@@ -166,14 +149,18 @@ class Store:
         for pattern in ("results.parquet.damaged-*", "journal/*.parquet.damaged-*"):
             for path in self.folder.glob(pattern):
                 remove(path)
+        remove(self.results_path)
+        # The lists of what is forgotten go last.
+        for entry in sorted(entries_in(self.journal_path), key=lambda entry: entry.forgets):
+            remove(self.journal_path / entry.name)
         remove_if_empty(self.journal_path)
         locks = (self.mirror_lock_path, self._lock_path)
-        for path in (self.mirrored_path, self.results_path, self.manifest_path, *locks):
+        for path in (self.mirrored_path, self.manifest_path, *locks):
             remove(path)
 
     def snapshot(self, after: int = 0, columns: Collection[str] | None = None) -> Snapshot:
-        """Everything, or only what came after the snapshot whose `through` is given."""
-        return Snapshot(self._segments(after, columns), self.artifacts)
+        """Everything, or what came after this object's snapshot whose `through` is given."""
+        return _patiently(partial(self._snapshot, after, columns))
 
     def table(self, trials: Sequence[str] | None = None) -> pa.Table:
         """All rows, or those of these trials in this order."""
@@ -185,28 +172,62 @@ class Store:
         order = [row_of[trial] for trial in trials or row_of if trial in row_of]
         return table.take(pa.array(order, pa.int64()))
 
-    def _in_use(self) -> InputError:
-        return InputError(
+    def _refuse(self) -> NoReturn:
+        raise InputError(
             f"the campaign '{self.name}' is running: another command is using {self.folder}. "
             "Wait for it to end, or stop it."
         )
 
-    def _write_results(self, snapshot: Snapshot, only: Collection[str] | None = None) -> None:
-        schema = snapshot.schema()
-        tables = (rows.conform(table, schema) for table in snapshot.tables(only) if len(table))
-        write_segment(self.results_path, schema, tables, snapshot.through)
+    def _after_forgetting(self, result: Result) -> Result:
+        """A new row must start after a forgotten one, whatever the clocks say."""
+        void = self._forgotten.get(result.trial)
+        return result if void is None else replace(result, started=max(result.started, void + 1))
 
-    def _entries(self) -> dict[int, Path]:
-        paths = (self.journal_path / name for name in names_in(self.journal_path))
-        return {int(p.stem): p for p in paths if p.suffix == ".parquet" and p.stem.isdecimal()}
+    def _snapshot(self, after: int, columns: Collection[str] | None) -> Snapshot:
+        entries = entries_in(self.journal_path) if after else []
+        new = [entry for entry in entries if self._arrivals.get(entry.name, after + 1) > after]
+        if after and not any(entry.forgets for entry in new):
+            paths = (self.journal_path / entry.name for entry in new)
+            segments = [segment for path in paths for segment in self._open(path, columns)]
+            named = {trial for segment in segments for trial in segment.trials}
+            settled = {trial for trial in named if self._settled.get(trial, after + 1) <= after}
+            snapshot = Snapshot(segments, self.artifacts, self._forgotten, settled)
+            arrived = [segment.path.name for segment in segments]
+        else:
+            contents, snapshot = self._read(columns)
+            arrived = ["", *(entry.name for entry in contents.entries)]
+            if snapshot.forgotten != self._forgotten:
+                self._forgotten, self._settled = snapshot.forgotten, {}
+        for name in arrived:
+            self._arrivals.setdefault(name, len(self._arrivals) + 1)
+        snapshot.through = len(self._arrivals)
+        for trial in snapshot.finished():
+            self._settled.setdefault(trial, snapshot.through)
+        return snapshot
 
-    def _segments(self, after: int, columns: Collection[str] | None = None) -> list[Segment]:
-        merged = []
-        if not after and self.results_path.name in names_in(self.folder):
-            merged = self._open(self.results_path, columns)
-        after = merged[0].through if merged else after
-        newer = (path for number, path in self._entries().items() if number > after)
-        return merged + [segment for path in newer for segment in self._open(path, columns)]
+    def _read(self, columns: Collection[str] | None = None) -> tuple[Contents, Snapshot]:
+        contents = self._contents(columns)
+        return contents, Snapshot(contents.segments(), self.artifacts, contents.forgotten())
+
+    def _contents(self, columns: Collection[str] | None) -> Contents:
+        return Contents(self.results_path, self.journal_path, partial(self._open, columns=columns))
+
+    def _rebuild(self, afresh: bool = False) -> bool:
+        """Whether there was anything to do. `afresh` moves all rows to one new journal file."""
+        if not afresh and self._contents(columns=()).is_cached:
+            return False
+        contents, snapshot = self._read()
+        covered, moved = contents.entries, []
+        if afresh or not contents.is_whole:
+            # Any writer may replace results.parquet, so it is never left a row's only holder.
+            whole = next(self._names)
+            _write(self.journal_path / whole.name, snapshot)
+            moved = [each for each in covered if not each.forgets and (afresh or not each.writer)]
+            covered = [*set(covered).difference(moved), whole]
+        _write(self.results_path, snapshot, covered)
+        for entry in moved:
+            remove(self.journal_path / entry.name)
+        return True
 
     def _open(self, path: Path, columns: Collection[str] | None) -> list[Segment]:
         try:
@@ -214,7 +235,14 @@ class Store:
         except DamagedSegmentError:
             aside = path.with_name(f"{path.name}.damaged-{int(time.time())}")
             if self._locked:
-                path.rename(aside)
+                with suppress(FileNotFoundError):
+                    path.rename(aside)
             action = f"Kept as {aside.name}" if self._locked else "Passed over"
             log.warning(f"{path} is damaged. {action}; sweep run makes up what is missing.")
             return []
+
+
+def _write(path: Path, snapshot: Snapshot, covered: Collection[Entry] = ()) -> None:
+    schema = snapshot.schema()
+    tables = (rows.conform(table, schema) for table in snapshot.tables() if len(table))
+    write_segment(path, schema, tables, coverage_of(covered))

@@ -3,17 +3,24 @@
 import hashlib
 import os
 import re
+import secrets
+import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
 from sweep.support.errors import InputError, StocksweepError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PARTIAL = ".partial"
 # A letter takes up to four bytes, and a file's name at most 255.
 _LONGEST_STEM = 50
+_DRAFT = re.compile(r".*\.([0-9]{1,9})-(\w+)-\w+" + re.escape(PARTIAL))
+# Far longer than any write takes, and than clocks differ.
+_ABANDONED_SECONDS = 24 * 3600
 
 
 def digest(content: str | bytes) -> str:
@@ -28,12 +35,53 @@ def file_stem(name: str) -> str:
     return stem if stem == name != "" else f"{stem}-{digest(name)[:8]}"
 
 
+def draft_of(path: Path) -> Path:
+    """A name beside it that no other writer can choose, and that says whose it is."""
+    owner = f"{os.getpid()}-{_machine()}-{secrets.token_hex(6)}"
+    return path.with_name(f".{path.name[:_LONGEST_STEM]}.{owner}{PARTIAL}")
+
+
+def clear_if_abandoned(draft: Path) -> None:
+    """Another machine's writer may be alive, so only age tells that its draft is left over."""
+    owner = _DRAFT.fullmatch(draft.name)
+    with suppress(OSError):
+        is_orphan = owner and owner[2] == _machine() and not _is_running(int(owner[1]))
+        if is_orphan or time.time() - draft.lstat().st_mtime > _ABANDONED_SECONDS:
+            remove_tree(draft)
+
+
+def _is_running(process: int) -> bool:
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return not isinstance(error, ProcessLookupError)
+    return True
+
+
+@cache
+def _machine() -> str:
+    """The same for processes that can see each other's ids. Containers may share a host name."""
+    marks = [os.uname().nodename]
+    with suppress(OSError):
+        marks.append(Path("/proc/sys/kernel/random/boot_id").read_text())
+        marks.append(str(Path("/proc/self/ns/pid").readlink()))
+    return digest(repr(marks))[:8]
+
+
+def _create(path: Path) -> BinaryIO:
+    # Another writer may remove the folder while it is still empty.
+    with suppress(FileNotFoundError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path.open("xb")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path.open("xb")
+
+
 @contextmanager
 def atomically(path: Path) -> Iterator[BinaryIO]:
-    partial = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL}")
+    partial = draft_of(path)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as file:
+        with _create(partial) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -76,6 +124,14 @@ def remove(path: Path) -> None:
         raise StocksweepError(
             f"cannot remove {path}: {error.strerror}. Mend the folder, then run the command again."
         ) from None
+
+
+def remove_tree(path: Path) -> None:
+    """A folder, a file or nothing. A link is not followed."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def remove_if_empty(folder: Path) -> None:

@@ -4,6 +4,7 @@ import shutil
 from itertools import count
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 
 import sweep
@@ -32,7 +33,8 @@ def test_forgotten_trials_are_gone_and_not_missing(command):
     assert sweep.load("default").to_pylist() == [row for row in first if row["trial"] != trial]
     assert command("status", "default", "--json").json()["missing"] == 0
     assert not Path(checkpoint).exists() and len(list(FOLDER.glob("solutions/*"))) == 3
-    assert not list(FOLDER.glob("journal/*")) and not Path("sweeps/mlflow.db").exists()
+    (kept,) = (path for path in FOLDER.glob("journal/*") if "forgotten" not in path.name)
+    assert pq.read_table(kept).num_rows == 3 and not Path("sweeps/mlflow.db").exists()
     assert command("run", *QUICK, *GRID, "--json").json()["ran"] == 1
     assert len(stored()) == 4
 

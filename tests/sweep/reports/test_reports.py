@@ -57,6 +57,7 @@ def test_the_store_and_mlflow_give_the_same_tables_with_their_gaps(command, monk
     store = Store("sweeps", "default")
     with store.lock() as snapshot:
         result = next(snapshot.results())
+        store.remove([result.trial])
         store.append([replace(result, status="failed", error="Boom: it <b>broke\n\ntrace")])
     schedule_campaign([*words, "algorithm.population=4,8,6"]).manifest().write(store.manifest_path)
     command("sync", "default")

@@ -32,7 +32,7 @@ def test_results_parquet_has_typed_columns():
     }
     assert all(table.schema.field(name).type == kind for kind in kinds for name in kinds[kind])
     assert [len(solution) for solution in table["solution"].to_pylist()] == [3] * 4
-    assert table.schema.metadata[b"stocksweep.format"] == b"1"
+    assert table.schema.metadata[b"stocksweep.format"] == b"2"
 
 
 def test_a_larger_campaign_runs_only_what_is_missing(command):
@@ -62,7 +62,7 @@ def test_a_damaged_file_is_set_aside_and_made_up_for(command, damage, journal_to
     expected = outcomes(sweep.run(*QUICK, "replicates=3"))
     damage(FOLDER / "results.parquet")
     if journal_too:
-        damage(FOLDER / "journal" / "00000001.parquet")
+        damage(min(FOLDER.glob("journal/*")))
     again = command("run", *QUICK, "replicates=3", "--json")
     assert "is damaged" in again.err and bool(again.json()["ran"]) == journal_too
     assert outcomes(pq.read_table(FOLDER / "results.parquet")) == expected
@@ -76,7 +76,7 @@ def test_the_journal_may_be_deleted():
 
 
 def test_a_later_format_is_refused_and_left_alone(command):
-    table = sweep.run(*QUICK).replace_schema_metadata({"stocksweep.format": "2"})
+    table = sweep.run(*QUICK).replace_schema_metadata({"stocksweep.format": "3"})
     pq.write_table(table, FOLDER / "results.parquet")
     refused = command("run", *QUICK)
     assert refused.status == 2 and "Upgrade" in refused.err
