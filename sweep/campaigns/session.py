@@ -57,7 +57,7 @@ class Session:
         with ExitStack() as stack:
             # Sorted, so that two commands never each hold a lock that the other waits for.
             for schedule in self._schedules:
-                recorder = stack.enter_context(recording(Store.of(schedule)))
+                recorder = stack.enter_context(recording(Store.of(schedule), self._is_shard))
                 self._recorders[schedule.location.name] = recorder
             stack.callback(self._tracker.close)
             self._resources = stack.pop_all()

@@ -16,7 +16,7 @@ def test_list_shows_every_campaign_whatever_its_state(command):
         sweep.run(*QUICK, "replicates=2", "root=there", f"name={name}")
     for path in Path("there/damaged").rglob("*.parquet"):
         path.write_bytes(b"PAR1")
-    write("there/newer/campaign.json", '{"format": 2}')
+    write("there/newer/campaign.json", '{"format": 3}')
     write("there/notes/todo.txt", "")
     damaged, newer, sound = command("list", "root=there", "--json").json()
     assert (damaged["finished"], damaged["missing"], damaged["last_run"]) == (0, 2, None)
