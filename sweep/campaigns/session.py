@@ -17,8 +17,8 @@ from sweep.core.schedule import Schedule
 from sweep.core.shards import shares
 from sweep.core.trial import Trial
 from sweep.execution.backlog import Backlog, Executor
-from sweep.execution.cluster import job_runtime_environment
 from sweep.execution.executors import open_executor
+from sweep.execution.joining import job_runtime_environment
 from sweep.store.campaign import Store
 from sweep.store.solutions import SolutionFiles
 from sweep.support.log import log, log_notes

@@ -136,7 +136,8 @@ class RayExecution(Execution):
     """Trials run on Ray actors.
 
     Args:
-        address: A cluster to join. By default, a private Ray starts on this machine.
+        address: A cluster to join: `host:port` or `auto`. By default RAY_ADDRESS, or else `local`,
+            which is a private Ray on this machine.
         workers: The most actors. By default, as many as the nodes have room for.
         split: Whether idle workers help with a heavy trial: `auto`, `always` or `never`.
         retries: Further tries for a trial whose worker dies or hangs.

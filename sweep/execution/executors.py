@@ -8,7 +8,8 @@ from itertools import chain, islice
 
 from sweep.core.options import AutoExecution, Execution, RayExecution
 from sweep.execution.backlog import Backlog, BatchReport, Executor, team_size
-from sweep.execution.cluster import connect, job_runtime_environment
+from sweep.execution.cluster import connect
+from sweep.execution.joining import cluster_address
 from sweep.execution.local import LocalCrew
 from sweep.execution.pool import Pool
 from sweep.execution.processors import usable_cpus
@@ -83,10 +84,9 @@ def _on_ray(options: RayExecution) -> Iterator[Executor]:
 
 
 def _needs_ray(options: AutoExecution) -> bool:
-    if options.address or options.workers or options.split == "always":
+    if cluster_address(options.address) or options.workers or options.split == "always":
         return True
-    is_running = "ray" in sys.modules and sys.modules["ray"].is_initialized()
-    return is_running or job_runtime_environment() is not None
+    return "ray" in sys.modules and sys.modules["ray"].is_initialized()
 
 
 class SerialExecutor:

@@ -29,6 +29,7 @@ from tests.sweep.helpers import (
 pytestmark = pytest.mark.slow
 
 FOLDER = Path("sweeps/default")
+CACHE = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
 ISOLATED = ["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "--"]
 
 
@@ -52,7 +53,11 @@ def test_a_campaign_on_the_private_ray_uses_only_loopback():
         "calls",
     ]
     words = [*SMALL, "policy=out,nout", "replicates=2", "executor=ray"]
-    subprocess.run([*ISOLATED, *trace, *SWEEP, "run", *words], check=True, capture_output=True)
+    # As on a machine's first run, where Ray has no token yet.
+    fresh = os.environ | {"HOME": str(Path.cwd()), "XDG_CACHE_HOME": str(CACHE)}
+    command = [*ISOLATED, *trace, *SWEEP, "run", *words]
+    ended = subprocess.run(command, check=True, capture_output=True, text=True, env=fresh)
+    assert "token" not in ended.stdout + ended.stderr and not Path(".ray").exists()
     addresses = re.findall(r'(?:inet_addr\(|AF_INET6, )"([^"]+)"', Path("calls").read_text())
     assert addresses and set(addresses) <= {"127.0.0.1", "::ffff:127.0.0.1", "::1"}
     assert len(mlflow_runs()) == 4
