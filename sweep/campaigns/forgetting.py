@@ -12,7 +12,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from sweep.campaigns.filters import select
-from sweep.campaigns.progress import ACTIVITY_FILE
+from sweep.campaigns.progress import ACTIVITY_FILES
 from sweep.core.tracking_options import Destination
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
@@ -71,7 +71,8 @@ def _derived_files(folder: Path, own_files: Sequence[str]) -> list[Path]:
         links = re.findall(r'href="([^"]+)"', page.read_text(encoding="utf-8", errors="replace"))
         linked = set(map(unquote, links))
     beside = [path for path in page.parent.glob("*") if path.name in linked]
-    names = [*own_files, ACTIVITY_FILE, "report/.files"]
+    names = [*own_files, "report/.files"]
     beside += page.parent.glob("charts*.js")
-    unfinished = folder.glob(f"**/.*.[0-9]*{PARTIAL}")
+    beside += folder.glob(ACTIVITY_FILES)
+    unfinished = list(folder.glob(f"**/.*.[0-9]*{PARTIAL}"))
     return [*beside, page, *(folder / name for name in names), *unfinished]

@@ -14,6 +14,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 
 from sweep.core.job import Job
 from sweep.execution.backlog import Backlog, BatchReport
+from sweep.support.files import draft_of
 
 _LOG_SECONDS = 10.0
 # Without markup, so that users' brackets and colons stay text.
@@ -99,7 +100,8 @@ class ProgressDisplay:
             self._bar.stop()
 
 
-ACTIVITY_FILE = ".activity.json"
+# Each shard has its own.
+ACTIVITY_FILES = ".activity*.json"
 _WRITE_SECONDS = 1.0
 # An older file was left by a command that was killed.
 _STALE_SECONDS = 10.0
@@ -107,10 +109,11 @@ _STALE_SECONDS = 10.0
 
 @contextmanager
 def published(
-    folders: Sequence[Path], display: ProgressDisplay, backlog: Backlog
+    folders: Sequence[Path], display: ProgressDisplay, backlog: Backlog, shard: str | None = None
 ) -> Iterator[None]:
     """From a thread, because a serial run does not come up for air during a trial."""
     ended = threading.Event()
+    name = ACTIVITY_FILES.replace("*", f".{shard.replace('/', '-')}" if shard else "")
 
     def publish() -> None:
         while not ended.wait(_WRITE_SECONDS):
@@ -118,10 +121,13 @@ def published(
             running = [job.trial.name for job in jobs]
             text = json.dumps(display.pace()._asdict() | {"running": running})
             for folder in folders:
+                draft = draft_of(folder / name)
                 with suppress(OSError):
-                    draft = folder / f"{ACTIVITY_FILE}.partial"
-                    draft.write_text(text)
-                    draft.replace(folder / ACTIVITY_FILE)
+                    try:
+                        draft.write_text(text)
+                        draft.replace(folder / name)
+                    finally:
+                        draft.unlink(missing_ok=True)
 
     thread = threading.Thread(target=publish, daemon=True)
     thread.start()
@@ -132,12 +138,20 @@ def published(
         thread.join()
         for folder in folders:
             with suppress(OSError):
-                (folder / ACTIVITY_FILE).unlink()
+                (folder / name).unlink()
 
 
 def read_activity(folder: Path) -> dict[str, Any] | None:
-    """None unless a command is running trials."""
-    with suppress(OSError, ValueError):
-        if time.time() - (folder / ACTIVITY_FILE).stat().st_mtime < _STALE_SECONDS:
-            return dict(json.loads((folder / ACTIVITY_FILE).read_text()))
-    return None
+    """None unless a command is running trials. Shards are added up."""
+    paces, running = [], []
+    for path in sorted(folder.glob(ACTIVITY_FILES)):
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            if path.is_file() and time.time() - path.stat().st_mtime < _STALE_SECONDS:
+                activity = json.loads(path.read_text())
+                paces.append(Pace._make(activity[name] for name in Pace._fields))
+                running += activity["running"]
+    if not paces:
+        return None
+    ended, total, rates, waits = zip(*paces, strict=True)
+    longest = max((wait for wait in waits if wait is not None), default=None)
+    return Pace(sum(ended), sum(total), sum(rates), longest)._asdict() | {"running": running}

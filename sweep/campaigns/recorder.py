@@ -27,6 +27,8 @@ class Recorder:
         self.store, self.statuses = store, statuses
         self._checkpoints = Checkpoints(store.folder)
         self._logs = Logs(store.folder)
+        # The folders of the earlier tries that this command may replace, as they stood.
+        self._replaceable: dict[str, object] = {}
         self._with_files = store.artifacts.trials()
         self._awaited: set[str] = set()
         self._buffer: list[Result] = []
@@ -48,15 +50,17 @@ class Recorder:
         }
         if tried_again := (jobs.keys() - self._awaited) & self.statuses.keys():
             self._logs.remove(tried_again)
+        for trial in (jobs.keys() - self._awaited) & self._with_files:
+            self._replaceable[trial] = self.store.artifacts.stamp(trial)
         self._awaited.update(jobs)
         return jobs
 
     def take(self, report: BatchReport) -> None:
         for trial in report.outputs.keys() & self._awaited:
             self._logs.append(trial, report.outputs[trial])
-        self._buffer += [
-            self._filed(each) for each in report.results if each.trial in self._awaited
-        ]
+        for result in report.results:
+            if result.trial in self._awaited and self._file(result):
+                self._buffer.append(replace(result, files={}) if result.files else result)
         if report.paused and report.paused.trial.id in self._awaited:
             self._checkpoints.save(report.paused)
         if time.monotonic() - self._flushed > _FLUSH_SECONDS:
@@ -74,13 +78,22 @@ class Recorder:
             self._checkpoints.discard(result.trial)
         self._flushed = time.monotonic()
 
-    def _filed(self, result: Result) -> Result:
-        """Its files are stored before its row, in place of those of any earlier try."""
-        if not (result.files or result.trial in self._with_files):
-            return result
-        self.store.artifacts.write(result.trial, result.files)
-        self._with_files.add(result.trial)
-        return replace(result, files={})
+    def _file(self, result: Result) -> bool:
+        """Stores its files, before its row. False if another driver's row and files stand."""
+        trial, artifacts = result.trial, self.store.artifacts
+        if not (result.files or trial in self._with_files):
+            return True
+        stamp = artifacts.stamp(trial)
+        if stamp and self.store.has_finished(trial):
+            self.statuses[trial] = "finished"
+            self._checkpoints.discard(trial)
+            return False
+        # A new folder may be that of a finished try whose row is still on its way.
+        if result.finished or stamp in (None, self._replaceable.get(trial)):
+            artifacts.write(trial, result.files)
+            self._with_files.add(trial)
+            self._replaceable[trial] = artifacts.stamp(trial)
+        return True
 
 
 @contextmanager

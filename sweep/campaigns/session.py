@@ -132,7 +132,8 @@ class Session:
         if self._executor is None:
             self._executor = self._workers.enter_context(open_executor(schedule.execution))
         folders = [recorder.store.folder for recorder in recorders]
-        with deferred_interrupt() as interrupted, published(folders, display, backlog):
+        shard = schedule.location.shard
+        with deferred_interrupt() as interrupted, published(folders, display, backlog, shard):
 
             def stopping() -> bool:
                 return interrupted.is_set() or self.has_stopped

@@ -1,17 +1,17 @@
 """The files that trials keep: a folder for each trial that left any."""
 
-import shutil
+import errno
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sweep.store.checkpoints import TRIAL_ID
 from sweep.support.errors import StocksweepError
-from sweep.support.files import PARTIAL, atomically, names_in, remove_if_empty
+from sweep.support.files import atomically, draft_of, names_in, remove_if_empty, remove_tree
 
 
 class Artifacts:
-    """Only the holder of the campaign's lock may change them."""
+    """Each writer has drafts of its own, so a trial's folder never mixes two tries' files."""
 
     def __init__(self, campaign_folder: Path) -> None:
         self._folder = campaign_folder / "artifacts"
@@ -21,36 +21,48 @@ class Artifacts:
 
     def write(self, trial: str, files: Mapping[str, bytes]) -> None:
         """The trial's folder appears whole, in place of any that it had."""
-        with self._changing():
-            draft = self._draft()
+        with self._changing(), self._draft() as draft:
             for name, content in files.items():
                 if not (draft / name).resolve().is_relative_to(draft.resolve()):
                     raise OSError(f"the name {name!r} leads out of its trial's folder")
                 with atomically(draft / name) as file:
                     file.write(content)
-            if self.of(trial).exists():
-                shutil.rmtree(self.of(trial))
-            if files:
-                draft.rename(self.of(trial))
+            self._discard(trial)
+            try:
+                if files:
+                    draft.rename(self.of(trial))
+            except OSError as error:
+                # Unless another writer has just put its own there.
+                if error.errno not in (errno.ENOTEMPTY, errno.EEXIST):
+                    raise
 
     def trials(self) -> set[str]:
         return set(filter(TRIAL_ID.fullmatch, names_in(self._folder)))
 
+    def stamp(self, trial: str) -> tuple[int, int] | None:
+        """It changes whenever the trial's folder is replaced. None if there is no folder."""
+        with self._changing(), suppress(FileNotFoundError):
+            state = self.of(trial).lstat()
+            return state.st_ino, state.st_mtime_ns
+        return None
+
     def remove(self, trials: Collection[str]) -> None:
         with self._changing():
             for trial in self.trials().intersection(trials):
-                self.of(trial).rename(self._draft())
-            self._draft()
+                self._discard(trial)
         remove_if_empty(self._folder)
 
-    def _draft(self) -> Path:
-        """A free name, cleared of what a killed command left under it."""
-        draft = self._folder / f".draft{PARTIAL}"
-        if draft.is_symlink():
-            draft.unlink()
-        elif draft.exists():
-            shutil.rmtree(draft)
-        return draft
+    def _discard(self, trial: str) -> None:
+        with self._draft() as draft, suppress(FileNotFoundError):
+            self.of(trial).rename(draft)
+
+    @contextmanager
+    def _draft(self) -> Iterator[Path]:
+        draft = draft_of(self._folder / "draft")
+        try:
+            yield draft
+        finally:
+            remove_tree(draft)
 
     @contextmanager
     def _changing(self) -> Iterator[None]:

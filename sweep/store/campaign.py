@@ -35,14 +35,14 @@ from sweep.support.log import log
 T = TypeVar("T")
 # How often to start again when another writer has changed the files meanwhile.
 _TRIES = 3
+_MARKS = ("campaign.json", "results.parquet", "journal/*.parquet")
 # The mirror of a command that was killed ends after the runs in hand.
 _MIRROR_WAIT_SECONDS = 2.0
 
 
 def campaign_names(root: str | os.PathLike[str]) -> list[str]:
     folder = Path(root).expanduser()
-    marks = ("campaign.json", "results.parquet", "journal/*.parquet")
-    paths = (path for mark in marks for path in folder.glob(f"*/{mark}"))
+    paths = (path for mark in _MARKS for path in folder.glob(f"*/{mark}"))
     return sorted({path.relative_to(folder).parts[0] for path in paths})
 
 
@@ -111,6 +111,14 @@ class Store:
         """Keep `sweep sync` from copying trials to MLflow while they are being removed."""
         with holding(self.mirror_lock_path, self._refuse, patience=_MIRROR_WAIT_SECONDS):
             yield
+
+    def exists(self) -> bool:
+        return any(any(self.folder.glob(mark)) for mark in _MARKS)
+
+    def has_finished(self, trial: str) -> bool:
+        """By any writer, as the journal stands now."""
+        self.snapshot(after=len(self._arrivals), columns=())
+        return trial in self._settled
 
     def manifest(self) -> Manifest:
         return Manifest.read(self.manifest_path)
