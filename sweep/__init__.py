@@ -3,7 +3,18 @@
 The names listed here are public. Submodules are not.
 """
 
-from sweep.api import PlanResult, Report, TuningResult, load, plan, report, run, tune
+from sweep.api import (
+    MergeResult,
+    PlanResult,
+    Report,
+    TuningResult,
+    load,
+    merge,
+    plan,
+    report,
+    run,
+    tune,
+)
 from sweep.support.errors import InputError, StocksweepError
 from sweep.support.version import __version__
 from sweep.tasks.current import CurrentTrial, current_trial
@@ -11,6 +22,7 @@ from sweep.tasks.current import CurrentTrial, current_trial
 __all__ = [
     "CurrentTrial",
     "InputError",
+    "MergeResult",
     "PlanResult",
     "Report",
     "StocksweepError",
@@ -18,6 +30,7 @@ __all__ = [
     "__version__",
     "current_trial",
     "load",
+    "merge",
     "plan",
     "report",
     "run",

@@ -17,6 +17,23 @@ Words = str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
+class MergeResult:
+    """What `merge` did.
+
+    Args:
+        added: The number of trials that the campaign gained, or that replaced failed ones.
+        conflicts: By trial, how its results differ between folders. The first was kept.
+
+    Examples:
+        >>> sweep.merge("a/first", "b/first", name="both").added
+        200
+    """
+
+    added: int
+    conflicts: dict[str, str]
+
+
+@dataclass(frozen=True)
 class TuningResult:
     """What `tune` found.
 
@@ -239,6 +256,30 @@ def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
     store = Store.existing(root, name)
     table = store.table()
     return read_listing(store).for_users(table)
+
+
+def merge(
+    *folders: str | os.PathLike[str], name: str, root: str | os.PathLike[str] = "sweeps"
+) -> MergeResult:
+    """Unite campaigns, as `sweep merge` does. Doing it again changes nothing.
+
+    Args:
+        folders: The campaigns' folders, each as ROOT/NAME. None of their code is run.
+        name: The campaign that is to hold them all. It may be new, or one of them.
+        root: The folder in which that campaign is.
+
+    Raises:
+        InputError: A folder is no campaign.
+
+    Examples:
+        >>> sweep.merge("sweeps/first", "from_anna/first", name="first").conflicts
+        {}
+    """
+    from sweep.campaigns import merging
+
+    merger = merging.merge(folders, merging.target_of(root, name))
+    conflicts = {conflict.trial: str(conflict) for conflict in merger.conflicts}
+    return MergeResult(len(merger.origins), conflicts)
 
 
 def _table_of(schedule: "Schedule") -> "pa.Table":

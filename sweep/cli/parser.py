@@ -69,6 +69,13 @@ _FORGET = """
       sweep forget first algorithm.selection=sus,rank network.nodes=10
       sweep forget first --yes
     """
+_MERGE = """
+    Each folder is ROOT/NAME of a campaign, and stays as it is. The campaign NAME may be new, or
+    one of them. Where a trial's results differ, the first is kept, and the status is 1.
+
+    example:
+      sweep merge sweeps/first from_anna/first name=first
+    """
 
 
 def _studies_help() -> str:
@@ -201,6 +208,9 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         ", tracking.uri=URI, tracking=none, and keys that choose trials",
     )
     forget.add_argument("--yes", action="store_true", help="do not ask first")
+
+    merge = command("merge", "unite campaigns, such as two people's halves of a grid", _MERGE)
+    merge.add_argument("words", nargs="*", metavar="FOLDER", help="then name=NAME, and root=DIR")
 
     ui = command("ui", "open MLflow's UI on the embedded store", json=False)
     ui.add_argument("words", nargs="*", metavar="KEY=VALUE", help="root=DIR")
