@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import reduce
 from typing import TypeVar
 
+from sweep.core.goal import KeyRoles
 from sweep.core.manifest import Manifest, ScheduledCell
 
 T = TypeVar("T")
@@ -46,8 +47,9 @@ def _united(first: Manifest, other: Manifest) -> Manifest:
         notes=_joined(first.notes, other.notes),
         is_sample=first.is_sample or other.is_sample,
         in_rounds=first.in_rounds or other.in_rounds,
-        roles=first.roles._make(
-            tuple(_joined(*pair)) for pair in zip(first.roles, other.roles, strict=True)
+        roles=KeyRoles(
+            tuple(_joined(first.roles.sections, other.roles.sections)),
+            tuple(_joined(first.roles.instance_keys, other.roles.instance_keys)),
         ),
         defaults=_filled(first.defaults, other.defaults),
         words=_filled(first.words, other.words),

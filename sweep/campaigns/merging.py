@@ -14,7 +14,7 @@ from sweep.core.result import Result
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import TRIAL_ID, Checkpoints
 from sweep.store.logs import Logs
-from sweep.store.source import Source
+from sweep.store.source import SourceCampaign
 from sweep.support.errors import InputError
 from sweep.support.files import atomically
 from sweep.support.log import log
@@ -50,7 +50,7 @@ class Merger:
     # The folder of each trial that has been taken in.
     origins: dict[str, str] = field(default_factory=dict)
 
-    def take(self, source: Source) -> None:
+    def take(self, source: SourceCampaign) -> None:
         snapshot = source.store.snapshot()
         finished = snapshot.finished()
         if both := {trial for trial in finished if self.statuses.get(trial) == "finished"}:
@@ -63,7 +63,7 @@ class Merger:
         self.statuses.update({trial: snapshot.statuses[trial] for trial in wanted})
         self.origins.update(dict.fromkeys(wanted, source.shown))
 
-    def take_checkpoints(self, sources: Iterable[Source]) -> None:
+    def take_checkpoints(self, sources: Iterable[SourceCampaign]) -> None:
         """They are copied unopened. Only resuming the campaign loads them."""
         for source in sources:
             for trial in filter(TRIAL_ID.fullmatch, source.names("checkpoints")):
@@ -74,7 +74,7 @@ class Merger:
             if self.statuses.get(trial) == "finished":
                 checkpoints.discard(trial)
 
-    def _compare(self, results: Iterable[Result], trials: set[str], source: Source) -> None:
+    def _compare(self, results: Iterable[Result], trials: set[str], source: SourceCampaign) -> None:
         own = {result.trial: result for result in self.target.snapshot().results(trials)}
         for result in results:
             if columns := differences(own.get(result.trial, result), result):
@@ -83,7 +83,7 @@ class Merger:
                     Conflict(result.trial, result.name, kept, source.shown, columns)
                 )
 
-    def _take_files(self, source: Source, wanted: set[str]) -> None:
+    def _take_files(self, source: SourceCampaign, wanted: set[str]) -> None:
         with_files = set(filter(TRIAL_ID.fullmatch, source.names("artifacts")))
         for trial in wanted & (with_files | self.target.artifacts.trials()):
             folder = f"artifacts/{trial}"
@@ -98,7 +98,7 @@ class Merger:
         for name in source.names("recipes"):
             self._copy(source, f"recipes/{name}")
 
-    def _copy(self, source: Source, part: str) -> None:
+    def _copy(self, source: SourceCampaign, part: str) -> None:
         for name, content in source.files(part):
             if not os.path.lexists(self.target.folder / name):
                 with atomically(self.target.folder / name) as file:
@@ -120,7 +120,7 @@ def merge(folders: Sequence[str | os.PathLike[str]], target: Store) -> Merger:
     """Of two finished results of one trial, the target's stays, or else the first folder's."""
     if not folders:
         raise InputError("name the folders to merge, as in sweep merge a/first b/first name=both.")
-    sources = _others([Source(folder) for folder in folders], target)
+    sources = _others([SourceCampaign(folder) for folder in folders], target)
     manifests = [source.store.manifest() for source in sources]
     for source in sources:  # A later format is refused before anything is written.
         source.store.snapshot(columns=())
@@ -138,9 +138,9 @@ def merge(folders: Sequence[str | os.PathLike[str]], target: Store) -> Merger:
     return merger
 
 
-def _others(sources: list[Source], target: Store) -> list[Source]:
+def _others(sources: list[SourceCampaign], target: Store) -> list[SourceCampaign]:
     """Each once, and not the target."""
-    own, by_folder = target.folder.resolve(), dict[object, Source]()
+    own, by_folder = target.folder.resolve(), dict[object, SourceCampaign]()
     for source in sources:
         if source.store.folder in own.parents:
             raise InputError(

@@ -18,7 +18,7 @@ from sweep.core.schedule import Schedule
 from sweep.store import rows
 from sweep.store.artifacts import Artifacts
 from sweep.store.contents import Contents
-from sweep.store.journal import Entry, as_forgetting, coverage_of, entries_in, new_entries
+from sweep.store.journal import JournalFile, as_forgetting, coverage_of, entries_in, new_entries
 from sweep.store.segments import (
     DamagedSegmentError,
     Segment,
@@ -250,7 +250,7 @@ class Store:
             return []
 
 
-def _write(path: Path, snapshot: Snapshot, covered: Collection[Entry] = ()) -> None:
+def _write(path: Path, snapshot: Snapshot, covered: Collection[JournalFile] = ()) -> None:
     schema = snapshot.schema()
     tables = (rows.conform(table, schema) for table in snapshot.tables() if len(table))
     write_segment(path, schema, tables, coverage_of(covered))

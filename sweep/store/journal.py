@@ -19,7 +19,7 @@ _NAME = re.compile(r"(?:(\w+)-)?([0-9]+)(\.forgotten)?\.parquet")
 Coverage = dict[str, list[tuple[int, int]]]
 
 
-class Entry(NamedTuple):
+class JournalFile(NamedTuple):
     # Format 1 had one series of numbers, whose writer is "".
     writer: str
     number: int
@@ -30,25 +30,27 @@ class Entry(NamedTuple):
         return any(first <= self.number <= last for first, last in coverage.get(self.writer, ()))
 
 
-def entries_in(folder: Path) -> list[Entry]:
+def entries_in(folder: Path) -> list[JournalFile]:
     """Roughly in the order of time. Nothing but the choice among failed tries depends on that."""
     found = filter(None, map(_NAME.fullmatch, names_in(folder)))
-    return [Entry(name[1] or "", int(name[2]), bool(name[3]), name[0]) for name in found]
+    return [JournalFile(name[1] or "", int(name[2]), bool(name[3]), name[0]) for name in found]
 
 
-def new_entries() -> Iterator[Entry]:
+def new_entries() -> Iterator[JournalFile]:
     """The names that one new writer may use."""
     seconds, microseconds = divmod(time.time_ns() // 1000, 10**6)
     begun = time.strftime("%Y%m%dT%H%M%S", time.gmtime(seconds))
     writer = f"{begun}{microseconds:06}_{secrets.token_hex(8)}"
-    return (Entry(writer, number, False, f"{writer}-{number:08}.parquet") for number in count(1))
+    return (
+        JournalFile(writer, number, False, f"{writer}-{number:08}.parquet") for number in count(1)
+    )
 
 
-def as_forgetting(entry: Entry) -> Entry:
+def as_forgetting(entry: JournalFile) -> JournalFile:
     return entry._replace(forgets=True, name=entry.name.replace(".", ".forgotten."))
 
 
-def coverage_of(entries: Iterable[Entry]) -> Coverage:
+def coverage_of(entries: Iterable[JournalFile]) -> Coverage:
     coverage: Coverage = {}
     for writer, own in groupby(sorted(entries), lambda entry: entry.writer):
         series = coverage[writer] = []

@@ -11,7 +11,7 @@ from sweep.support.log import log
 from sweep.support.wording import listing
 
 
-class Source:
+class SourceCampaign:
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.shown = os.fspath(folder)
         path = Path(folder).expanduser().resolve()
