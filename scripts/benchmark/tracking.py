@@ -8,9 +8,8 @@ from itertools import islice
 from scripts.benchmark.measuring import Measurement, seconds
 from scripts.benchmark.volume import command
 from sweep.store.campaign import Store
-from sweep.tracking.backend import Backend
 from sweep.tracking.client_backend import ClientBackend
-from sweep.tracking.experiment import Experiment
+from sweep.tracking.experiment import Backend, Experiment
 from sweep.tracking.opening import open_backend
 
 GRID = [
@@ -25,7 +24,20 @@ def runs_a_second(backend: Backend, store: Store, count: int) -> float:
     return count / seconds(lambda: list(experiment.record(results)))
 
 
+def forgetting(root: str) -> Measurement:
+    """Whole commands, so that each pays for its start."""
+    run = partial(command, root)
+    run("run", *GRID, "replicates=301", "tracking=none", "name=forgotten")
+    recorded = run("sync", "forgotten")
+    forgot = run("forget", "forgotten", "replicate=" + ",".join(map(str, range(300))), "--yes")
+    detail = f"{forgot.wall:.1f} s against {recorded.wall:.1f} s"
+    name = "Forgetting 1,200 trials, times recording them"
+    return Measurement(name, forgot.wall / recorded.wall, detail, at_most=1.0)
+
+
 def measure() -> Iterator[Measurement]:
+    with tempfile.TemporaryDirectory() as root:
+        yield forgetting(root)
     with tempfile.TemporaryDirectory() as root:
         run = partial(command, root)
         run("run", *GRID, "replicates=1", "executor=serial", "name=warm")

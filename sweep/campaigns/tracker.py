@@ -1,5 +1,6 @@
 """Keeps MLflow up with a command's campaigns, and starts its writer only if there is work."""
 
+import os
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -12,6 +13,7 @@ from sweep.store.campaign import Store
 from sweep.support.errors import InputError
 from sweep.support.files import digest
 from sweep.support.log import log
+from sweep.tracking.locks import LocklessError, require_locks
 from sweep.tracking.mirror import Mirror
 
 
@@ -41,8 +43,8 @@ class Tracker:
 
     def finish(self, stored: int, progress: bool) -> None:
         """Wait until MLflow has all that is stored, or say why it has not."""
-        if not all(_is_unchanged(*target) for target in self._targets):
-            self.start()
+        if not self._mirror and not all(_is_unchanged(*target) for target in self._targets):
+            self._mirror = Mirror(self._targets, may_trust=True)
         if not self._mirror:
             return
         with closing(ProgressDisplay([], progress)) as display:
@@ -50,7 +52,7 @@ class Tracker:
         if not self._mirror.complete:
             log.warning(
                 f"MLflow is incomplete: {self._mirror.error}\n"
-                "All results are stored. `sweep sync NAME` catches MLflow up."
+                "All results are stored. Once that is mended, `sweep sync NAME` catches MLflow up."
             )
             return
         for store, destination in self._targets:
@@ -73,12 +75,25 @@ class Tracker:
                     "Databricks names its experiments by path. Add one, such as "
                     "tracking.experiment=/Shared/ for the campaign's name under that folder."
                 )
-        named = {place.uri for store, place in self._targets if not _is_embedded(store, place)}
-        for uri in named:
-            if scheme_of(uri) not in ("http", "https", "databricks"):
-                from sweep.tracking.opening import check_store  # SQLAlchemy is slow to import.
+        try:
+            # One campaign tells for all that share its address.
+            for target in {place.uri: (store, place) for store, place in self._targets}.values():
+                _check_target(*target)
+        except LocklessError as error:
+            self._targets = []
+            log.warning(
+                f"MLflow is left out: {error}\nAll results are stored, and `sweep sync NAME "
+                "tracking.uri=URI` fills such an MLflow later. tracking=none silences this."
+            )
 
-                check_store(uri)
+
+def _check_target(store: Store, destination: Destination) -> None:
+    if _is_embedded(store, destination):
+        require_locks(store.root / "mlflow.db")
+    else:
+        from sweep.tracking.opening import check_store  # SQLAlchemy is slow to import.
+
+        check_store(destination)
 
 
 def _is_embedded(store: Store, destination: Destination) -> bool:
@@ -97,5 +112,6 @@ def _fingerprint(store: Store, destination: Destination) -> str:
     database = store.root / "mlflow.db"
     files = (database, Path(f"{database}-wal"), store.results_path, store.journal_path)
     states = [(file.stat().st_mtime_ns, file.stat().st_size) for file in files if file.exists()]
-    place = (destination.experiment, _is_embedded(store, destination))
+    workspace = [os.environ.get(name) for name in ("MLFLOW_WORKSPACE", "MLFLOW_ENABLE_WORKSPACES")]
+    place = (destination.experiment, _is_embedded(store, destination), workspace)
     return digest(repr((place, states, store.manifest().to_json())))

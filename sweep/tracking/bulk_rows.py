@@ -2,11 +2,12 @@
 
 import math
 import sys
+import time
 from collections.abc import Mapping
 from typing import Any
 
 from sweep.tracking.database import Transaction
-from sweep.tracking.runs import RunData
+from sweep.tracking.runs import FORGOTTEN_TAG, RunData
 
 _METRIC_COLUMNS = "run_uuid, key, timestamp, step, value, is_nan"
 
@@ -23,7 +24,7 @@ def insert_runs(
     for run_id, run in runs.items():
         own = (run_id, run.name, run.status, run.started, run.ended)
         place = (experiment_id, f"{artifacts}/{run_id}/artifacts")
-        heads.append((*own, *place, "active", "unknown", "UNKNOWN", "", "", ""))
+        heads.append((*own, *place, "active", run.tags["mlflow.user"], "UNKNOWN", "", "", ""))
         parameters += [(run_id, key, value) for key, value in run.parameters.items()]
         tags += [(run_id, key, value) for key, value in run.tags.items()]
         points = [
@@ -48,6 +49,27 @@ def insert_runs(
     tables.insert("metrics", _METRIC_COLUMNS, metrics, "DO NOTHING")
     newest = f"(key, run_uuid) {_update('timestamp', 'step', 'value', 'is_nan')}"
     tables.insert("latest_metrics", _METRIC_COLUMNS, latest, newest)
+
+
+def erase_runs(tables: Transaction, run_ids: list[str]) -> None:
+    """As `mlflow gc` does."""
+    for table in ("metrics", "latest_metrics", "params", "tags", "logged_model_metrics", "runs"):
+        column = "run_id" if table == "logged_model_metrics" else "run_uuid"
+        tables.run(f"DELETE FROM {table} WHERE {column} IN :ids", ids=run_ids)
+
+
+def delete_runs(tables: Transaction, run_ids: list[str], for_good: bool = False) -> None:
+    """As MLflow's client does. With `for_good`, they are marked as standing for no trial."""
+    if for_good:
+        marks = [(run_id, FORGOTTEN_TAG, "true") for run_id in run_ids]
+        tables.insert("tags", "run_uuid, key, value", marks, "DO NOTHING")
+    if run_ids:
+        deleted = "lifecycle_stage = 'deleted', deleted_time = :now"
+        tables.run(f"UPDATE runs SET {deleted} WHERE run_uuid IN :ids", now=now(), ids=run_ids)
+
+
+def now() -> int:
+    return int(1000 * time.time())
 
 
 def _update(*columns: str) -> str:

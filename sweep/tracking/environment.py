@@ -1,6 +1,10 @@
 """Makes MLflow quiet, keeps it off the network, and shortens its waits."""
 
+import configparser
+import getpass
 import os
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,9 +17,9 @@ ENVIRONMENT = {
     "MLFLOW_MODEL_CATALOG_URI": "",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     "MLFLOW_LOGGING_LEVEL": "ERROR",
-    # With retries, a call to a dead server takes minutes, and a run could be created twice.
+    # With its own retries, a dead server takes minutes, and a run could be created twice.
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
-    "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "30",
     "PGCONNECT_TIMEOUT": "3",
 }
 
@@ -31,6 +35,28 @@ def unguarded_client(uri: str) -> "MlflowClient":
     from mlflow import MlflowClient
 
     return MlflowClient(uri)
+
+
+def user_name() -> str:
+    """As `mlflow.start_run` finds it: the name for the server, or else the login name."""
+    return os.environ.get("MLFLOW_TRACKING_USERNAME") or _stored_user_name()
+
+
+@cache
+def _stored_user_name() -> str:
+    stored = configparser.ConfigParser()
+    with suppress(configparser.Error, UnicodeError, RuntimeError):
+        stored.read(Path.home() / ".mlflow" / "credentials")
+        if name := stored.get("mlflow", "mlflow_tracking_username", fallback=""):
+            return name
+    # A container's user may have no name.
+    with suppress(KeyError, OSError):
+        return getpass.getuser()
+    return "unknown"
+
+
+def named_workspace() -> str:
+    return os.environ.get("MLFLOW_WORKSPACE", "").strip()
 
 
 def server_environment() -> dict[str, str]:

@@ -1,15 +1,83 @@
 """One campaign's MLflow experiment, written so that doing it twice changes nothing."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple, Protocol
 
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
-from sweep.tracking.backend import Backend, KnownRun, is_current
-from sweep.tracking.runs import ABSENT_TAG, MANIFEST_TAG, pack, to_run
+from sweep.tracking.runs import ABSENT_TAG, MANIFEST_TAG, RunData, StoredRun, pack, to_run
 
-_RETRIED = ("FAILED", "FINISHED")
+# Without a kind, MLflow's UI takes an experiment for a language model's, and hides its runs.
+EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
+
+
+class KnownRun(NamedTuple):
+    run_id: str
+    trial: str
+    status: str
+    started: int
+    is_deleted: bool = False
+    is_forgotten: bool = False
+
+    @property
+    def is_final(self) -> bool:
+        """A finished run is never written again."""
+        return self.status == "FINISHED" and not self.is_deleted
+
+    def is_same_try(self, run: RunData) -> bool:
+        """Another try needs another run: MLflow can change neither a start nor a parameter."""
+        return self.started == run.started and {self.status, run.status} != {"FAILED", "FINISHED"}
+
+    def stands_for(self, run: RunData) -> bool:
+        """Whether it shows this try, or one that counts for more."""
+        has_failed = self.status == run.status == "FAILED" and not self.is_deleted
+        return self.is_final or (has_failed and self.started >= run.started)
+
+
+class Backend(Protocol):
+    """A way to one experiment: directly in MLflow's tables, or through its client.
+
+    The experiment is chosen by `open`, `find` or `forget`, before anything else.
+    """
+
+    # How many runs to give `write` at once.
+    batch_size: int
+    # What the user should know, if this way is slower than the address suggests.
+    remark: str | None
+
+    def open(self, name: str) -> None:
+        """Create the experiment, or restore it if it was deleted."""
+
+    def find(self, name: str) -> Mapping[str, str] | None:
+        """The experiment's tags, or None if there is no such experiment. Changes nothing."""
+
+    def experiment_names(self) -> list[str]: ...
+
+    def set_tags(self, tags: Mapping[str, str]) -> None: ...
+
+    def known_runs(self) -> Iterator[KnownRun]:
+        """Every run that has a trial's id, oldest first."""
+
+    def has_exactly(self, count: int, status: str | None = None) -> bool:
+        """Whether so many runs of trials are active, which is quicker to tell than which."""
+
+    def delete(self, run_ids: Sequence[str]) -> None: ...
+
+    def write(self, runs: Sequence[RunData], known: dict[str, KnownRun]) -> None:
+        """Create, complete or replace each trial's run, and bring `known` up to date."""
+
+    def settle(self) -> None:
+        """Delete any run that a repeated request has made twice."""
+
+    def read(self) -> Iterator[StoredRun]:
+        """The runs of trials that have ended, oldest first."""
+
+    def forget(
+        self, name: str, is_ours: Callable[[str], bool], tags: Mapping[str, str], whole: bool
+    ) -> None:
+        """Remove those trials' runs for good. With `whole`, an experiment left empty goes too."""
 
 
 class Experiment:
@@ -26,8 +94,8 @@ class Experiment:
                 unwanted.append(run.run_id)
         backend.delete(unwanted)
 
-    def is_current(self, trial: str, status: str) -> bool:
-        return is_current(self._runs.get(trial), status.upper())
+    def has_finished(self, trial: str) -> bool:
+        return trial in self._runs and self._runs[trial].is_final
 
     def describe(self, manifest: Manifest, stored: Collection[str]) -> None:
         """Runs of trials that are not `stored` may be a colleague's, so they are only listed."""
@@ -38,18 +106,22 @@ class Experiment:
         """Writes a batch at a time, and gives the trials of each."""
         runs = map(to_run, results)
         while batch := list(islice(runs, self._backend.batch_size)):
-            for run in batch:
-                earlier = self._runs.get(run.trial)
-                # MLflow can neither change a parameter nor drop a point of the failed try.
-                if run.has_kept and earlier and (earlier.status, run.status) == _RETRIED:
-                    self._backend.retire(self._runs.pop(run.trial).run_id)
-            self._backend.write(batch, self._runs)
+            if wanted := [run for run in batch if not self._has(run)]:
+                self._backend.write(wanted, self._runs)
             yield [run.trial for run in batch]
+
+    def _has(self, run: RunData) -> bool:
+        return run.trial in self._runs and self._runs[run.trial].stands_for(run)
 
 
 def manifest_tags(manifest: Manifest) -> dict[str, str]:
     # Release 0.1.0 could store an address with its password.
     return pack(MANIFEST_TAG, replace(manifest, tracking_uri=None).to_json())
+
+
+def forgotten_suffix(experiment_id: object) -> str:
+    """A deleted experiment keeps its name, and the next campaign of that name would restore it."""
+    return f" (forgotten {experiment_id})"
 
 
 def _preference(run: KnownRun) -> tuple[bool, bool]:

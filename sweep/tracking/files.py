@@ -21,7 +21,7 @@ def artifact_root(uri: str) -> Path | None:
 
 
 def copy_files(folder: Path, artifact_uri: str) -> None:
-    if ":" not in artifact_uri.partition("/")[0]:
+    if _is_folder(artifact_uri):
         shutil.copytree(folder, artifact_uri, dirs_exist_ok=True)
         return
     quieten()
@@ -31,6 +31,11 @@ def copy_files(folder: Path, artifact_uri: str) -> None:
     repository.log_artifacts(str(folder))
 
 
+def has_copies(artifact_uri: str) -> bool:
+    """A place that is not on this machine may have some."""
+    return not _is_folder(artifact_uri) or Path(artifact_uri).exists()
+
+
 def remove_copies(root: Path | None, artifact_uri: str) -> None:
     """Only from our own place. Other stores free theirs with `mlflow gc`."""
     run_folder = Path(artifact_uri).parent
@@ -38,3 +43,7 @@ def remove_copies(root: Path | None, artifact_uri: str) -> None:
         shutil.rmtree(run_folder)
         for parent in (run_folder.parent, root):
             remove_if_empty(parent)
+
+
+def _is_folder(artifact_uri: str) -> bool:
+    return ":" not in artifact_uri.partition("/")[0]

@@ -10,17 +10,24 @@ from contextlib import suppress
 
 from sweep.core.tracking_options import Destination
 from sweep.store.campaign import Store
+from sweep.support.log import log
 
 _TICK_SECONDS, _STOP_SECONDS = 0.1, 5.0
 
 
 class Mirror:
-    def __init__(self, targets: Sequence[tuple[Store, Destination]]) -> None:
+    def __init__(
+        self, targets: Sequence[tuple[Store, Destination]], may_trust: bool = False
+    ) -> None:
+        """With `may_trust`, an experiment that looks complete is not gone through run by run."""
         self.mirrored = 0
         self.complete = False
         self.error: str | None = None
+        # Whether the error says what to do, because waiting will not help.
+        self.is_lasting = False
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "sweep.tracking.writer", str(os.getpid())],
+            [sys.executable, "-P", "-m", "sweep.tracking.writer", str(os.getpid())]
+            + ["trust"] * may_trust,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -59,10 +66,14 @@ class Mirror:
 
     def _listen(self) -> None:
         assert self._process.stdout
+        told = {None}
         with self._process.stdout as lines:
             for line in lines:
                 # MLflow's plug-ins may print too.
                 with suppress(ValueError, KeyError, TypeError):
                     state = json.loads(line)
                     self.mirrored, self.error = state["mirrored"], state["error"]
-                    self.complete = state["complete"]
+                    self.complete, self.is_lasting = state["complete"], state["is_lasting"]
+                    for remark in set(state["remarks"]) - told:
+                        told.add(remark)
+                        log.warning(remark)

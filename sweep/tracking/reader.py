@@ -8,10 +8,10 @@ from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.core.tracking_options import Destination
 from sweep.support.errors import InputError
-from sweep.tracking.backend import Backend
 from sweep.tracking.database import Database, is_database
 from sweep.tracking.errors import explained
-from sweep.tracking.opening import open_backend
+from sweep.tracking.experiment import Backend
+from sweep.tracking.opening import open_and_remark, open_backend
 from sweep.tracking.runs import ABSENT_TAG, MANIFEST_TAG, to_result, unpack
 
 _REMEDY = "Check the address and that it is up, or leave out --from-mlflow."
@@ -22,7 +22,7 @@ def read_experiment(destination: Destination) -> tuple[Manifest, Iterator[Result
     if path := _missing_file(uri):
         raise InputError(f"no MLflow store at {path}. Give root=DIR or tracking.uri=URI.")
     with explained(uri, _REMEDY):
-        backend = open_backend(uri, create=False)
+        backend = open_and_remark(uri)
         tags = backend.find(name)
         if tags is not None:
             text = unpack(MANIFEST_TAG, tags)

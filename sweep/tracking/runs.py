@@ -16,14 +16,15 @@ from sweep.core.result import RETURNED, Result
 from sweep.core.trial import show
 from sweep.support.files import digest
 from sweep.support.wording import trial_name
+from sweep.tracking.environment import user_name
 
 CURVE_METRIC = "best_fitness"
 # An experiment's tags: campaign.json, and the trials that have runs but are not in the store.
 MANIFEST_TAG, ABSENT_TAG = "stocksweep.campaign", "stocksweep.absent"
 # Marks the run of a forgotten trial. Restoring an experiment restores its deleted runs too.
 FORGOTTEN_TAG = "stocksweep.forgotten"
-# A trial that is run again may leave pieces of these behind.
-REWRITTEN_TAGS = ("error", "record")
+# An experiment's tag: the digest of what the store held when MLflow last had all of it.
+COMPLETE_TAG = "stocksweep.complete"
 
 # A trial's own tag of such a name gets `RETURNED` before it.
 _OUR_TAGS = re.compile(
@@ -48,8 +49,7 @@ class RunData(NamedTuple):
     # By name and step. Each metric's steps are in order.
     metrics: dict[tuple[str, int], float]
     tags: dict[str, str]
-    # Whether the trial's own code logged or kept anything, and the folder of any files.
-    has_kept: bool = False
+    # The files that the trial's own code kept.
     folder: Path | None = None
 
 
@@ -67,8 +67,7 @@ def to_run(result: Result) -> RunData:
     settings["replicate"] = str(result.replicate)
     if result.run:
         settings["run"] = str(result.run)
-    for key, value in result.parameters.items():
-        settings[key if settings.get(key, value) == value else RETURNED + key] = value
+    settings = _united(settings, result.parameters)
     number = trial_name("", result.replicate, result.run)
     return RunData(
         trial=result.trial,
@@ -79,7 +78,6 @@ def to_run(result: Result) -> RunData:
         parameters={key: _parameter(settings[name]) for name, key in _keys(settings).items()},
         metrics=_metrics(result),
         tags=_own_tags(result) | _tags(result),
-        has_kept=bool(result.kept()),
         # A user may have deleted the files, to free space.
         folder=result.folder if result.folder and result.folder.is_dir() else None,
     )
@@ -87,7 +85,8 @@ def to_run(result: Result) -> RunData:
 
 def _metrics(result: Result) -> dict[tuple[str, int], float]:
     """The curve is thinned, because each point costs MLflow a row."""
-    keys = _keys([*result.metrics, *result.logged])
+    names = [*result.metrics, *result.logged]
+    keys = _keys(names, taken=[CURVE_METRIC] if result.curve else [])
     points = {
         (keys[name], 0): float(value)
         for name, value in result.metrics.items()
@@ -115,11 +114,21 @@ def _thinned(points: Sequence[Any], most: int) -> Sequence[Any]:
 
 def _own_tags(result: Result) -> dict[str, str]:
     """The tags that the trial set, and the texts that it returned."""
-    own = dict(result.tags)
-    for name, text in result.texts.items():
-        own[name if own.get(name, text) == text else RETURNED + name] = text
-    named = {RETURNED * bool(_OUR_TAGS.fullmatch(name)) + name: own[name] for name in own}
+    own = _united(result.tags, result.texts)
+    clashing = {RETURNED + name: own.pop(name) for name in list(own) if _OUR_TAGS.fullmatch(name)}
+    named = _united(own, clashing)
     return {key: _storable(named[name])[:_TAG_LENGTH] for name, key in _keys(named).items()}
+
+
+def _united(first: Mapping[str, str], second: Mapping[str, str]) -> dict[str, str]:
+    """Where a name has two values, the second gets `RETURNED` before it."""
+    both = dict(first)
+    for name, value in second.items():
+        key = name
+        while both.get(key, value) != value:
+            key = RETURNED + key
+        both[key] = value
+    return both
 
 
 def _tags(result: Result) -> dict[str, str]:
@@ -135,7 +144,7 @@ def _tags(result: Result) -> dict[str, str]:
         record = json.dumps(exact | {"tables": {}})
     return (
         {"trial": result.trial, "version": result.version, "commit": result.commit}
-        | {"mlflow.source.git.commit": result.commit}
+        | {"mlflow.source.git.commit": result.commit, "mlflow.user": user_name()}
         | _split_tag("solution", json.dumps(result.solution) if result.solution else "")
         | _split_tag("error", _storable(result.error or ""))
         | _split_tag("record", record)
@@ -184,9 +193,9 @@ def _piece(name: str, number: int) -> str:
     return f"{name}.{number}" if number else name
 
 
-def _keys(names: Iterable[str]) -> dict[str, str]:
+def _keys(names: Iterable[str], taken: Sequence[str] = ()) -> dict[str, str]:
     """A key that MLflow takes for each name. A name that had to change never displaces another."""
-    keys = {name: _key(name) for name in names}
+    keys = {name: RETURNED * (_key(name) in taken) + _key(name) for name in names}
     if len(set(keys.values())) < len(keys):
         uses = Counter(keys.values())
         for name, key in keys.items():
@@ -197,7 +206,7 @@ def _keys(names: Iterable[str]) -> dict[str, str]:
 
 @lru_cache(maxsize=4096)
 def _key(name: str) -> str:
-    key = re.sub(r"[^\w./ -]|^\.", "_", name)[:_NAME_LENGTH] or "_"
+    key = re.sub(r"[^\w./: -]|^\.", "_", name)[:_NAME_LENGTH] or "_"
     # MLflow also refuses a key that, read as a path, has a shorter spelling or leads elsewhere.
     is_plain = posixpath.normpath(key) == key and not key.startswith("/")
     return key if is_plain else key.replace("/", "_")

@@ -2,21 +2,23 @@
 
 import os
 import shutil
+import sqlite3
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from importlib import metadata
 from pathlib import Path
+from unittest import mock
 from urllib.parse import quote
-
-from filelock import FileLock
 
 from engine.core.cache import cache_folder
 from sweep.support.errors import InputError
 from sweep.support.secrets import redacted
 from sweep.tracking.database import Database
-from sweep.tracking.environment import ENVIRONMENT, unguarded_client
+from sweep.tracking.environment import ENVIRONMENT, quieten, unguarded_client
+from sweep.tracking.locks import turn_at
 from sweep.tracking.runs import MANIFEST_TAG
 
 
@@ -24,10 +26,10 @@ def create_if_empty(database: Database) -> None:
     if not (path := database.path):
         with database.schema_lock():
             if not database.tables():
-                unguarded_client(database.uri).search_experiments()
+                _create_tables(database.uri)
     elif not database.tables():
         path.parent.mkdir(parents=True, exist_ok=True)
-        with _lock(path):
+        with database.turn():
             if not database.tables():
                 with _replaced(path) as draft:
                     shutil.copyfile(_blank_database(), draft)
@@ -38,7 +40,7 @@ def create_if_empty(database: Database) -> None:
 
 def require_installed_schema(database: Database) -> None:
     """After this, MLflow's client can open the database without changing it."""
-    found, needed = database.revision(), Database(_uri(_blank_database())).revision()
+    found, needed = database.revision(), _installed_revision()
     if found == needed:
         return
     name = redacted(database.uri)
@@ -69,7 +71,7 @@ def _is_our_own(database: Database) -> bool:
 def _migrate(path: Path) -> bool:
     """Fails if the database is newer than the installed MLflow."""
     try:
-        with _lock(path), _replaced(path) as draft:
+        with turn_at(path), _replaced(path) as draft:
             shutil.copyfile(path, draft)
             upgrade = [sys.executable, "-P", "-m", "mlflow", "db", "upgrade", _uri(draft)]
             subprocess.run(upgrade, env=ENVIRONMENT | os.environ, capture_output=True, check=True)
@@ -78,14 +80,30 @@ def _migrate(path: Path) -> bool:
     return True
 
 
+def _create_tables(uri: str) -> None:
+    quieten()
+    with mock.patch.dict(os.environ, MLFLOW_WORKSPACE="default"):
+        unguarded_client(uri).search_experiments()
+
+
 def _blank_database() -> Path:
     """MLflow takes seconds to make one, so the first is kept and copied."""
     path = cache_folder() / f"mlflow-{metadata.version('mlflow')}.db"
-    with _lock(path):
-        if not path.exists():
-            with _replaced(path) as draft:
-                unguarded_client(_uri(draft)).search_experiments()
+    if not path.exists():
+        # On a cluster, the cache's file system may have no locks.
+        with turn_at(path), tempfile.TemporaryDirectory() as local:
+            if not path.exists():
+                _create_tables(_uri(Path(local, path.name)))
+                with _replaced(path) as draft:
+                    shutil.copyfile(Path(local, path.name), draft)
     return path
+
+
+def _installed_revision() -> str:
+    with closing(
+        sqlite3.connect(f"{_blank_database().absolute().as_uri()}?immutable=1", uri=True)
+    ) as blank:
+        return str(blank.execute("SELECT * FROM alembic_version").fetchone()[0])
 
 
 @contextmanager
@@ -97,10 +115,6 @@ def _replaced(path: Path) -> Iterator[Path]:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
-
-
-def _lock(path: Path) -> FileLock:
-    return FileLock(path.with_name(f".{path.name}.lock"))
 
 
 def _uri(path: Path) -> str:

@@ -17,9 +17,10 @@ def main(arguments: Namespace) -> int:
     with closing(Mirror([(store, place)])) as mirror, closing(ProgressDisplay([], True)) as display:
         mirror.finish(lambda: display.refresh(f"MLflow has {mirror.mirrored:,} runs"))
     if not mirror.complete:
+        advice = "\nCheck that it is up, or name another with tracking.uri."
         raise InputError(
-            f"MLflow at {redacted(place.uri)} is incomplete: {mirror.error}\n"
-            "Check that it is up, or name another with tracking.uri."
+            f"MLflow at {redacted(place.uri)} is incomplete: {mirror.error}"
+            + ("" if mirror.is_lasting else advice)
         )
     if arguments.json:
         print_json({"name": store.name, "runs": mirror.mirrored})

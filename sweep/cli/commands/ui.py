@@ -13,6 +13,7 @@ from sweep.support.log import log
 from sweep.tracking.database import Database
 from sweep.tracking.environment import server_environment
 from sweep.tracking.errors import explained
+from sweep.tracking.locks import require_locks
 from sweep.tracking.schema import require_installed_schema
 
 _HOST = "127.0.0.1"
@@ -23,14 +24,18 @@ def main(arguments: Namespace) -> int:
     if not (root / "mlflow.db").exists():
         raise InputError(f"no mlflow.db under {root}. Run a campaign first, or give root=DIR.")
     with explained(embedded_uri(root), "Move it away. `sweep sync NAME` fills a new one."):
-        require_installed_schema(Database(embedded_uri(root)))
+        require_locks(root / "mlflow.db")
+        require_installed_schema(database := Database(embedded_uri(root)))
+        workspace = database.workspace
     try:
         socket.create_server((_HOST, arguments.port)).close()
     except (OSError, OverflowError) as error:
         raise InputError(f"port {arguments.port}: {error}. Choose another with --port.") from None
-    log.info(f"MLflow's UI is starting at http://{_HOST}:{arguments.port}. Ctrl-C stops it.")
+    page = f"http://{_HOST}:{arguments.port}" + (f"/#/?workspace={workspace}" if workspace else "")
+    log.info(f"MLflow's UI is starting at {page}. Ctrl-C stops it.")
     server = ["server", "--backend-store-uri", embedded_uri(root), "--no-serve-artifacts"]
     server += ["--host", _HOST, "--port", str(arguments.port), "--workers", "1"]
     server += ["--default-artifact-root", str(root.resolve() / "mlflow.artifacts")]
+    server += ["--enable-workspaces"] if workspace else []
     # MLflow takes this process's place, so that signals reach it.
     os.execve(sys.executable, [sys.executable, "-P", "-m", "mlflow", *server], server_environment())

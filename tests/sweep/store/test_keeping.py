@@ -69,7 +69,7 @@ def test_there_is_no_current_trial_outside_one():
 def test_files_and_curves_follow_a_trial_from_its_failure_to_its_end(way, monkeypatch, request):
     uri = embedded_uri(Path("sweeps"))
     if way == "client":
-        monkeypatch.setattr(opening, "can_write_in_bulk", lambda _: False)
+        monkeypatch.setattr(opening, "obstacle_to_bulk", lambda _: "of a test")
     elif way == "server":
         server = mlflow_server(port := free_port())
         server.__enter__()

@@ -75,13 +75,20 @@ def seen_by(client, name):
             if (points := client.get_metric_history(run_id, key))
         }
         latest = {key: repr(value) for key, value in run.data.metrics.items()}
-        seen[run.data.tags["trial"]] = (info, run.data.params, run.data.tags, latest, history)
+        seen[run.data.tags["trial"], info["start_time"]] = (
+            info,
+            run.data.params,
+            run.data.tags,
+            latest,
+            history,
+        )
     for search in SEARCHES:
         seen[str(search)] = [run.data.tags["trial"] for run in client.search_runs(ids, **search)]
     return seen
 
 
-def test_both_ways_give_the_same_runs(uri):
+def test_both_ways_give_the_same_runs(uri, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_USERNAME", "ada")
     results, client = awkward_results(), open_client(uri)
     backends = {"bulk": open_backend(uri), "client": ClientBackend(uri)}
     assert isinstance(backends["bulk"], BulkBackend)
@@ -98,17 +105,32 @@ def test_both_ways_give_the_same_runs(uri):
 
     first = record([*results[:-1], failed(results[-1])])
     assert first[str(SEARCHES[5])] == [results[-1].trial]
-    after(lambda name, _: client.set_tag(mlflow_runs(name, uri)[-1].info.run_id, "errors", "mine"))
-    assert record(results[-1:])[str(SEARCHES[5])] == []
+    again = replace(failed(results[-1]), started=results[-1].started + 1, error="again")
+    assert record([again])[str(SEARCHES[5])] == []
+    assert {mlflow_runs(name, uri)[-1].info.start_time for name in backends} == {again.started}
+    results[-1].started += 2
+    assert record(results[-1:])[str(SEARCHES[4])] == []
+    for name in backends:
+        last = mlflow_runs(name, uri)[-1]
+        assert (last.info.start_time, last.info.user_id) == (results[-1].started, "ada")
+        assert last.data.tags["mlflow.user"] == "ada"
     deleted = after(lambda name, backend: backend.delete([mlflow_runs(name, uri)[0].info.run_id]))
-    assert deleted[str(SEARCHES[7])] == [results[0].trial]
+    assert deleted[str(SEARCHES[7])] == [*[results[-1].trial] * 2, results[0].trial]
     after(lambda name, _: client.delete_run(mlflow_runs(name, uri)[0].info.run_id))
-    assert record(results[:2])[str(SEARCHES[7])] == []
+    assert record(results[:2])[str(SEARCHES[7])] == [results[-1].trial] * 2
     for name in backends:
         client.delete_experiment(client.get_experiment_by_name(name).experiment_id)
     assert len(record([])[str(SEARCHES[0])]) == len(results)
     for backend in backends.values():
         assert repr([to_result(run) for run in backend.read()]) == repr(results)
+        assert [backend.has_exactly(count) for count in (0, 7, 8, 9)] == [False, False, True, False]
+        assert backend.has_exactly(0, "FAILED")
+    gone = {result.trial for result in results[2:]}
+    for name, backend in backends.items():
+        backend.forget(name, gone.__contains__, {}, whole=False)
+        assert repr([to_result(run) for run in backend.read()]) == repr(results[:2])
+        backend.forget(name, bool, {}, whole=True)
+    assert [each.name for each in client.search_experiments()] == ["Default"]
 
 
 def test_a_killed_writer_leaves_whole_runs_and_no_doubles(uri, command):

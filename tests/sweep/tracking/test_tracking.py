@@ -101,7 +101,9 @@ def test_any_store_that_mlflow_accepts_works(command, monkeypatch, tmp_path):
     assert refused.status == 2 and "MLFLOW_TRACKING_URI" in refused.err
     assert not Path("sweeps").exists()
     monkeypatch.setenv("MLFLOW_ALLOW_FILE_STORE", "true")
-    assert command("run", *SMALL).status == 0 and len(mlflow_runs(uri=uri)) == 1
+    ended = command("run", *SMALL)
+    assert ended.status == 0 and len(mlflow_runs(uri=uri)) == 1
+    assert ended.err.count("through its client") == 1
 
 
 def test_the_environment_can_name_the_store(monkeypatch, tmp_path):
