@@ -19,6 +19,7 @@ nav:
       - Programs and instances: programs.md
       - irace's scenarios: irace.md
       - Clusters: clusters.md
+      - Run it again, and verify it: reproducing.md
       - Extending: extending.md
   - Models:
       - Inventory: model.md

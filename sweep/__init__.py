@@ -14,8 +14,10 @@ from sweep.api import (
     report,
     run,
     tune,
+    verify,
 )
 from sweep.support.errors import InputError, StocksweepError
+from sweep.support.verification import Verification
 from sweep.support.version import __version__
 from sweep.tasks.current import CurrentTrial, current_trial
 
@@ -27,6 +29,7 @@ __all__ = [
     "Report",
     "StocksweepError",
     "TuningResult",
+    "Verification",
     "__version__",
     "current_trial",
     "load",
@@ -35,4 +38,5 @@ __all__ = [
     "report",
     "run",
     "tune",
+    "verify",
 ]

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sweep.support.verification import Verification
+
 if TYPE_CHECKING:
     import pyarrow as pa
 
@@ -280,6 +282,32 @@ def merge(
     merger = merging.merge(folders, merging.target_of(root, name))
     conflicts = {conflict.trial: str(conflict) for conflict in merger.conflicts}
     return MergeResult(len(merger.origins), conflicts)
+
+
+def verify(
+    name: str, root: str | os.PathLike[str] = "sweeps", *, trials: int | None = 10, seed: int = 0
+) -> Verification:
+    """Run a sample of a campaign's trials again, and compare them with what is stored.
+
+    This runs any code or program that the campaign keeps, and first logs which.
+
+    Args:
+        name: The campaign.
+        root: The folder of all campaigns.
+        trials: The size of the sample. None means all finished trials.
+        seed: Another seed draws another sample.
+
+    Raises:
+        InputError: There is no such campaign, or it has no finished trial.
+
+    Examples:
+        >>> sweep.verify("default", trials=None).differences
+        []
+    """
+    from sweep.reproducing.verifying import verify_campaign
+    from sweep.store.campaign import Store
+
+    return verify_campaign(Store.existing(root, name), trials, seed)
 
 
 def _table_of(schedule: "Schedule") -> "pa.Table":

@@ -9,6 +9,7 @@ from types import TracebackType
 from typing import Self
 
 from sweep.campaigns.progress import ProgressDisplay, published
+from sweep.campaigns.recipe import keep_recipe
 from sweep.campaigns.recorder import Recorder, recording
 from sweep.campaigns.tracker import Tracker
 from sweep.core.job import Job
@@ -59,6 +60,7 @@ class Session:
             for schedule in self._schedules:
                 recorder = stack.enter_context(recording(Store.of(schedule), self._is_shard))
                 self._recorders[schedule.location.name] = recorder
+                keep_recipe(schedule, recorder.store.folder)
             stack.callback(self._tracker.close)
             self._resources = stack.pop_all()
         return self

@@ -189,6 +189,14 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     on_campaign(logs, ", and keys that choose trials, such as status=failed")
     on_campaign(command("sync", "copy to MLflow what it lacks of a campaign"), ", tracking.uri=URI")
 
+    verify = on_campaign(
+        command("verify", "run a sample of stored trials again, with the stored code, and compare")
+    )
+    size = verify.add_mutually_exclusive_group()
+    size.add_argument("--trials", type=int, default=10, metavar="N", help="how many (default: 10)")
+    size.add_argument("--all", action="store_true", help="every finished trial")
+    verify.add_argument("--seed", type=int, default=0, help="another seed draws another sample")
+
     campaigns = command("list", "list the campaigns, with their counts of trials")
     campaigns.add_argument("words", nargs="*", metavar="KEY=VALUE", help="root=DIR")
     export = on_campaign(

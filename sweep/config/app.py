@@ -4,6 +4,7 @@ import os
 import pickle
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
@@ -22,6 +23,8 @@ from sweep.support.files import digest
 from sweep.tasks.app import AppTask, set_value
 from sweep.usercode.script import entered
 
+# A script's path is part of its ids, so beside a stored copy, a file with this suffix has the path.
+KNOWN_AS = ".known_as"
 # The part of the config that `app.digest` is a version of. See analysis/superseded.py.
 _PART = "part.digest"
 # Of Hydra's own settings, those that can change a result.
@@ -154,6 +157,8 @@ def _opened(given: GivenValue, identity: int) -> tuple[AppConfigs, set[str]]:
 
 
 def _shown(path: Path) -> str:
+    with suppress(OSError):
+        return Path(f"{path}{KNOWN_AS}").read_text(encoding="utf-8")
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 

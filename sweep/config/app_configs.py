@@ -6,9 +6,10 @@ That is exact, since Hydra too sets values only after it has chosen among the gr
 import pickle
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 import cloudpickle
 
@@ -17,6 +18,9 @@ from sweep.support.errors import InputError
 from sweep.tasks.app import as_override
 from sweep.usercode import modules
 from sweep.usercode.script import entered, read_script
+
+# By the path of its script, the latest reading of each app.
+OPENED: dict[str, "AppConfigs"] = {}
 
 
 class Composed(NamedTuple):
@@ -32,6 +36,9 @@ class AppConfigs:
 
     def __init__(self, path: Path) -> None:
         self.script = read_script(path)
+        OPENED[str(path)] = self
+        # The config files that Hydra has read for it.
+        self.read: set[Path] = set()
         self._composed: dict[tuple[str, ...], Composed] = {}
         self._named: dict[frozenset[str], dict[str, modules.Source]] = {}
         self.default = self._compose((), skip_missing=True)
@@ -83,6 +90,23 @@ class AppConfigs:
             modules.install(self._named[tops])
         return self._named[tops]
 
+    def sources(self) -> list[modules.Source]:
+        """The script, and the user's modules that it or its config has named."""
+        groups = (self.script.imported, *self._named.values())
+        return [self.script.source, *(source for each in groups for source in each.values())]
+
+    def _noting_files(self) -> AbstractContextManager[Any]:
+        from hydra._internal.core_plugins.file_config_source import FileConfigSource
+
+        original = FileConfigSource.load_config
+
+        def load(source: Any, config_path: str) -> Any:
+            loaded = original(source, config_path)
+            self.read.add(Path(source.path, source._normalize_file_name(config_path)))
+            return loaded
+
+        return mock.patch.object(FileConfigSource, "load_config", load)
+
     def _compose_once(self, group: str, option: str) -> Composed:
         if (key := (group, option, "alone")) not in self._composed:
             self._composed[key] = self._compose((self._word(group, option),), skip_missing=True)
@@ -116,7 +140,7 @@ class AppConfigs:
         from hydra.types import RunMode
 
         mode = RunMode.MULTIRUN if skip_missing else RunMode.RUN
-        with entered(self.script) as started:
+        with entered(self.script) as started, self._noting_files():
             try:
                 config = started.hydra.compose_config(started.config_name, list(words), mode)
             except Exception as error:

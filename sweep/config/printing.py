@@ -20,7 +20,7 @@ from sweep.usercode import modules
 Config = dict[str, Any]
 
 
-def as_campaign(schedule: Schedule) -> Config:
+def as_campaign(schedule: Schedule, with_defaults: bool = True) -> Config:
     """Its axes, intervals and rules as they were given, and the defaults that all cells share."""
     # A packaged experiment is in the grids already, and all shards are one campaign.
     grids: list[Grid] = [grid.without(["experiment", "shard"]) for grid in schedule.request]
@@ -30,8 +30,9 @@ def as_campaign(schedule: Schedule) -> Config:
     config: Config = {}
     if folders := list(dict.fromkeys(_module_folders(grids))):
         config["module_path"] = folders
-    config |= _shared_settings(schedule, grids) | _written(shared, domains)
-    if "replicates" not in schedule.given_keys:
+    config |= _shared_settings(schedule, grids) if with_defaults else {}
+    config |= _written(shared, domains)
+    if with_defaults and "replicates" not in schedule.given_keys:
         config["replicates"] = 1
     config |= {key: _value(key, value) for key, value in schedule.location if key != "shard"}
     if len(grids) > 1:

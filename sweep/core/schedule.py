@@ -29,6 +29,7 @@ class Schedule:
     roles: KeyRoles = KeyRoles()  # noqa: RUF009
     defaults: Defaults = field(default_factory=dict)
     is_plan: bool = False
+    is_tuning: bool = False
     race_winner: dict[str, Scalar] = field(default_factory=dict)
     tuning_record: TuningRecord | None = None
     words: dict[str, list[Any]] = field(default_factory=dict)

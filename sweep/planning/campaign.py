@@ -70,6 +70,7 @@ def schedule_products(grids: list[Grid]) -> Schedule:
         experiment=None,
         notes=notes,
         is_plan=True,
+        request=grids,
     )
 
 

@@ -1,6 +1,8 @@
 """Which code is running."""
 
+import platform
 import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -21,3 +23,14 @@ def commit() -> str:
     except (OSError, subprocess.CalledProcessError):
         return "unknown"
     return found.stdout.strip()
+
+
+def installed_versions() -> dict[str, str]:
+    """Python's, ours and each library's. Folders' names tell them far faster than metadata."""
+    versions = {}
+    for folder in reversed(sys.path):
+        for path in Path(folder).glob("*-*.dist-info") if folder else ():
+            name, _, version = path.stem.rpartition("-")
+            versions[name.lower().replace("_", "-")] = version
+    own = {"python": platform.python_version(), "stocksweep": __version__}
+    return own | dict(sorted(versions.items())) | own

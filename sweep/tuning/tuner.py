@@ -63,7 +63,7 @@ def choose_tuner(grids: list[Grid]) -> Tuner:
         tuner = SpaceTuner(grids[0], starts)
     sections = SectionCache()
     request = [with_whole_lists(grid, sections) for grid in request]
-    tuner.schedule = replace(tuner.schedule, request=request)
+    tuner.schedule = replace(tuner.schedule, request=request, is_tuning=True)
     if tuner.schedule.tuning.test_instances:
         check_test_instances(tuner)
     check_metric(tuner.schedule.goal.metric, tuner.schedule.trials)

@@ -36,8 +36,9 @@ class ObjectNames:
                 f"{stem} cannot be sent to a worker ({error}). Open files and connections inside "
                 "it, and not before it"
             ) from None
-        digests = [fingerprint.digest]
+        shipped = {}
         for module in sorted(fingerprint.modules):
             with suppress(ValueError):
-                digests.append(modules.ship(module))
-        return modules.hold(name, frozen, digest("".join(digests)))
+                shipped[module] = modules.ship(module)
+        version = digest("".join([fingerprint.digest, *shipped.values()]))
+        return modules.hold(name, modules.Frozen(frozen, version, tuple(shipped)))

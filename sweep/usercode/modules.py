@@ -5,11 +5,12 @@ So an edit during a campaign cannot mix two versions, and workers need no shared
 
 import ast
 import importlib.util
+import json
 import os
 import sys
 import sysconfig
 import traceback
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.abc import MetaPathFinder, SourceLoader
@@ -25,6 +26,7 @@ from sweep.support.files import digest
 
 # The made-up module that holds the objects which have no file.
 IN_MEMORY = "in_memory"
+_FROZEN = ".pickle"
 _MAX_BYTES = 16 * 2**20
 _NEVER_REPLACED = {"engine", "sweep", "__main__", *sys.stdlib_module_names}
 _LOADER = """
@@ -47,6 +49,15 @@ class Loaded(NamedTuple):
 
     value: Any
     digest: str
+
+
+class Frozen(NamedTuple):
+    """An object that has no file."""
+
+    pickled: bytes
+    digest: str
+    # The user's modules that it leans on.
+    modules: tuple[str, ...]
 
 
 class Shipment(NamedTuple):
@@ -81,10 +92,10 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
 
 
 _importer = _Importer()
-# The folder in which each module or package was last found.
-_homes: dict[str, Path] = {}
-# By name: each such object's pickle and digest.
-_held: dict[str, tuple[bytes, str]] = {}
+# The folder in which each module or package was last found, and the texts behind it.
+_homes: dict[str, tuple[Path, dict[str, Source]]] = {}
+# The objects that have no file, by name.
+_held: dict[str, Frozen] = {}
 _references: set[str] = set()
 
 
@@ -149,8 +160,10 @@ def load(reference: str, *folders: str) -> Loaded:
     """What `module.name` refers to. Raises ValueError."""
     top, _, name = reference.partition(".")
     _references.add(reference)
+    if top == IN_MEMORY:
+        _thaw(name, folders)
     if top == IN_MEMORY and name in _held:
-        return Loaded(resolve_name(reference), _held[name][1])
+        return Loaded(resolve_name(reference), _held[name].digest)
     if top in (IN_MEMORY, "__main__"):
         raise ValueError(
             "this names an object of a script or a notebook. Pass the object itself in a dict, as "
@@ -167,7 +180,7 @@ def load(reference: str, *folders: str) -> Loaded:
     sources = _gather(top, home, follow_imports=not is_installed)
     if not is_installed:
         install(sources)
-        _homes[top] = home
+        _homes[top] = home, sources
     module, _, name = reference.rpartition(".")
     try:
         with kept_folder():
@@ -205,28 +218,75 @@ def own_modules(tops: Iterable[str], folders: Iterable[str]) -> dict[str, Source
     return dict(sorted(sources.items()))
 
 
-def hold(name: str, frozen: bytes, its_digest: str) -> str:
+def hold(name: str, frozen: Frozen) -> str:
     """Put a pickled object in the made-up module. Gives its `module.name`."""
-    _held[name] = frozen, its_digest
+    _held[name] = frozen
     # Each is unpickled when it is first asked for, so a stale one cannot spoil the others.
-    pickles = {name: frozen for name, (frozen, _) in _held.items()}
+    pickles = {name: each.pickled for name, each in _held.items()}
     text = _LOADER.format(pickles=pickles)
     install({IN_MEMORY: Source(f"<{IN_MEMORY}>", text.encode())})
     return f"{IN_MEMORY}.{name}"
+
+
+def frozen_file(reference: str) -> tuple[str, bytes] | None:
+    """The name and contents of a file from which `load` takes an object that has no module."""
+    top, _, name = reference.partition(".")
+    if top != IN_MEMORY or name not in _held:
+        return None
+    pickled, *rest = _held[name]
+    return reference + _FROZEN, json.dumps([*rest, sys.version_info[:2]]).encode() + b"\n" + pickled
+
+
+def _thaw(name: str, folders: Sequence[str]) -> None:
+    paths = (Path(folder, f"{IN_MEMORY}.{name}{_FROZEN}") for folder in folders)
+    if not (path := next(filter(Path.is_file, paths), None)):
+        return
+    header, _, pickled = path.read_bytes().partition(b"\n")
+    its_digest, needed, (major, minor) = json.loads(header)
+    if (major, minor) != sys.version_info[:2]:
+        raise ValueError(f"only Python {major}.{minor} can run this frozen object. Use that")
+    for module in needed:
+        ship(module, *folders)
+    hold(name, Frozen(pickled, its_digest, tuple(needed)))
+
+
+def behind(reference: str) -> list[tuple[Path, dict[str, Source]]]:
+    """The user's own texts that a loaded `module.name` stands on, and the folders they are in."""
+    top, _, name = reference.partition(".")
+    needed = _held[name].modules if top == IN_MEMORY and name in _held else [top]
+    return [_homes[each] for each in map(_top_module, needed) if each in _homes]
+
+
+@contextmanager
+def borrowed() -> Iterator[None]:
+    """The code that is loaded in this block replaces none of the caller's for good."""
+    tables: list[dict[str, Any]] = [_importer.sources, _homes, _held]
+    before, imported = list(map(dict, tables)), dict(sys.modules)
+    try:
+        yield
+    finally:
+        tops = set(map(_top_module, _importer.sources))
+        for name in [name for name in sys.modules if _top_module(name) in tops]:
+            del sys.modules[name]
+        sys.modules.update({k: v for k, v in imported.items() if _top_module(k) in tops})
+        for table, earlier in zip(tables, before, strict=True):
+            table.clear()
+            table.update(earlier)
 
 
 def is_on_disk(module: str) -> bool:
     return _home(_top_module(module), [".", *sys.path]) is not None
 
 
-def ship(module: str) -> str:
+def ship(module: str, *folders: str) -> str:
     """Have workers sent a user's own module, and give its digest. Raises ValueError for others."""
     top = _top_module(module)
-    home = _home(top, [".", *sys.path])
+    home = _home(top, [*folders, ".", *sys.path])
     if home is None or _is_installed(home):
         raise ValueError(f"{top} is not a module of the user's")
     sources = _gather(top, home, follow_imports=True)
     install(sources)
+    _homes[top] = home, sources
     return _digest(sources)
 
 
@@ -246,7 +306,7 @@ def _digest(sources: Mapping[str, Source]) -> str:
 
 def folder_of(reference: str) -> Path | None:
     """Where `load` found `module.name`, unless that is an installed package."""
-    return _homes.get(_top_module(reference))
+    return _homes.get(_top_module(reference), (None,))[0]
 
 
 def _home(top: str, folders: list[str]) -> Path | None:

@@ -51,7 +51,7 @@ class Parcel:
         """Where this machine has these very contents."""
         if self.installed_as:
             found = shutil.which(self.installed_as)
-            is_same = found and _has(Path(found), self.files[0][1])
+            is_same = found and has_digest(Path(found), self.files[0][1])
             return Path(str(found)).absolute() if is_same else None
         if self._is_in(Path(self.folder)):
             return self.origin
@@ -86,7 +86,7 @@ class Parcel:
                 partial.replace(copy / name)
 
     def _is_in(self, folder: Path) -> bool:
-        return all(_has(folder / name, expected) for name, expected in self.files)
+        return all(has_digest(folder / name, expected) for name, expected in self.files)
 
     def _changed(self) -> InputError:
         return InputError(
@@ -122,7 +122,7 @@ def _digest(path: Path, *state: int) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
 
-def _has(path: Path, expected: str) -> bool:
+def has_digest(path: Path, expected: str) -> bool:
     try:
         return file_digest(path) == expected
     except OSError:
