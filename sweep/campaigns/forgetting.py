@@ -18,6 +18,7 @@ from sweep.store.campaign import Store
 from sweep.store.checkpoints import Checkpoints
 from sweep.store.listing import ListedTrial, Listing, read_listing
 from sweep.store.logs import Logs
+from sweep.store.recipes import Recipes
 from sweep.store.solutions import SolutionFiles
 from sweep.support.files import PARTIAL, reading, remove, remove_if_empty
 from sweep.tracking.removal import remove_runs
@@ -51,6 +52,7 @@ class Removal:
                 remove(path)
             for folder in ("report", "checkpoints"):
                 remove_if_empty(store.folder / folder)
+            Recipes(store.folder).remove()
             store.dissolve()
 
 

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from sweep.core.job import Job
 from sweep.core.options import Execution
@@ -11,6 +11,7 @@ from sweep.core.trial import Trial
 from sweep.execution.backlog import Backlog
 from sweep.execution.executors import open_executor
 from sweep.reproducing import comparing
+from sweep.reproducing.copies import check_copies
 from sweep.reproducing.rebuilding import Rebuilder, rebuilding
 from sweep.store.campaign import Store
 from sweep.store.recipes import Recipe
@@ -19,6 +20,7 @@ from sweep.support.log import log
 from sweep.support.verification import Difference, Verification
 from sweep.support.version import __version__, installed_versions
 from sweep.support.wording import listing, visible
+from sweep.usercode import modules
 
 # Those that a result's last digits most often depend on are named first.
 _DECISIVE = ("python", "stocksweep", "numpy", "scipy", "numba", "llvmlite", "cma")
@@ -35,7 +37,7 @@ def verify_campaign(store: Store, trials: int | None, seed: int) -> Verification
     chosen = random.Random(seed).sample(finished, min(trials or len(finished), len(finished)))
     sample = sorted(snapshot.results(set(chosen)), key=_by_version_of_code)
     found = Verification(len(finished), len(snapshot.statuses) - len(finished))
-    with rebuilding(store) as rebuilder:
+    with rebuilding(store) as rebuilder, _Bench() as bench:
         found.code = rebuilder.code(sample)
         _announce(found.code, rebuilder.recipes, store)
         found.versions = _other_versions(rebuilder.recipes, sample)
@@ -43,7 +45,8 @@ def verify_campaign(store: Store, trials: int | None, seed: int) -> Verification
             pairs = [f"{name} {then} (now {now})" for name, (then, now) in found.versions.items()]
             log.warning(visible(f"It ran with other versions: {listing(pairs, 20)}."))
         for result in sample:
-            _verify(result, rebuilder, found)
+            _verify(result, rebuilder, bench, found)
+    check_copies(store, {result.trial: result for result in sample}, found)
     return found
 
 
@@ -80,7 +83,7 @@ def _other_versions(
     return {name: (" and ".join(each), now.get(name, "missing")) for name, each in then.items()}
 
 
-def _verify(stored: Result, rebuilder: Rebuilder, found: Verification) -> None:
+def _verify(stored: Result, rebuilder: Rebuilder, bench: "_Bench", found: Verification) -> None:
     if stored.metrics.get("timed_out") and "executor.time_limit" in stored.settings:
         found.only_timed.append(stored.trial)
         return
@@ -90,7 +93,7 @@ def _verify(stored: Result, rebuilder: Rebuilder, found: Verification) -> None:
         found.unverified[stored.trial] = f"{stored.name}: {error}"
         return
     _note_other_program(stored, trial, found)
-    new = _run(trial)
+    new = bench.run(trial)
     if not new.finished:
         found.compared += 1
         now = f"failed: {new.reason}"
@@ -100,7 +103,7 @@ def _verify(stored: Result, rebuilder: Rebuilder, found: Verification) -> None:
     times = comparing.measured(stored, new)
     # A name such as lead_time is taken for a time only if yet another run gives yet another value.
     if doubtful := comparing.may_be_times(differing.keys() - times):
-        unsteady = comparing.differing(new, _run(trial), is_same_release=True)
+        unsteady = comparing.differing(new, bench.run(trial), is_same_release=True)
         times |= comparing.with_fitness(doubtful & unsteady.keys(), new)
     found.not_compared = sorted({*found.not_compared, *times})
     differences = [
@@ -124,12 +127,20 @@ def _note_other_program(stored: Result, trial: Trial, found: Verification) -> No
             log.warning(visible(f"The program {name} may not be the very file that it ran with."))
 
 
-def _run(trial: Trial) -> Result:
-    limit = trial.cell.settings.get("executor.time_limit")
-    with open_executor(Execution.model_validate({"time_limit": limit})) as executor:
-        reports = executor.execute(Backlog([Job(trial)]), lambda: False)
+class _Bench(ExitStack):
+    """Runs trials here. An executor is slow to start, and serves one version of the code."""
+
+    _serves: object = None
+
+    def run(self, trial: Trial) -> Result:
+        limit = trial.cell.settings.get("executor.time_limit")
+        if self._serves != (needs := (limit, modules.installed())):
+            self.close()
+            options = Execution.model_validate({"time_limit": limit})
+            self._serves, self._executor = needs, self.enter_context(open_executor(options))
+        reports = self._executor.execute(Backlog([Job(trial)]), lambda: False)
         (result,) = (result for report in reports for result in report.results)
-    return result
+        return result
 
 
 def _other_files(stored: Result, new: Result) -> list[str]:

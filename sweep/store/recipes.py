@@ -5,8 +5,6 @@ So no file there ever changes, and two folders unite by copying.
 
 import os
 import re
-import secrets
-import shutil
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
@@ -15,13 +13,14 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, ValidationError
 
 from sweep.support.files import (
-    PARTIAL,
     atomically,
     digest,
+    draft_of,
     names_in,
     reading,
     remove,
     remove_if_empty,
+    remove_tree,
 )
 from sweep.support.log import log
 from sweep.usercode.parcels import has_digest
@@ -115,11 +114,8 @@ class Recipes:
 
     def remove(self) -> None:
         for name in filter(_NAME.fullmatch, names_in(self.folder)):
-            path = self.folder / name
-            if path.is_dir() and not path.is_symlink():
-                shutil.rmtree(path, ignore_errors=True)
-            else:
-                remove(path)
+            with suppress(OSError):
+                remove_tree(self.folder / name)
         remove_if_empty(self.folder)
         if self._is_latest_ours():
             remove(self.latest_path)
@@ -134,7 +130,7 @@ class Recipes:
 def _put(path: Path, content: bytes | Path, is_executable: bool) -> None:
     """Without waiting for the disk: there may be thousands, and a reader checks their digests."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{secrets.token_hex(8)}{PARTIAL}")
+    draft = draft_of(path)
     try:
         draft.write_bytes(content if isinstance(content, bytes) else content.read_bytes())
         draft.chmod(draft.stat().st_mode | 0o111 * is_executable)

@@ -21,7 +21,7 @@ class Verification:
         failed: Its failed trials, which have no result to compare.
         compared: The trials that ran again and were compared.
         differences: The `trial`, its `name`, the `column`, and its values as `stored` and `now`.
-        unverified: By trial, why it could not be run again.
+        unverified: By trial, why it could not be run again. A damaged file of results is here too.
         only_timed: The trials that hold nothing but times, or that ran out of time.
         not_compared: The columns that were taken for times.
         other_files: The names of kept files, such as logs, that came out otherwise.

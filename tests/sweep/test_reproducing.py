@@ -5,6 +5,7 @@ import shutil
 import sys
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 
 import sweep
@@ -114,6 +115,7 @@ def test_each_version_of_the_code_verifies_its_own_trials(move):
     sweep.run(*FUNCTION, "function.x=1")
     sweep.run(f"program=sh {Path.cwd()}/solve.sh {{instance}} {{alpha}}", *PROGRAM)
     sweep.run({"function": frozen, "function.x": range(100, 300, 2)}, *LOCAL)
+    assert "range(100,300,2)" in Path("sweeps/default/campaign.yaml").read_text()
     move()
     helper = sys.modules["helper"]
     sweep.run({"function": lambda x: 0, "function.x": 1, "name": "other"}, *LOCAL)
@@ -143,6 +145,19 @@ def test_an_edit_and_another_version_are_named(command, monkeypatch):
     assert "fitness is stored as" in ended.out
     assert trials[0] not in ended.out
     assert "numpy 0.1 (now" in ended.err
+
+
+@pytest.mark.parametrize("file", ["results.parquet", "journal/*.parquet"])
+def test_an_edit_of_any_copy_is_found(file):
+    sweep.run(*FUNCTION, "function.x=1")
+    (path,) = Path("sweeps/default").glob(file)
+    table = pq.ParquetFile(path).read()
+    for name in ("loss", "function.x"):
+        edited = table.set_column(table.column_names.index(name), name, [[99]])
+        pq.write_table(edited.cast(table.schema), path)
+        assert {each.column.split()[0] for each in sweep.verify("default").differences} == {name}
+    pq.write_table(table.replace_schema_metadata({}), path)
+    assert list(sweep.verify("default").unverified) == [path.name]
 
 
 def test_what_cannot_be_compared_is_no_success(command, monkeypatch, move):

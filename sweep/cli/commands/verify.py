@@ -28,7 +28,7 @@ def _lines(found: Verification, name: str) -> Iterator[str]:
         stored, now = (shorten(value, 120, placeholder=" ...") for value in values)
         yield f"Differs: {trial} ({label}): {column} is stored as {stored}, and is now {now}"
     for trial, reason in found.unverified.items():
-        yield f"Cannot run again: {trial} {reason}"
+        yield f"Cannot verify: {trial} {reason}"
     if found.not_compared:
         yield f"Not compared, as they measure the machine: {listing(found.not_compared)}."
     if found.other_files:
@@ -44,5 +44,5 @@ def _lines(found: Verification, name: str) -> Iterator[str]:
     elif differing:
         yield f"{name}: compared {sample}, and {counted(differing, 'differs', 'differ')}."
     else:
-        lacking = f" {len(found.unverified):,} more could not run." if found.unverified else ""
+        lacking = f" {len(found.unverified):,} could not be verified." if found.unverified else ""
         yield f"{name}: compared {sample}, and all are identical.{lacking}"
