@@ -48,6 +48,7 @@ class Removal:
         store.artifacts.remove(store.artifacts.trials() if self.whole else trials)
         store.remove(trials)
         if self.whole:
+            store.artifacts.dissolve()
             for path in [*_derived_files(store.folder, own_files), solutions.record_path]:
                 remove(path)
             for folder in ("report", "checkpoints"):
@@ -59,7 +60,9 @@ class Removal:
 @contextmanager
 def forgetting(store: Store, filters: Mapping[str, str]) -> Iterator[Removal]:
     """Holds the campaign, so that what is removed is what the user was told."""
-    with store.lock(wait=False), store.lock_out_mirror():
+    with store.lock(wait=False) as snapshot, store.lock_out_mirror():
+        if snapshot.forgotten:  # A killed command may have left them in results.parquet.
+            store.compact()
         listing = read_listing(store)
         yield Removal(store, listing, select(listing, filters), whole=not filters)
     remove_if_empty(store.folder)
@@ -76,5 +79,5 @@ def _derived_files(folder: Path, own_files: Sequence[str]) -> list[Path]:
     names = [*own_files, "report/.files"]
     beside += page.parent.glob("charts*.js")
     beside += folder.glob(ACTIVITY_FILES)
-    unfinished = list(folder.glob(f"**/.*.[0-9]*{PARTIAL}"))
-    return [*beside, page, *(folder / name for name in names), *unfinished]
+    unfinished = folder.glob(f"**/.*.[0-9]*{PARTIAL}")
+    return [*beside, page, *(folder / name for name in names), *filter(Path.is_file, unfinished)]

@@ -7,7 +7,14 @@ from pathlib import Path
 
 from sweep.store.checkpoints import TRIAL_ID
 from sweep.support.errors import StocksweepError
-from sweep.support.files import atomically, draft_of, names_in, remove_if_empty, remove_tree
+from sweep.support.files import (
+    PARTIAL,
+    atomically,
+    draft_of,
+    names_in,
+    remove_if_empty,
+    remove_tree,
+)
 
 
 class Artifacts:
@@ -50,6 +57,13 @@ class Artifacts:
         with self._changing():
             for trial in self.trials().intersection(trials):
                 self._discard(trial)
+        remove_if_empty(self._folder)
+
+    def dissolve(self) -> None:
+        """Remove what killed writers left, on any machine."""
+        with self._changing():
+            for draft in self._folder.glob(f".*{PARTIAL}"):
+                remove_tree(draft)
         remove_if_empty(self._folder)
 
     def _discard(self, trial: str) -> None:

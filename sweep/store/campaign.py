@@ -92,13 +92,7 @@ class Store:
         waiting = f"Waiting for another command to finish with {self.folder}."
         if_busy = partial(log.warning, waiting) if wait else self._refuse
         with ExitStack() as stack:
-            try:
-                self.folder.mkdir(parents=True, exist_ok=True)
-                stack.enter_context(holding(self._lock_path, if_busy, shared))
-            except OSError as error:
-                raise InputError(
-                    f"cannot write in {self.folder}: {error.strerror}. Choose another root."
-                ) from None
+            stack.enter_context(self._hold(self._lock_path, if_busy, shared=shared))
             for stem in (".*", "journal/.*", "checkpoints/.*", "artifacts/.*", "solutions/*/.*"):
                 for draft in self.folder.glob(stem + PARTIAL):
                     clear_if_abandoned(draft)
@@ -109,7 +103,7 @@ class Store:
     @contextmanager
     def lock_out_mirror(self) -> Iterator[None]:
         """Keep `sweep sync` from copying trials to MLflow while they are being removed."""
-        with holding(self.mirror_lock_path, self._refuse, patience=_MIRROR_WAIT_SECONDS):
+        with self._hold(self.mirror_lock_path, self._refuse, patience=_MIRROR_WAIT_SECONDS):
             yield
 
     def exists(self) -> bool:
@@ -179,6 +173,20 @@ class Store:
         row_of = {trial: row for row, trial in enumerate(table["trial"].to_pylist())}
         order = [row_of[trial] for trial in trials or row_of if trial in row_of]
         return table.take(pa.array(order, pa.int64()))
+
+    @contextmanager
+    def _hold(
+        self, path: Path, if_busy: Callable[[], object], shared: bool = False, patience: float = 0.0
+    ) -> Iterator[None]:
+        with ExitStack() as stack:
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+                stack.enter_context(holding(path, if_busy, shared, patience))
+            except OSError as error:
+                raise InputError(
+                    f"cannot write in {self.folder}: {error.strerror}. Choose another root."
+                ) from None
+            yield
 
     def _refuse(self) -> NoReturn:
         raise InputError(

@@ -1,5 +1,6 @@
 """One Parquet file of results, with its format version and checksums."""
 
+import errno
 import json
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -97,7 +98,10 @@ class Segment:
         with reading(self.path):
             try:
                 yield
-            except FileNotFoundError:
+            except OSError as error:
+                # NFS does not keep a replaced file for those who have it open.
+                if error.errno not in (errno.ENOENT, errno.ESTALE):
+                    raise
                 raise VanishedSegmentError(
                     f"{self.path} was removed while it was being read. Run the command again."
                 ) from None

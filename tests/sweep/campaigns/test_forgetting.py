@@ -51,6 +51,7 @@ def test_a_campaign_whose_trials_are_all_forgotten_still_works(command):
 def test_a_whole_campaign_goes_but_the_users_files_stay(command):
     command("run", *QUICK, *GRID)
     command("report", "default")
+    write(FOLDER / "artifacts/.draft.1-elsewhere-0.partial/model", "of a killed driver")
     own = [write(FOLDER / name, "mine") for name in ("levels.csv", "report/notes.md")]
     assert command("forget", "default", "--yes").status == 0
     assert sorted(str(path) for path in FOLDER.rglob("*") if path.is_file()) == own
@@ -134,6 +135,7 @@ def test_a_kill_at_any_step_is_made_good_by_the_same_command(command, monkeypatc
             command("forget", "default", *filters, "--yes")
         if filters:
             assert outcomes(sweep.load("default")) == after
+            assert pq.read_table(FOLDER / "results.parquet").num_rows == 1
             assert len(list(FOLDER.glob("solutions/*"))) == 1
         else:
             assert not list(FOLDER.glob("[!.]*"))

@@ -94,6 +94,18 @@ def test_results_of_format_1_open_whole_and_resume(command):
     assert command("run", *words, "--json").json()["ran"] == 0
 
 
+def test_results_of_format_2_open_whole_and_resume(command):
+    """Two shards wrote it, replicate 1 was forgotten, and a backup was copied over it.
+
+    So results.parquet is stale, and the journal has a forgotten row. Never regenerate it.
+    """
+    shutil.copytree(CASES / "format2", FOLDER)
+    assert pq.read_table(FOLDER / "results.parquet").num_rows == 2
+    assert sorted(sweep.load("default")["replicate"].to_pylist()) == [0, 2, 3]
+    assert command("run", *QUICK, "replicates=4", "--json").json()["ran"] == 1
+    assert pq.read_table(FOLDER / "results.parquet").num_rows == 4
+
+
 def failing(function, name):
     def call(path, *arguments):
         if Path(path).name == name:
