@@ -30,7 +30,7 @@ nav:
       - Input files: files.md
       - Results: results.md
       - MLflow: mlflow.md
-  - Buckets: buckets.md
+      - Buckets: buckets.md
       - Reports: reports.md
       - Statistics: statistics.md
       - Python API: api.md

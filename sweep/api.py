@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sweep.support.verification import Verification
+from sweep.store.bucket_roots import one_command
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -103,6 +104,7 @@ class PlanResult:
     report: Report
 
 
+@one_command()
 def run(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -> "pa.Table":
     """Run what is missing of a campaign.
 
@@ -134,6 +136,7 @@ def run(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -
     return _table_of(schedule)
 
 
+@one_command()
 def tune(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -> TuningResult:
     """Find the best setting of a grid or a space.
 
@@ -163,6 +166,7 @@ def tune(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
     return TuningResult(tuned.outcome.best, _table_of(tuned.outcome.schedule), tuned.winner_path)
 
 
+@one_command()
 def plan(*arguments: Argument, fail_fast: bool = False, progress: bool = False) -> PlanResult:
     """Find stock levels for every product of a sales export, and write the plan's files.
 
@@ -192,6 +196,7 @@ def plan(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
     )
 
 
+@one_command()
 def report(
     campaign: str | Mapping[str, Any] = "default",
     root: str | os.PathLike[str] = "sweeps",
@@ -235,12 +240,13 @@ def report(
     return Report(page or report_campaign(Store.existing(root, campaign), question=question))
 
 
+@one_command()
 def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
     """Read a campaign's results.
 
     Args:
         name: The campaign.
-        root: The folder of all campaigns.
+        root: The folder of all campaigns, or `s3://BUCKET/PREFIX`.
 
     Returns:
         A row for every stored trial. The column `superseded` is true where the trial's code or

@@ -24,6 +24,7 @@ BENCHMARKS = [
     "programs",
     "tracking",
     "volume",
+    "bucket",
     "actors",
     "reports",
     "at_scale",

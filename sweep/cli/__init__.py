@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from sweep.cli.parser import parse_arguments
+from sweep.store.bucket_roots import one_command
 from sweep.support.errors import InputError, StocksweepError
 from sweep.support.output import divert_for_good, reserved_stdout
 
@@ -25,7 +26,7 @@ def main(words: Sequence[str] | None = None) -> int:
     try:
         from sweep.cli import terminal
 
-        with reserved_stdout():
+        with reserved_stdout(), one_command():
             terminal.set_up()
             status: int = import_module(f"sweep.cli.commands.{arguments.command}").main(arguments)
             sys.stdout.flush()

@@ -24,6 +24,7 @@ from sweep.config.values import (
 from sweep.core.keys import is_path, with_addition_marked
 from sweep.core.trial import Scalar
 from sweep.core.values import ListValue, Unresolved
+from sweep.support.addresses import is_address
 from sweep.support.errors import InputError
 from sweep.tables.text import Decoded, decode, read_bytes
 from sweep.usercode.in_memory import ObjectNames
@@ -239,6 +240,8 @@ class _CampaignFile:
             self._fail(node, f"the letters of '{text}' depend on the code page. Save it as UTF-8")
 
     def _located(self, path: str) -> str:
+        if is_address(path):
+            return path
         return os.path.normpath(self.path.parent / os.path.expanduser(path))  # noqa: PTH111
 
     def _entries(self, node: Node) -> Iterator[tuple[str, Node]]:

@@ -6,6 +6,7 @@ from typing import ClassVar, Literal
 from pydantic import Field, field_validator
 
 from engine.core.settings import Settings
+from sweep.support.addresses import bucket_address
 from sweep.support.sizes import parse_size
 
 Direction = Literal["maximize", "minimize", "max", "min"]
@@ -61,7 +62,7 @@ class Location(Settings):
     """Where a campaign is stored.
 
     Args:
-        root: The folder of all campaigns.
+        root: The folder of all campaigns, or `s3://BUCKET/PREFIX`.
         name: The campaign's folder in it, and its experiment in MLflow.
         shard: `K/N` runs only the K-th of N shares of the trials, counting from 1.
 
@@ -86,6 +87,11 @@ class Location(Settings):
                 "write K/N with K from 1 to N, such as shard=2/8 for the second eighth"
             )
         return f"{int(found[1])}/{int(found[2])}"
+
+    @field_validator("root")
+    @classmethod
+    def check_root(cls, root: str) -> str:
+        return str(bucket_address(root) or root)
 
     @field_validator("name")
     @classmethod

@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,6 +17,7 @@ from sweep.core.result import Result
 from sweep.core.schedule import Schedule
 from sweep.store import rows
 from sweep.store.artifacts import Artifacts
+from sweep.store.bucket_roots import locate, shown, visit_to
 from sweep.store.contents import Contents
 from sweep.store.journal import JournalFile, as_forgetting, coverage_of, entries_in, new_entries
 from sweep.store.segments import (
@@ -35,12 +36,14 @@ from sweep.support.log import log
 T = TypeVar("T")
 # How often to start again when another writer has changed the files meanwhile.
 _TRIES = 3
-_MARKS = ("campaign.json", "results.parquet", "journal/*.parquet")
 # The mirror of a command that was killed ends after the runs in hand.
 _MIRROR_WAIT_SECONDS = 2.0
+_MARKS = ("campaign.json", "results.parquet", "journal/*.parquet")
 
 
 def campaign_names(root: str | os.PathLike[str]) -> list[str]:
+    if visit := visit_to(root):
+        return visit.campaign_names()
     folder = Path(root).expanduser()
     paths = (path for mark in _MARKS for path in folder.glob(f"*/{mark}"))
     return sorted({path.relative_to(folder).parts[0] for path in paths})
@@ -57,7 +60,8 @@ class Store:
     """Anyone may read at any time. Writing needs `lock`, but is safe where locks do not hold."""
 
     def __init__(self, root: str | os.PathLike[str], name: str) -> None:
-        self.root, self.name = Path(root).expanduser(), name
+        self.name = name
+        self.root, self._link = locate(root, name)
         self.folder = self.root / name
         self.results_path = self.folder / "results.parquet"
         self.manifest_path = self.folder / "campaign.json"
@@ -80,10 +84,12 @@ class Store:
     @classmethod
     def existing(cls, root: str | os.PathLike[str], name: str) -> Self:
         store = cls(root, name)
+        if store._link and store.exists():
+            return store
         names = campaign_names(root)
         if name not in names:
             hint = suggest(name, names) if names else "Run one first, or give root=DIR."
-            raise InputError(f"no campaign '{name}' under {store.root}. {hint}")
+            raise InputError(f"no campaign '{name}' under {shown(store.root)}. {hint}")
         return store
 
     @contextmanager
@@ -96,6 +102,8 @@ class Store:
             for stem in (".*", "journal/.*", "checkpoints/.*", "artifacts/.*", "solutions/*/.*"):
                 for draft in self.folder.glob(stem + PARTIAL):
                     clear_if_abandoned(draft)
+            if self._link:
+                stack.enter_context(self._link.writing())
             self._locked, self._names = True, new_entries()
             stack.callback(setattr, self, "_locked", False)
             yield self.snapshot()
@@ -113,6 +121,15 @@ class Store:
         """By any writer, as the journal stands now."""
         self.snapshot(after=len(self._arrivals), columns=())
         return trial in self._settled
+
+    def forgetting(self) -> AbstractContextManager[None]:
+        """Only what is removed in this block is also removed from a bucket."""
+        return self._link.forgetting() if self._link else nullcontext()
+
+    def fetch_files(self) -> None:
+        """From a bucket, a reader gets more than the rows only if it asks. A writer gets all."""
+        if self._link:
+            self._link.fetch_files()
 
     def manifest(self) -> Manifest:
         return Manifest.read(self.manifest_path)

@@ -20,6 +20,8 @@ class Mirror:
         self, targets: Sequence[tuple[Store, Destination]], may_trust: bool = False
     ) -> None:
         """With `may_trust`, an experiment that looks complete is not gone through run by run."""
+        for store, _ in targets:
+            store.fetch_files()
         self.mirrored = 0
         self.complete = False
         self.error: str | None = None

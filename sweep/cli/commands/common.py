@@ -10,6 +10,7 @@ from sweep.core.result import Result
 from sweep.core.schedule import Schedule
 from sweep.core.shards import shares
 from sweep.core.tracking_options import MlflowTracking
+from sweep.store.bucket_roots import shown
 from sweep.store.campaign import Store
 from sweep.store.listing import read_listing
 from sweep.support.errors import InputError
@@ -72,7 +73,7 @@ def tell_of_superseded(store: Store) -> int:
     """Says how many of the campaign's trials are superseded, if any are, and gives that count."""
     count = read_listing(store).counts()["superseded"]
     if count:
-        root = [] if str(store.root) == "sweeps" else [f"root={store.root}"]
+        root = [] if str(store.root) == "sweeps" else [f"root={shown(store.root)}"]
         remedy = shlex.join(["sweep", "forget", store.name, "superseded=true", *root])
         log.info(
             f"{counted(count, 'trial is', 'trials are')} superseded by a change to your code or "

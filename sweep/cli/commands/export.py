@@ -11,6 +11,7 @@ from sweep.campaigns.export import export_csv, may_replace
 from sweep.cli.commands.common import named_store
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
+from sweep.support.addresses import local_path
 from sweep.support.errors import InputError
 from sweep.support.files import PARTIAL, atomically, names_in, remove_if_empty
 from sweep.support.log import log
@@ -27,7 +28,7 @@ def main(arguments: Namespace) -> int:
     if arguments.output in (None, "-"):
         export_csv(store, sys.stdout.buffer)
         return 0
-    path = Path(arguments.output).expanduser()
+    path = local_path(arguments.output, "--output")
     if (path.exists() and not path.is_file()) or path.suffix.lower() in _OTHER_FORMATS:
         raise InputError(
             f"--output {path}: the export is a CSV file. Give a name such as results.csv, or "
@@ -52,7 +53,7 @@ def _export_folder(store: Store, kind: str, output: str | None) -> int:
 
     if output is None or output in ("", "-"):
         raise InputError(f"--format {kind} writes several files. Add --output FOLDER.")
-    folder = Path(output).expanduser()
+    folder = local_path(output, "--output")
     if os.path.lexists(folder) and (not folder.is_dir() or names_in(folder)):
         raise InputError(
             f"--output {folder}: that is there already, and is no empty folder. Give another "

@@ -14,6 +14,7 @@ from sweep.cli.commands.common import (
 )
 from sweep.core.tracking_options import Destination
 from sweep.planning.files import PLAN_FILES
+from sweep.store.bucket_roots import shown
 from sweep.support.errors import InputError
 from sweep.support.log import log
 from sweep.support.secrets import redacted
@@ -37,7 +38,9 @@ def main(arguments: Namespace) -> int:
         if not arguments.yes and not _agrees():
             log.info("Nothing was removed.")
             return 1
-        removal.carry_out(places, TUNING_FILES + (PLAN_FILES if store.manifest().is_plan else ()))
+        own_files = TUNING_FILES + (PLAN_FILES if store.manifest().is_plan else ())
+        with store.forgetting():
+            removal.carry_out(places, own_files)
     removed = sum(trial.status != "missing" for trial in removal.trials)
     remaining = sum(trial.status != "missing" for trial in removal.listing.trials) - removed
     if arguments.json:
@@ -47,7 +50,7 @@ def main(arguments: Namespace) -> int:
     else:
         print(f"Removed {counted(removed, 'trial')}. {store.name} has {remaining:,} left.")
     if removal.whole and store.folder.exists():
-        log.info(f"{store.folder} stays, because it holds other files.")
+        log.info(f"{shown(store.folder)} stays, because it holds other files.")
     return 0
 
 
@@ -56,13 +59,14 @@ def _announce(removal: Removal, places: list[Destination]) -> None:
     trials = counted(len(removal.trials), "trial")
     if states:
         trials += " (" + ", ".join(f"{count:,} {state}" for state, count in states.items()) + ")"
+    place = shown(removal.store.folder)
     if removal.whole:
         log.info(
-            f"This removes the whole campaign in {removal.store.folder}: {trials}, and any "
+            f"This removes the whole campaign in {place}: {trials}, and any "
             "solution files, report, race.csv and winner.yaml."
         )
     else:
-        log.info(f"This removes {trials} from {removal.store.folder}:")
+        log.info(f"This removes {trials} from {place}:")
         cells = Counter((trial.cell, trial.label) for trial in removal.trials)
         for (_, label), count in list(cells.items())[:_MOST_CELLS]:
             log.info(f"  {label}: {counted(count, 'trial')}")

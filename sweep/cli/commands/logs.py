@@ -20,6 +20,7 @@ from sweep.tasks.launch import OUTPUTS
 def main(arguments: Namespace) -> int:
     filters = take_filters(arguments, ("root",))
     store, _ = named_store(arguments)
+    store.fetch_files()
     listing, logs = read_listing(store), Logs(store.folder)
     trials = select(listing, filters)
     failed = {trial.trial for trial in trials if trial.status == "failed"}

@@ -4,7 +4,6 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from sweep.analysis.dataset import ABSENT
@@ -15,6 +14,7 @@ from sweep.cli.terminal import print_table
 from sweep.config.request import is_override, read_request
 from sweep.config.scheduler import schedule_campaigns
 from sweep.core.schedule import Schedule
+from sweep.store.campaign import Store
 from sweep.studies.index import choose_studies
 from sweep.studies.outcome import Finding, JudgedStudy, judge_study
 from sweep.studies.rebuilding import UNNAMED, record_members
@@ -38,7 +38,7 @@ def main(arguments: Namespace) -> int:
     schedules = schedule_campaigns(requests)
     # A name of the user's own is the report's, and a prefix of each study's campaign.
     location = schedules[0].location
-    folder = Path(location.root, location.name if "name" in given else UNNAMED).expanduser()
+    folder = Store(location.root, location.name if "name" in given else UNNAMED).folder
     if "name" in given:
         schedules = [
             _renamed(schedule, f"{location.name}-{schedule.experiment}") for schedule in schedules

@@ -11,6 +11,7 @@ from sweep.cli.terminal import print_table
 from sweep.config.scheduler import schedule_campaigns
 from sweep.problems.views import problem_views
 from sweep.reports.summary import best_in_words, remarks, standing, summary_json, summary_table
+from sweep.store.bucket_roots import shown
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
 from sweep.store.solutions import MOST_EXPORTED, SolutionFiles
@@ -40,7 +41,7 @@ def main(arguments: Namespace) -> int:
         print_json(
             {
                 "name": store.name,
-                "results": str(store.results_path),
+                "results": shown(store.results_path),
                 "files": [str(file) for file in files],
                 "trials": len(schedule.trials),
                 "ran": session.ran,
@@ -58,7 +59,7 @@ def main(arguments: Namespace) -> int:
     log.info(best_in_words(data))
     log.info(
         f"Mean ± 95% interval. {counted(len(schedule.trials), 'trial')}, of which {session.ran:,} "
-        f"ran now. Results: {store.results_path}"
+        f"ran now. Results: {shown(store.results_path)}"
     )
     if files:
         where = ", ".join(map(str, files)) if len(finished) == 1 else store.folder / "solutions"
