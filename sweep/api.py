@@ -266,6 +266,7 @@ def load(name: str, root: str | os.PathLike[str] = "sweeps") -> "pa.Table":
     return read_listing(store).for_users(table)
 
 
+@one_command()
 def merge(
     *folders: str | os.PathLike[str], name: str, root: str | os.PathLike[str] = "sweeps"
 ) -> MergeResult:

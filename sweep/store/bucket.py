@@ -4,7 +4,9 @@ import configparser
 import os
 import re
 import shutil
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -17,7 +19,7 @@ from sweep.support.errors import InputError, StocksweepError
 
 # An object's size, and the second in which it was written.
 Stamp = tuple[int, int]
-_SILENT_SECONDS, _ATTEMPTS, _CHUNK_BYTES = 4, 3, 2**22
+_SILENT_SECONDS, _ATTEMPTS, _CHUNK_BYTES, _THREADS = 4, 3, 2**22, 8
 _KEYS = ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN")
 _NO_METADATA = "AWS_EC2_METADATA_DISABLED"
 _DENIED = re.compile(r"(?i)access_?denied|access_?key|signature|token|HTTP status 40[13]")
@@ -48,6 +50,7 @@ class Bucket:
 
     def __init__(self, address: BucketAddress) -> None:
         self.address, self._endpoint = address, endpoint()
+        self._pool = ThreadPoolExecutor(_THREADS)
         key, secret, token = (os.environ.get(name) or None for name in _KEYS)
         if bool(key) != bool(secret):
             raise InputError(f"{address}: set both {_KEYS[0]} and {_KEYS[1]}, or neither.")
@@ -72,6 +75,25 @@ class Bucket:
         # With keys in hand it never asks later, so trials may keep the user's environment.
         if key and not is_told:
             del os.environ[_NO_METADATA]
+
+    def start_threads(self) -> None:
+        """One that started during a trial in this process would be taken for that trial's."""
+        all_started = threading.Barrier(_THREADS + 1)
+        try:
+            for _ in range(_THREADS):
+                self._pool.submit(all_started.wait)
+            all_started.wait()
+        finally:
+            all_started.abort()
+
+    def for_each(self, work: Callable[[str], None], names: Iterable[str]) -> None:
+        """Several at once. The first failure ends it."""
+        futures = [self._pool.submit(work, name) for name in names]
+        try:
+            for future in futures:
+                future.result()
+        finally:
+            wait([future for future in futures if not future.cancel()])
 
     def check(self) -> None:
         """A listing takes a missing bucket for an empty one."""

@@ -1,8 +1,7 @@
 """One campaign's working copy: what is copied down from its bucket, what up, and in what order."""
 
 import os
-from collections.abc import Callable, Collection, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,7 +12,8 @@ from sweep.support.files import atomically, reading, remove, remove_if_empty
 # All that a command needs in order to read a campaign's rows.
 _ROW_AREAS = ("", "journal")
 _TABLE, _MANIFEST = "results.parquet", "campaign.json"
-_TRANSFERS = 8
+# What rows refer to goes first, then the rows, and then what is made from them.
+_STAGES = {"journal": 1, "": 2, "report": 3}
 
 
 class WorkingCopy:
@@ -40,19 +40,20 @@ class WorkingCopy:
             for name in gone:
                 self._remove_here(name)
             wanted = [name for name in there if self._differs(name, there)]
-            _in_stages(lambda name: self._download(name, there[name]), wanted, self.ledger.save)
+            self._in_stages(lambda name: self._download(name, there[name]), wanted)
 
     def send(self, forgetting: bool = False) -> int:
         """Copy up what has changed here, and give the number of those files."""
         with self.ledger.turn():
             entries, here = self.ledger.entries, versions(self.folder)
             changed = unsent(here, entries)
-            _in_stages(self._upload, changed, self.ledger.save)
+            self._in_stages(self._upload, changed)
             gone = [n for n in entries if n not in here and (forgetting or self._is_spent(n))]
-            _in_stages(self._delete, gone, self.ledger.save)
+            self._in_stages(self._delete, gone)
             if forgetting:
                 folders = {"/".join(name.split("/")[:-1][:2]) for name in gone}
-                _each(self.bucket.delete_if_empty, map(self._key, folders if here else [""]))
+                keys = map(self._key, folders if here else [""])
+                self.bucket.for_each(self.bucket.delete_if_empty, keys)
             return len(changed) + len(gone)
 
     def lost(self) -> list[str]:
@@ -61,6 +62,12 @@ class WorkingCopy:
             there = self._listing(whole=True)
             self._learn(there)
             return [name for name in self.ledger.entries if name not in there and _is_result(name)]
+
+    def _in_stages(self, work: Callable[[str], None], names: Collection[str]) -> None:
+        stages = {name: _STAGES.get(area(name), 0) for name in names}
+        for stage in sorted(set(stages.values())):
+            self.bucket.for_each(work, [name for name in names if stages[name] == stage])
+            self.ledger.save()
 
     def _listing(self, whole: bool) -> dict[str, Stamp]:
         files, folders = self.bucket.listing(self._key(""), deep=whole)
@@ -132,22 +139,3 @@ def _is_result(name: str) -> bool:
 def _version(descriptor: int) -> Version:
     state = os.fstat(descriptor)
     return state.st_size, state.st_mtime_ns
-
-
-def _in_stages(
-    work: Callable[[str], None], names: Collection[str], after_stage: Callable[[], None]
-) -> None:
-    """What rows refer to, then the rows, and then what is made from them."""
-    stage = {"journal": 1, "": 2, "report": 3}
-    for number in sorted({stage.get(area(name), 0) for name in names}):
-        _each(work, [name for name in names if stage.get(area(name), 0) == number])
-        after_stage()
-
-
-def _each(work: Callable[[str], None], names: Iterable[str]) -> None:
-    """The first failure ends it."""
-    pool = ThreadPoolExecutor(_TRANSFERS)
-    try:
-        list(pool.map(work, names))
-    finally:
-        pool.shutdown(cancel_futures=True)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from filelock import FileLock
 
-from sweep.support.files import atomically, reading
+from sweep.support.files import PARTIAL, atomically, reading
 
 # A local file's size, and the nanosecond in which it was written.
 Version = tuple[int, int]
@@ -43,8 +43,9 @@ def is_shared(name: str) -> bool:
     parts = name.split("/")
     if {"", ".", ".."}.intersection(parts) or "\0" in name or (os.sep != "/" and os.sep in name):
         return False
-    # Within its own folder, a trial may call a file what it likes.
-    ours = parts[:2] if parts[0] == "artifacts" else parts
+    # A trial's files and the user's code keep their own names.
+    is_users = parts[0] == "artifacts" or (parts[0] == "recipes" and not name.endswith(PARTIAL))
+    ours = parts[:2] if is_users else parts
     return name in _RECORDS or not any(part.startswith(".") for part in ours)
 
 

@@ -75,6 +75,7 @@ class BucketLink:
             self.copy.bucket.delete(probe)
             self.copy.fetch(whole=True)
         self._is_whole = self._has_written = True
+        self.copy.bucket.start_threads()
         ended = threading.Event()
         thread = threading.Thread(target=self._keep_sending, args=[ended], daemon=True)
         thread.start()

@@ -56,7 +56,7 @@ def _may_be_campaign(name: str) -> bool:
 
 
 def _working_folder(address: BucketAddress) -> Path:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser().absolute()
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser().resolve()
     key = digest(f"{endpoint()} {address}")
     folder = cache / "stocksweep" / "buckets" / f"{address.bucket[:63]}-{key}"
     try:

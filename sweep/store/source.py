@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sweep.store.campaign import Store, campaign_names
+from sweep.support.addresses import bucket_address
 from sweep.support.errors import InputError
 from sweep.support.files import names_in, reading
 from sweep.support.log import log
@@ -14,8 +15,15 @@ from sweep.support.wording import listing
 class SourceCampaign:
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.shown = os.fspath(folder)
-        path = Path(folder).expanduser().resolve()
-        self.store = Store(path.parent, path.name)
+        if address := bucket_address(folder, "merge"):
+            root, _, name = str(address).rpartition("/")
+            if address.path == address.bucket:
+                raise InputError(f"{address} is a bucket. Name a campaign in it, as ROOT/NAME.")
+            self.store = Store.existing(root, name)
+            self.store.fetch_files()
+        else:
+            path = Path(folder).expanduser().resolve()
+            self.store = Store(path.parent, path.name)
         self._check()
 
     def files(self, part: str) -> Iterator[tuple[str, bytes]]:

@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import uuid
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -105,6 +106,7 @@ def test_every_command_works_on_a_machine_that_has_nothing(place, command, monke
             (["sync", "default"], "all 2 trials"),
             (["report", "default"], "report/index.html"),
             (["ui", "--port", "0"], "mlflow.db"),
+            (["merge", f"{place.address}/tuned", "name=both"], "0 failed"),
             (["run", *QUICK, "replicates=2", "--json"], '"ran": 0'),
         ]
     ):
@@ -114,19 +116,20 @@ def test_every_command_works_on_a_machine_that_has_nothing(place, command, monke
     assert not list(Path("machine0").rglob("artifacts")) and "report/index.html" in place.stored()
     assert [path.read_text() for path in Path("machine3").rglob("model.gz")].count("model 2") == 1
     assert command("export", "default", place.root, "--output", "s3://b/x.csv").status == 2
-    for name in ("plan", "tuned"):
+    for name in ("plan", "tuned", "both"):
         assert place.files.get_file_info(f"{place.name}/x/{name}/results.parquet").is_file
     for path in filter(Path.is_file, Path("first").rglob("*")):
         assert SECRET.encode() not in path.read_bytes() and KEY.encode() not in path.read_bytes()
 
 
 def test_a_long_search_outlives_its_machine(place, command):
-    words = ["network.nodes=21", "algorithm.generations=25000", "holdout=4", *LOCAL]
+    words = ["network.nodes=21", "algorithm.generations=700000", "scenarios=32", "holdout=4", *LOCAL]
     process = start("run", *words, place.root)
-    wait_for(lambda: place.stored("checkpoints"))
+    wait_for(lambda: place.stored("checkpoints") or process.poll() is not None)
+    assert process.poll() is None
     process.kill()
     process.communicate()
-    killed_at = place.files.get_file_info(f"{place.name}/x/default/{place.stored()[1]}").mtime
+    killed_at = datetime.now(UTC)
     shutil.rmtree("first")
     place.move_to("second")
     assert command("run", *words, place.root, "--json").json()["ran"] == 1
