@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sweep.support.verification import Verification
 from sweep.store.bucket_roots import one_command
+from sweep.support.verification import Verification
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -291,6 +291,7 @@ def merge(
     return MergeResult(len(merger.origins), conflicts)
 
 
+@one_command()
 def verify(
     name: str, root: str | os.PathLike[str] = "sweeps", *, trials: int | None = 10, seed: int = 0
 ) -> Verification:

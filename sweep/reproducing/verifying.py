@@ -30,6 +30,7 @@ def verify_campaign(store: Store, trials: int | None, seed: int) -> Verification
     """Of all finished trials, if their number is None."""
     if trials is not None and trials < 1:
         raise InputError(f"a sample of {trials} trials proves nothing. Ask for at least one.")
+    store.fetch_files()
     snapshot = store.snapshot()
     finished = sorted(trial for trial, state in snapshot.statuses.items() if state == "finished")
     if not finished:

@@ -107,6 +107,7 @@ def test_every_command_works_on_a_machine_that_has_nothing(place, command, monke
             (["report", "default"], "report/index.html"),
             (["ui", "--port", "0"], "mlflow.db"),
             (["merge", f"{place.address}/tuned", "name=both"], "0 failed"),
+            (["verify", "tuned"], "all are identical"),
             (["run", *QUICK, "replicates=2", "--json"], '"ran": 0'),
         ]
     ):
@@ -123,7 +124,13 @@ def test_every_command_works_on_a_machine_that_has_nothing(place, command, monke
 
 
 def test_a_long_search_outlives_its_machine(place, command):
-    words = ["network.nodes=21", "algorithm.generations=700000", "scenarios=32", "holdout=4", *LOCAL]
+    words = [
+        "network.nodes=21",
+        "algorithm.generations=700000",
+        "scenarios=32",
+        "holdout=4",
+        *LOCAL,
+    ]
     process = start("run", *words, place.root)
     wait_for(lambda: place.stored("checkpoints") or process.poll() is not None)
     assert process.poll() is None
