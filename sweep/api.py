@@ -284,7 +284,7 @@ def merge(
         >>> sweep.merge("sweeps/first", "from_anna/first", name="first").conflicts
         {}
     """
-    from sweep.campaigns import merging
+    from sweep.reproducing import merging
 
     merger = merging.merge(folders, merging.target_of(root, name))
     conflicts = {conflict.trial: str(conflict) for conflict in merger.conflicts}

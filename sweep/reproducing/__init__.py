@@ -1,1 +1,1 @@
-"""Running stored trials again."""
+"""Running stored trials again, and uniting campaigns: both compare two results of one trial."""

@@ -38,6 +38,10 @@ T = TypeVar("T")
 _TRIES = 3
 # The mirror of a command that was killed ends after the runs in hand.
 _MIRROR_WAIT_SECONDS = 2.0
+_DRAFT_PLACES = (
+    *(".*", "journal/.*", "checkpoints/.*", "artifacts/.*"),
+    *("solutions/*/.*", "recipes/**/.*"),
+)
 _MARKS = ("campaign.json", "results.parquet", "journal/*.parquet")
 
 
@@ -99,7 +103,7 @@ class Store:
         if_busy = partial(log.warning, waiting) if wait else self._refuse
         with ExitStack() as stack:
             stack.enter_context(self._hold(self._lock_path, if_busy, shared=shared))
-            for stem in (".*", "journal/.*", "checkpoints/.*", "artifacts/.*", "solutions/*/.*"):
+            for stem in _DRAFT_PLACES:
                 for draft in self.folder.glob(stem + PARTIAL):
                     clear_if_abandoned(draft)
             if self._link:

@@ -5,8 +5,8 @@ import shlex
 from argparse import Namespace
 from dataclasses import asdict
 
-from sweep.campaigns.merging import merge, target_of
 from sweep.cli.commands.common import options, print_json
+from sweep.reproducing.merging import merge, target_of
 from sweep.store.listing import read_listing
 from sweep.support.errors import InputError
 from sweep.support.log import log

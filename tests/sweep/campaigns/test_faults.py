@@ -30,17 +30,17 @@ pytestmark = pytest.mark.slow
 
 KILLED_WHILE_WRITING = """
 import os, sys, sweep.cli
-syncs, sync = iter(range(int(sys.argv[1]))), os.fsync
-os.fsync = lambda file: sync(file) if next(syncs, None) is not None else os.kill(os.getpid(), 9)
+move = os.replace
+os.replace = lambda old, new: os.kill(os.getpid(), 9) if sys.argv[1] in str(new) else move(old, new)
 sweep.cli.main(sys.argv[2:])
 """
 SMALL_DISK = ["unshare", "--mount", "--map-root-user", "sh", "-c"]
 
 
-@pytest.mark.parametrize("writes_before", [0, 2, 3], ids=["manifest", "journal", "results"])
-def test_a_driver_killed_during_a_write(writes_before):
+@pytest.mark.parametrize("file", ["recipes", "journal", "results.parquet"])
+def test_a_driver_killed_during_a_write(file):
     words = [*QUICK, "replicates=4"]
-    program = [sys.executable, "-c", KILLED_WHILE_WRITING, str(writes_before), "run", *words]
+    program = [sys.executable, "-c", KILLED_WHILE_WRITING, file, "run", *words]
     assert subprocess.run(program).returncode == -signal.SIGKILL
     assert any(Path("sweeps").rglob("*.partial"))
     sweep.run(*words)

@@ -64,8 +64,10 @@ def test_campaigns_of_format_1_are_taken_whole():
 
 
 def test_results_that_differ_are_named_and_the_first_is_kept(command):
-    first = replace(RESULT, metrics={"fitness": 1.0, "gap": math.nan, "seconds": 1.0})
-    same = replace(first, started=5000, version="9", metrics=first.metrics | {"seconds": 2.0})
+    metrics = {"fitness": 1.0, "gap": math.nan, "seconds": 1.0, "cpu_seconds": 1.0}
+    first = replace(RESULT, metrics=metrics, tags={"host": "here"})
+    later = metrics | {"seconds": 2.0, "cpu_seconds": 2.0, "added": 0.0}
+    same = replace(first, started=5000, version="9", metrics=later, tags={"host": "there"})
     other = replace(same, metrics=same.metrics | {"fitness": math.nextafter(1, 2)})
     folders = [campaign("first", first), campaign("same", same), campaign("other", other)]
     assert command("merge", *folders[:2], "name=both").status == 0

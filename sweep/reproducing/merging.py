@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from sweep.campaigns.merged_manifest import merged_manifest
-from sweep.core.differences import differences
 from sweep.core.manifest import Manifest
 from sweep.core.options import Location
-from sweep.core.result import Result
+from sweep.core.result import KEPT_COLUMNS, Result
+from sweep.reproducing.comparing import columns, differing, measured
+from sweep.reproducing.merged_manifest import merged_manifest
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import TRIAL_ID, Checkpoints
 from sweep.store.logs import Logs
@@ -77,10 +77,10 @@ class Merger:
     def _compare(self, results: Iterable[Result], trials: set[str], source: SourceCampaign) -> None:
         own = {result.trial: result for result in self.target.snapshot().results(trials)}
         for result in results:
-            if columns := differences(own.get(result.trial, result), result):
+            if names := _differences(own.get(result.trial, result), result):
                 kept = self.origins.get(result.trial, str(self.target.folder))
                 self.conflicts.append(
-                    Conflict(result.trial, result.name, kept, source.shown, columns)
+                    Conflict(result.trial, result.name, kept, source.shown, names)
                 )
 
     def _take_files(self, source: SourceCampaign, wanted: set[str]) -> None:
@@ -106,6 +106,15 @@ class Merger:
                     # A recipe may hold a program.
                     if (source.store.folder / name).stat().st_mode & stat.S_IXUSR:
                         os.fchmod(file.fileno(), os.fstat(file.fileno()).st_mode | stat.S_IXUSR)
+
+
+def _differences(one: Result, other: Result) -> list[str]:
+    """Not what tells of the machine, as a tag may, nor what only one release reports."""
+    first, second = columns(one).keys(), columns(other).keys()
+    is_same_release = (one.version, one.commit) == (other.version, other.commit)
+    compared = first | second if is_same_release else first & second
+    compared -= measured(one, other) | {KEPT_COLUMNS["tags"]}
+    return [name for name in differing(one, other, is_same_release) if name in compared]
 
 
 def target_of(root: str | os.PathLike[str], name: str) -> Store:
