@@ -29,8 +29,35 @@ jobs:
         run: >
           sudo apt-get update && sudo apt-get install -y
           strace iproute2 shellcheck texlive-latex-base texlive-latex-recommended
+      # With this, .ci/run installs MinIO, etcd and Kubernetes.
+      - uses: mamba-org/setup-micromamba@v2
       - name: Run every check
         run: bash .ci/run
+
+  # These tests make network namespaces, which only root may do.
+  clusters:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - uses: mamba-org/setup-micromamba@v2
+      - name: Install the servers, KubeRay's definition and the oldest Ray
+        run: |
+          sudo apt-get update && sudo apt-get install -y strace iproute2
+          micromamba create -y -q -p "$RUNNER_TEMP/servers" -c conda-forge \
+            minio-server etcd kubernetes-server kubernetes-client
+          curl -fsSL --create-dirs -O --output-dir "$RUNNER_TEMP/data" \
+            https://raw.githubusercontent.com/ray-project/kuberay/v1.5.1/ray-operator/config/crd/bases/ray.io_rayjobs.yaml
+          python3 -m pip install --no-deps --target "$RUNNER_TEMP/oldest-ray" \
+            "ray==$(sed -n 's/.*"ray>=\([0-9.]*\),.*/\1/p' pyproject.toml)"
+      - name: Test the launchers and buckets
+        run: >
+          sudo env PATH="$PATH:$RUNNER_TEMP/servers/bin" STOCKSWEEP_DATA="$RUNNER_TEMP/data"
+          STOCKSWEEP_OLDEST_RAY="$RUNNER_TEMP/oldest-ray"
+          python3 scripts/env.py pytest -m outside -k "launchers or bucket"
 
   versions-between:
     runs-on: ubuntu-latest

@@ -5,6 +5,7 @@ import secrets
 import signal
 import tempfile
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -34,6 +35,8 @@ def connect(address: str | None, cpus: int | None, timeout: float) -> Iterator[N
         stack.enter_context(mock.patch.dict(os.environ, _ENVIRONMENT))
         import ray
 
+        # Earlier releases announce a change of their own at every start.
+        warnings.filterwarnings("ignore", "Tip: In future versions of Ray", FutureWarning)
         if not ray.is_initialized():
             cluster = cluster_address(address)
             # It has been weighed, and Ray would let it overrule `auto`.

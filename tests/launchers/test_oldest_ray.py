@@ -36,5 +36,6 @@ def test_the_oldest_ray_is_joined_and_is_started_privately(monkeypatch):
     assert private.name != head
     assert addresses(Path("private.calls")) <= {"127.0.0.1", "::1"}
     assert addresses(Path("joined.calls")) <= {"127.0.0.1", "::1", "10.99.0.1", "0.0.0.0", "::"}
+    assert "Warning" not in Path("private.log").read_text()
     expected = undisturbed(*words)
     assert outcomes(sweep.load("joined")) == outcomes(sweep.load("private")) == expected
