@@ -34,7 +34,7 @@ def nudge(genes, lower, upper, rate, rng):
 PYTHON
 
 RAY_AUTH_TOKEN=$(python -c 'import secrets; print(secrets.token_hex(32))')
-export RAY_AUTH_TOKEN RAY_USAGE_STATS_ENABLED=0
+export RAY_AUTH_TOKEN RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
 cd /
 # The head has no CPUs, so every trial has to cross the wire.
 ip netns exec "$head" ray start --block --head --node-ip-address 10.77.0.1 --num-cpus 0 \

@@ -9,7 +9,6 @@ import jsonschema
 import pytest
 import ray
 import yaml
-from ray.scripts.scripts import cli
 
 from tests.paths import ROOT
 
@@ -35,7 +34,11 @@ def check_campaign(command, words):
     assert command(*others, "--quick", "--dry-run").status == 0
 
 
+@pytest.mark.outside
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_the_aws_commands_wait_for_the_campaign_and_leave_nothing_billed(command):
+    from ray.scripts.scripts import cli  # It is slow to import.
+
     manual = (ROOT / "docs/clusters.md").read_text()
     (chain,) = re.findall(r"^ray up .*?(?=\n```)", manual, re.MULTILINE | re.DOTALL)
     up, run, down = map(shlex.split, chain.replace("\\\n", "").split("&&"))

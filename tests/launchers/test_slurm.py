@@ -41,7 +41,8 @@ def test_a_job_array_fills_one_folder_at_once(command):
     write("meeting.py", MEETING)
     words = ["function=meeting.meet", "function.x=range(10)", "replicates=3"]
     script = ROOT / "scripts/cluster/slurm_array.sh"
-    run_isolated("slurm_cluster.sh", "as_arrays", script, "run", *words, "executor.time_limit=90")
+    patience = ["executor.time_limit=60", "--fail-fast"]
+    run_isolated("slurm_cluster.sh", "as_arrays", script, "run", *words, *patience)
 
     for task in range(3):
         told = Path(f"shard-{task}.log").read_text()
