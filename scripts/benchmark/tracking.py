@@ -27,9 +27,9 @@ def runs_a_second(backend: Backend, store: Store, count: int) -> float:
 def forgetting(root: str) -> Measurement:
     """Whole commands, so that each pays for its start."""
     run = partial(command, root)
-    run("run", *GRID, "replicates=301", "tracking=none", "name=forgotten")
+    run("run", *GRID, "replicates=300", "tracking=none", "name=forgotten")
     recorded = run("sync", "forgotten")
-    forgot = run("forget", "forgotten", "replicate=" + ",".join(map(str, range(300))), "--yes")
+    forgot = run("forget", "forgotten", "status=finished", "--yes")
     detail = f"{forgot.wall:.1f} s against {recorded.wall:.1f} s"
     name = "Forgetting 1,200 trials, times recording them"
     return Measurement(name, forgot.wall / recorded.wall, detail, at_most=1.0)

@@ -4,15 +4,18 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from engine.core.spelling import suggest
-from sweep.analysis.dataset import Dataset
 from sweep.config.values import parse_values
 from sweep.core.keys import is_path
 from sweep.core.trial import Scalar, show
 from sweep.store.listing import ListedTrial, Listing
 from sweep.support.errors import InputError
 from sweep.support.wording import listing as first_few
+
+if TYPE_CHECKING:
+    from sweep.analysis.dataset import Dataset
 
 _OWN_KEYS = (*ListedTrial._fields, "superseded")
 
@@ -37,8 +40,10 @@ def select(listing: Listing, filters: Mapping[str, str]) -> list[ListedTrial]:
     return chosen
 
 
-def part_of(data: Dataset, filters: Mapping[str, str]) -> Dataset:
+def part_of(data: "Dataset", filters: Mapping[str, str]) -> "Dataset":
     """The trials that `select` chooses, as a dataset with axes of its own."""
+    from sweep.analysis.dataset import Dataset  # SciPy is slow to import.
+
     stored = [each for cell in data.cells for each in cell.trials()]
     trials = [ListedTrial(*(getattr(each, key) for key in ListedTrial._fields)) for each in stored]
     listing = Listing(trials, {cell.id: cell.settings for cell in data.cells}, set(), None)

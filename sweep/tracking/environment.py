@@ -64,4 +64,6 @@ def server_environment() -> dict[str, str]:
     # If it finds docker, it connects to the daemon at start-up, to remove containers.
     folders = (each for each in os.get_exec_path() if not Path(each, "docker").exists())
     quiet = ENVIRONMENT | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
-    return quiet | os.environ | {"PATH": os.pathsep.join(folders)}
+    # A server refuses to start with a client's workspace.
+    given = {name: value for name, value in os.environ.items() if name != "MLFLOW_WORKSPACE"}
+    return quiet | given | {"PATH": os.pathsep.join(folders)}

@@ -13,7 +13,6 @@ from sweep.cli.commands.common import (
     take_filters,
 )
 from sweep.core.tracking_options import Destination
-from sweep.planning.files import PLAN_FILES
 from sweep.store.bucket_roots import shown
 from sweep.support.errors import InputError
 from sweep.support.log import log
@@ -38,9 +37,8 @@ def main(arguments: Namespace) -> int:
         if not arguments.yes and not _agrees():
             log.info("Nothing was removed.")
             return 1
-        own_files = TUNING_FILES + (PLAN_FILES if store.manifest().is_plan else ())
         with store.forgetting():
-            removal.carry_out(places, own_files)
+            removal.carry_out(places, _own_files(removal))
     removed = sum(trial.status != "missing" for trial in removal.trials)
     remaining = sum(trial.status != "missing" for trial in removal.listing.trials) - removed
     if arguments.json:
@@ -52,6 +50,14 @@ def main(arguments: Namespace) -> int:
     if removal.whole and store.folder.exists():
         log.info(f"{shown(store.folder)} stays, because it holds other files.")
     return 0
+
+
+def _own_files(removal: Removal) -> tuple[str, ...]:
+    if not removal.store.manifest().is_plan:
+        return TUNING_FILES
+    from sweep.planning.files import PLAN_FILES  # Importing it takes as long as forgetting.
+
+    return TUNING_FILES + PLAN_FILES
 
 
 def _announce(removal: Removal, places: list[Destination]) -> None:

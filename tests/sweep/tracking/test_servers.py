@@ -52,6 +52,7 @@ def server(tmp_path_factory):
     with ExitStack() as stack:
         with chdir(tmp_path_factory.mktemp("server")), pytest.MonkeyPatch.context() as patch:
             patch.setenv("MLFLOW_ENABLE_WORKSPACES", "true")
+            patch.setenv("MLFLOW_WORKSPACE", "default")  # As a user of `sweep ui` may have it.
             stack.enter_context(mlflow_server(port := free_port()))
         yield f"http://127.0.0.1:{port}"
 
