@@ -44,7 +44,7 @@ def open_client(uri: str, create: bool = True) -> "MlflowClient":
         return unguarded_client(uri)
 
 
-class Patience:
+class Repeater:
     """Repeats a step that met passing trouble. A step must be safe to take twice.
 
     An answer can be lost after its request has succeeded, and nothing tells the two apart.
@@ -76,7 +76,7 @@ class Patience:
 
 
 def all_runs(
-    client: "MlflowClient", experiment_id: str, patiently: Patience | None = None
+    client: "MlflowClient", experiment_id: str, patiently: Repeater | None = None
 ) -> Iterator["Run"]:
     """The runs that stand for trials, oldest first."""
     for run in every_run(client, experiment_id, patiently=patiently):
@@ -88,7 +88,7 @@ def every_run(
     client: "MlflowClient",
     experiment_id: str,
     deleted_too: bool = False,
-    patiently: Patience | None = None,
+    patiently: Repeater | None = None,
 ) -> Iterator["Run"]:
     """Oldest first, in pages of the size that the server can serve."""
     from mlflow.entities import ViewType
@@ -108,7 +108,7 @@ def every_run(
 
     token = None
     while True:
-        runs, token = (patiently or Patience())(partial(fetch, token))
+        runs, token = (patiently or Repeater())(partial(fetch, token))
         yield from runs
         if not token:
             return

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from sweep.core.tracking_options import scheme_of
 from sweep.support.files import digest
-from sweep.tracking.client import Patience, all_runs, every_run, open_client
+from sweep.tracking.client import Repeater, all_runs, every_run, open_client
 from sweep.tracking.database import Database, is_database
 from sweep.tracking.environment import user_name
 from sweep.tracking.errors import trouble_of
@@ -37,7 +37,7 @@ class ClientBackend:
     def __init__(self, uri: str, create: bool = True) -> None:
         self._client = open_client(uri, create)
         database = Database(uri) if is_database(uri) else None
-        self._patiently = Patience(database.lent_to_mlflow) if database else Patience()
+        self._patiently = Repeater(database.lent_to_mlflow) if database else Repeater()
         # In a workspace, MLflow alone chooses where artifacts go.
         self._artifact_root = None if database and database.workspace else artifact_root(uri)
         self._threads = _REQUESTS_AT_ONCE if is_server(uri) else 1
