@@ -17,6 +17,7 @@ BENCHMARKS = [
     "evolution",
     "planning",
     "workers",
+    "schedule",
     "rivals",
     "hydra_app",
     "startup",

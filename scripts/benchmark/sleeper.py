@@ -29,3 +29,9 @@ class Sleeper(Problem):
     def describe(self, solution: np.ndarray) -> Outcome:
         time.sleep(self.seconds)
         return Outcome({"worker": os.getpid()})
+
+
+def nap(seconds: float, n: int) -> float:
+    """`n` only tells the cells apart."""
+    time.sleep(seconds)
+    return seconds

@@ -20,6 +20,7 @@ from sweep.core.trial import Trial
 from sweep.execution.backlog import Backlog, Executor
 from sweep.execution.executors import open_executor
 from sweep.execution.joining import job_runtime_environment
+from sweep.execution.lengths import Lengths
 from sweep.store.campaign import Store
 from sweep.store.solutions import SolutionFiles
 from sweep.support.log import log, log_notes
@@ -40,6 +41,7 @@ class Session:
         self._recorders: dict[str, Recorder] = {}
         self._resources, self._workers = ExitStack(), ExitStack()
         self._executor: Executor | None = None
+        self._lengths = Lengths()
         # Shards would fight over a database, or enter each other's trials twice.
         self._is_shard = self._schedules[0].location.shard is not None
         self._tracker = Tracker([] if self._is_shard else self._schedules)
@@ -90,7 +92,8 @@ class Session:
             self.describe(schedule)
             jobs |= recorder.expect(share)
         # Failures are tried again by the next command, and not by the next round of this one.
-        backlog = Backlog(job for trial, job in jobs.items() if trial not in self._failed)
+        waiting = (job for trial, job in jobs.items() if trial not in self._failed)
+        backlog = Backlog(waiting, self._lengths)
         del jobs
         if backlog:
             with closing(ProgressDisplay(list(backlog), self._progress)) as display:

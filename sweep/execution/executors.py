@@ -1,10 +1,14 @@
 """Chooses the executor that the options ask for, and starts it."""
 
+import json
+import math
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from itertools import chain, islice
+from unittest import mock
 
 from sweep.core.options import AutoExecution, Execution, RayExecution
 from sweep.execution.backlog import Backlog, BatchReport, Executor, team_size
@@ -12,7 +16,8 @@ from sweep.execution.cluster import connect
 from sweep.execution.joining import cluster_address
 from sweep.execution.local import LocalCrew
 from sweep.execution.pool import Pool
-from sweep.execution.processors import usable_cpus
+from sweep.execution.processors import usable_cpus, usable_memory
+from sweep.execution.resources import Resources, following_threads, unmet, usable_gpus
 from sweep.execution.worker import Worker
 from sweep.support.output import diverted_prints
 
@@ -24,11 +29,21 @@ RAY_START_SECONDS = 6.0
 def open_executor(options: Execution) -> Iterator[Executor]:
     with diverted_prints(), ExitStack() as resources:
         if not isinstance(options, RayExecution):
+            _local_places(options)
+            resources.enter_context(following_threads(options.cpus))
             yield SerialExecutor(resources.enter_context(closing(Worker(options.time_limit))))
         elif isinstance(options, AutoExecution) and not _needs_ray(options):
             yield AutoExecutor(options, resources)
         else:
             yield resources.enter_context(_on_ray(options))
+
+
+def _local_places(options: Execution) -> int:
+    """How many trials this machine can run at once. It refuses one that it cannot run."""
+    machine = Resources(usable_cpus(), usable_gpus() if options.gpus else 0, usable_memory())
+    if places := machine.places(Resources.asked_by(options)):
+        return places
+    raise unmet(options, [machine], "This machine", "join a cluster")
 
 
 class AutoExecutor:
@@ -37,8 +52,8 @@ class AutoExecutor:
 
     def __init__(self, options: RayExecution, resources: ExitStack) -> None:
         self._options, self._resources = options, resources
-        self._serial, self._cpus = SerialExecutor(Worker(None)), usable_cpus()
-        self._crew = resources.enter_context(closing(LocalCrew(options, self._cpus)))
+        self._serial, self._places = SerialExecutor(Worker(None)), _local_places(options)
+        self._crew = resources.enter_context(closing(LocalCrew(options, self._places)))
         self._local = Pool(options, self._crew)
         self._ray: Executor | None = None
         # A race comes in rounds, each of which may be too short to pay for Ray.
@@ -63,10 +78,10 @@ class AutoExecutor:
         # Only a worker can be stopped in the middle of compiled code.
         if self._options.time_limit and not backlog.has_users_code:
             return True
-        jobs = list(islice(chain(backlog.running.values(), backlog), self._cpus))
+        jobs = list(islice(chain(backlog.running.values(), backlog), self._places))
         if not jobs:
             return False
-        workers = min(sum(team_size(job, self._options.split) for job in jobs), self._cpus)
+        workers = min(sum(team_size(job, self._options.split) for job in jobs), self._places)
         # Local workers take a trial each, so Ray adds only the sharing of one.
         without = len(jobs) if backlog.has_users_code else 1
         saved = (self._earlier_seconds + backlog.seconds_left()) * (1 / without - 1 / workers)
@@ -75,18 +90,35 @@ class AutoExecutor:
 
 @contextmanager
 def _on_ray(options: RayExecution) -> Iterator[Executor]:
-    with connect(options.address, options.workers, options.timeout):
+    is_private = not _has_cluster(options)
+    with ExitStack() as stack:
+        cpus = _size_private_ray(options, stack) if is_private else None
+        stack.enter_context(connect(options.address, cpus, options.timeout))
         # This imports Ray, which must first see the environment that `connect` sets.
         from sweep.execution.actors import RayCrew
 
-        with closing(RayCrew(options)) as crew:
-            yield Pool(options, crew)
+        yield Pool(options, stack.enter_context(closing(RayCrew(options, is_private))))
+
+
+def _size_private_ray(options: RayExecution, stack: ExitStack) -> int | None:
+    """Gives it the GPUs and the memory of this machine, and returns its CPUs."""
+    _local_places(options)
+    sizes = {"GPU": options.gpus and usable_gpus(), "memory": options.memory and usable_memory()}
+    if given := {name: size for name, size in sizes.items() if size}:
+        stack.enter_context(mock.patch.dict(os.environ, RAY_OVERRIDE_RESOURCES=json.dumps(given)))
+    return options.workers and math.ceil(options.workers * (options.cpus or 1))
+
+
+def _has_cluster(options: RayExecution) -> bool:
+    is_running = "ray" in sys.modules and sys.modules["ray"].is_initialized()
+    return is_running or bool(cluster_address(options.address))
 
 
 def _needs_ray(options: AutoExecution) -> bool:
-    if cluster_address(options.address) or options.workers or options.split == "always":
-        return True
-    return "ray" in sys.modules and sys.modules["ray"].is_initialized()
+    """Only Ray hands out GPUs."""
+    return bool(
+        options.workers or options.gpus or options.split == "always" or _has_cluster(options)
+    )
 
 
 class SerialExecutor:

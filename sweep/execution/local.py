@@ -8,7 +8,9 @@ import subprocess
 import sys
 import time
 from contextlib import closing, suppress
+from dataclasses import dataclass
 from multiprocessing.connection import Connection, Pipe, wait
+from pathlib import Path
 from typing import Any
 
 import cloudpickle
@@ -16,8 +18,11 @@ import cloudpickle
 from sweep.core.job import Job
 from sweep.core.options import RayExecution
 from sweep.execution.backlog import BatchOutcome
-from sweep.execution.crew import TICK_SECONDS, Crew, Lost, Member
+from sweep.execution.crew import TICK_SECONDS, Crew, Lost, Member, Workload
 from sweep.execution.processes import kill_tree
+from sweep.execution.resources import thread_variables
+from sweep.execution.shortage import Shortage, kills_here
+from sweep.execution.spool import take_spool
 from sweep.execution.worker import Worker
 from sweep.support.errors import StocksweepError
 from sweep.usercode import modules
@@ -39,7 +44,7 @@ def serve() -> None:
     with suppress(EOFError, ConnectionError):
         time_limit, driver, sys.argv[:], code = connection.recv()
         modules.receive(code)
-        with closing(Worker(time_limit, driver=driver)) as worker:
+        with closing(Worker(time_limit, driver=driver, is_recallable=True)) as worker:
             while True:
                 connection.send(worker.run(connection.recv()))
 
@@ -47,7 +52,8 @@ def serve() -> None:
 class _Process:
     """The driver's end of a worker. It has one call at a time, and so stands for that too."""
 
-    def __init__(self, time_limit: float | None) -> None:
+    def __init__(self, options: RayExecution) -> None:
+        threads = thread_variables(options.cpus)
         self.connection, theirs = Pipe()
         with theirs:
             self.popen = subprocess.Popen(
@@ -57,8 +63,7 @@ class _Process:
                 stderr=subprocess.PIPE,
                 bufsize=0,
                 pass_fds=[theirs.fileno()],
-                # One CPU each, as on Ray.
-                env={"OMP_NUM_THREADS": "1", **os.environ, "PYTHONIOENCODING": "utf-8:replace"},
+                env={**os.environ, **threads, "PYTHONIOENCODING": "utf-8:replace"},
                 # Ctrl-C is for the driver to handle.
                 start_new_session=True,
             )
@@ -66,7 +71,7 @@ class _Process:
         self.outputs: dict[Any, tuple[str, codecs.IncrementalDecoder]] = {
             getattr(self.popen, name): (name, decoder("replace")) for name in ("stdout", "stderr")
         }
-        self.send((time_limit, os.getpid(), sys.argv, modules.shipment()))
+        self.send((options.time_limit, os.getpid(), sys.argv, modules.shipment()))
 
     def send(self, value: Any) -> "_Process":
         # A worker that has died is noticed when its answer is awaited.
@@ -86,6 +91,9 @@ class _Process:
             self.popen.wait(_EXIT_SECONDS)
         status = self.popen.returncode or 0
         how = f"{signal.strsignal(-status)}" if status < 0 else f"it exited with status {status}"
+        if status == -signal.SIGKILL:
+            cause = f"its worker process died ({how}), perhaps because it ran out of memory"
+            raise Lost(cause, Shortage.POSSIBLE)
         raise Lost(f"its worker process died ({how})")
 
     def relay(self) -> None:
@@ -112,16 +120,34 @@ class _Process:
             each.close()
 
 
+@dataclass(eq=False)
+class _Fetched:
+    """A recall, which on one machine is answered at once."""
+
+    content: bytes | None
+
+
 class LocalCrew(Crew):
-    def __init__(self, options: RayExecution, cpus: int) -> None:
+    def __init__(self, options: RayExecution, places: int) -> None:
         super().__init__(options)
-        self._cpus = cpus
+        self._places = places
 
     def begin(self, team: list[Member], batch: list[Job]) -> Any:
         return team[0].handle.send(batch)
 
-    def outcome(self, call: _Process) -> BatchOutcome:
-        return call.answer()
+    def _answer(self, member: Member, call: _Process) -> BatchOutcome:
+        try:
+            return call.answer()
+        except Lost as error:
+            if error.shortage and kills_here() > member.kills:
+                raise Lost("the kernel killed its worker process", Shortage.CERTAIN) from None
+            raise
+
+    def _fetch_spool(self, member: Member, path: Path) -> _Fetched:
+        return _Fetched(take_spool(path))
+
+    def _spool(self, call: _Fetched) -> bytes | None:
+        return call.content
 
     def close(self) -> None:
         deadline = time.monotonic() + _EXIT_SECONDS
@@ -132,18 +158,18 @@ class LocalCrew(Crew):
                 self.idle.pop().handle.popen.wait(max(deadline - time.monotonic(), 0))
         super().close()
 
-    def _capacity(self, seconds_of_work: float) -> int:
-        return self._cpus if seconds_of_work > PARALLEL_SECONDS else 1
+    def _capacity(self, work: Workload) -> int:
+        return self._places if work.seconds_done + work.seconds_left > PARALLEL_SECONDS else 1
 
     def _launch(self) -> _Process:
-        return _Process(self._options.time_limit)
+        return _Process(self._options)
 
     def _greet(self, handle: _Process) -> _Process:
         return handle.send([])
 
-    def _is_fit(self, greeting: _Process) -> bool:
+    def _is_fit(self, member: Member, greeting: _Process) -> bool:
         try:
-            greeting.answer()
+            member.kills = greeting.answer().kills
         except Lost as error:
             # One that was killed from outside may be replaced.
             if greeting.popen.returncode != -signal.SIGKILL:
@@ -154,7 +180,9 @@ class LocalCrew(Crew):
             return False
         return True
 
-    def _ready(self, calls: list[_Process]) -> list[_Process]:
+    def _ready(self, calls: list[Any]) -> list[Any]:
+        if fetched := [call for call in calls if isinstance(call, _Fetched)]:
+            return fetched
         wait([each for call in calls for each in (call.connection, *call.outputs)], TICK_SECONDS)
         ready = [call for call in calls if call.has_answered()]
         for call in calls:

@@ -1,9 +1,11 @@
-"""How many processors this process may really use."""
+"""How many processors, and how much memory, this process may really use."""
 
 import os
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 _CONTROL_GROUPS = Path("/sys/fs/cgroup")
 _MEMBERSHIPS = Path("/proc/self/cgroup")
@@ -16,9 +18,19 @@ def usable_cpus() -> int:
     return max(min([allowed, *map(int, _quotas())]), 1)
 
 
+def usable_memory() -> int:
+    """In bytes, within what Slurm or a container allows."""
+    limits = [psutil.virtual_memory().total]
+    for folder in group_folders("memory"):
+        for name in ("memory.max", "memory.limit_in_bytes"):
+            with suppress(OSError, ValueError):
+                limits.append(int((folder / name).read_text()))
+    return int(min(limits))
+
+
 def _quotas() -> Iterator[float]:
     """In CPUs, for our control groups and all those above them."""
-    for folder in _group_folders():
+    for folder in group_folders("cpu"):
         with suppress(OSError, ValueError):
             quota, period = (folder / "cpu.max").read_text().split()
             yield int(quota) / int(period)
@@ -28,12 +40,12 @@ def _quotas() -> Iterator[float]:
                 yield int(quota) / int((folder / "cpu.cfs_period_us").read_text())
 
 
-def _group_folders() -> Iterator[Path]:
+def group_folders(controller: str) -> Iterator[Path]:
     with suppress(OSError):
         for line in _MEMBERSHIPS.read_text().splitlines():
             _, controllers, name = line.split(":", 2)
             # Version 2 has one tree, which names no controllers.
-            if not controllers or "cpu" in controllers.split(","):
+            if not controllers or controller in controllers.split(","):
                 group = Path(name.lstrip("/"))
                 for each in (group, *group.parents):
                     yield _CONTROL_GROUPS / controllers / each

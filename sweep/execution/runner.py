@@ -56,8 +56,12 @@ class Runner:
         jobs: list[Job],
         stopping: Callable[[], bool] = lambda: False,
         team: Team | None = None,
+        may_go_on: Callable[[tuple[Result, str]], bool] = lambda finished: True,
     ) -> BatchOutcome:
-        """Finish the first jobs, and perhaps pause the next. The rest are not touched."""
+        """Finish the first jobs, and perhaps pause the next. The rest are not touched.
+
+        Between two jobs, `may_go_on` is given the first one's result, and what it printed.
+        """
         deadline = time.monotonic() + SLICE_SECONDS
 
         def must_pause() -> bool:
@@ -77,6 +81,8 @@ class Runner:
             held += sum(map(len, outcome.files.values()))
             # A failure is reported at once, in case the driver is to stop on it.
             if must_pause() or not outcome.finished or held > _BATCH_BYTES:
+                break
+            if job is not jobs[-1] and not may_go_on((outcome, printed)):
                 break
         return BatchOutcome(results, None, outputs)
 

@@ -9,7 +9,8 @@ from dataclasses import replace
 from functools import cache, partial
 from importlib import metadata
 from io import StringIO
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import llvmlite
 import numba
@@ -18,13 +19,18 @@ import scipy
 
 from engine.core.problem import Item, Problem, Team, Value
 from sweep.core.job import Job, Progress
+from sweep.core.result import Result
 from sweep.core.trial import Trial
 from sweep.execution.backlog import BatchOutcome
 from sweep.execution.guards import aftermath, as_exception
 from sweep.execution.processes import watched
+from sweep.execution.resources import size_threads
 from sweep.execution.runner import Runner
+from sweep.execution.shortage import Shortage, kill_counter, kills, out_of_memory
+from sweep.execution.spool import add_to_spool, spooling
 from sweep.support.errors import InputError
 from sweep.support.output import captured_output, copied_prints
+from sweep.tasks.program import KILLED
 from sweep.usercode import modules
 from sweep.usercode.children import shared_with_children
 from sweep.usercode.parcels import Parcel
@@ -54,6 +60,17 @@ def _own_copy(job: Job) -> Job:
     return replace(job, trial=replace(job.trial, cell=cell))
 
 
+def _note_shortage(last: list[Result], has_kernel_killed: bool) -> Shortage:
+    """Whether a trial failed because a program or another child of its own was killed."""
+    if not last or last[0].finished:
+        return Shortage.NONE
+    error = last[0].error or ""
+    if has_kernel_killed:
+        last[0].error = out_of_memory(error)
+        return Shortage.CERTAIN
+    return Shortage.POSSIBLE if KILLED in error else Shortage.NONE
+
+
 def _not_installed(program: Parcel) -> str:
     name = str(program.installed_as)
     has = f"has another version of {name}" if shutil.which(name) else f"has no program {name}"
@@ -61,6 +78,12 @@ def _not_installed(program: Parcel) -> str:
         f"a worker on {socket.gethostname()} {has}. Install the same file as {program.origin} on "
         "every node, or name a copy by a relative path, which is then sent to them."
     )
+
+
+class Greeting(NamedTuple):
+    node: str
+    versions: dict[str, str]
+    kills: int
 
 
 class Worker:
@@ -71,10 +94,13 @@ class Worker:
         time_limit: float | None,
         capture: Callable[[], AbstractContextManager[StringIO]] = copied_prints,
         driver: int | None = None,
+        is_recallable: bool = False,
     ) -> None:
         self._new_runner = partial(Runner, time_limit, capture)
         self._runner, self._driver = self._new_runner(), driver
-        self._resources, self._is_watched = ExitStack(), False
+        self._resources, self._is_recallable = ExitStack(), is_recallable
+        self._folder: Path | None = None
+        self._kill_counter = kill_counter()
 
     def run(
         self,
@@ -86,13 +112,24 @@ class Worker:
             self._prepare(job.trial)
         jobs = [_own_copy(job) if job.trial.cell.has_users_code else job for job in jobs]
         aftermath.is_spoiled = aftermath.is_abandoned = False
-        done = self._runner.run(jobs, lambda: aftermath.is_spoiled or stopping(), team)
+        earlier_kills = kills(self._kill_counter)
+        done = self._run(jobs, lambda: aftermath.is_spoiled or stopping(), team)
         if aftermath.is_abandoned:
             done = done._replace(results=done.results[:-1])
         if aftermath.is_spoiled:
             # The instance that it keeps may have lost its processes.
             self._runner = self._new_runner()
-        return done._replace(is_spoiled=aftermath.is_spoiled)
+        done = done._replace(folder=self._folder, kills=kills(self._kill_counter))
+        shortage = _note_shortage(done.results[-1:], done.kills > earlier_kills)
+        return done._replace(is_spoiled=aftermath.is_spoiled, shortage=shortage)
+
+    def _run(
+        self, jobs: list[Job], stopping: Callable[[], bool], team: Team | None
+    ) -> BatchOutcome:
+        if not (self._is_recallable and self._folder and jobs[1:]):
+            return self._runner.run(jobs, stopping, team)
+        with spooling(spool := self._folder / jobs[0].trial.id):
+            return self._runner.run(jobs, stopping, team, partial(add_to_spool, spool))
 
     def close(self) -> None:
         self._resources.close()
@@ -100,10 +137,9 @@ class Worker:
     def _prepare(self, trial: Trial) -> None:
         if not trial.cell.has_users_code:
             return
-        if not self._is_watched:
-            self._is_watched = True
-            folder = self._resources.enter_context(watched(self._driver))
-            self._resources.enter_context(shared_with_children(folder / "modules"))
+        if not self._folder:
+            self._folder = self._resources.enter_context(watched(self._driver))
+            self._resources.enter_context(shared_with_children(self._folder / "modules"))
         # Reading a large file for its digest is no part of a trial's time.
         for parcel in trial.cell.parcels:
             parcel.find()
@@ -114,12 +150,18 @@ class Worker:
 class ActorWorker(Worker):
     """On Ray, a worker may also lead a heavy trial, or help another worker with one."""
 
-    def __init__(self, time_limit: float | None, code: modules.Shipment) -> None:
+    def __init__(
+        self, time_limit: float | None, cpus: float | None, code: modules.Shipment
+    ) -> None:
+        size_threads(cpus)
         modules.receive(code)
-        super().__init__(time_limit, captured_output)
+        super().__init__(time_limit, captured_output, is_recallable=True)
 
-    def versions(self) -> dict[str, str]:
-        return library_versions()
+    def greet(self) -> Greeting:
+        import ray
+
+        node = ray.get_runtime_context().get_node_id()
+        return Greeting(node, library_versions(), kills(self._kill_counter))
 
     def run_with_parcels(self, jobs: list[Job], sent: Mapping[str, Any]) -> BatchOutcome | str:
         """`sent` has Ray's references to contents, by digest. A text says why nothing can run."""

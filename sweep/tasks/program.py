@@ -23,6 +23,7 @@ from sweep.usercode.parcels import Parcel, local
 
 # What we measure ourselves. A campaign that is judged by one needs no number from the program.
 MEASURED = ("cpu_seconds", "seconds", "peak_memory_mb")
+KILLED = "the program was ended by a signal: Killed. Perhaps it ran out of memory"
 
 
 class ProgramFailed(Exception):
@@ -116,6 +117,9 @@ class ProgramTask(Task[None]):
             raise ValueError(f"the program passed executor.time_limit={limit:g} s")
         if ended.status is None:
             raise ValueError(f"the program printed over {MOST_OUTPUT // 10**9} GB, the limit")
+        # A shell reports its child's signal as a status above 128.
+        if ended.status in {-signal.SIGKILL, 128 + signal.SIGKILL}.difference(self.exit_codes):
+            raise ValueError(KILLED)
         if ended.status < 0:
             raise ValueError(
                 f"the program was ended by a signal: {signal.strsignal(-ended.status)}"

@@ -1,7 +1,9 @@
 """The contract that both executors keep, and the faults that only Ray's can meet."""
 
+import os
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -9,6 +11,7 @@ import sweep
 from sweep.execution import actors, pool
 from sweep.execution.cluster import connect
 from tests.sweep.execution.test_isolation import check_isolation
+from tests.sweep.execution.test_resources import check_recall, needy
 from tests.sweep.helpers import LOCAL, SMALL, faulty, outcomes, undisturbed
 from tests.sweep.planning.test_planning import check_plan
 from tests.sweep.tasks.test_app import check_example
@@ -23,7 +26,8 @@ ONE_WORKER = [*RAY, "executor.workers=1"]
 
 @pytest.fixture(scope="module", autouse=True)
 def ray_with_three_cpus():
-    with connect(None, 3, 60):
+    gpus = {"RAY_OVERRIDE_RESOURCES": '{"GPU": 2}', "CUDA_VISIBLE_DEVICES": "4,6"}
+    with mock.patch.dict(os.environ, gpus), connect(None, 3, 60):
         yield
 
 
@@ -98,6 +102,19 @@ def test_split_trials_are_bit_identical(monkeypatch):
 
 def test_a_trial_harms_no_other():
     check_isolation("ray")
+
+
+def test_a_batch_is_recalled_from_behind_a_long_trial():
+    check_recall(*RAY, "executor.workers=2")
+
+
+def test_every_trial_has_its_threads_and_its_logical_gpu():
+    words = [*needy("surroundings", "replicates=2"), *ONE_WORKER, "executor.memory=100MB"]
+    rows = sweep.run(*words, "executor.cpus=2", "executor.gpus=0.5").to_pylist()
+    assert [row["CUDA_VISIBLE_DEVICES"] for row in rows] in (["4", "4"], ["6", "6"])
+    assert [(row["numba"], row["MKL_NUM_THREADS"]) for row in rows] == [(2, "2")] * 2
+    with pytest.raises(sweep.InputError, match=r"cpus=4 .*largest node has 3 CPUs, 2 GPUs"):
+        sweep.run(*words, "executor.cpus=4", "name=large")
 
 
 def test_a_killed_actor_costs_no_result():
