@@ -23,6 +23,7 @@ from sweep.execution.joining import job_runtime_environment
 from sweep.execution.lengths import Lengths
 from sweep.store.campaign import Store
 from sweep.store.solutions import SolutionFiles
+from sweep.store.trust import note_places
 from sweep.support.log import log, log_notes
 
 Observer = Callable[[Sequence[Result]], None]
@@ -62,6 +63,7 @@ class Session:
             for schedule in self._schedules:
                 recorder = stack.enter_context(recording(Store.of(schedule), self._is_shard))
                 self._recorders[schedule.location.name] = recorder
+                note_places(schedule)
                 keep_recipe(schedule, recorder.store.folder)
             stack.callback(self._tracker.close)
             self._resources = stack.pop_all()

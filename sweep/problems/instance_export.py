@@ -15,9 +15,10 @@ from sweep.config.cells import CellMaker
 from sweep.config.documents import to_yaml
 from sweep.config.request import Argument, read_request
 from sweep.config.validation import ValidSection
-from sweep.core.keys import is_path
+from sweep.core.keys import METHODS, is_path
 from sweep.core.trial import Scalar, show
 from sweep.problems.written import WrittenInstance
+from sweep.support.compatibility import COMPETING_SECTIONS
 from sweep.support.errors import InputError
 from sweep.tables.writing import csv_bytes
 
@@ -53,8 +54,12 @@ def instance_files(data: Dataset, folder: Path) -> Iterator[tuple[str, bytes]]:
 
 
 def _problem(argument: Argument) -> ValidSection:
-    (grid,) = read_request([argument], ())
-    return CellMaker().validate("problem", next(grid.points()))
+    point = next(read_request([argument], ())[0].points())
+    # A colleague's row may name code, or an option's file that does.
+    for key in point.keys() & {"problem", *METHODS}:
+        if key != "problem" or point[key].value not in _WRITABLE:
+            raise point[key].error(key, "--format instances runs no code that a campaign names")
+    return CellMaker().validate("problem", point)
 
 
 def _stored_problem(data: Dataset, cell: CellResults) -> ValidSection:
@@ -75,7 +80,7 @@ def _stored_problem(data: Dataset, cell: CellResults) -> ValidSection:
     stored = {
         key: value
         for key, value in cell.settings.items()
-        if not data.manifest.roles.competes(key) and key != "numerics"
+        if key.partition(".")[0] not in (*COMPETING_SECTIONS, "numerics")
     }
     problem = _problem(_given(stored))
     for key in stored:

@@ -14,7 +14,7 @@ from sweep.reports.drawing import FORMATS, columns_of, render
 from sweep.reports.plots import COLOURS
 from sweep.reports.table import Table, is_best
 from sweep.reports.table_formats import to_csv, to_latex, to_markdown
-from sweep.support.files import atomically, file_stem
+from sweep.support.files import atomically, file_stem, refuse_link_out
 from sweep.support.version import __version__
 
 _TABLE_FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
@@ -22,6 +22,7 @@ _MOST_ROWS = 250
 
 
 def write_report(title: str, sections: Sequence[Section], folder: Path) -> Path:
+    refuse_link_out(folder, folder.parent)
     environment = Environment(
         loader=PackageLoader("sweep.reports", "."), autoescape=True, undefined=StrictUndefined
     )

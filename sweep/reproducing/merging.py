@@ -15,6 +15,7 @@ from sweep.store.campaign import Store
 from sweep.store.checkpoints import TRIAL_ID, Checkpoints
 from sweep.store.logs import Logs
 from sweep.store.source import SourceCampaign
+from sweep.store.trust import require_own_folders
 from sweep.support.errors import InputError
 from sweep.support.files import atomically
 from sweep.support.log import log
@@ -133,6 +134,7 @@ def merge(folders: Sequence[str | os.PathLike[str]], target: Store) -> Merger:
     manifests = [source.store.manifest() for source in sources]
     for source in sources:  # A later format is refused before anything is written.
         source.store.snapshot(columns=())
+    require_own_folders(target)
     with target.lock() as snapshot:
         own = target.manifest() if target.exists() else None
         united = merged_manifest(own, manifests) if manifests else target.manifest()

@@ -11,6 +11,7 @@ from sweep.support.files import (
     PARTIAL,
     atomically,
     draft_of,
+    file_stem,
     names_in,
     remove_if_empty,
     remove_tree,
@@ -24,7 +25,7 @@ class Artifacts:
         self._folder = campaign_folder / "artifacts"
 
     def of(self, trial: str) -> Path:
-        return self._folder / trial
+        return self._folder / file_stem(trial)
 
     def write(self, trial: str, files: Mapping[str, bytes]) -> None:
         """The trial's folder appears whole, in place of any that it had."""

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from sweep.support.files import names_in, reading, remove, remove_if_empty
+from sweep.support.files import file_stem, names_in, reading, remove, remove_if_empty
 
 _MOST_BYTES = 2**20
 
@@ -35,4 +35,4 @@ class Logs:
         remove_if_empty(self._folder)
 
     def _path(self, trial: str) -> Path:
-        return self._folder / f"{trial}.log"
+        return self._folder / f"{file_stem(trial)}.log"

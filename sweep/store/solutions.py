@@ -87,11 +87,17 @@ class SolutionFiles:
     def _is_on_top(self, path: Path) -> bool:
         return path.parent == self._folder
 
+    def _is_ours(self, path: Path) -> bool:
+        is_plain = path.is_relative_to(self._folder) and ".." not in path.parts[-3:]
+        return is_plain and (self._is_on_top(path) or path.parents[1] == self._folder / "solutions")
+
     def _read_record(self) -> dict[Path, WrittenFile]:
         unusable = (FileNotFoundError, ValueError, TypeError, AttributeError)
         with reading(self.record_path), suppress(*unusable):
             record = json.loads(self.record_path.read_bytes())
-            return {self._folder / name: WrittenFile(*file) for name, file in record.items()}
+            named = {self._folder / name: WrittenFile(*file) for name, file in record.items()}
+            # The record may be a colleague's.
+            return {path: file for path, file in named.items() if self._is_ours(path)}
         paths = [*self._folder.glob("*.csv"), *self._folder.glob("solutions/*/*.csv")]
         if not paths:
             return {}

@@ -11,6 +11,7 @@ from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.core.tracking_options import MlflowTracking
 from sweep.store.campaign import Store, campaign_names
+from sweep.store.trust import trusted_manifest
 from sweep.studies.index import STUDIES
 from sweep.studies.outcome import judge_study
 from sweep.studies.report import write_paper_report
@@ -73,7 +74,7 @@ def _mirrored(store: Store, tracking: MlflowTracking) -> list[Stored]:
     from sweep.tracking.reader import existing_experiments, read_experiment
 
     own, *places = (
-        tracking.destination(each.root, each.name, each.manifest())
+        tracking.destination(each.root, each.name, trusted_manifest(each, tracking))
         for each in (store, *_members(store))
     )
     existing = existing_experiments([own, *places])

@@ -11,7 +11,14 @@ from sweep.support.files import digest
 from sweep.tracking.bulk_rows import delete_runs, erase_runs, insert_runs, now
 from sweep.tracking.database import Database, Transaction
 from sweep.tracking.experiment import EXPERIMENT_TAGS, KnownRun, forgotten_suffix
-from sweep.tracking.files import FOLDER, artifact_root, copy_files, has_copies, remove_copies
+from sweep.tracking.files import (
+    FOLDER,
+    artifact_root,
+    confined,
+    copy_files,
+    has_copies,
+    remove_copies,
+)
 from sweep.tracking.runs import FORGOTTEN_TAG, RunData, StoredRun
 
 # The tables are no public interface. Add a schema here only once test_contract.py passes on it.
@@ -186,11 +193,12 @@ class BulkBackend:
             places = dict(tables.run(query, ids=list(runs)))
         for run_id, run in runs.items():
             assert run.folder
+            places[run_id] = confined(places[run_id], self._database.uri, run.folder, self._id)
             copy_files(run.folder, places[run_id])
         with self._database.writing() as tables:
             for run_id, run in runs.items():
-                update = "UPDATE runs SET status = :status WHERE run_uuid = :id"
-                tables.run(update, status=run.status, id=run_id)
+                update = "UPDATE runs SET status = :status, artifact_uri = :at WHERE run_uuid = :id"
+                tables.run(update, status=run.status, at=places[run_id], id=run_id)
 
     def _follow_database(self, tables: Transaction) -> None:
         """Artifacts lie beside a database that is a file, also after their folder has moved."""

@@ -7,9 +7,11 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from sweep.support.files import remove_if_empty
+from sweep.core.tracking_options import embedded_uri
+from sweep.support.files import digest, file_stem, is_inside, remove_if_empty
 from sweep.tracking.database import Database, is_database
 from sweep.tracking.environment import quieten
+from sweep.tracking.errors import LastingError
 
 FOLDER = "mlflow.artifacts"
 
@@ -18,6 +20,19 @@ def artifact_root(uri: str) -> Path | None:
     """Beside a database that is a file. Any other store has its own place."""
     path = Database(uri).path if is_database(uri) else None
     return path.resolve().with_name(FOLDER) if path else None
+
+
+def confined(artifact_uri: str, uri: str, trial_folder: Path, experiment: object) -> str:
+    """The database beside a campaign may be a colleague's, so it cannot send files elsewhere."""
+    root = artifact_root(uri)
+    if root is None or uri != embedded_uri(trial_folder.parents[2]):
+        return artifact_uri
+    own = root / file_stem(str(experiment)) / digest(artifact_uri) / "artifacts"
+    for place in (artifact_uri, str(own)):
+        is_ours = _is_folder(place) and is_inside(Path(place), root)
+        if is_ours and not any(map(Path.is_symlink, Path(place).rglob("*"))):
+            return place
+    raise LastingError(f"a link in {root} leads out of it. Remove the link.")
 
 
 def copy_files(folder: Path, artifact_uri: str) -> None:
@@ -39,7 +54,8 @@ def has_copies(artifact_uri: str) -> bool:
 def remove_copies(root: Path | None, artifact_uri: str) -> None:
     """Only from our own place. Other stores free theirs with `mlflow gc`."""
     run_folder = Path(artifact_uri).parent
-    if root and run_folder.parent.parent == root and run_folder.is_dir():
+    is_ours = root and run_folder.parent.parent == root and is_inside(run_folder, root)
+    if root and is_ours and run_folder.is_dir():
         shutil.rmtree(run_folder)
         for parent in (run_folder.parent, root):
             remove_if_empty(parent)

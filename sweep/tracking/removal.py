@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from sweep.core.manifest import Manifest
 from sweep.core.tracking_options import Destination, MlflowTracking, embedded_uri
 from sweep.store.campaign import Store
+from sweep.store.trust import require_own_database, trusted_manifest
 from sweep.tracking.errors import explained
 from sweep.tracking.experiment import manifest_tags
 from sweep.tracking.opening import open_and_remark
@@ -17,7 +18,8 @@ _REMEDY = (
 
 def places_of_runs(store: Store, given: MlflowTracking) -> list[Destination]:
     """Every MLflow that may have the campaign's runs. The embedded one counts if it exists."""
-    manifest, embedded = store.manifest(), embedded_uri(store.root)
+    require_own_database(store.root)
+    manifest, embedded = trusted_manifest(store, given), embedded_uri(store.root)
     first, experiment = given.destination(store.root, store.name, manifest)
     uris = dict.fromkeys([first, given.uri or manifest.tracking_uri or embedded, embedded])
     if not (store.root / "mlflow.db").exists():

@@ -14,6 +14,7 @@ from sweep.cli.commands.common import (
 )
 from sweep.core.tracking_options import Destination
 from sweep.store.bucket_roots import shown
+from sweep.store.trust import require_own_folders
 from sweep.support.errors import InputError
 from sweep.support.log import log
 from sweep.support.secrets import redacted
@@ -31,6 +32,7 @@ def main(arguments: Namespace) -> int:
     tracking = given.get("tracking", "mlflow")
     if tracking not in ("mlflow", "none"):
         raise InputError(f"tracking={tracking}: choose mlflow or none.")
+    require_own_folders(store)
     with forgetting(store, filters) as removal:
         places = [] if tracking == "none" else places_of_runs(store, given_tracking(given))
         _announce(removal, places)

@@ -15,6 +15,7 @@ from sweep.core.options import Location
 from sweep.core.tracking_options import MlflowTracking
 from sweep.reporting import report_campaign
 from sweep.store.campaign import Store
+from sweep.store.trust import trusted_manifest
 from sweep.studies.rebuilding import rebuild_paper_report
 from sweep.support.errors import InputError
 from sweep.tracking.reader import read_experiment
@@ -43,5 +44,5 @@ def main(arguments: Namespace) -> int:
 def _report(store: Store, question: Question, tracking: MlflowTracking | None) -> Path:
     if not tracking:
         return report_campaign(Store.existing(store.root, store.name), question=question)
-    place = tracking.destination(store.root, store.name, store.manifest())
+    place = tracking.destination(store.root, store.name, trusted_manifest(store, tracking))
     return report_campaign(store, read_experiment(place), question)

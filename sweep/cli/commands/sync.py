@@ -5,6 +5,8 @@ from contextlib import closing
 
 from sweep.campaigns.progress import ProgressDisplay
 from sweep.cli.commands.common import TRACKING_KEYS, given_tracking, named_store, print_json
+from sweep.core.tracking_options import embedded_uri
+from sweep.store.trust import require_own_database, require_own_folders, trusted_manifest
 from sweep.support.errors import InputError
 from sweep.support.secrets import redacted
 from sweep.support.wording import counted
@@ -13,7 +15,11 @@ from sweep.tracking.mirror import Mirror
 
 def main(arguments: Namespace) -> int:
     store, given = named_store(arguments, *TRACKING_KEYS)
-    place = given_tracking(given).destination(store.root, store.name, store.manifest())
+    require_own_folders(store)
+    tracking = given_tracking(given)
+    place = tracking.destination(store.root, store.name, trusted_manifest(store, tracking))
+    if place.uri == embedded_uri(store.root):
+        require_own_database(store.root)
     with closing(Mirror([(store, place)])) as mirror, closing(ProgressDisplay([], True)) as display:
         mirror.finish(lambda: display.refresh(f"MLflow has {mirror.mirrored:,} runs"))
     if not mirror.complete:

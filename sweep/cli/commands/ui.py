@@ -11,6 +11,7 @@ from sweep.cli.commands.common import given_tracking, options
 from sweep.core.tracking_options import embedded_uri
 from sweep.store.bucket_roots import shown, visit_to
 from sweep.store.campaign import Store, campaign_names
+from sweep.store.trust import require_own_database
 from sweep.support.errors import InputError
 from sweep.support.log import log
 from sweep.tracking.database import Database
@@ -33,6 +34,7 @@ def main(arguments: Namespace) -> int:
         raise InputError(
             f"no mlflow.db under {shown(root)}. Run a campaign first, or give root=DIR."
         )
+    require_own_database(root)
     with explained(embedded_uri(root), "Move it away. `sweep sync NAME` fills a new one."):
         require_locks(root / "mlflow.db")
         require_installed_schema(database := Database(embedded_uri(root)))
