@@ -9,11 +9,11 @@ from sweep.config.app import KNOWN_AS
 from sweep.config.app_configs import OPENED
 from sweep.config.documents import to_yaml
 from sweep.config.grid import GivenValue, Grid
-from sweep.config.instances import instance_file, instance_key, with_instances
+from sweep.config.instances import instance_key, with_instances
 from sweep.config.printing import Config, as_campaign
 from sweep.core.keys import is_path
 from sweep.core.schedule import Schedule
-from sweep.core.trial import Cell
+from sweep.core.trial import Cell, show
 from sweep.core.values import Interval, Unresolved
 from sweep.store.recipes import Recipe, RecipeFile, Recipes
 from sweep.support.errors import InputError
@@ -103,12 +103,18 @@ class _Ingredients:
         return recipe, {self._inner(path): texts.get(path, path) for path in files}
 
     def _add_grid(self, grid: Grid) -> None:
-        sets = [given for given in grid.values("tune.test_instances") if given.value]
+        # A list must find all that it names, also where only some of them were chosen.
+        lists = [
+            given for given in set(grid.values("instances")) if _plain(show(given.value)).is_file()
+        ]
+        sets = [given for given in grid.values("tune.test_instances") if given.value] + lists
         for each in (grid, *(with_instances(grid, given) for given in sets)):
-            key = instance_key(each.given_keys())
-            for point in (point for axis in each.axes if key in axis[0] for point in axis):
-                if path := instance_file(point):
-                    self._inputs.update(map(_plain, files_under(path) if path.is_dir() else [path]))
+            if "instances" in (keys := each.given_keys()):
+                for given in each.values(str(instance_key(keys))):
+                    for path in (Path(folder, show(given.value)) for folder in given.folders[:1]):
+                        self._inputs.update(
+                            map(_plain, files_under(path) if path.is_dir() else [path])
+                        )
         for key in grid.given_keys():
             for given in grid.values(key):
                 if type(given.value) is str and key not in _LEFT_OUT:

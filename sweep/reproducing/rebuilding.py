@@ -26,7 +26,7 @@ from sweep.planning.report import is_product
 from sweep.reproducing.matching import Stored, described_point, likely_points
 from sweep.store.campaign import Store
 from sweep.store.recipes import Recipe, Recipes
-from sweep.support.errors import InputError
+from sweep.support.errors import InputError, StocksweepError
 from sweep.support.output import diverted_prints
 from sweep.support.wording import listing
 from sweep.tasks.mlflow_calls import captured_mlflow_calls
@@ -55,15 +55,19 @@ class Rebuilder:
             (scratch / "kept" / recipe.tree / recipe.working_folder).mkdir(
                 parents=True, exist_ok=True
             )
-            copies.append(_Unpacked(recipe, scratch / "kept"))
+            code = (
+                Path(recipe.origin, n) for n, file in recipe.files.items() if file.kind == "code"
+            )
+            if set(map(str, code)).isdisjoint(self._missing[recipe.tree]):
+                copies.append(_Unpacked(recipe, scratch / "kept"))
             # Code may read files beside it that nothing has kept, so unchanged originals go first.
             if _is_in_place(recipe):
-                link = scratch / f"original{len(copies)}" / recipe.tree
+                link = scratch / f"original{len(self._unpacked)}" / recipe.tree
                 link.parent.mkdir()
                 link.symlink_to(recipe.origin)
                 self._unpacked.append(_Unpacked(recipe, link.parent))
         self._unpacked += copies
-        self._maker = CellMaker()
+        self._maker, self._plain_maker = CellMaker(), CellMaker()
         self._latest: Cell | None = None
 
     def code(self, results: Iterable[Result]) -> list[str]:
@@ -101,14 +105,14 @@ class Rebuilder:
                     return cell
             except InputError as error:
                 errors.append(error)
-        maker = self._maker
-        if self._unpacked:
-            maker, self._maker = CellMaker(), CellMaker()
-        try:
-            if cell := _described_cell(result, maker):
-                return cell
-        except InputError as error:
-            errors.append(error)
+        # Where code is stored, none of the current folder's stands in for it.
+        if not self.recipes or not any(_names_code(*pair) for pair in result.settings.items()):
+            try:
+                if cell := _described_cell(result, self._plain_maker):
+                    return cell
+            except InputError as error:
+                errors.append(error)
+        self._maker = CellMaker()
         if missing := [path for paths in self._missing.values() for path in paths]:
             raise InputError(
                 f"the campaign has no whole copy of {listing(missing, 3)}. Put that back, or in "
@@ -160,8 +164,8 @@ class _Unpacked:
             for point in chain(map(next, points), *points):
                 try:
                     cell, is_made = maker.make(self._with_program(point), []).cell, True
-                except InputError as error:
-                    errors.append(error)
+                except StocksweepError as error:
+                    errors.append(InputError(str(error)))
                     continue
                 if cell.id == result.cell or self._is_same_program(cell.settings, result.settings):
                     return cell
@@ -206,7 +210,8 @@ def _described_cell(result: Result, maker: CellMaker) -> Cell | None:
     """From the row alone, with the code and the files of the current folder."""
     point = described_point(result.settings)
     if is_product(result):
-        del point["problem"]
+        derived = ("problem", "demand.block", "demand.product")
+        point = {key: given for key, given in point.items() if key not in derived}
     grid = with_given_instances(Grid(([point],)))
     if is_product(result):
         cells = [trial.cell for trial in schedule_products([grid]).trials]

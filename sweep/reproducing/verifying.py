@@ -61,7 +61,7 @@ def _announce(code: list[str], recipes: Sequence[Recipe], store: Store) -> None:
     if not code:
         log.info("This runs only Stocksweep's own code.")
     elif recipes:
-        kept = f" Its modules: {listing(files, 20)}." if files else ""
+        kept = f" Its files: {listing(files, 20)}." if files else ""
         named = listing(code, len(code))
         log.warning(visible(f"This runs code that is stored in {store.folder}: {named}.{kept}"))
     else:

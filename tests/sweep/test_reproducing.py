@@ -34,6 +34,7 @@ FILES = {
     "solve.sh": 'echo "$(cat "$1")$2"\n',
     "cases/a.txt": "1",
     "cases/b.txt": "2",
+    "unseen/c.txt": "3",
     "train.py": APP,
     "conf/config.yaml": "defaults: [{optim: slow}, _self_]\nrate: 1.5\n",
     "conf/optim/slow.yaml": "momentum: 2\n",
@@ -55,8 +56,15 @@ COMMANDS = {
         "function.kind=a,b",
         "tune.budget=40",
     ],
+    "tested": [
+        "tune",
+        "program=sh solve.sh {instance} {alpha}",
+        *PROGRAM,
+        "tune.test_instances=unseen",
+    ],
     "plan": ["plan", "network.path=links.csv", "demand.path=sales.csv", *LOCAL],
 }
+SLOW = ("tuning", "tested", "plan", "app")
 
 
 @pytest.fixture(autouse=True)
@@ -84,7 +92,9 @@ def trial_ids(root="sweeps"):
     return set(sweep.load("default", root)["trial"].to_pylist())
 
 
-@pytest.mark.parametrize("kind", COMMANDS)
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=[pytest.mark.outside] * (kind in SLOW)) for kind in COMMANDS]
+)
 def test_a_moved_folder_is_verified_and_run_again(kind, command, move):
     assert command(*COMMANDS[kind]).status == 0
     move()
@@ -170,6 +180,7 @@ def test_what_cannot_be_compared_is_no_success(command, monkeypatch, move):
     ended = command("verify", "default")
     assert ended.status == 1
     assert "no whole copy of" in ended.out
+    assert not Path("canary").exists()
     write("data.txt", FILES["data.txt"])
     assert sweep.verify("default")
 
