@@ -11,7 +11,7 @@ from sweep.cli.commands.common import given_tracking, options
 from sweep.core.tracking_options import embedded_uri
 from sweep.store.bucket_roots import shown, visit_to
 from sweep.store.campaign import Store, campaign_names
-from sweep.store.trust import require_own_database
+from sweep.store.trust import require_own_database, trusted_manifest
 from sweep.support.errors import InputError
 from sweep.support.log import log
 from sweep.tracking.database import Database
@@ -57,7 +57,10 @@ def _fill_database(root: Path) -> None:
     """A bucket holds no database, so this machine's may lack any of its results."""
     stores = [Store(root, name) for name in campaign_names(root)]
     tracking = given_tracking({})
-    places = [(each, tracking.destination(root, each.name, each.manifest())) for each in stores]
+    places = [
+        (each, tracking.destination(root, each.name, trusted_manifest(each, tracking)))
+        for each in stores
+    ]
     if targets := [(store, place) for store, place in places if place.uri == embedded_uri(root)]:
         log.info(f"Bringing this machine's MLflow up to date with {shown(root)}.")
         with closing(Mirror(targets)) as mirror:
