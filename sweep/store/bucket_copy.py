@@ -20,6 +20,8 @@ class WorkingCopy:
     def __init__(self, bucket: Bucket, folder: Path) -> None:
         self.bucket, self.folder, self.ledger = bucket, folder, Ledger(folder)
         self.address = f"{bucket.address}/{folder.name}"
+        # Another command on this machine may strike these from the ledger.
+        self._sent_rows: set[str] = set()
 
     def unsent(self) -> list[str]:
         entries = self.ledger.read()
@@ -32,7 +34,7 @@ class WorkingCopy:
             self._learn(there)
             for name in entries.keys() - here.keys():
                 # A cache may be cleaned. Only a checkpoint's absence is taken to be meant.
-                if area(name) != "checkpoints" or self._differs(name, there):
+                if area(name) != "checkpoints" or (whole and self._differs(name, there)):
                     del entries[name]
             gone = [n for n in entries if n not in there and (whole or area(n) in _ROW_AREAS)]
             if _TABLE in here and any(area(name) == "journal" for name in gone):
@@ -61,7 +63,8 @@ class WorkingCopy:
         with self.ledger.turn():
             there = self._listing(whole=True)
             self._learn(there)
-            return [name for name in self.ledger.entries if name not in there and _is_result(name)]
+            copied = self._sent_rows.union(self.ledger.entries)
+            return [name for name in copied if name not in there and _is_result(name)]
 
     def _in_stages(self, work: Callable[[str], None], names: Collection[str]) -> None:
         stages = {name: _STAGES.get(area(name), 0) for name in names}
@@ -110,12 +113,15 @@ class WorkingCopy:
             version = _version(file.fileno())
             self.bucket.put(self._key(name), file)
             self.ledger.entries[name] = Copied(*version, None)
+            if area(name) == "journal":
+                self._sent_rows.add(name)
             # Others may replace these few with files of the same size.
             if area(name) in ("", "checkpoints") and (stamp := self.bucket.stamp(self._key(name))):
                 self._learn({name: stamp})
 
     def _delete(self, name: str) -> None:
         self.bucket.delete(self._key(name))
+        self._sent_rows.discard(name)
         del self.ledger.entries[name]
 
     def _remove_here(self, name: str) -> None:

@@ -23,14 +23,14 @@ _LEAST_PAUSE, _MOST_PAUSE, _PAUSE_PER_CPU_SECOND = 1.0, 5.0, 20
 
 
 @dataclass
-class Patience:
+class FinalWait:
     """How long a command waits for its bucket at the end. All of its campaigns share that."""
 
     seconds: float
     is_spent: bool = False
 
     @classmethod
-    def of_user(cls) -> "Patience":
+    def of_user(cls) -> "FinalWait":
         text = os.environ.get(_WAIT_VARIABLE) or str(_WAIT_SECONDS)
         if not text.isdecimal():
             raise InputError(f"{_WAIT_VARIABLE}={text}: give a whole number of seconds.")
@@ -49,7 +49,7 @@ def refusing(address: object) -> Iterator[None]:
 class BucketLink:
     """Making one fetches the campaign's rows, and sends what an earlier command left behind."""
 
-    def __init__(self, copy: WorkingCopy, patience: Patience) -> None:
+    def __init__(self, copy: WorkingCopy, patience: FinalWait) -> None:
         self.copy, self._patience = copy, patience
         self._is_whole = self._has_written = False
         with refusing(copy.address):

@@ -6,7 +6,7 @@ from pathlib import Path
 from sweep.store.bucket import Bucket, endpoint
 from sweep.store.bucket_copy import WorkingCopy
 from sweep.store.bucket_ledger import is_shared
-from sweep.store.bucket_link import BucketLink, Patience, has_unsent_results, refusing
+from sweep.store.bucket_link import BucketLink, FinalWait, has_unsent_results, refusing
 from sweep.support.addresses import BucketAddress
 from sweep.support.errors import InputError
 from sweep.support.files import digest, names_in
@@ -16,7 +16,7 @@ class BucketVisit:
     """Making one checks the bucket, and sends whatever earlier commands left on this machine."""
 
     def __init__(self, address: BucketAddress) -> None:
-        self._patience = Patience.of_user()
+        self._patience = FinalWait.of_user()
         self._links: dict[str, BucketLink] = {}
         with refusing(address):
             self._bucket = Bucket(address)

@@ -11,6 +11,7 @@ import pytest
 from pyarrow import fs
 
 import sweep
+from engine.core.cache import cache_folder
 from sweep.store.bucket import Bucket
 from sweep.store.campaign import Store
 from tests.paths import ROOT as PROJECT
@@ -57,6 +58,10 @@ class Place:
         self.move_to("first")
 
     def move_to(self, machine):
+        # MLflow's empty database takes seconds to make.
+        Path(machine, "stocksweep").mkdir(parents=True, exist_ok=True)
+        for template in cache_folder().glob("mlflow-*.db"):
+            shutil.copy(template, Path(machine, "stocksweep"))
         self._monkeypatch.setenv("XDG_CACHE_HOME", str(Path(machine).absolute()))
 
     def stored(self, under=""):
@@ -86,6 +91,7 @@ def held_run(place):
     Path("held").unlink(missing_ok=True)
     process = start("run", *KEEPING, place.root)
     wait_for(lambda: Path("held").exists() and place.stored("journal"))
+    wait_for(lambda: "campaign.json" in place.stored())
     return process
 
 
@@ -95,7 +101,9 @@ def test_every_command_works_on_a_machine_that_has_nothing(place, command, monke
     catalogue = PROJECT / "examples" / "catalogue"
     plan = [f"network.path={catalogue}/links.csv", f"demand.path={catalogue}/sales.csv"]
     sweep.plan(*plan, *LOCAL, place.root, "name=plan")
-    assert sweep.tune(*KEEPING, place.root, "name=tuned").best == {"function.x": 1}
+    assert sweep.tune(*KEEPING, "deterministic=true", place.root, "name=tuned").best == {
+        "function.x": 1
+    }
     monkeypatch.setattr("os.execve", lambda _, words, environment: print(words))
     for number, (words, expected) in enumerate(
         [
@@ -115,7 +123,8 @@ def test_every_command_works_on_a_machine_that_has_nothing(place, command, monke
         ended = command(*words, place.root)
         assert not ended.status and expected in ended.out, ended.err
     assert not list(Path("machine0").rglob("artifacts")) and "report/index.html" in place.stored()
-    assert [path.read_text() for path in Path("machine3").rglob("model.gz")].count("model 2") == 1
+    models = {path.read_text() for path in Path("machine3").rglob("model.gz")}
+    assert models == {"model 1", "model 2", "model 3"}
     assert command("export", "default", place.root, "--output", "s3://b/x.csv").status == 2
     for name in ("plan", "tuned", "both"):
         assert place.files.get_file_info(f"{place.name}/x/{name}/results.parquet").is_file
@@ -186,9 +195,10 @@ def test_an_outage_delays_results_and_is_never_a_success(place, server, command)
     assert place.load().num_rows == 3 and len(place.stored("artifacts")) == 6
 
 
-def test_sigterm_uploads_and_an_emptied_bucket_is_no_success(place):
+def test_sigterm_uploads_and_an_emptied_bucket_is_no_success(place, command):
     process = held_run(place)
     place.empty()
+    assert command("status", "default", place.root).status == 2
     Path("hold").unlink()
     assert "the bucket was emptied" in process.communicate()[1] and process.returncode == 1
     place.empty()
