@@ -27,10 +27,10 @@ def ids(parts):
 
 
 def test_shards_divide_the_work_evenly_however_the_grid_is_written():
-    grid = schedule_campaign(["network.nodes=3,9,30", "algorithm.generations=5,50", "replicates=5"])
-    turned = schedule_campaign(
-        ["replicates=5", "algorithm.generations=50,5", "network.nodes=30,3,9"]
-    )
+    # The seeds make cells of equal work, which only their ids can put in order.
+    axes = {"network.nodes": [3, 9, 30], "algorithm.generations": [5, 50], "seed": [1, 2, 3]}
+    grid = schedule_campaign([axes, "replicates=2"])
+    turned = schedule_campaign(["replicates=2", {key: axes[key][::-1] for key in reversed(axes)}])
     for count in (1, 3, 7, 40):
         parts = dealt([grid], count)
         assert sorted(t.id for part in parts for t in part) == sorted(t.id for t in grid.trials)
