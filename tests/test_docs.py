@@ -20,6 +20,7 @@ PAGES = [
     "comparing.md",
     "placement.md",
     "distribution.md",
+    "reproducing.md",
 ]
 
 
