@@ -94,7 +94,9 @@ class WorkingCopy:
         """Results leave the bucket only when they are forgotten, or when a new try has others."""
         if area(name) == "artifacts":
             return self.folder.joinpath(*name.split("/")[:2]).is_dir()
-        return not _is_result(name) and (self.folder / _MANIFEST).exists()
+        return area(name) == "report" or (
+            not _is_result(name) and (self.folder / _MANIFEST).exists()
+        )
 
     def _download(self, name: str, stamp: Stamp) -> None:
         with suppress(_VanishedError):

@@ -198,6 +198,7 @@ def test_an_outage_delays_results_and_is_never_a_success(place, server, command)
 def test_sigterm_uploads_and_an_emptied_bucket_is_no_success(place, command):
     process = held_run(place)
     place.empty()
+    Store(place.address, "default").fetch_files()
     assert command("status", "default", place.root).status == 2
     Path("hold").unlink()
     assert "the bucket was emptied" in process.communicate()[1] and process.returncode == 1
