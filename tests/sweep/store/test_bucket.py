@@ -15,7 +15,7 @@ from engine.core.cache import cache_folder
 from sweep.store.bucket import Bucket
 from sweep.store.campaign import Store
 from tests.paths import ROOT as PROJECT
-from tests.sweep.helpers import LOCAL, QUICK, SMALL, outcomes, start, wait_for, write
+from tests.sweep.helpers import LOCAL, QUICK, SMALL, faulty, outcomes, start, wait_for, write
 from tests.sweep.store.minio import KEY, SECRET, Minio
 
 pytestmark = [
@@ -133,19 +133,13 @@ def test_every_command_works_on_a_machine_that_has_nothing(place, command, monke
 
 
 def test_a_long_search_outlives_its_machine(place, command):
-    words = [
-        "network.nodes=21",
-        "algorithm.generations=700000",
-        "scenarios=32",
-        "holdout=4",
-        *LOCAL,
-    ]
+    words = [*faulty("slow"), "algorithm.generations=5000", *LOCAL]
     process = start("run", *words, place.root)
-    wait_for(lambda: place.stored("checkpoints") or process.poll() is not None)
-    assert process.poll() is None
+    wait_for(lambda: place.stored("checkpoints"))
     process.kill()
     process.communicate()
     killed_at = datetime.now(UTC)
+    Path("armed").unlink()
     shutil.rmtree("first")
     place.move_to("second")
     assert command("run", *words, place.root, "--json").json()["ran"] == 1
