@@ -57,7 +57,7 @@ def test_a_cluster_grows_to_its_backlog_and_shrinks_around_a_long_trial():
     own = {"PYTHONPATH": str(ROOT), "RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": "for-this-test"}
     command = [*ISOLATED, "sh", "-c", script, "sh", sys.executable, "-c", program]
     subprocess.run(command, env=os.environ | own, check=True, timeout=300)
-    table = sweep.load("default")
+    table = sweep.load("default").sort_by("n")
     assert table["n"].to_pylist() == [0, 1] and table["gpu"].to_pylist() == ["0", "0"]
     assert len(list(Path().glob("on-*"))) == 2
 

@@ -133,7 +133,7 @@ def test_a_program_that_the_kernel_killed_is_told_as_out_of_memory(monkeypatch):
 
 @pytest.mark.outside
 def test_rays_memory_monitor_fails_only_what_cannot_fit_alone():
-    """Beside Ray's own 600 MB or so, there is room for one trial of 1 GB, and not for two."""
+    """Beside Ray's own 600 MB or so, there is room for one trial of 1.1 GB, and not for two."""
     memory = psutil.virtual_memory()
     share = (memory.total - memory.available + 2.2e9) / memory.total
     words = needy("hungry", "function.megabytes=1100,1101,2200", "executor.retries=0")
@@ -142,6 +142,6 @@ def test_rays_memory_monitor_fails_only_what_cannot_fit_alone():
     )
     out, errors = driver.communicate(timeout=180)
     assert json.loads(out)["ran"] == 3 and "with more room" in errors
-    table = sweep.load("default")
+    table = sweep.load("default").sort_by("function.megabytes")
     assert table["fitness"].to_pylist() == [1100, 1101, None]
     assert table["error"][2].as_py().startswith("OutOfMemory")
