@@ -30,11 +30,11 @@ class ClusterRoom:
         self._nodes: dict[str, Resources] = {}
         self._places, self._counted = 0, -math.inf
         self._is_scaled = False
-        if not self.places():
+        # With a number of workers, plain ones may also wait for nodes that are started by hand.
+        is_awaited = options.workers and self._trial == Resources(1)
+        if not (self.places() or is_awaited):
             self._is_scaled = not is_private and bool(_TYPED_NODE.search(_first_status()))
-            # With a number of workers, plain ones may wait for nodes that are started by hand.
-            is_awaited = options.workers and self._trial == Resources(1)
-            if not (self._is_scaled or is_awaited or self.places()):
+            if not (self._is_scaled or self.places()):
                 raise self._refusal("add a node that has enough")
         self._asked, self._idle_rounds = time.monotonic(), 0
 
