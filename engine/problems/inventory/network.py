@@ -1,15 +1,18 @@
 """Nodes, external sources and the links between them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from engine.core.arrays import Floats, Integers
+
+REPAIR_TIME, COUNT_PERIOD = 5.0, 30
 
 
 class Link(NamedTuple):
@@ -43,6 +46,28 @@ class OrderingRules:
 
 
 @dataclass(frozen=True, eq=False)
+class Disruptions:
+    """Suppliers that fail, and records that go wrong. docs/model.md states both."""
+
+    # A value for each node, and then for each source.
+    failure_rate: Floats
+    repair_time: Floats
+    # A value for each node.
+    shrinkage: Floats
+    count_period: Floats
+
+    @classmethod
+    def none(cls, nodes: int, sources: int) -> Self:
+        rate, repair = np.zeros(nodes + sources), np.full(nodes + sources, REPAIR_TIME)
+        return cls(rate, repair, np.zeros(nodes), np.full(nodes, float(COUNT_PERIOD)))
+
+    def in_force(self) -> list[str]:
+        """The names of those that change anything."""
+        failures = ["failure_rate", "repair_time"] if self.failure_rate.any() else []
+        return failures + (["shrinkage", "count_period"] if self.shrinkage.any() else [])
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     """Controlled nodes, the external sources, and the links along which they supply each other."""
 
@@ -59,6 +84,7 @@ class Network:
     capacity: Floats
     min_fill_rate: Floats
     rules: OrderingRules
+    disruptions: Disruptions
 
     @classmethod
     def from_links(cls, links: Sequence[Link], preparation: int = 0) -> Self:
@@ -80,7 +106,25 @@ class Network:
             capacity=np.full(len(nodes), np.inf),
             min_fill_rate=np.zeros(len(nodes)),
             rules=OrderingRules.none(len(nodes), len(links)),
+            disruptions=Disruptions.none(len(nodes), len(sources)),
         )
+
+    def in_force(self) -> dict[str, Floats]:
+        """The ordering rules and disruptions that change anything, by name."""
+        parts = (self.rules, self.disruptions)
+        return {name: getattr(part, name) for part in parts for name in part.in_force()}
+
+    def with_values(self, **values: ArrayLike) -> Self:
+        """With these ordering rules and disruptions: each one number for all, or an array in
+        which NaN keeps what there was."""
+        network = self
+        for name, given in values.items():
+            field = "rules" if hasattr(self.rules, name) else "disruptions"
+            part = getattr(network, field)
+            merged = np.where(np.isnan(given), getattr(part, name), given)
+            changed: dict[str, Any] = {field: replace(part, **{name: merged})}
+            network = replace(network, **changed)
+        return network
 
     def links(self) -> list[Link]:
         names = self.nodes + self.sources
