@@ -14,7 +14,8 @@ from sweep.reports.drawing import FORMATS, columns_of, render
 from sweep.reports.plots import COLOURS
 from sweep.reports.table import Table, is_best
 from sweep.reports.table_formats import to_csv, to_latex, to_markdown
-from sweep.support.files import atomically, file_stem, refuse_link_out
+from sweep.support.files import atomically, file_stem
+from sweep.support.places import refuse_link_out
 from sweep.support.version import __version__
 
 _TABLE_FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}

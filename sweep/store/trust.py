@@ -1,7 +1,6 @@
 """A campaign's folder may be a colleague's, so what it says cannot lead a command elsewhere."""
 
 import os
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,9 +11,8 @@ from sweep.core.schedule import Schedule
 from sweep.core.tracking_options import MlflowTracking
 from sweep.store.campaign import Store
 from sweep.store.recipes import FOLDER as RECIPES
-from sweep.support.errors import InputError
-from sweep.support.files import digest, refuse_link_out
 from sweep.support.log import log
+from sweep.support.places import is_noted, note, note_link, refuse_link_out
 from sweep.support.secrets import redacted
 from sweep.support.wording import visible
 
@@ -26,19 +24,20 @@ _STORING_SECONDS = 60.0
 
 def note_places(schedule: Schedule) -> None:
     """Remembers where this user has sent runs, so that later commands may go there unasked."""
-    named = schedule.tracking.remembered()
-    links = [repr(path.resolve()) for path in _links(Store.of(schedule).root)]
-    for place in [repr(named)] * any(named) + links:
-        with suppress(OSError, RuntimeError):
-            _note(place).parent.mkdir(parents=True, exist_ok=True)
-            _note(place).touch()
+    if any(named := schedule.tracking.remembered()):
+        note(repr(named))
+    store = Store.of(schedule)
+    for name in _WRITTEN:
+        note_link(store.folder / name)
+    for name in _EMBEDDED:
+        note_link(store.root / name)
 
 
 def trusted_manifest(store: Store, given: MlflowTracking) -> Manifest:
     """Without an MLflow address or experiment that this user has never named."""
     manifest = store.manifest()
     named = manifest.tracking_uri, manifest.tracking_experiment
-    if not any(named) or _is_noted(repr(named)) or _was_written_here_by_a_release(store):
+    if not any(named) or is_noted(repr(named)) or _was_written_here_by_a_release(store):
         return manifest
     stored = zip(("uri", "experiment"), named, (given.uri, given.experiment), strict=True)
     if words := [f"tracking.{key}={value}" for key, value, own in stored if value and not own]:
@@ -59,28 +58,8 @@ def require_own_folders(store: Store) -> None:
 
 
 def require_own_database(root: Path) -> None:
-    """A user may have moved the embedded MLflow to another disk, and run campaigns with it."""
-    for path in _links(root):
-        if not _is_noted(repr(path.resolve())):
-            try:
-                refuse_link_out(path, root)
-            except InputError as error:
-                raise InputError(f"{error} If the link is yours, run any campaign there.") from None
-
-
-def _links(root: Path) -> list[Path]:
-    return [root / name for name in _EMBEDDED if (root / name).is_symlink()]
-
-
-def _note(place: str) -> Path:
-    state = Path(os.environ.get("XDG_STATE_HOME") or "~/.local/state").expanduser()
-    return state / "stocksweep" / "places" / digest(place)
-
-
-def _is_noted(place: str) -> bool:
-    with suppress(OSError, RuntimeError):
-        return _note(place).exists()
-    return False
+    for name in _EMBEDDED:
+        refuse_link_out(root / name, root)
 
 
 def _was_written_here_by_a_release(store: Store) -> bool:

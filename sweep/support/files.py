@@ -139,14 +139,6 @@ def is_inside(path: Path, folder: Path) -> bool:
     return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
 
 
-def refuse_link_out(path: Path, folder: Path) -> None:
-    if path.is_symlink() and not is_inside(path, folder):
-        raise InputError(
-            f"{path} is a link that leads out of {folder}, and this command changes nothing "
-            "outside. Remove the link, or put a copy in its place."
-        )
-
-
 def remove_if_empty(folder: Path) -> None:
     with suppress(OSError):
         folder.rmdir()

@@ -73,6 +73,15 @@ def test_no_link_or_stored_path_leads_out(command):
     assert {path: path.read_text() for path in mine.parent.iterdir()} == {mine: "mine"}
 
 
+def test_a_link_that_a_run_has_used_is_the_users_own(command, tmp_path):
+    (tmp_path / "big disk").mkdir()
+    FOLDER.mkdir(parents=True)
+    (FOLDER / "report").symlink_to(tmp_path / "big disk")
+    sweep.run("program=echo 7", *LOCAL)
+    assert command("report", "default").status == 0
+    assert "default" in (tmp_path / "big disk" / "index.html").read_text()
+
+
 def test_only_a_place_that_this_user_has_named_is_remembered(command, tmp_path):
     sweep.run("program=echo 1", *LOCAL)
     store, uri = Store("sweeps", "default"), f"sqlite:///{tmp_path}/theirs.db"
