@@ -1,8 +1,7 @@
 """Functions whose lengths vary a hundredfold, against a bound that no schedule can beat.
 
-No scheduler can know that a cell is long before one of its trials has begun. So where each cell
-has one trial and the long ones do not come first, the figure stands beside that of a queue that
-costs nothing and takes the trials in the same order.
+No scheduler can know that a cell is long before one of its trials has begun. So each figure
+stands beside that of a queue that costs nothing and takes the trials in the grid's order.
 """
 
 import heapq
@@ -23,13 +22,13 @@ from sweep.execution.cluster import connect
 WORKERS, SHORT, LONG, TARGET = 4, 0.04, 4.0, 1.15
 
 
-def grids() -> Iterator[tuple[str, list[float], int, bool]]:
-    """A name, each cell's length, the replicates, and whether long ones are known in time."""
+def grids() -> Iterator[tuple[str, list[float], int]]:
+    """A name, each cell's length, and the replicates."""
     lengths = [LONG] * 3 + [SHORT] * 400
-    yield "long ones first", lengths, 1, True
-    yield "long ones last", lengths[::-1], 1, False
-    yield "long ones at random places", random.Random(0).sample(lengths, len(lengths)), 1, False
-    yield "a long cell last, with 5 replicates", [SHORT] * 100 + [LONG], 5, True
+    yield "long ones first", lengths, 1
+    yield "long ones last", lengths[::-1], 1
+    yield "long ones at random places", random.Random(0).sample(lengths, len(lengths)), 1
+    yield "a long cell last, with 5 replicates", [SHORT] * 100 + [LONG], 5
 
 
 def lower_bound(lengths: list[float]) -> float:
@@ -58,7 +57,7 @@ def makespans(workers: str, *words: str) -> Iterator[Measurement]:
         warm_up = campaign(root, [1.0] * 4 * WORKERS, *words)
         with Session([warm_up]) as session:
             session.run([warm_up])
-            for seed, (name, lengths, replicates, is_knowable) in enumerate(grids(), start=1):
+            for seed, (name, lengths, replicates) in enumerate(grids(), start=1):
                 # So that no cell has been timed in an earlier grid.
                 own = [length + seed * 1e-9 for length in lengths]
                 schedule = campaign(root, own, f"replicates={replicates}", *words)
@@ -66,9 +65,8 @@ def makespans(workers: str, *words: str) -> Iterator[Measurement]:
                 trials = [length for length in lengths for _ in range(replicates)]
                 best, queue = lower_bound(trials), free_queue(trials)
                 detail = f"{wall:.2f} s against {best:.2f} s; a free queue takes {queue / best:.2f}"
-                most = TARGET if is_knowable else TARGET * queue / best
                 name = f"{WORKERS} {workers}, times the best schedule, with {name}"
-                yield Measurement(name, wall / best, detail, at_most=round(most, 2))
+                yield Measurement(name, wall / best, detail, at_most=TARGET)
 
 
 def measure() -> Iterator[Measurement]:
