@@ -51,7 +51,7 @@ def pytest_collection_modifyitems(items):
         if {"outside_data", "postgresql"}.intersection(item.fixturenames):
             item.add_marker("outside")
         # `-m "not slow"` replaces the default `-m "not outside"`, and must not let these in.
-        if item.get_closest_marker("outside"):
+        if item.get_closest_marker("outside") or item.get_closest_marker("alone"):
             item.add_marker("slow")
     # Quick files come last, so that the workers end together.
     slow_files = {item.path for item in items if item.get_closest_marker("slow")}

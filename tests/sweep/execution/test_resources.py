@@ -131,7 +131,7 @@ def test_a_program_that_the_kernel_killed_is_told_as_out_of_memory(monkeypatch):
     assert counted.startswith("OutOfMemory") and "executor.memory" in counted
 
 
-@pytest.mark.outside
+@pytest.mark.alone
 def test_rays_memory_monitor_fails_only_what_cannot_fit_alone():
     """Beside Ray's own 600 MB or so, there is room for one trial of 1.1 GB, and not for two."""
     memory = psutil.virtual_memory()
