@@ -16,6 +16,7 @@ import numba
 from numba import types
 from numba.core import event
 from numba.core.errors import NumbaExperimentalFeatureWarning
+from numba.extending import register_jitable
 
 from engine.core.cache import cache_folder
 
@@ -66,6 +67,12 @@ def lean(function: Function) -> Function:
     """`compiled`, for a function that makes no arrays. It then counts no references to any,
     which for a tuple of arrays can cost more than its work."""
     return compiled(function, allocates=False)
+
+
+def inlined(function: Function) -> Function:
+    """A part of a `lean` function, whose code is copied into it. Python cannot call it."""
+    options = {"forceinline": True, "error_model": "numpy", "_nrt": False}
+    return cast(Function, register_jitable(**options)(function))
 
 
 class Pointer(types.WrapperAddressProtocol):  # type: ignore[misc]

@@ -9,7 +9,8 @@ from engine.core.arrays import Floats
 from engine.jit.compilation import compiled, lean
 from engine.jit.lanes import FULL, WIDTH, broadcast, maximum, minimum, rows, where_less
 from engine.problems.inventory.model import COST, GAP, LOST, RINGS, STOCK, Model
-from engine.problems.inventory.simulator import BEFORE_SALES, WANTED, load_lanes, run_periods
+from engine.problems.inventory.simulator import load_lanes, run_periods
+from engine.problems.inventory.steps import BEFORE_SALES, WANTED
 
 # An order of exactly nothing, give or take rounding, would grow with the level.
 _NO_ORDER = -1e-9

@@ -4,29 +4,29 @@ from typing import Any
 
 import numpy as np
 
-from engine.jit.compilation import lean
+from engine.jit.compilation import inlined
 from engine.jit.lanes import FULL, WIDTH, maximum, minimum, round_up, rows, where_less
-from engine.problems.inventory.extensions import FACTOR, LEVEL, Extensions
+from engine.problems.inventory.extensions import FACTOR, LEVEL, UNRECORDED, Extensions
 from engine.problems.inventory.model import COST, GAP, STOCK, Model
 
 # A level that passes a whole number by less than this is that number.
 LEVEL_NOISE = 1e-9
 
 
-@lean
-def plane_from_end(model: Model, place: int) -> Any:
+@inlined
+def _plane_from_end(model: Model, place: int) -> Any:
     planes, nodes, _ = model.work.shape
     return rows(model.work, (planes - place) * nodes * WIDTH, FULL)
 
 
-@lean
+@inlined
 def move_levels(model: Model, extensions: Extensions, period: int) -> None:
     """A level that moves opens a gap. At first, STOCK holds the factors."""
     nodes = len(model.holding_cost)
     stock = rows(model.work, STOCK * nodes * WIDTH, FULL)
     gap = rows(model.work, GAP * nodes * WIDTH, FULL)
-    level, factor = plane_from_end(model, LEVEL), plane_from_end(model, FACTOR)
-    for node in range(nodes):
+    level, factor = _plane_from_end(model, LEVEL), _plane_from_end(model, FACTOR)
+    for node in range(extensions.base.shape[1]):
         if period == 0:
             factor[node] = stock[node]
         moved = extensions.base[period, node] + factor[node] * extensions.spread[period, node]
@@ -40,7 +40,7 @@ def move_levels(model: Model, extensions: Extensions, period: int) -> None:
         level[node] = moved
 
 
-@lean
+@inlined
 def shape_orders(
     model: Model, extensions: Extensions, period: int, order: Any, by_node: bool
 ) -> None:
@@ -60,3 +60,24 @@ def shape_orders(
         if extensions.order_cost[node] and period >= model.warmup:
             charge = where_less(noise, wanted, extensions.order_cost[node], 0.0)
             cost[node if by_node else 0] += charge
+
+
+@inlined
+def correct_records(model: Model, extensions: Extensions, period: int) -> None:
+    """A count shows what has vanished, which only then opens a gap."""
+    gap = rows(model.work, GAP * len(model.holding_cost) * WIDTH, FULL)
+    for node in range(len(extensions.shrinkage)):
+        if not np.uint32(period) % extensions.count_period[node]:
+            unrecorded = _plane_from_end(model, UNRECORDED)
+            gap[node] += unrecorded[node]
+            unrecorded[node] = 0.0
+
+
+@inlined
+def shrink(model: Model, extensions: Extensions) -> None:
+    """A share of the stock vanishes, and the records do not show it."""
+    stock = rows(model.work, STOCK * len(model.holding_cost) * WIDTH, FULL)
+    for node in range(len(extensions.shrinkage)):
+        vanished = extensions.shrinkage[node] * stock[node]
+        stock[node] -= vanished
+        _plane_from_end(model, UNRECORDED)[node] += vanished

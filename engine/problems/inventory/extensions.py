@@ -1,14 +1,15 @@
 """What the simulator can do beyond the paper's model, laid out for compiled code."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from engine.core.arrays import Floats, Indices, Integers
+from engine.problems.inventory.disruptions import longest_delay
 from engine.problems.inventory.network import Network
 
 # Their planes are the last of the workspace, and are counted from its end.
-BACKLOG, LEVEL, FACTOR = range(1, 4)
+BACKLOG, LEVEL, FACTOR, UNRECORDED = range(1, 5)
 # An order below this share of the largest flow is an error of rounding.
 _NOISE = 1e-10
 
@@ -19,8 +20,15 @@ class Conditions(NamedTuple):
     # Whether unmet demand waits, and what a waiting unit costs a period.
     backorders: bool = False
     backorder_cost: float = 0.0
-    # Of the random lead times, which are the same for all candidates.
+    # Of the random lead times and of the failures, which are the same for all candidates.
     seed: int = 0
+    failure_seed: int = 0
+    # The periods of failures that have passed, where a replay starts within a history.
+    elapsed: int = 0
+
+    def fresh(self) -> Self:
+        """With other lead times and failures, as a hold-out has."""
+        return self._replace(seed=self.seed + 1, failure_seed=self.failure_seed + 1)
 
 
 class MovingLevels(NamedTuple):
@@ -32,6 +40,8 @@ class MovingLevels(NamedTuple):
 
 
 class Extensions(NamedTuple):
+    # False if there are only disruptions, which leave orders as they are.
+    shapes_orders: bool
     # By node.
     review_period: Indices
     min_order: Floats
@@ -47,6 +57,11 @@ class Extensions(NamedTuple):
     base: Floats
     spread: Floats
     are_whole: bool
+    # Periods × suppliers × scenarios, as `Model.demand` is: 1 or 0. Empty if none fails.
+    is_up: Floats
+    # By node. The first is empty if nothing vanishes.
+    shrinkage: Floats
+    count_period: Indices
 
 
 def random_lead_times(network: Network, shape: tuple[int, int], seed: int) -> Integers:
@@ -65,10 +80,12 @@ def build_extensions(
     demand: Floats,
     arriving: Indices,
     moving: MovingLevels | None,
+    is_up: Floats,
 ) -> Extensions:
-    rules = network.rules
+    rules, shrinkage = network.rules, network.disruptions.shrinkage
     base, spread, are_whole = moving or MovingLevels(np.empty((0, 0)), np.empty((0, 0)), False)
     return Extensions(
+        shapes_orders=bool(rules.in_force() or conditions.backorders or moving),
         review_period=rules.review_period.astype(np.uint32),
         min_order=rules.min_order,
         pack_size=rules.pack_size,
@@ -76,18 +93,23 @@ def build_extensions(
         capacity=network.capacity,
         noise=_NOISE * max(float(demand.max(axis=(0, 1)).sum()), 1.0),
         backorders=conditions.backorders,
-        backorder_cost=conditions.backorder_cost,
+        backorder_cost=conditions.backorder_cost if conditions.backorders else 0.0,
         arriving=arriving,
         base=np.ascontiguousarray(base),
         spread=np.ascontiguousarray(spread),
         are_whole=are_whole,
+        is_up=is_up,
+        shrinkage=shrinkage if shrinkage.any() else np.empty(0),
+        count_period=network.disruptions.count_period.astype(np.uint32),
     )
 
 
-def headroom(network: Network, flow: Floats) -> Floats:
-    """How much higher than the paper's ceiling the rules may need a level to be."""
+def headroom(network: Network, flow: Floats, extensions: Extensions | None = None) -> Floats:
+    """How much higher than the paper's ceiling the rules and outages may need a level to be."""
     rules = network.rules
     waiting = (rules.review_period - 1) * flow
+    if extensions and len(extensions.is_up):
+        waiting += longest_delay(network, extensions.is_up) * flow
     lateness = 3 * np.bincount(network.buyer, network.fraction * rules.lead_time_std) * flow
     # A supplier must have its buyers' whole batches at hand.
     batches = network.between_nodes @ (waiting + rules.min_order + rules.pack_size)

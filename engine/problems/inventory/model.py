@@ -7,8 +7,10 @@ import numpy as np
 
 from engine.core.arrays import Floats, Indices, Integers
 from engine.jit.lanes import WIDTH, aligned
+from engine.problems.inventory.disruptions import draw_outages
 from engine.problems.inventory.extensions import (
     FACTOR,
+    UNRECORDED,
     Conditions,
     Extensions,
     MovingLevels,
@@ -26,8 +28,8 @@ _THE_PAPERS = Conditions()
 class Model(NamedTuple):
     """Flat arrays, which compiled code can take."""
 
-    # Links, by supplier. Those of all sources come last, under the number after the last node's;
-    # there is always one, and it ends the scan of the last node's links.
+    # Links, by supplier. Those of sources come last. There is always one, and it ends the scan of
+    # the last node's links.
     supplier: Indices
     buyer: Indices
     fraction: Floats
@@ -64,28 +66,25 @@ def build_model(
 ) -> Model:
     scenarios, periods, nodes = demand.shape
     order = np.argsort(network.supplier, kind="stable")
-    supplier = np.minimum(network.supplier[order], nodes)
+    supplier = network.supplier[order]
     lead_time, is_random = network.lead_time, network.rules.lead_time_std.any()
     if is_random:
         groups = math.ceil(scenarios / WIDTH)
         lead_time = random_lead_times(network, (groups, periods), conditions.seed)
     # What takes the whole horizon never happens, however much longer it takes.
-    transit = (lead_time[..., order] - np.append(network.preparation, 0)[supplier]).clip(1, periods)
+    preparing = np.append(network.preparation, 0)[np.minimum(supplier, nodes)]
+    transit = (lead_time[..., order] - preparing).clip(1, periods)
     preparation = np.minimum(network.preparation, periods)
     order_memory, arrival_memory = _ring_size(preparation), int(transit.max()) + 1
     leaving = np.arange(periods if is_random else arrival_memory)[:, np.newaxis]
     arriving = (leaving + transit) % arrival_memory * nodes + network.buyer[order]
     arriving = np.ascontiguousarray(arriving, np.uint32)
     extensions, planes = None, RINGS + order_memory + arrival_memory
-    if network.rules.in_force() or conditions.backorders or moving:
+    if network.in_force() or conditions.backorders or moving:
         by_group = arriving if is_random else np.empty((0, 0, 0), np.uint32)
-        extensions = build_extensions(network, conditions, demand, by_group, moving)
-        planes += FACTOR
-    # A vector of lanes starts at a multiple of the greatest common divisor.
-    width = scenarios + WIDTH - math.gcd(scenarios, WIDTH) if scenarios > 1 else 1
-    wrapped = aligned((periods, nodes, width))
-    for start in range(0, width, scenarios):
-        wrapped[:, :, start : start + scenarios] = demand[: width - start].transpose(1, 2, 0)
+        is_up = _suppliers_up(network, conditions, scenarios, periods)
+        extensions = build_extensions(network, conditions, demand, by_group, moving, is_up)
+        planes += UNRECORDED if len(extensions.shrinkage) else FACTOR
     return Model(
         supplier=supplier.astype(np.uint32),
         buyer=network.buyer[order].astype(np.uint32),
@@ -94,7 +93,7 @@ def build_model(
         preparation=preparation.astype(np.uint32),
         holding_cost=network.holding_cost,
         ordering=ordering,
-        demand=wrapped,
+        demand=_wrapped(demand.transpose(1, 2, 0)),
         scenarios=scenarios,
         warmup=warmup,
         order_memory=order_memory,
@@ -103,6 +102,24 @@ def build_model(
         work=aligned((planes, nodes, WIDTH)),
         extensions=extensions,
     )
+
+
+def _suppliers_up(network: Network, conditions: Conditions, scenarios: int, periods: int) -> Floats:
+    if not network.disruptions.failure_rate.any():
+        return np.empty((0, 0, 0))
+    drawn = draw_outages(network, scenarios, conditions.elapsed + periods, conditions.failure_seed)
+    return _wrapped(drawn[conditions.elapsed :])
+
+
+def _wrapped(values: Floats) -> Floats:
+    """Periods × places × scenarios, with the first scenarios again after the last."""
+    periods, places, scenarios = values.shape
+    # A vector of lanes starts at a multiple of the greatest common divisor.
+    width = scenarios + WIDTH - math.gcd(scenarios, WIDTH) if scenarios > 1 else 1
+    wrapped = aligned((periods, places, width))
+    for start in range(0, width, scenarios):
+        wrapped[:, :, start : start + scenarios] = values[:, :, : width - start]
+    return wrapped
 
 
 def _ring_size(delays: Integers) -> int:

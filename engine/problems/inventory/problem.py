@@ -11,6 +11,7 @@ from engine.core.problem import Differentiable, Kernel, Outcome, Slope, as_candi
 from engine.jit.lanes import WIDTH, aligned
 from engine.problems.inventory import ascent, assessment
 from engine.problems.inventory.box import upper_levels
+from engine.problems.inventory.disruptions import room_for_shrinkage
 from engine.problems.inventory.extensions import Conditions, headroom
 from engine.problems.inventory.flows import no_substitution, plan_substitution, solve
 from engine.problems.inventory.model import Model, build_model
@@ -53,15 +54,14 @@ class InventoryProblem(Differentiable):
         ordering = inverse if policy == "nout" else no_substitution()
         self._conditions = conditions or Conditions()
         self._model = build_model(network, ordering, demand, warmup, self._conditions)
-        self.obstacles = (
-            network.rules.in_force() + ["unmet=backorder"] * self._conditions.backorders
-        )
+        self.obstacles = [*network.in_force(), *["unmet=backorder"] * self._conditions.backorders]
         self.free_starts = max(WIDTH // len(demand), 1)
         peak = demand.max(axis=(0, 1))
         flow = solve(inverse, peak)
         # Eq. 13 and 15 of Ignaciuk and Wieczorek (2020).
         self.ceiling = (flow if policy == "out" else peak) + network.mean_lead_time() * flow
-        self.ceiling += headroom(network, flow)
+        self.ceiling += headroom(network, flow, self._model.extensions)
+        self.ceiling += room_for_shrinkage(network, self.ceiling, demand.shape[1])
         # Compiled code runs without the GIL, so each thread has scratch space of its own.
         self._scorings: dict[int, Scoring] = {}
         self._tapes: dict[int, Floats] = {}
@@ -129,7 +129,7 @@ class InventoryProblem(Differentiable):
             outcome.notes.append(assessment.missed_target(scoring, network, self.upper, outcome))
 
         if self._holdout:
-            others = self._conditions._replace(seed=self._conditions.seed + 1)
+            others = self._conditions.fresh()
             held_out = build_model(network, model.ordering, self._holdout(), model.warmup, others)
             measured = assessment.measure(held_out, solution, "holdout_")
             outcome.metrics |= measured.metrics

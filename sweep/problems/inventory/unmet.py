@@ -26,7 +26,10 @@ class UnmetDemand(Settings):
         return {"backorder_cost"} if self.unmet == "lost" else ()
 
     def conditions(self, streams: Streams, network: Network) -> Conditions:
-        has_random_times = network.rules.lead_time_std.any()
-        seed = int(streams.generator("lead times").integers(2**62)) if has_random_times else 0
+        def seed(purpose: str, is_needed: bool) -> int:
+            return int(streams.generator(purpose).integers(2**62)) if is_needed else 0
+
+        times = seed("lead times", bool(network.rules.lead_time_std.any()))
+        failures = seed("failures", bool(network.disruptions.failure_rate.any()))
         waits = self.unmet == "backorder"
-        return Conditions(waits, self.backorder_cost if waits else 0.0, seed)
+        return Conditions(waits, self.backorder_cost if waits else 0.0, times, failures)

@@ -1,5 +1,6 @@
 """One product's history, replayed on the simulator under levels that may move."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -64,8 +65,10 @@ class Product:
         return other
 
     def first_simulated(self, start: int) -> int:
-        """Reviews fall in periods that are counted from 0, so a replay begins with one."""
-        cycle = int(np.lcm.reduce(self.network.rules.review_period.astype(int)))
+        """Reviews and counts fall in periods numbered from 0, so a replay begins with both."""
+        network = self.network
+        counts = network.disruptions.count_period[network.disruptions.shrinkage > 0]
+        cycle = math.lcm(*map(int, network.rules.review_period), *map(int, counts))
         return max(start - self.warmup, 0) // cycle * cycle
 
     def model(self, levels: MovingLevels, start: int, stop: int) -> Model:
@@ -74,7 +77,8 @@ class Product:
         moving = levels._replace(base=levels.base[periods], spread=levels.spread[periods])
         ordering = self.inverse if self.policy == "nout" else self._no_ordering
         demand = self.demand[np.newaxis, periods]
-        return build_model(self.network, ordering, demand, start - first, self.conditions, moving)
+        conditions = self.conditions._replace(elapsed=first)
+        return build_model(self.network, ordering, demand, start - first, conditions, moving)
 
     def levels(self, moving: MovingLevels, factors: Floats | float = 0.0) -> Floats:
         """As the simulator works them out."""

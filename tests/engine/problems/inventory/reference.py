@@ -25,10 +25,13 @@ def shaped(order, rules, period):
     return order
 
 
-def simulate(network, policy, levels, demand, warmup=0, backorder_cost=None, lead_times=None):
+def simulate(
+    network, policy, levels, demand, warmup=0, backorder_cost=None, lead_times=None, down=None
+):
     """Cost and units not sold at once, by node. Checks on the way that goods are conserved.
 
     `levels` and `lead_times` may have a row for each period. With a `backorder_cost`, demand waits.
+    `down` is periods × suppliers.
     """
     size = len(network.nodes)
     levels, waiting = np.broadcast_to(levels, (len(demand), size)), np.zeros(size)
@@ -41,8 +44,11 @@ def simulate(network, policy, levels, demand, warmup=0, backorder_cost=None, lea
 
     stock, lots = np.array(levels[0], dtype=float), []
     cost, lost, in_system = np.zeros(size), np.zeros(size), sum(levels[0])
+    vanished = np.zeros(size)
     for period, wanted in enumerate(demand):
-        gap = levels[period] - stock + waiting
+        vanished[period % network.disruptions.count_period == 0] = 0
+        recorded = stock + vanished
+        gap = levels[period] - recorded + waiting
         for lot in lots:
             gap[lot.buyer] -= lot.size
             if lot.leaves >= period:
@@ -56,7 +62,6 @@ def simulate(network, policy, levels, demand, warmup=0, backorder_cost=None, lea
             if lead_times is not None:
                 lead_time = max(lead_times[min(leaves, len(demand) - 1), link], preparation + 1)
             lots.append(Lot(supplier, buyer, fraction * order[buyer], leaves, period + lead_time))
-            in_system += lots[-1].size if supplier >= size else 0
 
         for lot in lots:
             stock[lot.buyer] += lot.size if lot.arrives == period else 0
@@ -67,6 +72,11 @@ def simulate(network, policy, levels, demand, warmup=0, backorder_cost=None, lea
         in_system -= sold.sum() + overdue.sum()
         if backorder_cost is not None:
             waiting += wanted - sold - overdue
+        if down is not None:
+            lots = [
+                lot for lot in lots if not (lot.leaves == period and down[period, lot.supplier])
+            ]
+        in_system += sum(lot.size for lot in lots if lot.supplier >= size and lot.leaves == period)
         for node in range(size):
             leaving = [lot for lot in lots if lot.supplier == node and lot.leaves == period]
             asked = sum(lot.size for lot in leaving)
@@ -80,4 +90,6 @@ def simulate(network, policy, levels, demand, warmup=0, backorder_cost=None, lea
             cost += network.holding_cost * stock + network.rules.order_cost * (order > 0)
             cost += (backorder_cost or 0) * waiting
             lost += wanted - sold
+        gone = network.disruptions.shrinkage * stock
+        stock, vanished, in_system = stock - gone, vanished + gone, in_system - gone.sum()
     return cost, lost

@@ -1,4 +1,4 @@
-"""Ordering rules, against a plain simulator, exact formulas and stockpyl."""
+"""Ordering rules and disruptions, against a plain simulator, exact formulas and stockpyl."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
+from engine.problems.inventory.disruptions import draw_outages
 from engine.problems.inventory.extensions import Conditions, MovingLevels, random_lead_times
 from engine.problems.inventory.flows import no_substitution, plan_substitution
 from engine.problems.inventory.mesh import Mesh
@@ -34,11 +35,15 @@ def test_random_networks_agree_with_the_reference_which_conserves_goods(seed, sc
     rules = OrderingRules(
         some([1, 2, 5]), some([0, 40]), some([0, 12, 2.5]), some([0, 9]), deviations
     )
-    network, demand = (
-        replace(network, rules=rules),
-        rng.poisson(10, (scenarios, periods, nodes)) * 1.0,
+    suppliers = nodes + len(network.sources)
+    network = (replace(network, rules=rules) if rng.integers(3) else network).with_values(
+        failure_rate=some([0, 0.1, 0.6], suppliers) * (rng.integers(4) > 0),
+        repair_time=some([1, 2.5, 6], suppliers),
+        shrinkage=some([0, 0.02, 0.3]) * (rng.integers(4) > 0),
+        count_period=some([1, 4, 7, 30]),
     )
-    conditions = Conditions(bool(rng.integers(2)), 3.0, seed)
+    demand = rng.poisson(10, (scenarios, periods, nodes)) * 1.0
+    conditions = Conditions(bool(rng.integers(2)), 3.0, seed, seed + 7)
     moving = MovingLevels(*rng.uniform(0, 99, (2, periods, nodes)), True) if seed % 4 == 0 else None
     candidates = rng.uniform(0, 1 if moving else 150, (2, nodes))
     ordering = plan_substitution(network.between_nodes) if policy == "nout" else no_substitution()
@@ -49,8 +54,11 @@ def test_random_networks_agree_with_the_reference_which_conserves_goods(seed, sc
     levels = np.ceil(moving.base + candidates[1] * moving.spread) if moving else candidates[1]
     times = random_lead_times(network, (-(-scenarios // 16), periods), seed)
     price = 3.0 if conditions.backorders else None
+    down = draw_outages(network, scenarios, periods, seed + 7) == 0
     runs = [
-        reference.simulate(network, policy, levels, trace, 2, price, times[number // 16])
+        reference.simulate(
+            network, policy, levels, trace, 2, price, times[number // 16], down[..., number]
+        )
         for number, trace in enumerate(demand)
     ]
     assert np.array([cost[1], lost[1]]) == approx(np.sum(runs, axis=0), abs=1e-5)
@@ -59,8 +67,7 @@ def test_random_networks_agree_with_the_reference_which_conserves_goods(seed, sc
 def one_node(level, lead_time, conditions, periods=40_000, **rules):
     """Its measures for a period, under Poisson demand of 5."""
     network = Network.from_links([Link("S", "A", 1, lead_time)])
-    given = {name: np.array([float(value)]) for name, value in rules.items()}
-    network = replace(network, rules=replace(network.rules, **given))
+    network = network.with_values(**rules)
     demand = np.random.default_rng(0).poisson(5, (16, periods + 30, 1)) * 1.0
     problem = InventoryProblem(network, "out", Weighted(), demand, warmup=30, conditions=conditions)
     metrics = problem.describe(np.array([level])).metrics
@@ -78,6 +85,14 @@ def test_closing_stock_under_backorders_is_the_exact_formulas(review, pack):
     exact = np.mean([left_over(y, 2 + 1 + k) for y in positions for k in range(review)])
     found = one_node(20, 2, WAITING, review_period=review, pack_size=pack)
     assert found["holding_cost"] == approx(exact, rel=0.005)
+
+
+def test_closing_stock_under_failures_is_the_exact_formulas():
+    alpha, beta = 0.1, 1 / 4
+    chances = [beta, *(alpha * beta * (1 - beta) ** (k - 1) for k in range(1, 40))]
+    exact = sum(chance * left_over(30, 2 + 1 + k) for k, chance in enumerate(chances))
+    found = one_node(30, 2, WAITING, 10_000, failure_rate=alpha, repair_time=1 / beta)
+    assert found["holding_cost"] == approx(exact / (alpha + beta), rel=0.01)
 
 
 def test_lost_sales_agree_with_their_markov_chain():
