@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from sweep.core.keys import OWN_TASKS, is_path
 from sweep.core.manifest import Manifest
 from sweep.core.trial import Scalar
-from sweep.support.compatibility import NAMED_WITH
+from sweep.support.compatibility import NAMED_WITH, as_named
 from sweep.support.files import digest
 from sweep.usercode.modules import is_reference
 
@@ -75,7 +75,7 @@ def _naming_settings(section: str, settings: Mapping[str, Scalar]) -> dict[str, 
         return {key: value for key, value in own.items() if isinstance(value, str)}
     if section in ("algorithm", "islands"):
         return {key: value for key, value in own.items() if _names_operator(value)}
-    return _within([section, *NAMED_WITH.get(section, ())], settings)
+    return _within([section, *NAMED_WITH.get(section, ())], as_named(settings))
 
 
 def _within(sections: list[str], settings: Mapping[str, Scalar]) -> dict[str, Scalar]:

@@ -13,14 +13,14 @@ import yaml
 from engine.core.settings import Settings, Verbatim
 from sweep.config.grid import GivenValue
 from sweep.config.parameters import parameter_name
-from sweep.core.keys import METHODS
+from sweep.core.keys import METHODS, OWN_CLASSES
 from sweep.core.trial import show
 
 _PACKAGE = Path(__file__).parent.parent
 # Inside the package in a wheel, and beside it in a checkout.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-# Their keys may be the user's own, so what such a key takes is known only with its option.
-OPEN_SECTIONS = ("problem", *METHODS)
+# No packaged option of theirs has a verbatim key, and their classes are slow to load.
+_NEVER_VERBATIM = ("problem", *METHODS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +55,9 @@ def groups() -> dict[str, list[str]]:
 
 
 def is_open(key: str) -> bool:
+    """Whether it may be the user's own, so that what it takes is known only with its option."""
     section, _, field = key.partition(".")
-    return bool(field) and section in OPEN_SECTIONS
+    return bool(field) and section in (*OWN_CLASSES, *METHODS)
 
 
 def packaged_option(group: str, option: str) -> dict[str, Any]:
@@ -66,7 +67,7 @@ def packaged_option(group: str, option: str) -> dict[str, Any]:
 @cache
 def verbatim_keys(group: str) -> dict[str, Verbatim]:
     """The keys that the classes of a group's options declare to be the user's own text."""
-    options = () if group in OPEN_SECTIONS else groups().get(group, ())
+    options = () if group in _NEVER_VERBATIM else groups().get(group, ())
     targets = filter(None, (packaged_option(group, option).get("_target_") for option in options))
     return {
         f"{group}.{field}": mark

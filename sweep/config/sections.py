@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from engine import Algorithm, ProblemSettings
+import engine
 from engine.core.settings import Settings
 from engine.core.spelling import suggest
 from sweep.config.grid import Axis, GivenValue, Grid, Point
@@ -16,12 +16,11 @@ from sweep.config.instances import InstanceSet
 from sweep.config.kinds import KINDS
 from sweep.config.program import options_section
 from sweep.config.values import as_list, is_listed, parse_values
+from sweep.core.keys import OWN_CLASSES
 from sweep.core.trial import show
 from sweep.core.values import ListValue
 from sweep.usercode import modules
 
-# The groups that also take a user's own class.
-_EXTENSIBLE = {"problem": ProblemSettings, "algorithm": Algorithm}
 Sections = dict[str, ConfigSection]
 
 
@@ -60,7 +59,7 @@ def _compose(chosen: Point, without_problem: bool = False) -> Sections:
 def _own_task_sections(kind: str, chosen: Point, names: Sequence[str]) -> Sections:
     given = chosen.pop(kind)
     try:
-        if chosen.keys() & _EXTENSIBLE.keys():
+        if chosen.keys() & {"problem", "algorithm"}:
             raise ValueError(f"the {kind} is both problem and algorithm. Leave those two out")
         if other := chosen.keys() & KINDS.keys():
             raise ValueError(f"a trial runs one thing. Leave out either {kind} or {min(other)}")
@@ -74,14 +73,15 @@ def _own_task_sections(kind: str, chosen: Point, names: Sequence[str]) -> Sectio
 
 
 def _users_section(group: str, given: GivenValue) -> ConfigSection:
-    option, base = show(given.value), _EXTENSIBLE.get(group)
+    option, base = show(given.value), OWN_CLASSES.get(group)
     try:
         if base is None or not modules.is_reference(option):
             raise ValueError(f"no such {group}. {suggest(option, groups()[group])}")
         settings, code = modules.load(option, *given.folders)
-        if not (isinstance(settings, type) and issubclass(settings, base)):
-            hint = "" if isinstance(settings, type) else ". For a plain function, use function="
-            raise ValueError(f"it must be a subclass of engine.{base.__name__}{hint}")
+        if not (isinstance(settings, type) and issubclass(settings, getattr(engine, base))):
+            is_task = not isinstance(settings, type) and group in ("problem", "algorithm")
+            hint = ". For a plain function, use function=" if is_task else ""
+            raise ValueError(f"it must be a subclass of engine.{base}{hint}")
         if missing := getattr(settings, "__abstractmethods__", None):
             raise ValueError(f"it must define {' and '.join(sorted(missing))}")
     except ValueError as error:

@@ -6,6 +6,13 @@ import re
 OWN_TASKS = ("function", "program", "app")
 # One of these names what a cell runs.
 METHODS = ("algorithm", *OWN_TASKS)
+# The groups that also take a user's own class, with the name of its base in `engine`.
+OWN_CLASSES = {
+    "problem": "ProblemSettings",
+    "algorithm": "Algorithm",
+    "network": "NetworkSettings",
+    "demand": "DemandSettings",
+}
 
 _TEXT = re.compile(
     r"name|program|parse\..+|tracking\.experiment|.*(_columns?|\.(uri|address|sheet))"

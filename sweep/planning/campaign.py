@@ -10,7 +10,7 @@ from sweep.config.grid import Grid, Point
 from sweep.config.groups import ConfigSection
 from sweep.config.keys import keys_under
 from sweep.config.scheduler import refuse_shard
-from sweep.config.sections import SectionCache
+from sweep.config.sections import SectionCache, with_whole_lists
 from sweep.config.validation import Validator, ValidSection
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell, Trial, show
@@ -46,10 +46,11 @@ class Planned(NamedTuple):
 
 def schedule_products(grids: list[Grid]) -> Schedule:
     refuse_shard(grids, "a plan is written for all products at once")
-    point, wanted = _one_point(grids)
-    sections, validator = SectionCache().of(point) | _OWN_SECTIONS, Validator()
+    cache = SectionCache()
+    point, wanted = _one_point([with_whole_lists(grid, cache) for grid in grids])
+    sections, validator = cache.of(point) | _OWN_SECTIONS, Validator()
     known = ["seed", *(key for name in ("problem", *_SHARED) for key in keys_under(name, sections))]
-    known.remove("demand.block")
+    known = [key for key in known if key not in ("demand.block", "demand.trend")]
     for key, given in point.items():
         if key not in known:
             raise InputError(f"{given.origin}sweep plan has no key '{key}'. {_advice(key, known)}")
@@ -112,6 +113,7 @@ def _one_point(grids: list[Grid]) -> tuple[Point, list[str]]:
 def _cell(name: str, product: PlanTask, shared: ValidSection, seed: int) -> Cell:
     contents = digest(product.contents())
     settings = {"problem": "plan", **shared.settings, "demand.product": name}
+    del settings["demand.trend"]
     settings |= {"problem.digest": contents, "seed": seed, "numerics": NUMERICS_VERSION}
     cell_id = digest(f"{NUMERICS_VERSION}/{seed}/{shared.id}/{contents}/{name}")
     return Cell(cell_id, name, settings, seed, product, cell_id)

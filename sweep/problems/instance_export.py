@@ -13,6 +13,7 @@ from engine.core.streams import Streams
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.config.cells import CellMaker
 from sweep.config.documents import to_yaml
+from sweep.config.groups import groups
 from sweep.config.request import Argument, read_request
 from sweep.config.validation import ValidSection
 from sweep.core.keys import METHODS, is_path
@@ -31,10 +32,10 @@ _SOLUTIONS_CHECKED, _TOLERANCE = 4, 1e-9
 
 def instance_files(data: Dataset, folder: Path) -> Iterator[tuple[str, bytes]]:
     """By path. The caller writes each in `folder` before it asks for the next."""
-    groups = list(data.grouped(data.instance_axes).values())
-    problems = [_stored_problem(data, cells[0]) for cells in groups]
+    instances = list(data.grouped(data.instance_axes).values())
+    problems = [_stored_problem(data, cells[0]) for cells in instances]
     index = []
-    for number, (cells, problem) in enumerate(zip(groups, problems, strict=True), 1):
+    for number, (cells, problem) in enumerate(zip(instances, problems, strict=True), 1):
         first = cells[0]
         writer = import_module(f"sweep.problems.{first['problem']}.writing")
         for replicate in sorted({each for cell in cells for each in cell.replicates()}):
@@ -56,8 +57,9 @@ def instance_files(data: Dataset, folder: Path) -> Iterator[tuple[str, bytes]]:
 def _problem(argument: Argument) -> ValidSection:
     point = next(read_request([argument], ())[0].points())
     # A colleague's row may name code, or an option's file that does.
-    for key in point.keys() & {"problem", *METHODS}:
-        if key != "problem" or point[key].value not in _WRITABLE:
+    for key in point.keys() & {"problem", *METHODS, *_SOURCES}:
+        packaged = _WRITABLE if key == "problem" else groups()[key] if key in _SOURCES else ()
+        if point[key].value not in packaged:
             raise point[key].error(key, "--format instances runs no code that a campaign names")
     return CellMaker().validate("problem", point)
 

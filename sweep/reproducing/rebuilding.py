@@ -17,7 +17,7 @@ from sweep.config.grid import Grid, Point
 from sweep.config.instances import with_given_instances, with_instances
 from sweep.config.request import read_request
 from sweep.config.sections import with_whole_lists
-from sweep.core.keys import OWN_TASKS, is_path
+from sweep.core.keys import OWN_CLASSES, OWN_TASKS, is_path
 from sweep.core.result import Result
 from sweep.core.trial import Cell, Scalar, Trial, show
 from sweep.core.values import Unresolved
@@ -223,6 +223,6 @@ def _described_cell(result: Result, maker: CellMaker) -> Cell | None:
 def _names_code(key: str, value: Scalar) -> bool:
     if key in OWN_TASKS:
         return True
-    is_open = key in ("problem", "algorithm") or key.rpartition(".")[2] in OPERATORS
+    is_open = key in OWN_CLASSES or key.rpartition(".")[2] in OPERATORS
     words = show(value).split("+")
     return is_open and (isinstance(value, Unresolved) or any(map(modules.is_reference, words)))

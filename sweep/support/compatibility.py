@@ -30,16 +30,19 @@ _SALES_OPTIONS = (
     *("filter", "header_row", "node", "period", "product", "product_column", "products"),
     *("sign", "totals", "unit_column", "unit_sizes", "unknown_nodes"),
 )
+_ORDERING_RULES = {
+    "network.review_period": 1,
+    "network.min_order": 0.0,
+    "network.pack_size": 0.0,
+    "network.order_cost": 0.0,
+    "network.lead_time_std": 0.0,
+}
+_DISRUPTIONS = {"network.failure_rate": 0.0, "network.shrinkage": 0.0}
+_DEPENDENCE = {"demand.correlation": 0.0, "demand.autocorrelation": 0.0, "demand.trend": 0.0}
 # Keys that were added later, by a key and its option. Older trials ran at these defaults.
 _ADDED: dict[tuple[str, str], dict[str, Any]] = {
     ("problem", "inventory"): {"unmet": "lost"},
-    ("network", "mesh"): {
-        "network.review_period": 1,
-        "network.min_order": 0.0,
-        "network.pack_size": 0.0,
-        "network.order_cost": 0.0,
-        "network.lead_time_std": 0.0,
-    },
+    ("network", "mesh"): _ORDERING_RULES,
     ("network", "file"): {
         "network.header_row": None,
         "network.holding_rate": None,
@@ -47,6 +50,13 @@ _ADDED: dict[tuple[str, str], dict[str, Any]] = {
     },
     ("demand", "history"): {f"demand.{name}": None for name in _SALES_OPTIONS}
     | {"demand.stacked": False},
+}
+# Likewise, but manifests had begun to name inputs by their settings, and those names lack these.
+_ADDED_AFTER_NAMES: dict[tuple[str, str], dict[str, Any]] = {
+    **{("network", name): _DISRUPTIONS for name in ("mesh", "unrestricted")},
+    **{("network", name): _ORDERING_RULES | _DISRUPTIONS for name in ("file", "n1", "n2")},
+    **{("demand", name): _DEPENDENCE for name in ("gamma", "poisson", "normal")},
+    ("demand", "history"): {"demand.trend": 0.0},
 }
 
 
@@ -68,11 +78,26 @@ def fitness_source(settings: Mapping[str, Any], metrics: Mapping[str, float]) ->
 
 def with_added_keys(stored: dict[str, Any]) -> dict[str, Any]:
     """Without them, old and new trials of one instance would seem to be of two."""
-    added: dict[str, Any] = {}
-    for (key, option), defaults in _ADDED.items():
-        if stored.get(key) == option:
-            added |= defaults
+    added = _added_to(stored, _ADDED)
+    if stored.get("problem") == "inventory":
+        added |= _added_to(stored, _ADDED_AFTER_NAMES)
     if stored.get("problem") == "placement" and stored.get("problem.path"):
         added["problem.random_times"] = False
     lacking = {key: value for key, value in added.items() if key not in stored}
     return stored | lacking if lacking else stored
+
+
+def as_named(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the keys at their defaults that would give a stored input another name."""
+    added = _added_to(settings, _ADDED_AFTER_NAMES)
+    return {key: value for key, value in settings.items() if (key, value) not in added.items()}
+
+
+def _added_to(
+    settings: Mapping[str, Any], table: Mapping[tuple[str, str], dict[str, Any]]
+) -> dict[str, Any]:
+    added: dict[str, Any] = {}
+    for (key, option), defaults in table.items():
+        if settings.get(key) == option:
+            added |= defaults
+    return added

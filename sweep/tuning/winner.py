@@ -8,7 +8,7 @@ from typing import Any
 from engine.algorithms.ga.operators.registry import OPERATORS
 from sweep.config.documents import to_yaml
 from sweep.config.printing import inactive_keys
-from sweep.core.keys import is_path
+from sweep.core.keys import OWN_CLASSES, is_path
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell
 from sweep.support.files import atomically
@@ -72,10 +72,10 @@ def _input_files(cell: Cell) -> list[str]:
 
 
 def _module_folders(cells: Sequence[Cell]) -> list[Path]:
-    """Where the user's problems, algorithms and operators were found."""
+    """Where the user's classes, functions and operators were found."""
     references: list[str] = []
     for cell in cells:
         for key, value in cell.settings.items():
-            if key in ("problem", "algorithm", "function") or key.rpartition(".")[2] in OPERATORS:
+            if key in (*OWN_CLASSES, "function") or key.rpartition(".")[2] in OPERATORS:
                 references += filter(modules.is_reference, str(value).split("+"))
     return list(dict.fromkeys(filter(None, map(modules.folder_of, references))))

@@ -36,6 +36,8 @@ CASES = [
     *(f"{GA} demand={name}" for name in ["gamma", "poisson", "normal"]),
     f"{GA} network=mesh policy=nout network.cyclic=true network.preparation=1",
     f"{GA} network=unrestricted policy=nout",
+    *(f"{GA} network={name}" for name in ["serial", "tree", "scale_free"]),
+    f"{GA} demand.correlation=0.5 demand.autocorrelation=0.5 demand.trend=0.5",
     f"{GA} objective=weighted objective.round_fill_rate=true warmup=3 scenarios=5 seed=7",
     "network=n2 holdout=3 algorithm.generations=25",
     "network.nodes=4 objective=service scenarios=16 holdout=16 algorithm=gradient",

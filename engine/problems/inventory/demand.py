@@ -1,28 +1,48 @@
 """Demand distributions. Arrays of demand are scenarios × periods × nodes."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
 import numpy as np
 from pydantic import Field
 
 from engine.core.arrays import Floats
-from engine.core.settings import Settings
+from engine.problems.inventory import copula
+from engine.problems.inventory.demand_settings import DemandSettings, Shape
 
-Shape = tuple[int, int, int]
 _LARGEST = 1e9
 
 
-class DemandDistribution(Settings, ABC):
-    """Independent demand at every node and period, in whole units."""
+class DemandDistribution(DemandSettings):
+    """The same distribution at every node and period, in whole units.
 
-    def draw(self, shape: Shape, rng: np.random.Generator) -> Floats:
-        demand = self._sample(shape, rng)
+    Args:
+        correlation: Between any two nodes in one period, as that of a Gaussian copula.
+        autocorrelation: Between one period and the next at a node, in the same copula.
+    """
+
+    correlation: float = Field(0.0, ge=0, le=1)
+    autocorrelation: float = Field(0.0, ge=0, lt=1)
+
+    def sample(self, shape: Shape, rng: np.random.Generator) -> Floats:
+        return self._grown(shape, rng, np.ones((shape[1], 1)))
+
+    def _grown(self, shape: Shape, rng: np.random.Generator, growth: Floats) -> Floats:
+        if self.correlation or self.autocorrelation:
+            scores = copula.normal_scores(shape, self.correlation, self.autocorrelation, rng)
+            demand = self._quantiles(scores, growth)
+        else:
+            demand = self._independent(shape, rng, growth)
         np.rint(demand, out=demand)
         return np.maximum(demand, 0.0, out=demand)
 
     @abstractmethod
-    def _sample(self, shape: Shape, rng: np.random.Generator) -> Floats: ...
+    def _independent(self, shape: Shape, rng: np.random.Generator, growth: Floats) -> Floats:
+        """`growth` is a column, with the factor on each period's mean."""
+
+    @abstractmethod
+    def _quantiles(self, scores: Floats, growth: Floats) -> Floats:
+        """The values that are as likely to be passed as these standard normal ones."""
 
 
 class Gamma(DemandDistribution):
@@ -43,8 +63,12 @@ class Gamma(DemandDistribution):
     shape: float = Field(5.0, gt=0, le=_LARGEST)
     scale: float = Field(10.0, gt=0, le=_LARGEST)
 
-    def _sample(self, shape: Shape, rng: np.random.Generator) -> Floats:
-        return rng.gamma(self.shape, self.scale, shape)
+    def _independent(self, shape: Shape, rng: np.random.Generator, growth: Floats) -> Floats:
+        demand = rng.gamma(self.shape, self.scale, shape)
+        return np.multiply(demand, growth, out=demand) if self.trend else demand
+
+    def _quantiles(self, scores: Floats, growth: Floats) -> Floats:
+        return copula.gamma_quantiles(scores, self.shape) * (self.scale * growth)
 
 
 class Poisson(DemandDistribution):
@@ -59,8 +83,16 @@ class Poisson(DemandDistribution):
 
     mean: float = Field(10.0, ge=0, le=_LARGEST)
 
-    def _sample(self, shape: Shape, rng: np.random.Generator) -> Floats:
-        return rng.poisson(self.mean, shape).astype(np.float64)
+    def _independent(self, shape: Shape, rng: np.random.Generator, growth: Floats) -> Floats:
+        mean = self.mean * growth if self.trend else self.mean
+        return rng.poisson(mean, shape).astype(np.float64)
+
+    def _quantiles(self, scores: Floats, growth: Floats) -> Floats:
+        if not self.trend:
+            return copula.poisson_quantiles(scores, self.mean)
+        for period, mean in enumerate((self.mean * growth).ravel().tolist()):
+            scores[:, period] = copula.poisson_quantiles(scores[:, period], mean)
+        return scores
 
 
 class Normal(DemandDistribution):
@@ -77,8 +109,12 @@ class Normal(DemandDistribution):
     mean: float = Field(50.0, ge=0, le=_LARGEST)
     std: float = Field(15.0, ge=0, le=_LARGEST)
 
-    def _sample(self, shape: Shape, rng: np.random.Generator) -> Floats:
-        return rng.normal(self.mean, self.std, shape)
+    def _independent(self, shape: Shape, rng: np.random.Generator, growth: Floats) -> Floats:
+        demand = rng.normal(self.mean, self.std, shape)
+        return np.multiply(demand, growth, out=demand) if self.trend else demand
+
+    def _quantiles(self, scores: Floats, growth: Floats) -> Floats:
+        return (self.mean + self.std * scores) * growth
 
 
 def bootstrap(

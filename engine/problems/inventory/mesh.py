@@ -2,46 +2,36 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import replace
-from typing import Annotated, Self
+from collections.abc import Iterator, Sequence
+from typing import Annotated, ClassVar, Self
 
-import numpy as np
 from numpy.random import Generator
 from pydantic import Field, model_validator
 
-from engine.core.settings import Settings, Words
-from engine.problems.inventory.network import Link, Network, OrderingRules
+from engine.core.settings import Words
+from engine.problems.inventory.network import Link, Network
+from engine.problems.inventory.network_settings import MAX_LEAD_TIME, MAX_NODES, NetworkSettings
 
 # Cycles stay within runs of this many nodes, as lateral shipments stay within a region.
 REGION = 16
 
 
-class RandomNetwork(Settings):
+class RandomNetwork(NetworkSettings):
     """A network that is drawn anew for each replicate. Its kinds differ in who supplies whom.
 
     Args:
         nodes: The controlled nodes.
         sources: The external sources. By default 1.3 √nodes, which gives the papers' counts.
-        suppliers: The suppliers of each node. By default, 2 or 3.
         max_lead_time: The longest lead time.
         preparation: The periods that a node takes before it ships.
-        review_period: Every node orders only once in this many periods.
-        min_order: The least that a node may order.
-        pack_size: Orders are whole packs of this size. By default, they may have any size.
-        order_cost: The cost of placing an order.
-        lead_time_std: The standard deviation of every link's lead time.
     """
 
-    nodes: Annotated[int, Words("nodes", follows=True)] = Field(10, ge=1, le=100_000)
+    nodes: Annotated[int, Words("nodes", follows=True)] = Field(10, ge=1, le=MAX_NODES)
     sources: int | None = Field(None, ge=1, le=100_000)
-    suppliers: int | None = Field(None, ge=1, le=100)
-    max_lead_time: int = Field(7, ge=1, le=10_000)
+    max_lead_time: int = Field(7, ge=1, le=MAX_LEAD_TIME)
     preparation: int = Field(0, ge=0)
-    review_period: int = Field(1, ge=1, le=10_000)
-    min_order: float = Field(0.0, ge=0, le=1e15)
-    pack_size: float = Field(0.0, ge=0, le=1e15)
-    order_cost: float = Field(0.0, ge=0, le=1e15)
-    lead_time_std: float = Field(0.0, ge=0, le=10_000)
+
+    _is_drawn: ClassVar[bool] = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -51,35 +41,55 @@ class RandomNetwork(Settings):
             )
         return self
 
-    def node_names(self) -> tuple[str, ...]:
-        return tuple(f"W{number + 1}" for number in range(self.nodes))
-
-    def build(self, rng: Generator) -> Network:
-        # Gives the papers' 2, 4, 5 and 6 sources for 3, 10, 15 and 21 nodes.
-        sources = self.sources or round(1.3 * math.sqrt(self.nodes))
-        names = [*(f"S{number + 1}" for number in range(sources)), *self.node_names()]
+    def links(self, rng: Generator) -> list[Link]:
+        """Their fractions are weights, which the network scales to sum to 1."""
+        sources = self._source_count()
+        names = [*(f"S{number + 1}" for number in range(sources)), *self._nodes_and_shops()[0]]
         links = []
-        for node in range(self.nodes):
-            count = self.suppliers or 2 + int(rng.random() < 0.5)
-            for supplier in self._suppliers(node, count, sources, rng):
+        for node, suppliers in enumerate(self._suppliers(sources, rng)):
+            for supplier in suppliers:
                 shortest = 1 + (self.preparation if supplier >= sources else 0)
                 lead_time = shortest + int(rng.random() * (self.max_lead_time - shortest + 1))
                 weight = 0.1 + 0.9 * rng.random()
                 links.append(Link(names[supplier], names[sources + node], weight, lead_time))
-        by_node = (self.review_period, self.min_order, self.pack_size, self.order_cost)
-        review, least, pack, cost = (np.full(self.nodes, float(value)) for value in by_node)
-        rules = OrderingRules(review, least, pack, cost, np.full(len(links), self.lead_time_std))
-        return replace(Network.from_links(links, self.preparation), rules=rules)
+        return links
+
+    def _source_count(self) -> int:
+        # Gives the papers' 2, 4, 5 and 6 sources for 3, 10, 15 and 21 nodes.
+        return self.sources or round(1.3 * math.sqrt(self.nodes))
 
     @abstractmethod
-    def _suppliers(self, node: int, count: int, sources: int, rng: Generator) -> list[int]:
-        """Up to `count` suppliers of a node, numbered sources first."""
+    def _suppliers(self, sources: int, rng: Generator) -> Iterator[Sequence[int]]:
+        """Those of each node in turn, numbered sources first."""
+
+    def _network(self, rng: Generator) -> Network:
+        return Network.from_links(self.links(rng), self.preparation)
+
+    def _known_size(self) -> int:
+        return self.nodes
+
+    def _nodes_and_shops(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        names = tuple(f"W{number + 1}" for number in range(self.nodes))
+        return names, names
 
 
-class Mesh(RandomNetwork):
+class MultiSourced(RandomNetwork):
+    """A random network whose nodes have several suppliers each.
+
+    Args:
+        suppliers: The suppliers of each node. By default, 2 or 3.
+    """
+
+    suppliers: int | None = Field(None, ge=1, le=100)
+
+    def _count(self, rng: Generator) -> int:
+        return self.suppliers or 2 + int(rng.random() < 0.5)
+
+
+class Mesh(MultiSourced):
     """A random network, in which each node buys from sources and from earlier nodes.
 
-    It takes the parameters of `RandomNetwork`.
+    It takes the parameters of `MultiSourced`.
 
     Args:
         cyclic: Whether nodes also buy from later ones.
@@ -103,7 +113,10 @@ class Mesh(RandomNetwork):
             )
         return self
 
-    def _suppliers(self, node: int, count: int, sources: int, rng: Generator) -> list[int]:
+    def _suppliers(self, sources: int, rng: Generator) -> Iterator[list[int]]:
+        return (self._choose(node, self._count(rng), sources, rng) for node in range(self.nodes))
+
+    def _choose(self, node: int, count: int, sources: int, rng: Generator) -> list[int]:
         """The first is upstream, so goods reach every node."""
         upstream = sources + node
         chosen: list[int] = rng.choice(upstream, min(count, upstream), replace=False).tolist()
@@ -120,10 +133,10 @@ class Mesh(RandomNetwork):
         return chosen
 
 
-class Unrestricted(RandomNetwork):
+class Unrestricted(MultiSourced):
     """A random network, in which each node may buy from any other node, and from any source.
 
-    This is the paper's kind. It takes the parameters of `RandomNetwork`, within narrower limits.
+    This is the paper's kind. It takes the parameters of `MultiSourced`, within narrower limits.
 
     Args:
         nodes: The controlled nodes. Cycles join most of them, so the work grows with their square.
@@ -140,12 +153,13 @@ class Unrestricted(RandomNetwork):
     # With a single supplier each, almost every draw has a cycle that no goods reach.
     suppliers: int | None = Field(None, ge=2, le=100)
 
-    def build(self, rng: Generator) -> Network:
-        while (network := super().build(rng)).unreachable():
+    def _network(self, rng: Generator) -> Network:
+        while (network := super()._network(rng)).unreachable():
             pass
         return network
 
-    def _suppliers(self, node: int, count: int, sources: int, rng: Generator) -> list[int]:
+    def _suppliers(self, sources: int, rng: Generator) -> Iterator[list[int]]:
         others = sources + self.nodes - 1
-        drawn: list[int] = rng.choice(others, min(count, others), replace=False).tolist()
-        return [other + (other >= sources + node) for other in drawn]
+        for node in range(self.nodes):
+            drawn = rng.choice(others, min(self._count(rng), others), replace=False).tolist()
+            yield [other + (other >= sources + node) for other in drawn]

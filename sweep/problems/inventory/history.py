@@ -1,17 +1,18 @@
 """Demand from a user's sales."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field
 
 from engine.core.arrays import Floats
-from engine.problems.inventory.demand import Shape, bootstrap
+from engine.problems.inventory.demand import bootstrap
+from engine.problems.inventory.demand_settings import DemandSettings, Shape
 from sweep.problems.inventory.sales.demand import Sales, read_demand
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 
 
-class History(DemandFile):
+class History(DemandSettings, DemandFile):
     """Scenarios drawn from a history of sales by a block bootstrap.
 
     It also takes the options of a demand table, which docs/files.md lists.
@@ -29,6 +30,7 @@ class History(DemandFile):
     block: int | None = Field(None, ge=1, le=100_000)
     stacked: bool = False
     _sales: dict[NodeNames, Sales]
+    _periods: Floats
 
     def model_post_init(self, context: Any) -> None:
         self._sales = {}
@@ -44,9 +46,16 @@ class History(DemandFile):
         held_out = min(max(round(self.holdout_share * len(demand)), 1), len(demand) - 1)
         return demand[:-held_out], demand[-held_out:]
 
-    def resample(self, demand: Floats, shape: Shape, rng: np.random.Generator) -> Floats:
+    def over(self, periods: Floats) -> Self:
+        """A copy that samples from this part of the sales."""
+        copy = self.model_copy()
+        copy._periods = periods
+        return copy
+
+    def sample(self, shape: Shape, rng: np.random.Generator) -> Floats:
+        demand = self._periods
         if self.stacked:
-            return demand.reshape(shape).copy()
+            return demand.reshape(shape)
         # Whole weeks, so that daily sales keep their weekly pattern within a block.
         block = self.block or 7 * max(1, round(len(demand) ** 0.5 / 7))
         return bootstrap(demand, shape[0], shape[1], block, rng)

@@ -1,9 +1,8 @@
 """The settings of `problem=inventory`."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
@@ -14,25 +13,19 @@ from engine.core.arrays import Floats
 from engine.core.problem import ProblemSettings
 from engine.core.streams import Streams
 from engine.jit.lanes import WIDTH
-from engine.problems.inventory.delivery import HistoryProblem, Refitted
-from engine.problems.inventory.demand import DemandDistribution
+from engine.problems.inventory.demand_settings import DemandSettings
 from engine.problems.inventory.extensions import Conditions
-from engine.problems.inventory.mesh import RandomNetwork
 from engine.problems.inventory.network import Network
+from engine.problems.inventory.network_settings import NetworkSettings
 from engine.problems.inventory.objective import Service, Weighted
 from engine.problems.inventory.problem import InventoryProblem, Policy
-from sweep.problems.inventory.history import History
-from sweep.problems.inventory.networks import FixedNetwork, NetworkFile, identify, node_names
-from sweep.problems.inventory.recent import bring_up_to_date
-from sweep.problems.inventory.sales.demand import Sales
-from sweep.problems.inventory.sales.options import NodeNames
+from sweep.problems.inventory.scenarios import Scenarios, scenarios_of
 from sweep.problems.inventory.unmet import UnmetDemand
-from sweep.support.log import WARNING
-from sweep.support.wording import listing
-from sweep.tables.durations import PeriodLength
 
 DEFAULT_HORIZON = 30
 MAX_DEMAND_VALUES = 10**8
+# Stands for the size of a user's network when work is scheduled.
+_USUAL_SIZE = 10
 
 
 class InventorySettings(UnmetDemand, ProblemSettings):
@@ -67,184 +60,120 @@ class InventorySettings(UnmetDemand, ProblemSettings):
         "target_met",
     )
 
-    network: RandomNetwork | FixedNetwork
-    demand: DemandDistribution | History
+    network: NetworkSettings
+    demand: DemandSettings
     objective: Weighted | Service
     policy: Policy = "out"
     horizon: int = Field(DEFAULT_HORIZON, ge=1, le=10**6)
     warmup: int = Field(0, ge=0, le=10**6)
     scenarios: int = Field(1, ge=1, le=10**6)
     holdout: int = Field(100, ge=0, le=10**6)
-    # A fixed network with its times and costs in the demand's periods, and what that changed.
-    _in_periods: Network | None = None
-    _conversions: tuple[str, ...] = ()
+    # The network with its times and costs in the demand's periods, and the demand at its nodes.
+    _network: NetworkSettings
+    _scenarios: Scenarios
 
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, given: dict[str, Any]) -> dict[str, Any]:
         """Work out the defaults that depend on other settings."""
         values = {key: value for key, value in given.items() if value is not None}
-        nodes = _node_names(values["network"])
+        network, has_target = values["network"], isinstance(values["objective"], Service)
+        scenarios = scenarios_of(values["demand"], network, has_target)
+        nodes = len(network._nodes_and_shops()[0]) if has_target else 0
         # A value that is no count is refused afterwards, under its own key.
         with suppress(ValueError, ArithmeticError):
-            warmup = int(values.get("warmup", 0))
-            if isinstance(values["demand"], History):
-                traces = int(values.setdefault("scenarios", 1)) if values["demand"].stacked else 1
-                periods = len(values["demand"].sales(nodes).demand) // traces
-                values.setdefault("horizon", periods - warmup)
-                values = ({"holdout": 0} if values["demand"].stacked else {}) | values
-            if isinstance(values["objective"], Service):
+            values = scenarios.defaults(values) | values
+            if has_target:
                 horizon = int(values.get("horizon", DEFAULT_HORIZON))
-                enough = _scenarios_for_service(len(nodes.all), horizon, warmup)
+                enough = _scenarios_for_service(nodes, horizon, int(values.get("warmup", 0)))
                 values = {"scenarios": enough, "holdout": enough} | values
         return values
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        size = max(self.scenarios, self.holdout, WIDTH) * self.periods * self.size
+        self._check_size(self.network._known_size() or 1)
+        self._scenarios = scenarios_of(self.demand, self.network, self._has_target)
+        self._scenarios.check(self.scenarios, self.periods, self.holdout)
+        self._network = self.network._in_periods(self._scenarios.period)
+        return self
+
+    def _check_size(self, nodes: int) -> None:
+        size = max(self.scenarios, self.holdout, WIDTH) * self.periods * nodes
         if size > MAX_DEMAND_VALUES:
             raise ValueError(
                 f"scenarios × horizon × nodes comes to {size:,}, over the limit of "
                 f"{MAX_DEMAND_VALUES:,}. Lower scenarios, holdout or horizon"
             )
-        sales = self._sales()
-        is_stacked = isinstance(self.demand, History) and self.demand.stacked
-        if (
-            sales
-            and is_stacked
-            and (self.holdout or len(sales.demand) != self.scenarios * self.periods)
-        ):
-            raise ValueError(
-                f"demand.stacked needs holdout=0, and scenarios × (warmup + horizon) equal to the "
-                f"table's {len(sales.demand):,} periods. Set them so"
-            )
-        if sales and self.holdout and len(sales.demand) < 2:
-            raise ValueError("one period of demand cannot be split: add more, or set holdout=0")
-        if isinstance(self.network, FixedNetwork):
-            period = sales.period_length if sales else PeriodLength()
-            self._in_periods, notes = self.network.topology.in_periods(period, bool(sales))
-            self._conversions = tuple(notes)
-        return self
 
     @property
     def periods(self) -> int:
         return self.warmup + self.horizon
 
     @property
-    def size(self) -> int:
-        if isinstance(self.network, RandomNetwork):
-            return self.network.nodes
-        return len(self.network.topology.network.nodes)
+    def _has_target(self) -> bool:
+        return isinstance(self.objective, Service)
 
     def build(self, streams: Streams) -> InventoryProblem:
-        holdout = partial(self.draw, streams, "holdout") if self.holdout else None
-        network, demand = self.network_of(streams), self.draw(streams, "demand")
-        options: dict[str, Any] = {
-            "policy": self.policy,
-            "objective": self.objective,
-            "warmup": self.warmup,
-            "detailed": isinstance(self.objective, Service)
-            or isinstance(self.network, NetworkFile),
-            "conditions": self.conditions(streams, network),
-        }
-        if not (history := self._planned_history()):
-            return InventoryProblem(network, demand=demand, holdout=holdout, **options)
-        problem = HistoryProblem(network, demand=demand, holdout=holdout, **options)
-        sales = history.sales(_node_names(self.network)).demand
-        problem.whole, problem.has_whole_units = problem, not (sales % 1).any()
-        if holdout:
-            current = bring_up_to_date(*history.split(sales))
-            # A small new shop would otherwise be the cheapest place to lose demand.
-            floors = network.min_fill_rate.copy()
-            floors[current.opened] = np.maximum(floors[current.opened], problem.scoring.target)
-            demand = history.resample(current.demand, demand.shape, streams.generator("delivery"))
-            problem.whole = InventoryProblem(
-                replace(network, min_fill_rate=floors), demand=demand, **options
-            )
-        return problem
+        network = self.network_of(streams)
+        return self._scenarios.problem(
+            network,
+            streams,
+            policy=self.policy,
+            objective=self.objective,
+            demand=self.draw(streams, "demand", network),
+            holdout=partial(self.draw, streams, "holdout", network) if self.holdout else None,
+            warmup=self.warmup,
+            detailed=self._has_target or self.network._is_drawn,
+            conditions=self.conditions(streams, network),
+        )
+
+    def network_of(self, streams: Streams) -> Network:
+        return self._network.build(streams.generator("network"))
+
+    def draw(self, streams: Streams, purpose: str, network: Network | None = None) -> Floats:
+        """`network` is that of these streams, for a caller that has built it already."""
+        network = network or self.network_of(streams)
+        self._check_size(len(network.nodes))
+        count = self.holdout if purpose == "holdout" else self.scenarios
+        demand = self._scenarios.demand(network, purpose, bool(self.holdout))
+        shape = (count, self.periods, len(network.nodes))
+        return demand.draw(shape, streams.generator(purpose), self.warmup)
 
     def wrap_search(self, algorithm: Any) -> Any:
-        return Refitted(inner=algorithm) if self._planned_history() else algorithm
-
-    def _planned_history(self) -> History | None:
-        """The history, if levels are sought that serve it."""
-        if isinstance(self.objective, Service) and isinstance(self.demand, History):
-            return None if self.demand.stacked else self.demand
-        return None
+        return self._scenarios.wrap_search(algorithm)
 
     def conditions(self, streams: Streams, network: Network) -> Conditions:
-        conditions = super().conditions(streams, network)
-        seed = self.network.lead_time_seed if isinstance(self.network, NetworkFile) else None
+        conditions, seed = super().conditions(streams, network), self.network._lead_time_seed()
         return conditions if seed is None else conditions._replace(seed=seed)
 
     def seconds_per_evaluation(self) -> float:
-        return 2e-9 * self.size * (self.periods * self.scenarios + 10)
+        nodes = self.network._known_size() or _USUAL_SIZE
+        return 2e-9 * nodes * (self.periods * self.scenarios + 10)
 
     def grain(self) -> int:
         return math.ceil(WIDTH / self.scenarios)
 
     def contents(self) -> bytes:
-        sales = self._sales()
-        history = np.ascontiguousarray(sales.demand).tobytes() if sales else b""
-        if isinstance(self.network, FixedNetwork) and self._in_periods:
-            converted = identify(self._in_periods)
-            history += converted if converted != self.network.contents() else b""
-        # Release 0.1.0 delivered the levels of the backtest, in fractions.
-        history += b"refitted" if self._planned_history() else b""
+        converted, _ = self._network._conversion()
         # Release 0.1.0 searched only up to the ceiling, and those results must not be reused.
-        return history + (b"widened" if self._needs_wider_box() else b"")
+        widened = b"widened" if self._needs_wider_box() else b""
+        return self._scenarios.contents() + converted + self._scenarios.marks() + widened
 
     def _needs_wider_box(self) -> bool:
         """Judged by one instance, because all replicates of a cell share its id."""
-        if not isinstance(self.objective, Service):
+        if not self._has_target:
             return False
         streams = Streams(seed=0, replicate=0)
-        network = self.network_of(streams)
-        can_run_short = network.preparation.any() or np.isfinite(network.capacity).any()
-        return bool(can_run_short) and self.build(streams).is_widened
+        # A user's code that fails here will fail in its trial too, and say why.
+        with suppress(Exception, SystemExit):
+            network = self.network_of(streams)
+            can_run_short = network.preparation.any() or np.isfinite(network.capacity).any()
+            return bool(can_run_short) and self.build(streams).is_widened
+        return False
 
     def notes(self) -> Collection[str]:
-        sales = self._sales()
-        return [*(sales.notes if sales else ()), *self._conversions, *self._recent_changes()]
-
-    def _recent_changes(self) -> Iterator[str]:
-        if not (history := self._planned_history()) or not self.holdout:
-            return
-        names = _node_names(self.network)
-        _, opened, shifted = bring_up_to_date(*history.split(history.sales(names).demand))
-        if len(opened):
-            yield (
-                f"{WARNING}{listing([names.all[node] for node in opened])} began to sell only in "
-                "the held-out periods. The level rests on those few, and the backtest has none "
-                "for it."
-            )
-        if len(shifted):
-            yield (
-                "Demand has shifted in the held-out periods, and the levels are for its new mean, "
-                f"at {listing([names.all[node] for node in shifted])}."
-            )
-
-    def network_of(self, streams: Streams) -> Network:
-        if isinstance(self.network, RandomNetwork):
-            return self.network.build(streams.generator("network"))
-        return self._in_periods or self.network.topology.network
-
-    def _sales(self) -> Sales | None:
-        if isinstance(self.demand, History):
-            return self.demand.sales(_node_names(self.network))
-        return None
-
-    def draw(self, streams: Streams, purpose: str) -> Floats:
-        held_out = purpose == "holdout"
-        shape = (self.holdout if held_out else self.scenarios, self.periods, self.size)
-        rng = streams.generator(purpose)
-        if isinstance(self.demand, DemandDistribution):
-            return self.demand.draw(shape, rng)
-        periods = self.demand.sales(_node_names(self.network)).demand
-        if self.holdout:
-            earlier, latest = self.demand.split(periods)
-            periods = latest if held_out else earlier
-        return self.demand.resample(periods, shape, rng)
+        _, conversions = self._network._conversion()
+        return [*self._scenarios.notes(bool(self.holdout)), *conversions]
 
 
 def _scenarios_for_service(nodes: int, horizon: int, warmup: int) -> int:
@@ -254,10 +183,3 @@ def _scenarios_for_service(nodes: int, horizon: int, warmup: int) -> int:
     """
     wanted = WIDTH * math.ceil(max(300_000 / nodes, 3_000) / horizon / WIDTH)
     return max(min(wanted, MAX_DEMAND_VALUES // (nodes * (warmup + horizon))), 1)
-
-
-def _node_names(network: RandomNetwork | FixedNetwork) -> NodeNames:
-    if isinstance(network, RandomNetwork):
-        names = network.node_names()
-        return NodeNames(names, shops=names)
-    return node_names(network.topology.network)

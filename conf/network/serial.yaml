@@ -1,0 +1,2 @@
+# A chain with random lead times, for each replicate.
+_target_: engine.problems.inventory.shapes.Serial
