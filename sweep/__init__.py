@@ -13,6 +13,7 @@ from sweep.api import (
     plan,
     report,
     run,
+    simulate,
     tune,
     verify,
 )
@@ -37,6 +38,7 @@ __all__ = [
     "plan",
     "report",
     "run",
+    "simulate",
     "tune",
     "verify",
 ]

@@ -197,6 +197,43 @@ def plan(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
 
 
 @one_command()
+def simulate(
+    campaign: str, *arguments: Argument, fail_fast: bool = False, progress: bool = False
+) -> "pa.Table":
+    """Score every solution of a campaign on its own network, with fresh demand, as a new campaign.
+
+    This runs any code that the campaign keeps, and first logs which. It repeats no search.
+
+    Args:
+        campaign: The name of the campaign that found the solutions.
+        *arguments: As for `run`: the conditions, `name` for the new campaign, and `root` for both.
+        fail_fast: Whether to stop when a trial fails.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        A row for each solution under its nominal conditions, and under each combination of the
+        overrides. The columns `condition` and `source_trial` tell them apart.
+
+    Raises:
+        InputError: The campaign has no levels, or an override is bad, concerns the search, or
+            would change a network's nodes or links. Nothing has run.
+
+    Examples:
+        >>> table = sweep.simulate("default", "demand.scale=12,15", "name=busier")
+        >>> table.select(["condition", "holding_cost", "fill_rate"])
+    """
+    from sweep.campaigns.session import Session
+    from sweep.reproducing.rescoring import scoring_schedule
+
+    with (
+        scoring_schedule(campaign, arguments) as schedule,
+        Session([schedule], fail_fast=fail_fast, progress=progress) as session,
+    ):
+        session.run([schedule])
+    return _table_of(schedule)
+
+
+@one_command()
 def report(
     campaign: str | Mapping[str, Any] = "default",
     root: str | os.PathLike[str] = "sweeps",

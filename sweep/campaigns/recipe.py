@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from sweep.config.app import KNOWN_AS
 from sweep.config.app_configs import OPENED
@@ -15,6 +15,7 @@ from sweep.core.keys import is_path
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell, show
 from sweep.core.values import Interval, Unresolved
+from sweep.store.campaign import Store
 from sweep.store.recipes import Recipe, RecipeFile, Recipes
 from sweep.support.errors import InputError
 from sweep.support.files import digest
@@ -38,6 +39,9 @@ def keep_recipe(schedule: Schedule, campaign_folder: Path) -> None:
     if not schedule.request:
         return
     try:
+        if schedule.source:
+            source = Store(schedule.location.root, schedule.source)
+            Recipes(campaign_folder).adopt(Recipes(source.folder))
         ingredients = _Ingredients(schedule)
         recipe, contents = ingredients.recipe()
         Recipes(campaign_folder).add(recipe, contents)
@@ -88,9 +92,8 @@ class _Ingredients:
         files |= {p: RecipeFile(digest=digest(text), kind="made") for p, text in self._made.items()}
         named = {self._inner(path): files[path] for path in sorted(files)}
         tree = digest(repr(named))
-        schedule = self._schedule
         recipe = Recipe(
-            command="plan" if schedule.is_plan else "tune" if schedule.is_tuning else "run",
+            command=_command(self._schedule),
             campaign=to_yaml(self._campaign(tree)),
             tree=tree,
             origin=str(self._origin),
@@ -157,7 +160,8 @@ class _Ingredients:
             self._made[Path(script + KNOWN_AS)] = shown.encode()
         keys = set().union(*(cell.settings for cell in cells)) - set(self._schedule.given_keys)
         # A file that is named by default must now be named outright, since its copy is elsewhere.
-        for key in sorted(filter(is_path, keys)):
+        # Scores have their source's recipe for that.
+        for key in sorted(filter(is_path, () if self._schedule.source else keys)):
             paths = {_plain(str(cell.settings[key])) for cell in cells if key in cell.settings}
             self._inputs.update(filter(os.path.isfile, paths))
             if len(paths) == 1 and paths <= self._inputs:
@@ -182,6 +186,12 @@ class _Ingredients:
         homes = {"module_path": list(map(str, self._homes))} if self._homes else {}
         labels = {"labels": config.pop("labels")} if "labels" in config else {}
         return dict(moved("", homes | config)) | labels
+
+
+def _command(schedule: Schedule) -> Literal["run", "tune", "plan", "simulate"]:
+    if schedule.source:
+        return "simulate"
+    return "plan" if schedule.is_plan else "tune" if schedule.is_tuning else "run"
 
 
 def _names_place(key: str, value: Any) -> bool:

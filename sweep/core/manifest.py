@@ -110,6 +110,8 @@ class Manifest:
     words: dict[str, list[Any]] = field(default_factory=dict)
     # The user's own names: of a key, of `key=value`, or of several of those joined by " & ".
     labels: dict[str, str] = field(default_factory=dict)
+    # The campaign whose solutions `sweep simulate` has scored in this one.
+    source: str = ""
 
     def trials(self) -> dict[str, ScheduledCell]:
         return {trial_id(cell.id, *at): cell for cell in self.cells for at in cell.places()}

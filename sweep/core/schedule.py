@@ -40,6 +40,8 @@ class Schedule:
     # The keys that have a condition. A cell's settings lack those that are inactive in it.
     conditional_keys: Sequence[str] = ()
     test: HeadToHead | None = None
+    # The campaign in the same root whose solutions it scores, if it does that.
+    source: str = ""
 
     @property
     def runs(self) -> int:
@@ -73,4 +75,5 @@ class Schedule:
             defaults=self.defaults,
             tuning=self.tuning_record._asdict() if self.tuning_record else {},
             test=self.test._asdict() if self.test else {},
+            source=self.source,
         )

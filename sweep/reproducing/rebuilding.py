@@ -2,20 +2,22 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import chdir, contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from engine import NUMERICS_VERSION
 from engine.algorithms.ga.operators.registry import OPERATORS
 from sweep.config.cells import CellMaker
-from sweep.config.grid import Grid, Point
+from sweep.config.grid import GivenValue, Grid, Point
 from sweep.config.instances import with_given_instances, with_instances
 from sweep.config.request import read_request
+from sweep.config.rule_text import FORBIDDEN
 from sweep.config.sections import with_whole_lists
 from sweep.core.keys import OWN_CLASSES, OWN_TASKS, is_path
 from sweep.core.result import Result
@@ -23,6 +25,7 @@ from sweep.core.trial import Cell, Scalar, Trial, show
 from sweep.core.values import Unresolved
 from sweep.planning.campaign import schedule_products
 from sweep.planning.report import is_product
+from sweep.reproducing.conditions import only_conditions
 from sweep.reproducing.matching import Stored, described_point, likely_points
 from sweep.store.campaign import Store
 from sweep.store.recipes import Recipe, Recipes
@@ -41,8 +44,17 @@ def rebuilding(store: Store) -> Iterator["Rebuilder"]:
         yield Rebuilder(Recipes(store.folder), Path(scratch).resolve())
 
 
+class _Found(NamedTuple):
+    """A stored row's cell, and how it was made."""
+
+    cell: Cell
+    point: Point
+    maker: CellMaker
+    folder: Path
+
+
 class Rebuilder:
-    """Only `trial` imports, unpickles or starts anything."""
+    """Making one, and asking for its `code`, imports, unpickles and starts nothing."""
 
     def __init__(self, stored: Recipes, scratch: Path) -> None:
         self.recipes = stored.read()
@@ -68,7 +80,7 @@ class Rebuilder:
                 self._unpacked.append(_Unpacked(recipe, link.parent))
         self._unpacked += copies
         self._maker, self._plain_maker = CellMaker(), CellMaker()
-        self._latest: Cell | None = None
+        self._latest: _Found | None = None
 
     def code(self, results: Iterable[Result]) -> list[str]:
         """The users' code and programs that rebuilding these rows may run, as `key=value`."""
@@ -84,13 +96,34 @@ class Rebuilder:
 
         Raises InputError if its settings, its code or its inputs cannot be had as they were.
         """
-        if not self._latest or self._latest.id != result.cell:
+        return Trial(self._found(result).cell, result.replicate, result.run)
+
+    def varied(self, result: Result, overrides: Point) -> Cell:
+        """A row's cell with these overrides, whose files and code are in the current folder."""
+        _, point, maker, folder = self._found(result)
+        point = {key: given for key, given in point.items() if key != FORBIDDEN}
+        point |= {key: _from_here(key, given) for key, given in overrides.items()}
+        with chdir(folder), diverted_prints(), captured_mlflow_calls():
+            return maker.make(point, []).cell
+
+    def overrides(self, keys: Collection[str], settings: Stored) -> Iterator[Point]:
+        """The stored overrides of these keys that may have given a row of scores."""
+        for unpacked in (each for each in self._unpacked if keys and each.is_scoring):
+            for grid in map(only_conditions, unpacked.request):
+                if set(keys) <= set(grid.given_keys()):
+                    own = {key: settings[key] for key in grid.given_keys() if key in settings}
+                    yield from likely_points(grid, own)
+
+    def _found(self, result: Result) -> _Found:
+        if not self._latest or self._latest.cell.id != result.cell:
             self._latest = None
             with diverted_prints(), captured_mlflow_calls():
-                self._latest = replace(self._cell(result), id=result.cell, label=result.label)
-        return Trial(self._latest, result.replicate, result.run)
+                found = self._cell(result)
+            cell = replace(found.cell, id=result.cell, label=result.label)
+            self._latest = found._replace(cell=cell)
+        return self._latest
 
-    def _cell(self, result: Result) -> Cell:
+    def _cell(self, result: Result) -> _Found:
         if (numerics := result.settings.get("numerics")) != NUMERICS_VERSION:
             raise InputError(
                 f"it ran with numerics={numerics}. Use the release that ran it, {result.version}."
@@ -106,7 +139,8 @@ class Rebuilder:
             except InputError as error:
                 errors.append(error)
         # Where code is stored, none of the current folder's stands in for it.
-        if not self.recipes or not any(_names_code(*pair) for pair in result.settings.items()):
+        has_recipe = any(recipe.command != "simulate" for recipe in self.recipes)
+        if not has_recipe or not any(_names_code(*pair) for pair in result.settings.items()):
             try:
                 if cell := _described_cell(result, self._plain_maker):
                     return cell
@@ -120,7 +154,7 @@ class Rebuilder:
             )
         cause = str(errors[0]) if errors else "its settings, code and inputs now give another id."
         remedy = "Go to where it ran, with its files as they were, and run its command again."
-        raise InputError(cause if self.recipes else f"{cause} The campaign has no recipe. {remedy}")
+        raise InputError(cause if has_recipe else f"{cause} The campaign has no recipe. {remedy}")
 
 
 class _Unpacked:
@@ -131,6 +165,7 @@ class _Unpacked:
         self._file = folder / f"{id(self)}.yaml"
         self._file.write_text(recipe.campaign, encoding="utf-8")
         self._home = self._tree / recipe.working_folder
+        self.is_scoring = recipe.command == "simulate"
         self._whole: tuple[CellMaker, list[Grid]] | None = None
 
     @cached_property
@@ -146,13 +181,14 @@ class _Unpacked:
         is_inside = isinstance(value, str) and value.startswith(f"{self._recipe.tree}/")
         return str(value).partition("/")[2] if is_inside else value
 
-    def cell(self, result: Result, maker: CellMaker) -> Cell | None:
+    def cell(self, result: Result, maker: CellMaker) -> _Found | None:
         """Raises InputError only if no point gave any cell."""
-        if is_product(result) != (self._recipe.command == "plan"):
+        if self.is_scoring or is_product(result) != (self._recipe.command == "plan"):
             return None
         with chdir(self._home):
             if is_product(result):
-                return self._products.get(result.cell)
+                product = self._products.get(result.cell)
+                return _Found(product, {}, maker, self._home) if product else None
             if not self._whole or self._whole[0] is not maker:
                 self._whole = (
                     maker,
@@ -168,7 +204,7 @@ class _Unpacked:
                     errors.append(InputError(str(error)))
                     continue
                 if cell.id == result.cell or self._is_same_program(cell.settings, result.settings):
-                    return cell
+                    return _Found(cell, point, maker, self._home)
         if not is_made:
             raise errors[0]
         return None
@@ -206,7 +242,7 @@ def _is_in_place(recipe: Recipe) -> bool:
     return bool(own) and is_there and (origin / recipe.working_folder).is_dir()
 
 
-def _described_cell(result: Result, maker: CellMaker) -> Cell | None:
+def _described_cell(result: Result, maker: CellMaker) -> _Found | None:
     """From the row alone, with the code and the files of the current folder."""
     point = described_point(result.settings)
     if is_product(result):
@@ -217,7 +253,14 @@ def _described_cell(result: Result, maker: CellMaker) -> Cell | None:
         cells = [trial.cell for trial in schedule_products([grid]).trials]
     else:
         cells = [maker.make(each, []).cell for each in grid.points()]
-    return next((cell for cell in cells if cell.id == result.cell), None)
+    found = (_Found(cell, point, maker, Path.cwd()) for cell in cells if cell.id == result.cell)
+    return next(found, None)
+
+
+def _from_here(key: str, given: GivenValue) -> GivenValue:
+    if is_path(key) and type(given.value) is str and "://" not in given.value:
+        return given._replace(value=str(Path(given.value).expanduser().absolute()))
+    return given._replace(folders=tuple(map(os.path.abspath, (*given.folders, "."))))
 
 
 def _names_code(key: str, value: Scalar) -> bool:

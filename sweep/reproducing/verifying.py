@@ -10,9 +10,11 @@ from sweep.core.result import Result
 from sweep.core.trial import Trial
 from sweep.execution.backlog import Backlog
 from sweep.execution.executors import open_executor
+from sweep.problems.inventory.scoring import is_score
 from sweep.reproducing import comparing
 from sweep.reproducing.copies import check_copies
 from sweep.reproducing.rebuilding import Rebuilder, rebuilding
+from sweep.reproducing.scored_cells import rebuilt_scoring
 from sweep.store.campaign import Store
 from sweep.store.recipes import Recipe
 from sweep.support.errors import InputError
@@ -40,7 +42,7 @@ def verify_campaign(store: Store, trials: int | None, seed: int) -> Verification
     found = Verification(len(finished), len(snapshot.statuses) - len(finished))
     with rebuilding(store) as rebuilder, _Bench() as bench:
         found.code = rebuilder.code(sample)
-        _announce(found.code, rebuilder.recipes, store)
+        announce_code(found.code, rebuilder.recipes, store)
         found.versions = _other_versions(rebuilder.recipes, sample)
         if found.versions:
             pairs = [f"{name} {then} (now {now})" for name, (then, now) in found.versions.items()]
@@ -56,7 +58,7 @@ def _by_version_of_code(result: Result) -> tuple[str, str, int, int]:
     return repr(versions), result.cell, result.replicate, result.run
 
 
-def _announce(code: list[str], recipes: Sequence[Recipe], store: Store) -> None:
+def announce_code(code: list[str], recipes: Sequence[Recipe], store: Store) -> None:
     files = {n: None for each in recipes for n, file in each.files.items() if file.kind == "code"}
     if not code:
         log.info("This runs only Stocksweep's own code.")
@@ -89,7 +91,8 @@ def _verify(stored: Result, rebuilder: Rebuilder, bench: "_Bench", found: Verifi
         found.only_timed.append(stored.trial)
         return
     try:
-        trial = rebuilder.trial(stored)
+        is_search = not is_score(stored.settings)
+        trial = rebuilder.trial(stored) if is_search else rebuilt_scoring(stored, rebuilder)
     except InputError as error:
         found.unverified[stored.trial] = f"{stored.name}: {error}"
         return

@@ -50,7 +50,7 @@ class RecipeFile(BaseModel):
 class Recipe(BaseModel):
     """One command's settings, files and versions."""
 
-    command: Literal["run", "tune", "plan"]
+    command: Literal["run", "tune", "plan", "simulate"]
     # A campaign file, whose paths lead into `tree`.
     campaign: str
     # The folder in recipes/ that has its files, and the folder that they were copied from.
@@ -70,10 +70,12 @@ class Recipes:
     def add(self, recipe: Recipe, contents: Mapping[str, bytes | Path]) -> None:
         """The recipe itself goes last, so one that is there has its files."""
         for name, file in recipe.files.items():
-            if file.is_stored and not (path := self.folder / recipe.tree / name).exists():
+            path = self.folder / recipe.tree / name
+            if file.is_stored and name in contents and not path.exists():
                 _put(path, contents[name], file.is_executable)
         index = recipe.model_dump_json(indent=1).encode()
-        text = f"{_HEADING}{recipe.command} FILE\n{recipe.campaign}"
+        command = "simulate CAMPAIGN" if recipe.command == "simulate" else recipe.command
+        text = f"{_HEADING}{command} FILE\n{recipe.campaign}"
         for suffix, content in ((".yaml", text.encode()), (".json", index)):
             if not (path := self.folder / (digest(index) + suffix)).exists():
                 with atomically(path) as stream:
@@ -81,6 +83,15 @@ class Recipes:
         if self._is_latest_ours() or not os.path.lexists(self.latest_path):
             with atomically(self.latest_path) as stream:
                 stream.write(text.replace(recipe.tree, f"{FOLDER}/{recipe.tree}").encode())
+
+    def adopt(self, other: "Recipes") -> None:
+        """Take in another campaign's recipes, for trials that stand on that one's."""
+        for recipe in other.read():
+            paths = {name: other.folder / recipe.tree / name for name in recipe.files}
+            whole = {
+                n: path for n, path in paths.items() if has_digest(path, recipe.files[n].digest)
+            }
+            self.add(recipe, whole)
 
     def read(self) -> list[Recipe]:
         """It imports and unpickles nothing."""
