@@ -50,6 +50,8 @@ def unit_named(text: str) -> str | None:
 def unit_in_header(header: str) -> str | None:
     """The unit in a header such as "LeadTimeDays", "Lead time (d)" or "Cost per year"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).casefold().replace("p.a.", "pa")
+    # In "Review period (days)", the period is what is measured, and not its unit.
+    spaced = re.sub(r"(review|order|ordering|replenishment|count|stocktake)\W*period", " ", spaced)
     if _WORKING.search(spaced):
         return "working day"
     for word in re.findall(r"(?<=[(\[/])[a-z](?=[)\]]|$)|[^\W\d_]{2,}", spaced):
