@@ -8,6 +8,7 @@ from sweep.problems.inventory.nodes_table import nodes_table, with_nodes
 from sweep.problems.inventory.sales.options import NodeNames
 from sweep.support.errors import InputError
 from sweep.tables.durations import PeriodLength
+from sweep.tables.file import text_of
 
 
 class ProductNetworks:
@@ -21,6 +22,9 @@ class ProductNetworks:
         self._shared: dict[PeriodLength, Network] = {}
         self.notes: dict[str, None] = {}
         self.names = self._node_names()
+        table = self._links.table
+        (supplier,) = table.required("supplier")
+        self._everywhere = {*self.names.all, *(text_of(row.cells[supplier]) for row in table.rows)}
 
     def _node_names(self) -> NodeNames:
         """Of all products' networks. A fault in the general rows is everyone's."""
@@ -46,8 +50,8 @@ class ProductNetworks:
         if not (links := self._links.replacing(product)):
             raise InputError(f"{self._links.table.file.path} has no links for it. Add some.")
         topology = network_of(links)
-        # A general row may be for a node that only other products pass through.
-        elsewhere = set(self.names.all) - set(topology.network.nodes)
+        # A general row may be for a node or a source that only other products have.
+        elsewhere = self._everywhere - {*topology.network.nodes, *topology.network.sources}
         nodes = self._nodes and self._nodes.overlaying(product, lambda name: name not in elsewhere)
         if nodes:
             topology = with_nodes(nodes, topology, self._holding_rate)

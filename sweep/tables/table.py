@@ -25,7 +25,8 @@ _CONSTRAINTS = word_set(
     "moq min minimum max maximum capacity cap limit pack packsize multiple lot batch pallet "
     "review frequency std stdev stddev deviation variability shelf expiry budget fixed setup "
     "variance cv sd yield scrap quantity qty product item sku time days weeks deliveries "
-    "shortage stockout penalty backorder safety active inactive cost truck"
+    "shortage stockout penalty backorder safety active inactive cost truck "
+    "failure failures outage repair mtbf mttr shrink shrinkage"
 )
 _UNLIMITED = ("unlimited", "no limit", "inf", "infinite", "∞")
 

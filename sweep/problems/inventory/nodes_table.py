@@ -7,6 +7,11 @@ import numpy as np
 from engine.core.arrays import Floats
 from sweep.problems.headers import END_PATTERNS, NODE_HEADERS, PRODUCT
 from sweep.problems.inventory.amounts import in_pieces
+from sweep.problems.inventory.disruption_columns import (
+    DISRUPTION_PATTERNS,
+    DISRUPTIONS,
+    read_disruptions,
+)
 from sweep.problems.inventory.holding_costs import work_out_holding_cost
 from sweep.problems.inventory.rule_columns import (
     NODE_RULES,
@@ -28,7 +33,10 @@ _VOCABULARY = {
     "preparation": "preparationtime prep preptime preparationdays prepdays",
     "min_fill_rate": "fillrate floor minservice servicelevel",
 }
-_PATTERNS = RULE_PATTERNS | {
+_ROLES = _VOCABULARY | NODE_RULES | DISRUPTIONS
+_PATTERNS = {
+    **RULE_PATTERNS,
+    **DISRUPTION_PATTERNS,
     "node": END_PATTERNS["node"],
     "holding_cost": ".*(holding|carrying).*",
     "capacity": "(max|maximum|storage|warehouse|stock)+capacity(units)?|capacityunits",
@@ -36,18 +44,19 @@ _PATTERNS = RULE_PATTERNS | {
 
 
 def nodes_table(file: FileSettings) -> InputTable:
-    return InputTable(file, "network", _VOCABULARY | NODE_RULES | PRODUCT, patterns=_PATTERNS)
+    return InputTable(file, "network", _ROLES | PRODUCT, patterns=_PATTERNS)
 
 
 def with_nodes(table: InputTable, topology: Topology, holding_rate: float | None) -> Topology:
     """The network with these values. A blank, or a node without a row, keeps the default."""
     network = topology.network
     (node,) = table.required("node")
-    table.drop_totals(node, network.nodes)
-    rules = read_rules(table, list(NODE_RULES))
+    table.drop_totals(node, network.nodes + network.sources)
     columns = _find_columns(table)
-    if not columns and not rules:
-        known = [role for role in [*_VOCABULARY, *NODE_RULES] if role != "node"]
+    disruptions = read_disruptions(table, node, network)
+    rules = read_rules(table, list(NODE_RULES))
+    if not (columns or rules or disruptions):
+        known = [role for role in _ROLES if role != "node"]
         table.refuse(f"it has none of the columns {', '.join(known)}. Add one.")
     units: dict[str, list[str]] = {
         role: take_units(table, columns[role], find_unit_column(table, columns[role]))
@@ -55,7 +64,7 @@ def with_nodes(table: InputTable, topology: Topology, holding_rate: float | None
         if role in columns
     }
     table.note_unused()
-    places = np.array(table.lookup(node, network.nodes))
+    places = np.array(table.lookup(node, network.nodes), int)
     table.refuse_repeats(places.tolist(), "this node")
     table.blank_unlimited(columns.get("capacity"))
     values = dict(zip(columns, table.numbers(*columns.values()).T, strict=True))
@@ -93,13 +102,14 @@ def with_nodes(table: InputTable, topology: Topology, holding_rate: float | None
         notes=topology.notes + table.notes,
         holding_costs=timed.get("holding_cost"),
         preparation=timed.get("preparation"),
-        rules=(*topology.rules, *own_rules),
+        rules=(*topology.rules, *own_rules, *disruptions.items()),
     )
 
 
 def _find_columns(table: InputTable) -> dict[str, int]:
-    found = {role: table.column(role) for role in _VOCABULARY if role != "node"}
-    return {role: column for role, column in found.items() if column is not None}
+    """Those of this file's own roles. The others are claimed too, so that none is taken twice."""
+    found = {role: table.column(role) for role in _ROLES if role != "node"}
+    return {role: at for role, at in found.items() if at is not None and role in _VOCABULARY}
 
 
 def _check(

@@ -42,6 +42,7 @@ _FREQUENCIES = {
     "fortnightly": "2 weeks",
     "monthly": "1 month",
     "quarterly": "1 quarter",
+    **dict.fromkeys(("yearly", "annual", "annually"), "1 year"),
 }
 
 
@@ -56,7 +57,7 @@ def read_rules(table: InputTable, roles: Sequence[str]) -> dict[str, Timed]:
             continue
         units = ["period"] * len(table.rows)
         if role == "review_period":
-            _spell_out_frequencies(table, column)
+            spell_out_frequencies(table, column)
         if role in _TIMES:
             units = take_units(table, column, find_unit_column(table, column))
         values = table.numbers(column)[:, 0]
@@ -77,13 +78,14 @@ def _frequency_in_words(table: InputTable) -> int | None:
     """A bare frequency may count orders or periods, but "Weekly" can only be a review period."""
     for column, header in enumerate(table.header):
         cells = {str(row.cells[column]).casefold() for row in table.rows} - {""}
-        if "frequency" in words(header) and cells and cells <= _FREQUENCIES.keys():
+        is_free = table.reading.roles.get(column, "review_period") == "review_period"
+        if is_free and "frequency" in words(header) and cells and cells <= _FREQUENCIES.keys():
             table.reading.roles[column] = "review_period"
             return column
     return None
 
 
-def _spell_out_frequencies(table: InputTable, column: int) -> None:
+def spell_out_frequencies(table: InputTable, column: int) -> None:
     for row in table.rows:
         row.cells[column] = _FREQUENCIES.get(str(row.cells[column]).casefold(), row.cells[column])
 

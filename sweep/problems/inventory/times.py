@@ -6,10 +6,11 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.problems.inventory.network import Network
+from sweep.problems.inventory.disruption_columns import DISRUPTIONS, RATES
 from sweep.support.errors import InputError
 from sweep.support.log import WARNING
 from sweep.support.wording import counted
-from sweep.tables.durations import PeriodLength, unit_in_header
+from sweep.tables.durations import DAYS, PeriodLength, unit_in_header
 from sweep.tables.timed import Timed
 
 MAX_LEAD_TIME = 10_000
@@ -55,7 +56,7 @@ class Topology:
     # For each node, if the table of nodes gives them.
     holding_costs: Timed | None = None
     preparation: Timed | None = None
-    # Ordering rules by name, in the order given. A later one wins where it is not blank.
+    # Ordering rules and disruptions by name. A later one wins where it is not blank.
     rules: tuple[tuple[str, Timed], ...] = ()
 
     def in_periods(self, period: PeriodLength, is_history: bool) -> tuple[Network, list[str]]:
@@ -72,11 +73,23 @@ class Topology:
             notes += column.notes(period, is_history)
         notes += _doubts_on_bare_times(self.lead_times, period)
         for name, given in self.rules:
-            values, rounded = _rule_in_periods(name, given, period)
-            merged = np.where(np.isnan(given.values), getattr(network.rules, name), values)
-            network = replace(network, rules=replace(network.rules, **{name: merged}))
-            notes += rounded + given.notes(period, is_history)
+            own = self._period_of_lead_times(period) if name in DISRUPTIONS else period
+            values, rounded = _rule_in_periods(name, given, own)
+            network = network.with_values(
+                **{name: np.where(np.isnan(given.values), np.nan, values)}
+            )
+            notes += rounded + given.notes(own, is_history)
+        for name, needed in ("repair_time", "failure_rate"), ("count_period", "shrinkage"):
+            if (idle := dict(self.rules).get(name)) and name not in network.in_force():
+                notes.append(f"{idle.place}: '{idle.header}' has no effect without a {needed}.")
         return network, notes
+
+    def _period_of_lead_times(self, period: PeriodLength) -> PeriodLength:
+        """Where the demand does not say, lead times in days make a period a day."""
+        named = set(self.lead_times.units) - {"period"}
+        if period.days or not named:
+            return period
+        return PeriodLength(1, min((unit.split()[-1] for unit in named), key=DAYS.__getitem__))
 
 
 def _doubts_on_bare_times(times: Timed, period: PeriodLength) -> list[str]:
@@ -92,12 +105,26 @@ def _doubts_on_bare_times(times: Timed, period: PeriodLength) -> list[str]:
 
 
 def _rule_in_periods(name: str, given: Timed, period: PeriodLength) -> tuple[Floats, list[str]]:
-    if name != "review_period":
+    if name in RATES:
+        # A rate for a longer time compounds. One that is for a period keeps its digits.
+        periods = given.periods_in_unit(period)
+        return np.where(periods == 1, given.values, 1 - (1 - given.values) ** (1 / periods)), []
+    if name == "repair_time":
+        return _mean_periods(given, period)
+    if name not in ("review_period", "count_period"):
         return given.values * given.periods_in_unit(period), []
     whole, notes = whole_periods(
         replace(given, values=np.nan_to_num(given.values, nan=1)), period, 1
     )
     return whole.astype(np.float64), notes
+
+
+def _mean_periods(times: Timed, period: PeriodLength) -> tuple[Floats, list[str]]:
+    """A mean need not be whole, but has the limits of other times."""
+    exact = times.values * times.periods_in_unit(period)
+    outside = (exact < 1) | (exact > MAX_LEAD_TIME)
+    beyond = replace(times, values=np.where(outside, exact, 1), units=["period"] * len(exact))
+    return np.maximum(exact, 1), whole_periods(beyond, period, least=1)[1]
 
 
 def _check_preparation(network: Network, given: Timed) -> None:

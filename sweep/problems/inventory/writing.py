@@ -9,6 +9,7 @@ from engine.core.streams import Streams
 from engine.problems.inventory.network import Link, Network
 from engine.problems.inventory.objective import Service
 from sweep.core.trial import Scalar
+from sweep.problems.inventory.disruption_columns import DISRUPTIONS
 from sweep.problems.inventory.rule_columns import LINK_RULES, NODE_RULES
 from sweep.problems.inventory.settings import InventorySettings
 from sweep.problems.written import WrittenInstance
@@ -32,8 +33,11 @@ def write_instance(settings: InventorySettings, streams: Streams) -> WrittenInst
     # Otherwise further scenarios would be resampled, and levels for a service would be refitted.
     if settings.scenarios > 1 or isinstance(settings.objective, Service):
         keys["demand.stacked"] = True
+    conditions = settings.conditions(streams, network)
     if network.rules.lead_time_std.any():
-        keys["network.lead_time_seed"] = settings.conditions(streams, network).seed
+        keys["network.lead_time_seed"] = conditions.seed
+    if network.disruptions.failure_rate.any():
+        keys["network.failure_seed"] = conditions.failure_seed
     periods: dict[str, Sequence[Any]] = {"period": range(1, len(demand) + 1)}
     periods |= zip(network.nodes, demand.T.tolist(), strict=True)
     tables = {"links.csv": _links(network), "nodes.csv": _nodes(network), "demand.csv": periods}
@@ -46,14 +50,19 @@ def _links(network: Network) -> dict[str, Sequence[Any]]:
 
 
 def _nodes(network: Network) -> dict[str, Sequence[Any]]:
+    columns: dict[str, Sequence[Any]]
     columns = {"node": network.nodes, "holding_cost": network.holding_cost.tolist()}
     for name, unset in ("preparation", 0), ("capacity", np.inf), ("min_fill_rate", 0):
         values = getattr(network, name).tolist()
         if any(value != unset for value in values):
             columns[name] = [None if value == np.inf else value for value in values]
-    return columns | _rules(network, list(NODE_RULES))
+    columns |= _rules(network, [*NODE_RULES, *DISRUPTIONS])
+    if "failure_rate" in columns:
+        columns["node"] = network.nodes + network.sources
+    # Sources have rows for their failures alone.
+    rows = len(columns["node"])
+    return {name: [*cells, *[None] * (rows - len(cells))] for name, cells in columns.items()}
 
 
 def _rules(network: Network, names: list[str]) -> dict[str, Sequence[Any]]:
-    in_force = (name for name in network.rules.in_force() if name in names)
-    return {name: getattr(network.rules, name).tolist() for name in in_force}
+    return {name: values.tolist() for name, values in network.in_force().items() if name in names}

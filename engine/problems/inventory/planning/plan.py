@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.problems.inventory.extensions import MovingLevels
+from engine.problems.inventory.network import Network
 from engine.problems.inventory.objective import Service
 from engine.problems.inventory.planning.factors import fit_factors
 from engine.problems.inventory.planning.forecast import Forecast, forecast
@@ -70,12 +71,24 @@ def _without_safety(
     # Buyers' batches make a supplier's demand lumpier than their own.
     batches = (rules.min_order + rules.pack_size + (rules.review_period - 1) * rate) * (rate > 0)
     spread = np.sqrt(error**2 + lateness**2 + (batches / 2) ** 2 @ to_suppliers.power(2))
+    spread = np.hypot(spread, _disturbance(network, rate, total))
     # Even the steadiest demand must leave a factor something to act on.
     spread = np.maximum(spread, 0.02 * total)
     if product.policy == "nout":
         # Its buyers' orders are passed on at once, and need not be held for a period first.
         total = total - rate @ to_suppliers
     return MovingLevels(total, spread, are_whole)
+
+
+def _disturbance(network: Network, rate: Floats, total: Floats) -> Floats:
+    """The typical amount that outages hold back, and that vanishes between counts."""
+    given = network.disruptions
+    downtime = given.failure_rate * given.repair_time
+    # The mean square of the periods for which a supplier has been down.
+    square = downtime / (1 + downtime) * given.repair_time * (2 * given.repair_time - 1)
+    waited = np.bincount(network.buyer, network.fraction**2 * square[network.supplier]) ** 0.5
+    vanished = 1 - (1 - given.shrinkage) ** given.count_period
+    return np.asarray(np.hypot(waited * rate, vanished * total / 2))
 
 
 def _foreseeable(product: Product, expected: Forecast) -> Floats:
