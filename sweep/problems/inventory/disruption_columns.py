@@ -97,10 +97,8 @@ def _as_shares(table: InputTable, column: int, values: Floats) -> Floats:
 
 def _check(table: InputTable, column: int, role: str, given: Timed) -> None:
     values, is_bare = given.values, np.array(given.units) == "period"
-    if role == "failure_rate":
-        faulty, rule = (values < 0) | (values > 1), "a chance from 0 to 1, such as 0.02 or 2%"
-    elif role == "shrinkage":
-        faulty, rule = (values < 0) | (values >= 1), "a share from 0 to below 1, such as 0.01 or 1%"
+    if role in RATES:
+        faulty, rule = (values < 0) | (values > 1), "a share from 0 to 1, such as 0.02 or 2%"
     elif role == "repair_time":
         faulty = (values <= 0) | (is_bare & (values < 1))
         rule = "1 period or more, or a time with its unit"

@@ -14,23 +14,27 @@ from sweep.tables.durations import DAYS, PeriodLength, unit_in_header
 from sweep.tables.timed import Timed
 
 MAX_LEAD_TIME = 10_000
+# An outage, or the time between counts, may last for the longest horizon.
+_MAX_DISRUPTION = 10**6
 # 31 days are one month, and not two.
 _MONTH_TOLERANCE = 0.03
 # So many weeks or months may well be days.
 _LONG_LEAD_TIME = 7
 
 
-def whole_periods(times: Timed, period: PeriodLength, least: int) -> tuple[Integers, list[str]]:
+def whole_periods(
+    times: Timed, period: PeriodLength, least: int, most: int = MAX_LEAD_TIME
+) -> tuple[Integers, list[str]]:
     """Rounded up, which is the safe side, with a note on what was."""
     exact = times.values * times.periods_in_unit(period)
     tolerance = _MONTH_TOLERANCE if period.unit == "month" or "month" in times.units else 1e-9
     nearest = np.rint(exact)
     whole = np.where(abs(exact - nearest) <= tolerance * nearest, nearest, np.ceil(exact))
     whole = np.maximum(whole, least)
-    if (too_long := whole > MAX_LEAD_TIME).any():
+    if (too_long := whole > most).any():
         raise InputError(
             f"{times.place}, row {times.lines[too_long.argmax()]}: '{times.header}' is over "
-            f"{MAX_LEAD_TIME:,} periods, the limit. Use a longer demand.period."
+            f"{most:,} periods, the limit. Use a longer demand.period."
         )
     notes = []
     for cases, rule in (
@@ -113,8 +117,9 @@ def _rule_in_periods(name: str, given: Timed, period: PeriodLength) -> tuple[Flo
         return _mean_periods(given, period)
     if name not in ("review_period", "count_period"):
         return given.values * given.periods_in_unit(period), []
+    most = MAX_LEAD_TIME if name == "review_period" else _MAX_DISRUPTION
     whole, notes = whole_periods(
-        replace(given, values=np.nan_to_num(given.values, nan=1)), period, 1
+        replace(given, values=np.nan_to_num(given.values, nan=1)), period, 1, most
     )
     return whole.astype(np.float64), notes
 
@@ -122,9 +127,9 @@ def _rule_in_periods(name: str, given: Timed, period: PeriodLength) -> tuple[Flo
 def _mean_periods(times: Timed, period: PeriodLength) -> tuple[Floats, list[str]]:
     """A mean need not be whole, but has the limits of other times."""
     exact = times.values * times.periods_in_unit(period)
-    outside = (exact < 1) | (exact > MAX_LEAD_TIME)
+    outside = (exact < 1) | (exact > _MAX_DISRUPTION)
     beyond = replace(times, values=np.where(outside, exact, 1), units=["period"] * len(exact))
-    return np.maximum(exact, 1), whole_periods(beyond, period, least=1)[1]
+    return np.maximum(exact, 1), whole_periods(beyond, period, 1, _MAX_DISRUPTION)[1]
 
 
 def _check_preparation(network: Network, given: Timed) -> None:

@@ -37,7 +37,7 @@ def write_instance(settings: InventorySettings, streams: Streams) -> WrittenInst
     if network.rules.lead_time_std.any():
         keys["network.lead_time_seed"] = conditions.seed
     if network.disruptions.failure_rate.any():
-        keys["network.failure_seed"] = conditions.failure_seed
+        keys["failure_seed"] = conditions.failure_seed
     periods: dict[str, Sequence[Any]] = {"period": range(1, len(demand) + 1)}
     periods |= zip(network.nodes, demand.T.tolist(), strict=True)
     tables = {"links.csv": _links(network), "nodes.csv": _nodes(network), "demand.csv": periods}

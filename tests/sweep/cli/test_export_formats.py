@@ -79,6 +79,7 @@ def test_iohinspector_reads_every_run(command):
         "network.cyclic=true network.preparation=1 scenarios=5 warmup=4 objective.phi=10",
         "network=unrestricted demand=poisson unmet=backorder backorder_cost=2",
         f"{RULES} network.lead_time_std=1.5 scenarios=3",
+        "network.failure_rate=0.1 network.repair_time=2.5 network.shrinkage=0.02 scenarios=3",
         "network=n1 objective=service scenarios=4 holdout=4",
         f"{FILES} demand=history demand.path=sales.csv scenarios=3",
         f"{FILES} demand=history demand.path=sales.csv objective=service scenarios=4 holdout=0",

@@ -39,10 +39,10 @@ def test_a_table_may_have_only_sources_and_lead_times_set_an_unknown_period():
 @pytest.mark.parametrize(
     ("nodes", "message"),
     [
-        ("node,failure_rate\nA,2", "row 2: 'failure_rate' is 2. Give a chance"),
-        ("node,shrinkage\nA,100%", "is 100%. Give a share"),
+        ("node,failure_rate\nA,2", "row 2: 'failure_rate' is 2. Give a share"),
+        ("node,shrinkage\nA,101%", "is 101%. Give a share"),
         ("node,repair_time\nA,0.5", "Give 1 period or more"),
-        ("node,repair_time\nA,20000", "over 10,000 periods"),
+        ("node,repair_time\nA,2000000", "over 1,000,000 periods"),
         ("node,count_period\nA,2.5", "Give whole periods"),
         ("node,Count frequency\nA,12", "Give a time with its unit"),
         ("node,failure_rate,shrinkage\nMill,1%,1%", "Mill is a source.*'shrinkage' blank"),
