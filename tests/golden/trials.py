@@ -38,6 +38,7 @@ CASES = [
     f"{GA} network=unrestricted policy=nout",
     *(f"{GA} network={name}" for name in ["serial", "tree", "scale_free"]),
     f"{GA} demand.correlation=0.5 demand.autocorrelation=0.5 demand.trend=0.5",
+    f"{GA} network.failure_rate=0.1 network.shrinkage=0.02 network.count_period=7 scenarios=3",
     f"{GA} objective=weighted objective.round_fill_rate=true warmup=3 scenarios=5 seed=7",
     "network=n2 holdout=3 algorithm.generations=25",
     "network.nodes=4 objective=service scenarios=16 holdout=16 algorithm=gradient",
