@@ -27,6 +27,8 @@ from sweep.support.errors import InputError
 from sweep.support.files import digest
 
 DEFAULTS = ["network=file", "demand=history", "objective=service"]
+# A plan replays the sales as they are, and draws no scenarios.
+_FOR_SCENARIOS = {f"demand.{name}" for name in ("block", "trend", "correlation", "autocorrelation")}
 _OWN_SECTIONS = {
     "problem": ConfigSection("problem", None, PlanSettings, {}),
     "network": ConfigSection("network", "file", NetworkTables, {}),
@@ -50,7 +52,7 @@ def schedule_products(grids: list[Grid]) -> Schedule:
     point, wanted = _one_point([with_whole_lists(grid, cache) for grid in grids])
     sections, validator = cache.of(point) | _OWN_SECTIONS, Validator()
     known = ["seed", *(key for name in ("problem", *_SHARED) for key in keys_under(name, sections))]
-    known = [key for key in known if key not in ("demand.block", "demand.trend")]
+    known = [key for key in known if key not in _FOR_SCENARIOS]
     for key, given in point.items():
         if key not in known:
             raise InputError(f"{given.origin}sweep plan has no key '{key}'. {_advice(key, known)}")

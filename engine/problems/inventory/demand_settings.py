@@ -1,27 +1,33 @@
 """The base of every kind of demand, and the checks on what it gives."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Collection
+from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from engine.core.arrays import Floats
 from engine.core.settings import Settings
 
 Shape = tuple[int, int, int]
 _MOST = 1e15
+# Marks the fields below, to tell them from a subclass's own of the same name.
+_INHERITED = "inherited"
 
 
 class DemandSettings(Settings, ABC):
     """A kind of demand. Write `sample`. Your fields become the keys `demand.<field>`.
 
-    Every demand also has the key below, which is applied to it for you.
+    Every demand also has the keys below. The trend is applied for you. The two correlations are
+    refused, unless your class declares them as fields of its own, and follows them.
 
     Args:
         trend: The growth from the first counted period to the last. With 0.5, demand ends half
             again as high as it starts, and with -1 it ends at nothing.
+        correlation: Between any two nodes in one period.
+        autocorrelation: Between one period and the next at a node.
 
     Examples:
         >>> class Steady(DemandSettings):
@@ -31,14 +37,30 @@ class DemandSettings(Settings, ABC):
         [10.0, 15.0, 20.0]
     """
 
-    trend: float = Field(0.0, ge=-1, le=1000)
+    trend: Annotated[float, _INHERITED] = Field(0.0, ge=-1, le=1000)
+    correlation: Annotated[float, _INHERITED] = 0.0
+    autocorrelation: Annotated[float, _INHERITED] = 0.0
 
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        if "trend" in vars(cls):
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        if _INHERITED not in cls.model_fields["trend"].metadata:
             raise TypeError(
                 "trend is a key of every demand, and would be applied twice. Rename your field"
             )
+
+    @model_validator(mode="after")
+    def _refuse_what_it_cannot_follow(self) -> Self:
+        for key in DemandSettings.unused(self):
+            if getattr(self, key):
+                raise ValueError(
+                    f"{type(self).__name__} brings its own dependence, and cannot follow "
+                    f"demand.{key}. Remove the key, or use demand=gamma, poisson or normal"
+                )
+        return self
+
+    def unused(self) -> Collection[str]:
+        fields = type(self).model_fields
+        return [k for k in ("correlation", "autocorrelation") if _INHERITED in fields[k].metadata]
 
     @abstractmethod
     def sample(self, shape: Shape, rng: np.random.Generator) -> ArrayLike:

@@ -4,6 +4,7 @@ This is written here because no library fits. NetworkX does not order a layer to
 Graphviz is a separate program to install, and grandalf has had no release since 2023.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
@@ -11,6 +12,7 @@ from statistics import fmean
 # Each node's layer, and its height from 0 to 1.
 Places = dict[str, tuple[int, float]]
 Neighbours = Mapping[str, list[str]]
+_ROW = 8
 
 
 def layered_layout(links: Sequence[tuple[str, str]]) -> Places:
@@ -27,19 +29,34 @@ def layered_layout(links: Sequence[tuple[str, str]]) -> Places:
 
     layer = sorted(name for name in buyers if name not in suppliers)
     depth = 0
+    reached: dict[str, None] = {}
     while layer:
         for index, name in enumerate(layer):
             places[name] = depth, 1 - (index + 0.5) / len(layer)
-        layer = sorted(
-            _next_layer(places, buyers, suppliers), key=height_of_suppliers, reverse=True
-        )
+        reached |= dict.fromkeys(buyer for name in layer for buyer in buyers[name])
+        reached = {name: None for name in reached if name not in places}
+        layer = _next_layer(list(reached), places, buyers, suppliers)
+        layer.sort(key=height_of_suppliers, reverse=True)
         depth += 1
     return places
 
 
-def _next_layer(placed: Places, buyers: Neighbours, suppliers: Neighbours) -> list[str]:
-    reached = dict.fromkeys(buyer for name in placed for buyer in buyers[name])
-    waiting = [name for name in reached if name not in placed]
+def folded(places: Places, links: int) -> Places | None:
+    """A long chain, in rows that run to and fro. None for any other network."""
+    depths = [depth for depth, _ in places.values() if depth]
+    if len(depths) < _ROW or len(depths) != max(depths) or links != len(places) - 1:
+        return None
+    width = max(_ROW, math.isqrt(len(depths)))
+    rows, result = len(depths) // width + 1, {}
+    for name, (depth, height) in places.items():
+        row, column = divmod(depth, width)
+        result[name] = width - 1 - column if row % 2 else column, 1 - (row + 1 - height) / rows
+    return result
+
+
+def _next_layer(
+    waiting: list[str], placed: Places, buyers: Neighbours, suppliers: Neighbours
+) -> list[str]:
     layer = [name for name in waiting if all(supplier in placed for supplier in suppliers[name])]
     if layer:
         return layer

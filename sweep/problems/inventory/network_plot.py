@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from sweep.problems.inventory.network_layout import Places, layered_layout
+from sweep.problems.inventory.network_layout import Places, folded, layered_layout
 from sweep.reports.plots import COLOURS, Panel
 
 _MOST_LABELLED_LINKS, _MOST_NAMED = 30, 80
@@ -13,7 +13,8 @@ _MOST_LABELLED_LINKS, _MOST_NAMED = 30, 80
 def network_panel(links: Sequence[tuple[str, str, str]]) -> Panel:
     """`links` are (from, to, label). Those that nothing supplies are drawn grey."""
     pairs = [(supplier, buyer) for supplier, buyer, _ in links]
-    places = layered_layout(pairs)
+    layers = layered_layout(pairs)
+    places = folded(layers, len(links)) or layers
     supplied = {buyer for _, buyer, _ in links}
     named = len(places) <= _MOST_NAMED
 
@@ -29,19 +30,18 @@ def network_panel(links: Sequence[tuple[str, str, str]]) -> Panel:
             box = {"boxstyle": "round,pad=0.4", "fc": colour, "ec": "#5a6675", "lw": 0.7}
             boxes[name] = axes.text(*place, name, ha="center", va="center", bbox=box, size=8)
         for one, other, label in links:
-            _arrow(
-                axes, boxes[one], boxes[other], label if len(links) <= _MOST_LABELLED_LINKS else ""
-            )
+            # A link that does not lead to the next layer bends, to clear the nodes in its way.
+            bend = 0.0 if layers[other][0] - layers[one][0] == 1 else 0.25
+            shown = label if len(links) <= _MOST_LABELLED_LINKS else ""
+            _arrow(axes, boxes[one], boxes[other], shown, bend)
 
     return draw
 
 
-def _arrow(axes: Any, start: Any, end: Any, label: str) -> None:
+def _arrow(axes: Any, start: Any, end: Any, label: str, bend: float) -> None:
     from matplotlib.transforms import Affine2D  # It is slow to import, and a run draws nothing.
 
     (x0, y0), (x1, y1) = start.get_position(), end.get_position()
-    # A link that does not lead to the next layer bends, to clear the nodes in its way.
-    bend = 0.0 if x1 - x0 == 1 else 0.25
     line = {
         "arrowstyle": "-|>",
         "color": "#7b8794",
