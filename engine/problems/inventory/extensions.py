@@ -5,7 +5,6 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from engine.core.arrays import Floats, Indices, Integers
-from engine.problems.inventory.disruptions import longest_delay
 from engine.problems.inventory.network import Network
 
 # Their planes are the last of the workspace, and are counted from its end.
@@ -104,12 +103,10 @@ def build_extensions(
     )
 
 
-def headroom(network: Network, flow: Floats, extensions: Extensions | None = None) -> Floats:
-    """How much higher than the paper's ceiling the rules and outages may need a level to be."""
+def headroom(network: Network, flow: Floats) -> Floats:
+    """How much higher than the paper's ceiling the rules may need a level to be."""
     rules = network.rules
     waiting = (rules.review_period - 1) * flow
-    if extensions and len(extensions.is_up):
-        waiting += longest_delay(network, extensions.is_up) * flow
     lateness = 3 * np.bincount(network.buyer, network.fraction * rules.lead_time_std) * flow
     # A supplier must have its buyers' whole batches at hand.
     batches = network.between_nodes @ (waiting + rules.min_order + rules.pack_size)

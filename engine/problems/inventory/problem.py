@@ -11,7 +11,7 @@ from engine.core.problem import Differentiable, Kernel, Outcome, Slope, as_candi
 from engine.jit.lanes import WIDTH, aligned
 from engine.problems.inventory import ascent, assessment
 from engine.problems.inventory.box import upper_levels
-from engine.problems.inventory.disruptions import room_for_shrinkage
+from engine.problems.inventory.disruptions import longest_delay, room_for_shrinkage
 from engine.problems.inventory.extensions import Conditions, headroom
 from engine.problems.inventory.flows import no_substitution, plan_substitution, solve
 from engine.problems.inventory.model import Model, build_model
@@ -60,7 +60,11 @@ class InventoryProblem(Differentiable):
         flow = solve(inverse, peak)
         # Eq. 13 and 15 of Ignaciuk and Wieczorek (2020).
         self.ceiling = (flow if policy == "out" else peak) + network.mean_lead_time() * flow
-        self.ceiling += headroom(network, flow, self._model.extensions)
+        self.ceiling += headroom(network, flow)
+        if (extensions := self._model.extensions) and len(extensions.is_up):
+            # Demand averages out over an outage. Its peak would widen the box, and slow a search.
+            mean_flow = solve(inverse, demand.mean(axis=(0, 1)))
+            self.ceiling += longest_delay(network, extensions.is_up) * mean_flow
         self.ceiling += room_for_shrinkage(network, self.ceiling, demand.shape[1])
         # Compiled code runs without the GIL, so each thread has scratch space of its own.
         self._scorings: dict[int, Scoring] = {}
