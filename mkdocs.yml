@@ -13,6 +13,7 @@ nav:
       - The papers, run again: findings.md
       - How claims are judged: claims.md
       - Compare your algorithm: comparing.md
+      - Test solutions under stress: stress.md
       - Choosing an algorithm: algorithms.md
       - Tuning: tuning.md
       - Hydra apps: hydra.md

@@ -7,10 +7,13 @@ from pathlib import Path
 from sweep.analysis.dataset import Dataset
 from sweep.campaigns.baseline import choose_baseline
 from sweep.campaigns.datasets import report_dataset
+from sweep.campaigns.filters import part_of
 from sweep.campaigns.question import Question
 from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.planning.report import is_product, write_plan_report
+from sweep.problems.inventory.degradation_report import DegradationReport
+from sweep.problems.inventory.scoring import is_score
 from sweep.problems.views import problem_views
 from sweep.reports.campaign import campaign_sections, census
 from sweep.reports.document import Attachment, Block, Figure, Section
@@ -44,8 +47,14 @@ def report_campaign(
                 "Report it without filters and options."
             )
         return write_plan_report(store, manifest, results)
-    # A plan may have been made under the same name. Its products are no settings to compare.
-    trials = (each for each in results if not is_product(each))
+    # Commands of other kinds may have used the same name. Their rows are not to be compared.
+    trials = (
+        each
+        for each in results
+        if not is_product(each) and is_score(each.settings) == bool(manifest.source)
+    )
+    if manifest.source:
+        return _report_scores(store, report_dataset(store.name, manifest, trials), question)
     chosen = report_dataset(store.name, manifest, trials, question.filters)
     data = question.applied_to(chosen)
     first, *others = _sections(data, question)
@@ -53,6 +62,24 @@ def report_campaign(
         first = Section(first.title, [scope, *first.blocks])
     page = write_report(f"Campaign: {store.name}", [first, *others], store.folder / "report")
     log.info(f"{census(data)} {data.goal_in_words()}")
+    return page
+
+
+def _report_scores(store: Store, data: Dataset, question: Question) -> Path:
+    if replace(question, filters=_NOTHING_ASKED.filters) != _NOTHING_ASKED:
+        raise InputError(
+            f"{store.name} compares each solution with itself, by fill rate and cost. Report it "
+            "without --baseline, --metric, --direction and --evaluations."
+        )
+    chosen = part_of(data, question.filters) if question.filters else data
+    first, *others = DegradationReport(data, chosen).sections()
+    scope = [
+        f"The solutions are those of the campaign {data.manifest.source}.",
+        *question.scope(chosen),
+    ]
+    first = Section(first.title, [*first.blocks[:1], " ".join(scope), *first.blocks[1:]])
+    page = write_report(f"Campaign: {store.name}", [first, *others], store.folder / "report")
+    log.info(census(chosen))
     return page
 
 

@@ -21,6 +21,7 @@ PAGES = [
     "placement.md",
     "distribution.md",
     "reproducing.md",
+    "stress.md",
 ]
 
 
@@ -36,7 +37,8 @@ def test_a_pages_commands_run(page, command):
     assert lines
     for program, *words in map(shlex.split, lines):
         # Ray and MLflow have tests of their own, and would triple the time of these.
-        local = ["executor=serial", "tracking=none"] if words[0] in ("run", "tune", "paper") else []
+        runs_trials = words[0] in ("run", "tune", "paper") or words[-1].startswith("name=")
+        local = ["executor=serial", "tracking=none"] if runs_trials else []
         ended = command(*words, *local)
         assert (program, ended.status) == ("sweep", 0), ended.err
     for program in blocks(page, "python"):

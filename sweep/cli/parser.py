@@ -52,6 +52,19 @@ _PLAN = """
     example:
       sweep plan network.path=links.csv demand.path=sales.csv objective.fill_rate=0.95
     """
+_SIMULATE = """
+    A campaign's solutions each keep their network, and meet fresh demand: under the conditions that
+    they were found in, and under each combination of the overrides. It needs name=NEW, and takes
+    scenarios (100), root, shard, executor and tracking. It runs any code that the campaign keeps.
+
+    A file is scored on the instance that it was found on. For one of your own, give the keys of
+    the instance, and replicate (0). A history that you name is replayed as it stands.
+
+    examples:
+      sweep simulate first network.failure_rate=0.02,0.05 demand.trend=0,0.5 name=stressed
+      sweep simulate sweeps/default/levels.csv
+      sweep simulate mine.csv network=n2 policy=nout holdout=100
+    """
 _REPORT = """
     Each setting is compared with the baseline on each instance, in report/versus_baseline.csv.
 
@@ -157,15 +170,12 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     inspect.add_argument("words", nargs="*", metavar=grid[0], help="as for sweep run or plan")
 
     simulate = command(
-        "simulate",
-        "score given levels; a history is replayed as it stands",
-        """
-        example:
-          sweep simulate sweeps/default/levels.csv network=n2 policy=nout holdout=100
-        """,
+        "simulate", "score a campaign's solutions under other conditions, or one file", _SIMULATE
     )
-    simulate.add_argument("levels", metavar="LEVELS.csv", help="a table of node, level")
-    simulate.add_argument("words", nargs="*", metavar="OVERRIDE", help="as for sweep run")
+    simulate.add_argument(
+        "levels", metavar="CAMPAIGN|LEVELS.csv", help="a campaign, or a table of node, level"
+    )
+    runs_trials(simulate, "OVERRIDE", "the conditions, as for sweep run")
 
     report = on_campaign(
         command("report", "write a campaign's report", _REPORT),

@@ -32,6 +32,11 @@ _SOLUTIONS_CHECKED, _TOLERANCE = 4, 1e-9
 
 def instance_files(data: Dataset, folder: Path) -> Iterator[tuple[str, bytes]]:
     """By path. The caller writes each in `folder` before it asks for the next."""
+    if data.manifest.source:
+        raise InputError(
+            f"--format instances: {data.name} holds scores, on the networks of "
+            f"{data.manifest.source}. Export that campaign's instances."
+        )
     instances = list(data.grouped(data.instance_axes).values())
     problems = [_stored_problem(data, cells[0]) for cells in instances]
     index = []

@@ -79,7 +79,12 @@ def standing(data: Dataset) -> dict[str, Any]:
         return (data.manifest.tuning and cell.describe(keys)) or data.setting_of(cell)
 
     tallies = best_first(data, goal, name_of, data.instance_axes)
-    if tallies and len({data.setting_of(cell) for cell in data.cells}) > 1:
+    # Scores of stored solutions say what stress costs, and no setting leads in those.
+    if (
+        tallies
+        and not data.manifest.source
+        and len({data.setting_of(cell) for cell in data.cells}) > 1
+    ):
         won = {cell for cell, _ in data.manifest.tuning.get("pairs", ())}
         winner = {name_of(cell) for cell in data.cells if cell.id in won}
         setting, mean, trials = next((t for t in tallies if t.setting in winner), tallies[0])

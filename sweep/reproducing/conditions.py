@@ -4,7 +4,7 @@ import os
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from sweep.config.grid import GivenValue, Grid, Point
+from sweep.config.grid import Grid, Point
 from sweep.config.keys import all_keys, stray_key
 from sweep.config.labels import LABELS
 from sweep.config.request import Argument, read_request
@@ -14,6 +14,7 @@ from sweep.config.sections import SectionCache, with_whole_lists
 from sweep.config.values import MAX_CELLS
 from sweep.core.keys import OWN_TASKS
 from sweep.core.schedule import Schedule
+from sweep.core.trial import Cell
 from sweep.core.values import Interval
 from sweep.support.errors import InputError
 
@@ -49,18 +50,19 @@ class Conditions(NamedTuple):
     def overridden(self) -> list[str]:
         return list(dict.fromkeys(key for point in self.points for key in point))
 
-    def refuse_idle_keys(self, in_use: Collection[str]) -> None:
-        for point in self.points:
-            for key in point.keys() - in_use:
-                raise idle_key(key, point[key], in_use)
+
+def keys_with_effect(point: Point, cell: Cell) -> set[str]:
+    own = point.keys() & cell.settings.keys()
+    return {key for key in own if key != "numerics" and not key.endswith(".digest")}
 
 
-def idle_key(key: str, given: GivenValue, in_use: Collection[str]) -> InputError:
-    if key in all_keys():
-        return given.error(
+def refuse_idle_keys(point: Point, with_effect: Collection[str], cell: Cell) -> None:
+    for key in (key for key in point if key not in with_effect):
+        if key not in all_keys():
+            raise stray_key(key, point[key], sorted(cell.settings.keys() - {key}))
+        raise point[key].error(
             key, "it has no effect under these settings. Leave it out, or add the key that it needs"
         )
-    return stray_key(key, given, sorted(in_use))
 
 
 def read_conditions(arguments: Sequence[Argument]) -> Conditions:

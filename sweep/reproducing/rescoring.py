@@ -1,5 +1,6 @@
 """Schedules the scoring of a campaign's solutions under other conditions, as a new campaign."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,7 +16,12 @@ from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell, Trial, show
 from sweep.planning.report import is_product
 from sweep.problems.inventory.scoring import SOURCE, ScoringTask, is_score
-from sweep.reproducing.conditions import Conditions, read_conditions
+from sweep.reproducing.conditions import (
+    Conditions,
+    keys_with_effect,
+    read_conditions,
+    refuse_idle_keys,
+)
 from sweep.reproducing.rebuilding import Rebuilder, rebuilding
 from sweep.reproducing.scored_cells import layout, network_of, scoring_cell, scoring_trial, under
 from sweep.reproducing.verifying import announce_code
@@ -49,10 +55,11 @@ def scoring_schedule(campaign: str, arguments: Sequence[Argument]) -> Iterator[S
         trials = _trials(solutions, conditions, rebuilder)
         _check_stored_solutions(target, trials)
         cells = list({trial.cell.id: trial.cell for trial in trials}.values())
-        conditions.refuse_idle_keys({key for cell in cells for key in cell.settings})
-        notes += [_HISTORY] * any(cell.settings["demand"] == "history" for cell in cells)
+        notes += [_HISTORY] * any(row.settings["demand"] == "history" for row in solutions)
         manifest, overridden = source.manifest(), conditions.overridden
         axes = [SOURCE + key if key in overridden else key for key in manifest.axes]
+        # Out of its section, "scale" or "mean" would not say what is changed.
+        words = {k: [re.sub("[._]", " ", k)] for k in overridden if k.startswith("demand.")}
         yield replace(
             conditions.frame,
             trials=trials,
@@ -63,7 +70,7 @@ def scoring_schedule(campaign: str, arguments: Sequence[Argument]) -> Iterator[S
             goal=DeclaredGoal("fill_rate", True),
             roles=manifest.roles,
             defaults={},
-            words=conditions.frame.words | manifest.words,
+            words=words | conditions.frame.words | manifest.words,
             labels=manifest.labels | own_labels(conditions.request, cells),
             source=source.name,
         )
@@ -115,17 +122,23 @@ def _trials(solutions: list[Result], conditions: Conditions, rebuilder: Rebuilde
         by_cell.setdefault(row.cell, []).append(row)
     trials: list[Trial] = []
     compared: set[tuple[str, str, int]] = set()
+    with_effect: set[str] = set()
     for rows in by_cell.values():
         own, cells = _own_cell(rows[0], rebuilder), dict[str, Cell]()
+        # A key that is newer than the row had its default there.
+        source = replace(rows[0], settings=own.settings | rows[0].settings)
         for point in conditions.points:
             varied = under(point, rows[0], conditions.scenarios, rebuilder)
+            with_effect |= keys_with_effect(point, varied)
             for pair in {(own.problem_id, varied.problem_id, r.replicate) for r in rows} - compared:
                 _check_network(own, varied, pair[-1], point)
                 compared.add(pair)
-            cell = scoring_cell(varied, rows[0], conditions.overridden)
+            cell = scoring_cell(varied, source, point, conditions.overridden)
             # An override that changes nothing here gives the nominal cell again.
             cells.setdefault(cell.id, cell)
         trials += [scoring_trial(cell, row) for cell in cells.values() for row in rows]
+    for point in conditions.points:
+        refuse_idle_keys(point, with_effect, varied)
     return trials
 
 

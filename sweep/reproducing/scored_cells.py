@@ -44,17 +44,17 @@ def layout(network: Network) -> list[tuple[str, str, float, int]]:
 def under(conditions: Point, source: Result, scenarios: int, rebuilder: Rebuilder) -> Cell:
     """The source's own cell, with these overrides and the traces on which it is to be scored."""
     sample = {"scenarios": GivenValue(scenarios), "holdout": GivenValue(0)}
-    # A history sets the horizon. Other demand in its place is scored over as many periods.
-    has_other_demand = "demand" in conditions and source.settings["demand"] == "history"
-    kept = {"horizon": GivenValue(source.settings["horizon"])} if has_other_demand else {}
+    # Another history would set another horizon, and costs are totals over that.
+    kept = {"horizon": GivenValue(source.settings["horizon"])}
     return rebuilder.varied(source, kept | conditions | sample)
 
 
-def scoring_cell(varied: Cell, source: Result, overridden: Sequence[str]) -> Cell:
+def scoring_cell(varied: Cell, source: Result, point: Point, overridden: Sequence[str]) -> Cell:
     """The source's id stands for its solution, since it hashes all that decides that."""
     stored = source.settings
     # The files were read from copies, whose paths mean nothing afterwards.
-    paths = {key: stored[key] for key in stored if is_path(key) and key not in overridden}
+    named = stored | {key: given.value for key, given in point.items()}
+    paths = {key: value for key, value in named.items() if is_path(key)}
     settings = {key: paths.get(key, value) for key, value in varied.settings.items()}
     gone = (key for key in stored if key not in settings)
     given = (key for key in overridden if key in settings)
@@ -95,7 +95,7 @@ def rebuilt_scoring(row: Result, rebuilder: Rebuilder) -> Trial:
         except InputError as error:
             errors.append(error)
             continue
-        if (cell := scoring_cell(varied, source, list(conditions))).id == row.cell:
+        if (cell := scoring_cell(varied, source, conditions, [])).id == row.cell:
             return scoring_trial(replace(cell, label=row.label, settings=row.settings), source)
     raise errors[0] if errors else InputError("its conditions now give another id.")
 

@@ -21,6 +21,7 @@ from sweep.tables.writing import csv_bytes
 
 # Beyond this, solutions are in results.parquet only.
 MOST_EXPORTED = 100
+_RECORD = ".solutions.json"
 
 
 class WrittenFile(NamedTuple):
@@ -33,7 +34,7 @@ class SolutionFiles:
 
     def __init__(self, store: Store) -> None:
         self._store, self._folder = store, store.folder
-        self.record_path = store.folder / ".solutions.json"
+        self.record_path = store.folder / _RECORD
         self._written = self._read_record()
 
     def remove_stale(self, schedule: Schedule) -> None:
@@ -121,6 +122,14 @@ class SolutionFiles:
         record = {str(path.relative_to(self._folder)): file for path, file in self._written.items()}
         with atomically(self.record_path) as file:
             file.write(json.dumps(record).encode())
+
+
+def recorded_trial(campaign_folder: Path, path: Path) -> str | None:
+    """The trial that a file was written for, by the record alone. It needs no lock."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        record = json.loads((campaign_folder / _RECORD).read_bytes())
+        return str(WrittenFile(*record[str(path.relative_to(campaign_folder))]).trial)
+    return None
 
 
 def _input_files(schedule: Schedule) -> set[Path]:
