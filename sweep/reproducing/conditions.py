@@ -36,7 +36,7 @@ _REASONS = {
 }
 
 
-class Conditions(NamedTuple):
+class ScoringRequest(NamedTuple):
     """What `sweep simulate CAMPAIGN` was asked for."""
 
     request: list[Grid]
@@ -65,7 +65,7 @@ def refuse_idle_keys(point: Point, with_effect: Collection[str], cell: Cell) -> 
         )
 
 
-def read_conditions(arguments: Sequence[Argument]) -> Conditions:
+def read_conditions(arguments: Sequence[Argument]) -> ScoringRequest:
     refuse_removals(arguments)
     request = [with_whole_lists(grid, SectionCache()) for grid in read_request(arguments)]
     keys = list(dict.fromkeys(key for grid in request for key in grid.given_keys()))
@@ -81,7 +81,7 @@ def read_conditions(arguments: Sequence[Argument]) -> Conditions:
     own = [key for key in keys if key.partition(".")[0] in _OF_THE_CAMPAIGN]
     (frame,) = schedule_campaigns([[grid.without(set(keys) - set(own)) for grid in request]])
     points = [point for grid in request for point in only_conditions(grid).points()]
-    return Conditions(request, frame, [{}, *points], scenarios)
+    return ScoringRequest(request, frame, [{}, *points], scenarios)
 
 
 def only_conditions(grid: Grid) -> Grid:

@@ -17,7 +17,7 @@ from sweep.core.trial import Cell, Trial, show
 from sweep.planning.report import is_product
 from sweep.problems.inventory.scoring import SOURCE, ScoringTask, is_score
 from sweep.reproducing.conditions import (
-    Conditions,
+    ScoringRequest,
     keys_with_effect,
     read_conditions,
     refuse_idle_keys,
@@ -116,7 +116,9 @@ def _solutions(store: Store) -> tuple[list[Result], list[str]]:
     return rows, notes
 
 
-def _trials(solutions: list[Result], conditions: Conditions, rebuilder: Rebuilder) -> list[Trial]:
+def _trials(
+    solutions: list[Result], conditions: ScoringRequest, rebuilder: Rebuilder
+) -> list[Trial]:
     by_cell: dict[str, list[Result]] = {}
     for row in solutions:
         by_cell.setdefault(row.cell, []).append(row)
