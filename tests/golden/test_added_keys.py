@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 import sweep
+from sweep.analysis.superseded import digests_by_input
 from sweep.config.scheduler import schedule_campaign
 from sweep.support.compatibility import with_added_keys
 from tests.golden.pins import FOLDER
@@ -29,3 +30,9 @@ def test_an_old_campaign_is_enlarged(command):
     sweep.run("algorithm.generations=3", "algorithm.selection=tournament,sus", *LOCAL)
     assert "unmet" not in command("status", "default").out
     assert "2 trials" in command("forget", "default", "unmet=lost", "--yes", "tracking=none").err
+
+
+def test_an_input_keeps_the_name_that_a_manifest_gave_it():
+    stored = {"problem": "inventory", "network": "n1", "network.digest": "a", "demand": "gamma"}
+    stored |= {"problem.digest": "b"}
+    assert digests_by_input([with_added_keys(stored)]) == digests_by_input([stored])

@@ -53,9 +53,10 @@ class FixedNetwork(NetworkSettings):
         return identify(self._topology.network)
 
     def unused(self) -> Collection[str]:
-        given = {name for name, column in self._topology.rules if (column.values > 0).any()}
-        idle = {key for key in super().unused() if NEEDS[key] not in given}
-        return idle | set(self._overruled())
+        overruled = set(self._overruled())
+        positive = {name for name, column in self._topology.rules if (column.values > 0).any()}
+        positive |= {key for key in NEEDS.values() if getattr(self, key)} - overruled
+        return overruled | {key for key, needed in NEEDS.items() if needed not in positive}
 
     def notes(self) -> Collection[str]:
         return [
@@ -73,6 +74,10 @@ class FixedNetwork(NetworkSettings):
             if np.isfinite(column.values).sum() == len(whole[name])
             and getattr(self, name) != NetworkSettings.model_fields[name].default
         ]
+
+    def _with_keys(self, network: Network) -> Network:
+        keys = NetworkSettings.model_fields.keys() - set(self.unused())
+        return network.with_values(**{key: getattr(self, key) for key in keys})
 
     def _known_size(self) -> int:
         return len(self._topology.network.nodes)

@@ -94,10 +94,10 @@ def test_a_correlation_is_refused_where_it_would_be_ignored(name, key):
 
 def test_a_tables_value_wins_over_the_key():
     links = write("links.csv", "supplier,node,lead_time\nS,A,2\nA,B,1\n")
-    nodes = write("nodes.csv", "node,review_period,min_order\nA,1,8\nB,,9\n")
+    nodes = write("nodes.csv", "node,review_period,shrinkage\nA,1,0\nB,,0\n")
     words = ["network=file", f"network.path={links}", f"network.nodes_path={nodes}"]
     rules = problem(*words, "network.review_period=3").network_of(STREAMS).rules
     assert rules.review_period.tolist() == [1, 3]
-    overruled = schedule_campaign([*words, "network.min_order=5"])
+    overruled = schedule_campaign([*words, "network.shrinkage=0.1", "network.count_period=4"])
     assert overruled.trials[0].cell.id == cell(*words).id
-    assert any("network.min_order has no effect" in note for note in overruled.notes)
+    assert any("network.shrinkage has no effect" in note for note in overruled.notes)
