@@ -84,7 +84,9 @@ def _found_on(
 
 def _origin(asked: Asked, point: Point, numbers: list[float]) -> Origin | None:
     found = origins_by_place(Path(asked.file.path).expanduser(), numbers)
-    if not (found or _names_fixed_network(asked.words, point)):
+    # Round levels on a network that the keys name may equal some solution by chance.
+    is_telling = any(map(_has_five_digits, numbers))
+    if not found and (is_telling or not _names_fixed_network(asked.words, point)):
         found = origins_by_value(asked.root or "sweeps", numbers)
         if asked.root and not found:
             raise InputError(

@@ -1,5 +1,6 @@
 """sweep simulate: a campaign's solutions under other conditions, and one file on its instance."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -121,6 +122,13 @@ def test_a_file_is_scored_on_the_instance_that_it_was_found_on(command):
     for words in [file, *keys, *QUICK[1:]], ["copy.csv", *keys, "replicate=1"]:
         scores = command("simulate", *words, "--json").json()
         assert scores["fill_rate"] == approx(row["fill_rate"], rel=1e-4)
+
+    # The replicates of a fixed network still differ in their demand.
+    _, row = sweep.run(*QUICK[1:], "network=n1", "replicates=2", "name=fixed").to_pylist()
+    nodes = json.loads(row["tables"])["levels"]["node"]
+    levels = "".join(f"{n},{v:.5g}\n" for n, v in zip(nodes, row["solution"], strict=True))
+    scores = command("simulate", write("n1.csv", "node,level\n" + levels), "network=n1", "--json")
+    assert scores.json()["holding_cost"] == approx(row["holding_cost"], rel=1e-3)
 
     mine = write("mine.csv", "node,level\n" + "".join(f"W{n},300\n" for n in range(1, 5)))
     assert "that of seed=3 replicate=0" in command("simulate", mine, *keys).err
