@@ -3,6 +3,16 @@
     python3 scripts/env.py python -m scripts.benchmark [NAME...]
 
 Run it while nothing else does. The exit status is 1 if a target is missed.
+
+Some parts need more than Stocksweep:
+
+    peers, rivals, evolution, hydra_app   the package's `rivals` extra
+    populations         a checkout of release 0.1.0, named by STOCKSWEEP_BASELINE
+    chains, catalogue   Willems's chains and Favorita's sales, in the folder STOCKSWEEP_DATA
+    bucket              minio on the PATH
+    minisat             MiniSat, and R with irace
+    tuning              R with irace, or else irace is left out
+    functions           PyTorch, or else Optuna's Gaussian process is left out
 """
 
 import os
@@ -42,6 +52,9 @@ BENCHMARKS = [
 
 
 def main(names: list[str]) -> int:
+    if {"-h", "--help"} & set(names):
+        print(f"{__doc__}\nThe parts are: {', '.join(BENCHMARKS)}.")
+        return 0
     if unknown := set(names) - set(BENCHMARKS):
         print(
             f"No benchmark {min(unknown)}. Choose from: {', '.join(BENCHMARKS)}.", file=sys.stderr
