@@ -12,12 +12,15 @@ from sweep.cli.parser import parse_arguments
 from sweep.store.bucket_roots import one_command
 from sweep.support.errors import InputError, StocksweepError
 from sweep.support.output import divert_for_good, reserved_stdout
+from sweep.support.questions import OpenQuestionsError
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    arguments = parse_arguments(sys.argv[1:] if words is None else words)
+    typed = sys.argv[1:] if words is None else words
+    arguments = parse_arguments(typed)
+    arguments.typed = typed
     if words is None:
         # Collecting the libraries' objects while they load, and again at exit, takes half a second.
         gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
@@ -32,6 +35,8 @@ def main(words: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
         return status
     except StocksweepError as error:
+        if isinstance(error, OpenQuestionsError):
+            error.command = typed
         print(f"sweep: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:

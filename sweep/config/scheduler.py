@@ -8,6 +8,7 @@ from math import prod
 
 import numpy as np
 
+from sweep.config.asking import asking_once
 from sweep.config.cells import CellMaker, check_solvable
 from sweep.config.defaults import defaults_of
 from sweep.config.grid import Grid
@@ -51,7 +52,10 @@ def schedule_campaigns(
     requests: Sequence[list[Grid]], maker: CellMaker | None = None
 ) -> list[Schedule]:
     """A schedule for each request. Every key must apply to a cell of at least one of them."""
-    maker = maker or CellMaker()
+    return asking_once(lambda answered: _schedules(answered, maker or CellMaker()), requests)
+
+
+def _schedules(requests: Sequence[list[Grid]], maker: CellMaker) -> list[Schedule]:
     for request in requests:
         _check_size(request)
     # Users' modules are imported here, and many choose an MLflow experiment at their top.

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from engine import NUMERICS_VERSION
 from engine.core.spelling import suggest
 from sweep.campaigns.session import Session
+from sweep.config.asking import asking_once
 from sweep.config.grid import Grid, Point
 from sweep.config.groups import ConfigSection
 from sweep.config.keys import keys_under
@@ -47,6 +48,10 @@ class Planned(NamedTuple):
 
 
 def schedule_products(grids: list[Grid]) -> Schedule:
+    return asking_once(lambda answered: _schedule(*answered), [grids])
+
+
+def _schedule(grids: list[Grid]) -> Schedule:
     refuse_shard(grids, "a plan is written for all products at once")
     cache = SectionCache()
     point, wanted = _one_point([with_whole_lists(grid, cache) for grid in grids])

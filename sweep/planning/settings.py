@@ -63,7 +63,7 @@ class PlanSettings(UnmetDemand):
         if self.levels.path:
             own = ProductTable(levels_table(FileSettings.model_validate(dict(self.levels))))
         catalogue = read_catalogue(self.demand, networks.names, wanted)
-        products = {}
+        products, errors = {}, []
         for name in list(catalogue.products):
             sales = catalogue.products.pop(name)
             try:
@@ -72,8 +72,9 @@ class PlanSettings(UnmetDemand):
                 products[name] = PlanTask(self._product(name, sales, networks, own, seed))
             except InputError as error:
                 products[name] = PlanTask(fault=str(error))
+                errors.append(error.with_traceback(None))
         if not any(product.case for product in products.values()):
-            raise InputError(next(iter(products.values())).fault)
+            raise errors[0]
         notes = [*networks.notes, *catalogue.notes]
         named = networks.products().union(own.products if own else ())
         if not wanted and (unsold := sorted(named - products.keys())):

@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NoReturn
 
-from engine.core.settings import Settings
+from engine.core.settings import Settings, Verbatim
 from sweep.support.errors import InputError
+from sweep.support.questions import Answer, OpenQuestionsError, Question, for_hydra
 from sweep.support.wording import listing
 from sweep.tables.formats import Row, Sheet
 from sweep.tables.header import HeaderFinder, is_comment
@@ -14,6 +15,9 @@ from sweep.tables.numbers import Mark, currencies, evidence
 from sweep.tables.reading import Change, Reading, announce
 
 MOST_FAULTS = 10
+_MOST_ANSWERS = 5
+# By what each answer means, the options that give it. The likeliest comes first.
+Answers = Mapping[str, Mapping[str, str | int | None]]
 
 
 class FileSettings(Settings):
@@ -25,6 +29,21 @@ class FileSettings(Settings):
     sheet: str | None = None
     # The row's number, as a spreadsheet shows it.
     header_row: int | None = None
+
+
+def question(file: Settings, group: str, doubt: str, answers: Answers) -> OpenQuestionsError:
+    """An option without a dot is one of the file's own, which stand under `group`."""
+
+    def override(option: str, value: str | int | None) -> tuple[str, str]:
+        field = type(file).model_fields.get(option)
+        is_verbatim = any(isinstance(mark, Verbatim) for mark in field.metadata) if field else False
+        return option if "." in option else f"{group}.{option}", for_hydra(value, is_verbatim)
+
+    likeliest = [
+        Answer(meaning, dict(override(*each) for each in options.items()))
+        for meaning, options in list(answers.items())[:_MOST_ANSWERS]
+    ]
+    return OpenQuestionsError([Question(doubt, likeliest)])
 
 
 def text_of(cell: Any) -> str:
@@ -148,6 +167,13 @@ class TableFile:
     def refuse(self, message: str, row: Row | int | None = None) -> NoReturn:
         self.fault(message, row)
         self._raise()
+
+    def ask(self, doubt: str, answers: Answers, row: Row | int | None = None) -> NoReturn:
+        """Refuse the file for a doubt that options can settle."""
+        self.raise_faults()
+        line = row.line if isinstance(row, Row) else row
+        place = f"{self.reading.place}, row {line}" if line else self.reading.place
+        raise question(self.file, self.group, f"{place}: {doubt}", answers)
 
     def _raise(self) -> NoReturn:
         lines = self._faults[:MOST_FAULTS]

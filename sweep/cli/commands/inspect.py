@@ -11,6 +11,7 @@ from sweep.planning.campaign import DEFAULTS, schedule_products
 from sweep.planning.task import PlanTask
 from sweep.support.errors import InputError
 from sweep.support.log import WARNING
+from sweep.support.questions import OpenQuestionsError
 from sweep.support.wording import counted, listing
 from sweep.tables.reading import Reading, collect_readings
 
@@ -26,6 +27,8 @@ def main(arguments: Namespace) -> int:
         except InputError as error:
             # How far the reading got is what helps most with a refusal.
             refusal = error
+    if isinstance(refusal, OpenQuestionsError):
+        refusal.command = arguments.typed
     readings = list({repr(reading): reading for reading in collected}.values())
     told = {note for reading in readings for note in reading.notes()}
     others = [note for note in notes if note not in told]

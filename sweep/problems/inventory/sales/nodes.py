@@ -8,7 +8,7 @@ from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.roles import Roles
 from sweep.support.wording import listing
 from sweep.tables.column import Column, Mask
-from sweep.tables.file import MOST_FAULTS, text_of
+from sweep.tables.file import text_of
 from sweep.tables.large_table import LargeTable
 
 UNKNOWN = -1
@@ -66,7 +66,10 @@ def _nodes_by_row(
         strangers = listing([names[code] for code in codes])
         table.changed(lines, "row", f"left out, since the network lacks {strangers}")
         return node_of
-    for code, row in list(zip(codes, first, strict=True))[: MOST_FAULTS - 1]:
-        hint = suggest(names[code], nodes.all)
-        table.fault(f"there is no node '{names[code]}'. {hint}", int(lines[row]))
-    table.refuse("to keep only the network's nodes, set demand.unknown_nodes=ignore.")
+    hint = suggest(names[codes[0]], nodes.all)
+    strangers = listing([f"'{names[code]}'" for code in codes])
+    table.ask(
+        f"there is no node {strangers}. {hint}",
+        {"Keep only the network's nodes": {"unknown_nodes": "ignore"}},
+        int(lines[first[0]]),
+    )
