@@ -11,7 +11,7 @@ from typing import TypeVar
 from sweep.config.grid import Grid
 from sweep.config.request import parse_overrides
 from sweep.support.errors import InputError
-from sweep.support.questions import Answer, OpenQuestionsError, Question
+from sweep.support.questions import Answer, OpenQuestion, OpenQuestionsError
 from sweep.tables.reading import collect_readings
 
 Read = TypeVar("Read")
@@ -39,11 +39,11 @@ class _Inquiry:
     def __init__(self, read: Callable[[list[str]], object]) -> None:
         self._read = read
         # Each question, with the overrides under which it first arose.
-        self._met: list[tuple[Question, Mapping[str, str]]] = []
+        self._met: list[tuple[OpenQuestion, Mapping[str, str]]] = []
         self._outcomes: dict[frozenset[str], InputError | None] = {}
         self._deadline = time.process_time() + _PATIENCE_SECONDS
 
-    def starting_with(self, first: Question) -> list[Question]:
+    def starting_with(self, first: OpenQuestion) -> list[OpenQuestion]:
         self._met.append((first, {}))
         questions = []
         # The list grows as answers lead to further questions.
@@ -52,7 +52,7 @@ class _Inquiry:
                 self._followed(answer, given, (question.doubt,), is_needed=not place)
                 for place, answer in enumerate(question.answers)
             ]
-            questions.append(Question(question.doubt, answers))
+            questions.append(OpenQuestion(question.doubt, answers))
         return questions
 
     def _followed(

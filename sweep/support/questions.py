@@ -25,7 +25,7 @@ class Answer(NamedTuple):
         return [f"{key}={text}" for key, text in self.overrides.items()]
 
 
-class Question(NamedTuple):
+class OpenQuestion(NamedTuple):
     doubt: str
     # The likeliest comes first.
     answers: Sequence[Answer]
@@ -34,7 +34,7 @@ class Question(NamedTuple):
 class OpenQuestionsError(InputError):
     """Files can be read in several ways. Each answer has the overrides that choose it."""
 
-    def __init__(self, questions: Sequence[Question]) -> None:
+    def __init__(self, questions: Sequence[OpenQuestion]) -> None:
         super().__init__(questions)
         self.questions = questions
         # The words after `sweep`, if the user typed any.

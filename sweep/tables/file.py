@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from engine.core.settings import Settings, Verbatim
 from sweep.support.errors import InputError
-from sweep.support.questions import Answer, OpenQuestionsError, Question, for_hydra
+from sweep.support.questions import Answer, OpenQuestion, OpenQuestionsError, for_hydra
 from sweep.support.wording import listing
 from sweep.tables.formats import Row, Sheet
 from sweep.tables.header import HeaderFinder, is_comment
@@ -43,7 +43,7 @@ def question(file: Settings, group: str, doubt: str, answers: Answers) -> OpenQu
         Answer(meaning, dict(override(*each) for each in options.items()))
         for meaning, options in list(answers.items())[:_MOST_ANSWERS]
     ]
-    return OpenQuestionsError([Question(doubt, likeliest)])
+    return OpenQuestionsError([OpenQuestion(doubt, likeliest)])
 
 
 def text_of(cell: Any) -> str:
