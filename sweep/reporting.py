@@ -23,6 +23,8 @@ from sweep.reports.table import Table
 from sweep.store.campaign import Store
 from sweep.studies.rebuilding import asks_otherwise
 from sweep.studies.report import study_sections
+from sweep.studies.robustness import EXPERIMENT as ROBUSTNESS
+from sweep.studies.robustness.report import robustness_sections
 from sweep.support.errors import InputError
 from sweep.support.log import log
 from sweep.tuning.comparison import test_sections, without_test
@@ -84,6 +86,9 @@ def _report_scores(store: Store, data: Dataset, question: Question) -> Path:
 
 
 def _sections(data: Dataset, question: Question) -> list[Section]:
+    is_own_question = not (asks_otherwise(question) or question.evaluations)
+    if data.manifest.experiment == ROBUSTNESS and is_own_question and data.finished():
+        return robustness_sections(data)
     study = [] if asks_otherwise(question) else study_sections(data)
     # A tuning's own report tells of its whole course.
     if data.manifest.tuning and question == _NOTHING_ASKED:
