@@ -15,6 +15,7 @@ from sweep.store.bucket_roots import shown
 from sweep.store.campaign import Store
 from sweep.store.rows import BULKY
 from sweep.store.solutions import MOST_EXPORTED, SolutionFiles
+from sweep.studies.robustness import EXPERIMENT as ROBUSTNESS
 from sweep.support.log import log
 from sweep.support.wording import counted
 
@@ -66,5 +67,10 @@ def main(arguments: Namespace) -> int:
         log.info(f"Solution: {where}")
     for remark in remarks(data):
         log.warning(remark)
+    if schedule.experiment == ROBUSTNESS and finished:
+        # Its answers are not in the summary. Other campaigns need not wait for this import.
+        from sweep.reporting import report_campaign
+
+        log.info(f"Report: {report_campaign(store)}")
     warn_of_failures(failures)
     return 1 if failures else 0

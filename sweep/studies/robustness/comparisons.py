@@ -10,14 +10,14 @@ from sweep.studies.robustness.scores import NOMINAL, Case, Scores
 EQUAL_SERVICE = 0.3
 
 
-class Change(NamedTuple):
+class PairedChange(NamedTuple):
     """From one score to another, by replicate: in percent of the cost, and in points."""
 
     cost: Series
     fill_rate: Series
 
 
-class Entry(NamedTuple):
+class TestedChange(NamedTuple):
     """A cell of a table. `sign` is 1 or -1 if it is clearly above or below zero, and else 0."""
 
     value: Estimate
@@ -29,9 +29,9 @@ class Entry(NamedTuple):
         return abs(self.fill_rate.mean) <= EQUAL_SERVICE
 
 
-Changes = Mapping[Case, Change]
+Changes = Mapping[Case, PairedChange]
 # By stress, and then by column.
-Entries = dict[str, dict[str, Entry]]
+Entries = dict[str, dict[str, TestedChange]]
 
 
 def changes(scores: Scores, bases: Scores, **instead: str) -> Changes:
@@ -43,22 +43,22 @@ def changes(scores: Scores, bases: Scores, **instead: str) -> Changes:
             more = minus(score.cost, base.cost)
             cost = {n: 100 * more[n] / base.cost[n] for n in more if base.cost[n]}
             points = {n: 100 * gap for n, gap in minus(score.fill_rate, base.fill_rate).items()}
-            found[case] = Change(cost, points)
+            found[case] = PairedChange(cost, points)
     return found
 
 
 def beyond_nominal(found: Changes) -> Changes:
     """How much each change under stress exceeds the same change without it."""
     return {
-        case: Change(minus(change.cost, plain.cost), minus(change.fill_rate, plain.fill_rate))
+        case: PairedChange(minus(change.cost, plain.cost), minus(change.fill_rate, plain.fill_rate))
         for case, change in found.items()
         if case.stress != NOMINAL and (plain := found.get(case._replace(stress=NOMINAL)))
     }
 
 
-def tabulate(found: Changes, measure: Callable[[Change], Series], *fields: str) -> Entries:
+def tabulate(found: Changes, measure: Callable[[PairedChange], Series], *fields: str) -> Entries:
     """A column for each value of each field, as a mean over the rest. Holm's test covers all."""
-    groups: dict[tuple[str, str], list[Change]] = {}
+    groups: dict[tuple[str, str], list[PairedChange]] = {}
     for field in fields:
         for case, change in found.items():
             groups.setdefault((case.stress, getattr(case, field)), []).append(change)
@@ -66,7 +66,7 @@ def tabulate(found: Changes, measure: Callable[[Change], Series], *fields: str) 
     entries: Entries = {}
     for ((stress, column), group), test in zip(groups.items(), tests, strict=True):
         fill_rate = _mean(change.fill_rate for change in group)
-        entries.setdefault(stress, {})[column] = Entry(test.difference, test.sign, fill_rate)
+        entries.setdefault(stress, {})[column] = TestedChange(test.difference, test.sign, fill_rate)
     return entries
 
 

@@ -16,7 +16,7 @@ from sweep.reports.table import Best, Marked, Table
 from sweep.studies.robustness.comparisons import (
     EQUAL_SERVICE,
     Entries,
-    Entry,
+    TestedChange,
     beyond_nominal,
     changes,
     tabulate,
@@ -140,9 +140,11 @@ def _tables(answers: Answers) -> Iterator[Table]:
             yield Table.from_rows(f"robustness_{name}", titles[name], rows)
 
 
-def _shown(entry: Entry, is_cost: bool) -> Any:
+def _shown(entry: TestedChange, is_cost: bool) -> Any:
     value = Best(entry.value) if entry.sign else entry.value
-    return Marked(value, "†", is_before=True) if is_cost and not entry.is_at_equal_service else value
+    return (
+        Marked(value, "†", is_before=True) if is_cost and not entry.is_at_equal_service else value
+    )
 
 
 def _scores_table(tuned: Scores, kept: Scores) -> Table:
