@@ -43,3 +43,4 @@ labels:
   network=tree: tree
   network=scale_free: scale-free
   algorithm=cmaes: CMA-ES
+  algorithm=cga: GA

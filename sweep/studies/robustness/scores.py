@@ -17,7 +17,7 @@ from sweep.studies.ignaciuk2020.tuning_claims import RECOMMENDED
 from sweep.support.errors import InputError
 from sweep.usercode.modules import is_reference
 
-NOMINAL, PAPERS_GA = "None", "the paper's GA"
+NOMINAL, PAPERS_GA = "No stress", "the paper's GA"
 # Each key's value without the stress, and the words for any other.
 _STRESSES: dict[str, tuple[Any, str]] = {
     "network.failure_rate": (0, "failure rate {}"),
