@@ -34,7 +34,9 @@ _METHOD = (
     "under all stresses and both policies, and the comparisons are paired on it. Intervals are at "
     "95%, each by itself. A bold entry is clearly not zero, after Holm's correction over its "
     f"table. A † marks costs whose mean fill rates differ by over {EQUAL_SERVICE} points, so that "
-    "they are not at equal service. A policy's column is a mean over the shapes, and the reverse."
+    "they are not at equal service. A policy's column is a mean over the shapes, and the reverse. "
+    "A node that supplies no other orders alike under both policies, so any lead comes from "
+    "the other nodes."
 )
 _SCALE = (
     "A change in cost is in percent of the mean cost that it starts from, which its interval takes "
