@@ -18,7 +18,8 @@ from sweep.support.verification import Difference, Verification
 
 
 def check_copies(store: Store, sample: Mapping[str, Result], found: Verification) -> None:
-    journal = [store.journal_path / entry.name for entry in entries_in(store.journal_path)]
+    entries = entries_in(store.journal_path)
+    journal = [store.journal_path / entry.name for entry in entries if not entry.forgets]
     for path in filter(Path.exists, [store.results_path, *journal]):
         try:
             for table in Segment(path, hold_open=True).tables():

@@ -37,6 +37,7 @@ def test_forgotten_trials_are_gone_and_not_missing(command):
     assert pq.read_table(kept).num_rows == 3 and not Path("sweeps/mlflow.db").exists()
     assert command("run", *QUICK, *GRID, "--json").json()["ran"] == 1
     assert len(stored()) == 4
+    assert sweep.verify("default", trials=None).differences == []
 
 
 def test_a_campaign_whose_trials_are_all_forgotten_still_works(command):
