@@ -45,8 +45,7 @@ def _having(data: Dataset, cells: list[CellResults], key: str, text: str) -> lis
     option, roles = f"--baseline {key}={text}", data.manifest.roles
     known = dict.fromkeys(key for cell in data.cells for key in cell.settings)
     if key not in known:
-        ending = [each for each in known if each.endswith(f".{key}")]
-        advice = suggest(key, ending or data.setting_axes or known)
+        advice = suggest(key, known, suggest(key, data.setting_axes or known))
         raise InputError(f"{option}: no trial has the key '{key}'. {advice}")
     if not roles.competes(key):
         raise InputError(

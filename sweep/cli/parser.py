@@ -1,21 +1,50 @@
 """The commands, their flags and their help."""
 
-from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
-from collections.abc import Sequence
-from difflib import get_close_matches
+from argparse import SUPPRESS, ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Iterable, Sequence
 from textwrap import dedent
 
 from sweep.studies.registry import PAPERS
 from sweep.support.version import __version__
 
 _EXIT_STATUS = "exit status: 0 done, 1 some trial failed, 2 bad input, 130 interrupted"
+_JOBS = {
+    "regenerate the tables, tune and compare": {
+        "paper": "rebuild the papers' tables and figures, and judge their claims",
+        "tune": "find the best setting of a grid or a space, in few trials",
+        "run": "run one trial or a grid; running it again resumes",
+        "simulate": "score a campaign's solutions under other conditions, or one file",
+    },
+    "read the results": {
+        "report": "write a campaign's report",
+        "status": "show a campaign's results so far, and what is missing",
+        "logs": "show what a campaign's trials printed or raised",
+        "list": "list the campaigns, with their counts of trials",
+        "export": "write a campaign's results, or its instances",
+        "ui": "open MLflow's UI on the embedded store",
+    },
+    "share and keep campaigns": {
+        "merge": "unite campaigns, such as two people's halves of a grid",
+        "verify": "run a sample of stored trials again, and compare the results",
+        "sync": "copy to MLflow what it lacks of a campaign",
+        "forget": "remove trials, or a campaign, from the store and from MLflow",
+    },
+    "plan stock": {
+        "inspect": "show what is read from each input file, and run nothing",
+        "plan": "find stock levels for every product of a sales export",
+    },
+    "set up your shell": {"completion": "print a script that completes keys"},
+}
+_SUMMARIES = {name: summary for job in _JOBS.values() for name, summary in job.items()}
 _KEYS = """
     keys (default first; a comma or range(start,stop,step) makes an axis):
       problem     inventory; placement, distribution (.path; with algorithm=exact or their GAs)
-      network     mesh (.nodes .sources .suppliers .cyclic .review_period .min_order .pack_size
-                  .lead_time_std), n1, n2, file (.path)
+      network     mesh (.nodes .sources .suppliers .cyclic), unrestricted, serial, tree,
+                  scale_free, n1, n2, file (.path)
+      network.    review_period min_order pack_size lead_time_std failure_rate shrinkage
       demand      gamma (.shape .scale), poisson (.mean), normal (.mean .std),
                   history (.path .product .period)
+      demand.     correlation autocorrelation trend
       policy      out, nout
       unmet       lost, backorder
       objective   weighted (.gamma .phi), service (.fill_rate .node_fill_rate)
@@ -26,7 +55,8 @@ _KEYS = """
       islands.    count topology interval migrants replace
       executor    auto, ray (.address .workers .cpus .gpus .memory), serial
       tracking    mlflow (.uri .experiment), none
-      and         horizon warmup scenarios holdout replicates runs samples seed root name
+      your own    function=module.name, program='COMMAND', app=script.py (instances)
+      and         horizon warmup scenarios holdout replicates runs samples seed root name shard
                   metric direction instance_keys
 
     examples:
@@ -82,6 +112,9 @@ _FORGET = """
       sweep forget first algorithm.selection=sus,rank network.nodes=10
       sweep forget first --yes
     """
+_VERIFY = """
+    It runs any code that the campaign keeps, so verify only a folder whose author you trust.
+    """
 _MERGE = """
     Each folder is ROOT/NAME of a campaign, and stays as it is. The campaign NAME may be new, or
     one of them. Where a trial's results differ, the first is kept, and the status is 1.
@@ -89,6 +122,13 @@ _MERGE = """
     example:
       sweep merge sweeps/first from_anna/first name=first
     """
+
+
+def _commands_help() -> str:
+    lines = ["Sweeps of genetic algorithms on supply networks, on Ray, tracked in MLflow."]
+    for job, commands in _JOBS.items():
+        lines += ["", f"{job}:", *(f"  {name:12}{summary}" for name, summary in commands.items())]
+    return "\n".join(lines)
 
 
 def _studies_help() -> str:
@@ -100,16 +140,20 @@ def _studies_help() -> str:
 def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     parser = ArgumentParser(
         prog="sweep",
-        description="Sweeps of genetic algorithms on supply networks, on Ray, tracked in MLflow.",
-        epilog=f"sweep COMMAND --help says more. {_EXIT_STATUS}",
+        usage="sweep COMMAND [KEY=VALUE ...] [FLAG ...]",
+        description=_commands_help(),
+        epilog=f"sweep COMMAND --help says more.\n{_EXIT_STATUS}",
+        formatter_class=RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"stocksweep {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        dest="command", metavar="COMMAND", required=True, prog="sweep", help=SUPPRESS
+    )
 
-    def command(name: str, summary: str, epilog: str = "", json: bool = True) -> ArgumentParser:
+    def command(name: str, epilog: str = "", json: bool = True) -> ArgumentParser:
+        summary = _SUMMARIES[name]
         sub = commands.add_parser(
             name,
-            help=summary,
             description=f"{summary[0].upper()}{summary[1:]}.",
             epilog=f"{dedent(epilog)}\n{_EXIT_STATUS}",
             formatter_class=RawDescriptionHelpFormatter,
@@ -138,12 +182,10 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         return sub
 
     grid = ("[CAMPAIGN.yaml] OVERRIDE", "a campaign file, if any, and then key=value settings")
-    run = command("run", "run one trial or a grid; running it again resumes", _KEYS)
+    run = command("run", _KEYS)
     with_hydras_flags(runs_trials(run, *grid))
 
-    paper = command(
-        "paper", "rebuild the papers' tables and figures, and judge their claims", _studies_help()
-    )
+    paper = command("paper", _studies_help())
     runs_trials(paper, "[STUDY...] OVERRIDE", "studies (default: all), a .yaml, and key=value")
     paper.add_argument("--quick", action="store_true", help="three replicates, smaller budgets")
     paper.add_argument(
@@ -153,15 +195,14 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         help="add replicates to undecided claims up to N (default: 320 or 640, by study)",
     )
 
-    tune = command("tune", "find the best setting of a grid or a space, in few trials", _TUNE)
+    tune = command("tune", _TUNE)
     with_hydras_flags(runs_trials(tune, *grid))
 
-    plan = command("plan", "find stock levels for every product of a sales export", _PLAN)
+    plan = command("plan", _PLAN)
     runs_trials(plan, *grid)
 
     inspect = command(
         "inspect",
-        "show what is read from each input file, and run nothing",
         """
         example:
           sweep inspect network=file network.path=links.csv demand=history demand.path=sales.csv
@@ -169,16 +210,14 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     )
     inspect.add_argument("words", nargs="*", metavar=grid[0], help="as for sweep run or plan")
 
-    simulate = command(
-        "simulate", "score a campaign's solutions under other conditions, or one file", _SIMULATE
-    )
+    simulate = command("simulate", _SIMULATE)
     simulate.add_argument(
         "levels", metavar="CAMPAIGN|LEVELS.csv", help="a campaign, or a table of node, level"
     )
     runs_trials(simulate, "OVERRIDE", "the conditions, as for sweep run")
 
     report = on_campaign(
-        command("report", "write a campaign's report", _REPORT),
+        command("report", _REPORT),
         ", tracking.uri=URI, and keys that choose trials",
     )
     report.add_argument(
@@ -194,24 +233,20 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         "--evaluations", type=int, metavar="N", help="compare the fitness reached by N evaluations"
     )
     report.add_argument("--from-mlflow", action="store_true", help="read MLflow, not the store")
-    on_campaign(command("status", "show a campaign's results so far, and what is missing"))
-    logs = command("logs", "show what a campaign's trials printed or raised")
+    on_campaign(command("status"))
+    logs = command("logs")
     on_campaign(logs, ", and keys that choose trials, such as status=failed")
-    on_campaign(command("sync", "copy to MLflow what it lacks of a campaign"), ", tracking.uri=URI")
+    on_campaign(command("sync"), ", tracking.uri=URI")
 
-    verify = on_campaign(
-        command("verify", "run a sample of stored trials again, with the stored code, and compare")
-    )
+    verify = on_campaign(command("verify", _VERIFY))
     size = verify.add_mutually_exclusive_group()
     size.add_argument("--trials", type=int, default=10, metavar="N", help="how many (default: 10)")
     size.add_argument("--all", action="store_true", help="every finished trial")
     verify.add_argument("--seed", type=int, default=0, help="another seed draws another sample")
 
-    campaigns = command("list", "list the campaigns, with their counts of trials")
+    campaigns = command("list")
     campaigns.add_argument("words", nargs="*", metavar="KEY=VALUE", help="root=DIR")
-    export = on_campaign(
-        command("export", "write a campaign's results, or its instances", json=False)
-    )
+    export = on_campaign(command("export", json=False))
     export.add_argument(
         "--format",
         choices=("csv", "ioh", "instances"),
@@ -222,35 +257,56 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         "--output", metavar="PATH", help="a file for csv, or a new folder for the other formats"
     )
     forget = on_campaign(
-        command("forget", "remove trials, or a campaign, from the store and from MLflow", _FORGET),
+        command("forget", _FORGET),
         ", tracking.uri=URI, tracking=none, and keys that choose trials",
     )
     forget.add_argument("--yes", action="store_true", help="do not ask first")
 
-    merge = command("merge", "unite campaigns, such as two people's halves of a grid", _MERGE)
+    merge = command("merge", _MERGE)
     merge.add_argument("words", nargs="*", metavar="FOLDER", help="then name=NAME, and root=DIR")
 
-    ui = command("ui", "open MLflow's UI on the embedded store", json=False)
+    ui = command("ui", json=False)
     ui.add_argument("words", nargs="*", metavar="KEY=VALUE", help="root=DIR")
     ui.add_argument("--port", type=int, default=5000, help="on 127.0.0.1 (default: 5000)")
 
     saving = "\nexample:\n  sweep completion bash > ~/.sweep-completion && . ~/.sweep-completion\n"
-    completion = command("completion", "print a script that completes keys", saving, json=False)
+    completion = command("completion", saving, json=False)
     completion.add_argument("shell", nargs="?", choices=["bash", "zsh"], default="bash")
     completion.set_defaults(
-        flags_by_command={
-            name: [flag for action in sub._actions for flag in action.option_strings]
-            for name, sub in commands.choices.items()
-        }
+        flags_by_command={name: _flags(sub) for name, sub in commands.choices.items()}
     )
     return parser, commands.choices
 
 
+def _flags(parser: ArgumentParser) -> list[str]:
+    return [flag for action in parser._actions for flag in action.option_strings]
+
+
+def _unknown(kind: str, word: str, valid: Iterable[str], otherwise: str) -> str:
+    from engine.core.spelling import suggest  # The engine is slow to import.
+
+    return f"no {kind} '{word}'. {suggest(word, valid, otherwise)}"
+
+
 def parse_arguments(words: Sequence[str]) -> Namespace:
     parser, commands = _parsers()
-    if words and words[0] in commands:
-        # Flags may stand between overrides.
-        return commands[words[0]].parse_intermixed_args(words[1:])
-    if words and (nearest := get_close_matches(words[0], commands, n=1)):
-        parser.error(f"no command '{words[0]}'. Did you mean '{nearest[0]}'?")
-    return parser.parse_args(words)
+    if not words:
+        parser.exit(2, parser.format_help())
+    if words[0].startswith("-"):
+        return parser.parse_args(words)
+    if words[0] not in commands:
+        parser.error(_unknown("command", words[0], commands, "sweep --help lists the commands."))
+    command = commands[words[0]]
+    # Flags may stand between overrides.
+    arguments, strays = command.parse_known_intermixed_args(words[1:])
+    if flags := [word.partition("=")[0] for word in strays if word.startswith("-")]:
+        valid = [flag for flag in _flags(command) if flag.startswith("--")]
+        command.error(_unknown("flag", flags[0], valid, f"{command.prog} --help lists the flags."))
+    if strays:
+        command.error(f"unrecognized arguments: {' '.join(strays)}")
+    if "=" in getattr(arguments, "name", ""):
+        # The campaign's name may follow a key, as in: sweep status root=a first.
+        arguments.name, *arguments.words = sorted(
+            [arguments.name, *arguments.words], key=lambda word: "=" in word
+        )
+    return arguments

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 
 from pydantic import Field, PrivateAttr, create_model
 
-from engine.core.spelling import suggest
+from engine.core.spelling import nearest, suggest
 from sweep.config.app_configs import AppConfigs, Composed, cause_of, flattened
 from sweep.config.grid import GivenValue
 from sweep.config.groups import ConfigSection
@@ -85,8 +85,7 @@ class AppParameters(Parameters):
             raise InputError("instances fills the key instance. Add one to the app's config.")
         known = [*composed.values, *composed.choices]
         known = [each for each in known if each.startswith("hydra") == key.startswith("hydra")]
-        nearest = [each for each in known if each.rpartition(".")[2] == key]
-        advice = suggest(f"app.{key}", [f"app.{each}" for each in nearest[:1] or known])
+        advice = suggest(f"app.{nearest(key, known) or key}", [f"app.{each}" for each in known])
         raise InputError(
             f"no key 'app.{key}' in the app's config. {advice} To add it, write +app.{key}."
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
-from engine.core.spelling import suggest
+from engine.core.spelling import nearest, suggest
 from sweep.config.grid import GivenValue
 from sweep.config.groups import ConfigSection, compose, groups
 from sweep.support.errors import InputError
@@ -48,9 +48,10 @@ def stray_key(key: str, given: GivenValue, in_use: Collection[str]) -> InputErro
             f"{given.origin}{key} applies to no cell of this grid. Remove it, or add {choices}."
         )
     known_keys = [*in_use, *owners]
-    # A key without its section, such as population.
-    nearest = [known for known in known_keys if known.rpartition(".")[2] == key]
-    return InputError(f"{given.origin}no key '{key}'. {suggest(key, nearest[:1] or known_keys)}")
+    # The section may be the wrong one, as in ga.population.
+    meant = key if nearest(key, known_keys) else key.rpartition(".")[2]
+    advice = suggest(meant, known_keys, "sweep run --help lists the main keys.")
+    return InputError(f"{given.origin}no key '{key}'. {advice}")
 
 
 def all_keys() -> list[str]:

@@ -91,6 +91,11 @@ class Store:
         if store._link and store.exists():
             return store
         names = campaign_names(root)
+        if name not in names and "=" in name:
+            raise InputError(
+                "the campaign's name is missing. Give it first, without a key. "
+                "sweep list shows the names."
+            )
         if name not in names:
             hint = suggest(name, names) if names else "Run one first, or give root=DIR."
             raise InputError(f"no campaign '{name}' under {shown(store.root)}. {hint}")

@@ -19,7 +19,7 @@ def surface():
         for name in package.__all__:
             found |= _describe(f"{package.__name__}.{name}", getattr(package, name))
     found |= _flags()
-    for command in re.findall(r"^ {4}(\w+)(?: {2}|$)", _help(), re.MULTILINE):
+    for command in re.findall(r"^ {2}(\w+) {2}", _help(), re.MULTILINE):
         found[f"sweep {command}"] = "command"
         found |= _flags(command)
     return found

@@ -9,6 +9,7 @@ from scipy import stats
 
 import sweep
 from engine.problems.inventory.problem import InventoryProblem
+from sweep import cli
 from tests.sweep.helpers import (
     LOCAL,
     QUICK,
@@ -110,6 +111,26 @@ def test_simulate_reads_the_levels_that_run_writes(command):
 def test_an_unknown_campaign_names_the_nearest(command):
     sweep.run(*QUICK, "name=tuning")
     assert "Did you mean 'tuning'" in command("status", "tunnig").err
+    assert command("status", "other").err.endswith("under sweeps. Choose from: tuning.\n")
+    assert "the campaign's name is missing" in command("status", "root=a").err
+    assert command("status", "root=sweeps", "tuning").status == 0
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("reprot", "no command 'reprot'. Did you mean 'report'?"),
+        ("remove", "no command 'remove'. sweep --help lists the commands."),
+        ("list --jsno", "no flag '--jsno'. Did you mean '--json'? Choose from: --help, --json."),
+        ("list --sort=name", "no flag '--sort'. Choose from: --help, --json."),
+        ("run ga.elites=1", "no key 'ga.elites'. Did you mean 'algorithm.elites'?"),
+        ("run network.colour=1", "no key 'network.colour'. sweep run --help lists the main keys."),
+    ],
+)
+def test_a_mistyped_word_gets_a_suggestion_only_if_one_is_close(words, message, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        sys.exit(cli.main(words.split()))
+    assert capsys.readouterr().err.endswith(f"error: {message}\n")
 
 
 @pytest.mark.outside
