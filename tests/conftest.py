@@ -30,6 +30,7 @@ FIRST_FILES = [
     "test_irace_*.py",
     "test_shapes.py",
     "test_keeping.py",
+    "tuning/test_instances.py",
     # The longest, which must not be left for the end.
     "test_executors.py",
 ]

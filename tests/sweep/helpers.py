@@ -10,6 +10,8 @@ import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import pytest
+
 import sweep
 from sweep.core.tracking_options import embedded_uri
 from sweep.tracking.client import all_runs, open_client
@@ -19,6 +21,11 @@ SWEEP = [sys.executable, "-m", "sweep"]
 SMALL = ["network.nodes=3", "algorithm.generations=20", "holdout=4"]
 LOCAL = ["executor=serial", "tracking=none"]
 QUICK = [*SMALL, *LOCAL]
+
+
+def outside(*values):
+    """A further variant of a costly test, which the plain suite leaves out."""
+    return pytest.param(*values, marks=pytest.mark.outside)
 
 
 def write(name, content, encoding="utf-8"):

@@ -60,7 +60,7 @@ def ids_from_script(step=0.1, scale=1, before="", executor="serial"):
     return subprocess.check_output(words, text=True).split()
 
 
-@pytest.mark.slow
+@pytest.mark.outside
 def test_a_scripts_objects_run_on_ray_and_an_edit_never_reuses_results():
     write("helper.py", "CENTRE = 0.5")
     walker, nudged = ids_from_script(executor="ray")

@@ -21,6 +21,7 @@ from tests.sweep.helpers import (
     mlflow_runs,
     mlflow_server,
     outcomes,
+    outside,
     start,
     undisturbed,
     wait_for,
@@ -37,7 +38,7 @@ sweep.cli.main(sys.argv[2:])
 SMALL_DISK = ["unshare", "--mount", "--map-root-user", "sh", "-c"]
 
 
-@pytest.mark.parametrize("file", ["recipes", "journal", "results.parquet"])
+@pytest.mark.parametrize("file", [outside("recipes"), "journal", outside("results.parquet")])
 def test_a_driver_killed_during_a_write(file):
     words = [*QUICK, "replicates=4"]
     program = [sys.executable, "-c", KILLED_WHILE_WRITING, file, "run", *words]
@@ -65,6 +66,7 @@ def test_a_full_disk():
     assert outcomes(sweep.load("default")) == undisturbed(*words)
 
 
+@pytest.mark.outside
 def test_commands_at_once_and_a_moved_root(command):
     words = ["run", *SMALL, "executor=serial", "replicates=5", "--json"]
     drivers = [start(*words, f"name={name}") for name in ("shared", "shared", "other")]

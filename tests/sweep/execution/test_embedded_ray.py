@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 import textwrap
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from tests.sweep.helpers import (
     faulty,
     mlflow_runs,
     outcomes,
+    outside,
     start,
     undisturbed,
     wait_for,
@@ -64,7 +66,9 @@ def test_a_campaign_on_the_private_ray_uses_only_loopback():
     assert outcomes(sweep.load("default")) == outcomes(sweep.run(*words, *LOCAL, "name=serial"))
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize(
+    "number", [signal.SIGKILL, outside(signal.SIGINT), outside(signal.SIGTERM)]
+)
 def test_a_stopped_campaign_resumes_to_the_same_outcome(number):
     """One worker is in a long island search, and the other in the short trials."""
     campaign = """
@@ -95,10 +99,19 @@ def test_a_stopped_campaign_resumes_to_the_same_outcome(number):
     assert [run.info.status for run in mlflow_runs()] == ["FINISHED"] * 61
 
 
-def test_auto_starts_ray_only_once_it_would_pay(monkeypatch):
-    started = []
-    connect = executors.connect
-    monkeypatch.setattr(executors, "connect", lambda *given: started.append(1) or connect(*given))
+def test_auto_starts_ray_only_once_it_would_pay_and_keeps_its_own_sigterm(monkeypatch):
+    started, connect = [], executors.connect
+
+    @contextmanager
+    def watched(*given):
+        before = signal.getsignal(signal.SIGTERM)
+        with connect(*given):
+            started.append(signal.getsignal(signal.SIGTERM) is before)
+            yield
+            before = signal.getsignal(signal.SIGTERM)
+        assert signal.getsignal(signal.SIGTERM) is before
+
+    monkeypatch.setattr(executors, "connect", watched)
     monkeypatch.setattr(executors, "usable_cpus", lambda: 2)
     words = [*SMALL, "replicates=6", "tracking=none"]
     monkeypatch.setattr(executors, "RAY_START_SECONDS", 1000)
@@ -108,7 +121,7 @@ def test_auto_starts_ray_only_once_it_would_pay(monkeypatch):
     slow = [*faulty("slow"), "algorithm=monte_carlo", "algorithm.evaluations=10", "replicates=4"]
     sweep.run(*slow, "problem.pause=0", "tracking=none", "name=own")
     assert not started and [path.name for path in Path().glob("node-*")] == [f"node-{os.getpid()}"]
-    assert outcomes(sweep.run(*words)) == expected and started
+    assert outcomes(sweep.run(*words)) == expected and started == [True]
 
 
 READ_ONLY = ["unshare", "--mount", "--map-root-user", "sh", "-c"]
@@ -127,10 +140,3 @@ def test_a_read_only_home_and_installation():
         [*READ_ONLY, script, ROOT, *SWEEP, "run", *words], env=inherited | own, check=True
     )
     assert len(mlflow_runs()) == 1 and any(Path("temp").glob("stocksweep-*/mlflow-*.db"))
-
-
-def test_ray_leaves_sigterm_to_the_driver():
-    before = signal.getsignal(signal.SIGTERM)
-    with executors.connect(None, 1, 30):
-        assert signal.getsignal(signal.SIGTERM) is before
-    assert signal.getsignal(signal.SIGTERM) is before

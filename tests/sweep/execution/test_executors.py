@@ -12,16 +12,18 @@ from sweep.execution import actors, pool
 from sweep.execution.cluster import connect
 from tests.sweep.execution.test_isolation import check_isolation
 from tests.sweep.execution.test_resources import check_recall, needy
-from tests.sweep.helpers import LOCAL, SMALL, faulty, outcomes, undisturbed
+from tests.sweep.helpers import LOCAL, SMALL, faulty, outcomes, outside, undisturbed
 from tests.sweep.planning.test_planning import check_plan
 from tests.sweep.tasks.test_app import check_example
 from tests.sweep.tasks.test_program import check_delivery, check_recipe
+from tests.sweep.tuning.test_spaces import check_tuning
 
 pytestmark = pytest.mark.slow
 
 RAY = ["executor=ray", "tracking=none"]
 # Each worker takes a second to start.
 ONE_WORKER = [*RAY, "executor.workers=1"]
+TWO_WORKERS = [*RAY, "executor.workers=2"]
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -35,7 +37,7 @@ def statuses(table):
     return table["status"].to_pylist()
 
 
-@pytest.mark.parametrize("executor", [LOCAL, [*RAY, "executor.workers=2"]], ids=["serial", "ray"])
+@pytest.mark.parametrize("executor", [LOCAL, TWO_WORKERS], ids=["serial", "ray"])
 class TestContract:
     def test_errors_and_time_limits_fail_only_their_trials_until_run_again(self, executor):
         words = [*faulty("raise,slow,none"), "algorithm.generations=200", "algorithm.patience=null"]
@@ -55,6 +57,14 @@ class TestContract:
         assert "sys.exit(0)" in exited
         assert hung.startswith("TimeoutError") and "in misbehave" in hung
 
+    def test_fail_fast_leaves_the_rest(self, executor):
+        words = [*faulty("raise"), "replicates=30", *executor]
+        # Each worker is given its next trial before its failure is seen.
+        assert 1 <= sweep.run(*words, fail_fast=True).num_rows <= 4
+
+
+@pytest.mark.parametrize("executor", [LOCAL, outside(TWO_WORKERS)], ids=["serial", "ray"])
+class TestProofs:
     def test_a_proof_that_does_not_fit_leaves_the_bound_out(self, executor):
         words = ["problem=placement", "problem.stages=500", "problem.arcs=5000"]
         words += ["algorithm=monte_carlo", "algorithm.generations=1", "executor.time_limit=2"]
@@ -68,13 +78,8 @@ class TestContract:
         exact = sweep.run(*words, *LOCAL, "algorithm=exact", "name=exact")
         assert table["bound"] == exact["bound"]
 
-    def test_fail_fast_leaves_the_rest(self, executor):
-        words = [*faulty("raise"), "replicates=30", *executor]
-        # Each worker is given its next trial before its failure is seen.
-        assert 1 <= sweep.run(*words, fail_fast=True).num_rows <= 4
 
-
-@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("workers", [outside(1), 3])
 def test_results_do_not_depend_on_the_workers(workers):
     words = [*SMALL, "algorithm=cga,nsga2,monte_carlo", "islands.count=1,5", "islands.interval=6"]
     words += ["policy=out,nout", "replicates=2"]
@@ -105,7 +110,7 @@ def test_a_trial_harms_no_other():
 
 
 def test_a_batch_is_recalled_from_behind_a_long_trial():
-    check_recall(*RAY, "executor.workers=2")
+    check_recall(*TWO_WORKERS)
 
 
 def test_every_trial_has_its_threads_and_its_logical_gpu():
@@ -119,7 +124,7 @@ def test_every_trial_has_its_threads_and_its_logical_gpu():
 
 def test_a_killed_actor_costs_no_result():
     words = [*faulty("crash_once"), "algorithm.generations=5", "replicates=3"]
-    table = sweep.run(*words, *RAY, "executor.workers=2")
+    table = sweep.run(*words, *TWO_WORKERS)
     assert Path("struck").exists() and outcomes(table) == undisturbed(*words)
 
 
@@ -155,19 +160,25 @@ def test_a_workers_prints_reach_standard_error_in_bounded_size(command):
     assert len(ended.err) < 10**5
 
 
-@pytest.mark.parametrize("library", ["numpy", "cma"])
+@pytest.mark.parametrize("library", ["numpy", outside("cma")])
 def test_other_library_versions_are_refused(monkeypatch, library):
     monkeypatch.setattr(actors, "library_versions", lambda: {library: "1.0"})
     with pytest.raises(sweep.InputError, match=rf"a worker has {library} \d.* machine has 1\.0"):
         sweep.run(*SMALL, *ONE_WORKER)
 
 
+@pytest.mark.outside
 def test_the_manuals_recipe_for_a_program(command):
-    check_recipe(command, *RAY, "executor.workers=2")
+    check_recipe(command, *TWO_WORKERS)
 
 
+@pytest.mark.outside
 def test_a_hydra_app_gives_the_same_without_its_files():
     check_example(*ONE_WORKER)
+
+
+def test_a_tuning_is_the_same_and_resumes(command):
+    check_tuning(command)
 
 
 def test_a_plan_is_the_same_and_is_tracked():

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import sweep
-from tests.sweep.helpers import mlflow_runs, start, wait_for, write
+from tests.sweep.helpers import mlflow_runs, outside, start, wait_for, write
 
 pytestmark = pytest.mark.slow
 
@@ -73,7 +73,7 @@ def test_a_trial_harms_no_other(executor, monkeypatch):
     check_isolation(executor)
 
 
-@pytest.mark.parametrize("executor", ["auto", "serial"])
+@pytest.mark.parametrize("executor", ["auto", outside("serial")])
 def test_ctrl_c_cuts_a_long_function_short(executor):
     driver = start("run", *unruly("mute,hang"), f"executor={executor}", "tracking=none")
     wait_for(Path("hanging").exists)
@@ -88,7 +88,7 @@ def test_ctrl_c_cuts_a_long_function_short(executor):
     wait_for(lambda: not survivors(), 30)
 
 
-@pytest.mark.parametrize("executor", ["auto", "serial"])
+@pytest.mark.parametrize("executor", ["auto", outside("serial")])
 def test_a_killed_driver_leaves_no_process_and_no_lock(executor):
     tracking = "tracking=mlflow" if executor == "serial" else "tracking=none"
     words = [*unruly("hang"), f"executor={executor}", tracking]

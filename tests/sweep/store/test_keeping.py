@@ -196,7 +196,7 @@ def test_calls_of_mlflow_end_on_the_trials_run_and_leave_the_callers_alone():
     check_tracked("default")
 
 
-@pytest.mark.slow
+@pytest.mark.outside
 def test_only_a_trial_that_uses_mlflow_imports_it():
     plain = ["function=keeping.plain", "function.x=1", "replicates=1", "name=plain", *LOCAL]
     program = f"import sweep; sweep.run(*{plain}); sweep.run(*{[*TRACKED, *LOCAL]})"

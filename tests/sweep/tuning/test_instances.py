@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
+from threadpoolctl import threadpool_limits
 
 import sweep
 from sweep.config.request import read_request
@@ -53,8 +54,9 @@ def solver():
     write("test.txt", "\n".join(map(str, range(1000, 1012))))
 
 
+@threadpool_limits.wrap(1)
 def winner(*words):
-    """Without a store, so that many tunings take little time."""
+    """Without a store, so that many tunings take little time. One thread, as in `run`."""
     tuner, scores = SpaceTuner(read_request(words)[0]), {}
     for step in tuner.start_search(scores.__getitem__):
         for trial in tuner.trials(step.requests):

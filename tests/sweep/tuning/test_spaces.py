@@ -113,12 +113,12 @@ def test_the_tuner_finds_the_optimum_through_the_instances_noise(command):
     assert other.best["function.x"] > 4.5
 
 
-@pytest.mark.slow
-def test_tuning_is_the_same_on_ray_and_after_an_interruption(command):
+def check_tuning(command):
+    """It is the same on Ray, which test_executors.py has started, and after an interruption."""
     write("mine.py", BOWL)
     words = [*SPACE, "tune.budget=80"]
     serial = sweep.tune(*words, "executor=serial")
-    on_ray = sweep.tune(*words, "executor=ray", "executor.workers=3", "name=ray")
+    on_ray = sweep.tune(*words, "executor=ray", "executor.workers=2", "name=ray")
     assert (on_ray.best, outcomes(on_ray.trials)) == (serial.best, outcomes(serial.trials))
 
     later = ",".join(serial.trials["trial"].to_pylist()[35:])

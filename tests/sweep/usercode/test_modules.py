@@ -44,7 +44,7 @@ class Climber(engine.Algorithm):
 """
 
 
-@pytest.mark.slow
+@pytest.mark.outside
 def test_the_examples_are_raced_in_workers_and_reported(command):
     shutil.copytree(EXAMPLES, "mine")
     tuned = subprocess.check_output(
