@@ -56,7 +56,8 @@ _ADDED_AFTER_NAMES: dict[tuple[str, str], dict[str, Any]] = {
     **{("network", name): _DISRUPTIONS for name in ("mesh", "unrestricted")},
     **{("network", name): _ORDERING_RULES | _DISRUPTIONS for name in ("file", "n1", "n2")},
     **{("demand", name): _DEPENDENCE for name in ("gamma", "poisson", "normal")},
-    ("demand", "history"): {"demand.trend": 0.0},
+    ("demand", "history"): {"demand.trend": 0.0}
+    | dict.fromkeys(["demand.since", "demand.until", "demand.gaps"]),
 }
 
 

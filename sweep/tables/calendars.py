@@ -69,7 +69,7 @@ def ticks_of_labels(labels: Sequence[Label], unit: str | None) -> Ticks:
     """`labels` are in the order of the file. `unit` is what the header says, if anything."""
     numbers = np.array([label.number for label in labels])
     if labels[0].year is None:
-        return evenly_spaced(_past_new_year(numbers, unit), unit or "period")
+        return evenly_spaced(past_new_year(numbers, unit), unit or "period")
     years = np.array([label.year for label in labels])
     unit = unit or _unit_by_count(numbers, years)
     # The last number of each year: its usual one, or the 53rd week of some.
@@ -89,7 +89,7 @@ def _unit_by_count(numbers: Integers, years: Integers) -> str:
     return "month" if numbers.max() <= 12 and (numbers.max() == 12 or np.ptp(years)) else "period"
 
 
-def _past_new_year(numbers: Integers, unit: str | None) -> Integers:
+def past_new_year(numbers: Integers, unit: str | None) -> Integers:
     """Months or weeks without a year that run Nov, Dec, Jan have passed into the next one."""
     in_a_year = _IN_A_YEAR.get(unit or "")
     falls = [index for index, (a, b) in enumerate(pairwise(numbers.tolist()), 1) if b < a]

@@ -8,6 +8,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import lru_cache
 from itertools import islice
 from typing import Any, Literal, NamedTuple
@@ -21,6 +22,8 @@ MAX_BYTES = 256 * 2**20
 MAX_CELLS = 20_000_000
 # In order of preference: commas also occur within numbers.
 _DELIMITERS = "\t;|,"
+# The day from which a spreadsheet counts its dates. Some workbooks count from 1904.
+USUAL_EPOCH = date(1899, 12, 30)
 
 
 class Row(NamedTuple):
@@ -54,6 +57,7 @@ class Sheet:
     name: str = ""
     delimiter: str = ""
     decoded: Decoded = field(default_factory=lambda: Decoded(""))
+    epoch: date = USUAL_EPOCH
 
 
 def read_sheets(path: str, encoding: str | None, sheet: str | None) -> list[Sheet]:
@@ -177,8 +181,8 @@ def _workbook(path: str, data: bytes, sheet: str | None) -> list[Sheet]:
         sheets = []
         for page in book.worksheets:
             if page.title == sheet or (sheet is None and page.sheet_state == "visible"):
-                values = _values(data, page)
-                sheets.append(Sheet(_rows(path, enumerate(values, 1)), "xlsx", page.title))
+                rows = _rows(path, enumerate(_values(data, page), 1))
+                sheets.append(Sheet(rows, "xlsx", page.title, epoch=book.epoch.date()))
     return sheets
 
 

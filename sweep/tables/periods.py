@@ -2,31 +2,40 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date, timedelta
-from typing import Any, NamedTuple
+from datetime import date
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
 from engine.core.arrays import Integers
-from sweep.tables import calendars
+from engine.core.settings import Settings, Verbatim
+from sweep.support.wording import counted, override
+from sweep.tables import calendars, coverage
 from sweep.tables.calendars import PeriodUnit, Ticks
-from sweep.tables.column import Column
-from sweep.tables.durations import PeriodLength, unit_in_header
-from sweep.tables.file import TableFile, text_of
-from sweep.tables.formats import Uncalculated
-from sweep.tables.period_labels import DateOrder, Label, parse_period
+from sweep.tables.column import Mask
+from sweep.tables.durations import PeriodLength
+from sweep.tables.file import Answers
+from sweep.tables.period_cells import PeriodCells
+from sweep.tables.period_labels import Label
 
-# How programs count time: from when, how many to a day, and the counts that are plausible.
-_CLOCKS = (
-    (date(1899, 12, 30), 1, range(25_000, 75_000)),
-    (date(1970, 1, 1), 86_400, range(10**9, 4 * 10**9)),
-    (date(1970, 1, 1), 86_400_000, range(10**12, 4 * 10**12)),
-)
 _MOST_IN_A_YEAR = {"week": 53, "month": 12, "quarter": 4}
+# A month may lack a holiday or two at its edge, and still be whole.
+_MOST_UNCOVERED = 0.1
+# The chances, of days without a row, below which a period is doubted, and is left out.
+_UNLIKELY, _BEYOND_CHANCE = 0.2, 0.005
+LEFT_OUT = -1
+
+
+class Span(Settings):
+    """The periods to use, as the file writes them, and what a long gap among them means."""
+
+    since: Annotated[str | None, Verbatim(splits=True)] = None
+    until: Annotated[str | None, Verbatim(splits=True)] = None
+    gaps: Literal["zero"] | None = None
 
 
 class Timeline(NamedTuple):
-    """Each row's period, counted from 0."""
+    """Each row's period, counted from 0, or LEFT_OUT."""
 
     periods: Integers
     length: PeriodLength
@@ -38,71 +47,73 @@ class Timeline(NamedTuple):
 
 
 class TimelineReader:
-    """Reads one column. `lines` has the row in the file of each of its cells."""
+    """Reads one column. `given` has the number of values that each of its rows comes with."""
 
-    def __init__(self, table: TableFile, column: Column, lines: Integers) -> None:
-        self.table, self.column, self.lines = table, column, lines
-        # Only the cells that some row has, in the order of the file.
-        first_rows = np.full(len(column.cells), len(lines))
-        first_rows[column.codes[::-1]] = np.arange(len(lines), dtype=np.int32)[::-1]
-        self.used = np.argsort(first_rows)[: np.count_nonzero(first_rows < len(lines))]
-        self.first_rows = first_rows[self.used]
-        self.cells = [column.cells[code] for code in self.used]
-        if "date" in column.plain or "timestamp" in column.plain:
-            self.cells = _counted_dates(self.cells) or self.cells
+    def __init__(self, source: PeriodCells, given: Integers, wanted: PeriodUnit | None) -> None:
+        self.source, self.table, self.wanted = source, source.table, wanted
+        column = source.column
+        # These have an entry for each distinct cell.
+        self.given = np.bincount(column.codes, given, len(column.cells))[source.used].astype(int)
+        self.kept = np.ones(len(source.used), dtype=bool)
+        self.ticks = np.zeros(len(source.used), dtype=np.int64)
+        self.length = PeriodLength()
 
-    def read(self, order: DateOrder | None, wanted: PeriodUnit | None) -> Timeline:
-        periods = self._parse(order)
-        dates = periods if isinstance(periods[0], date) else []
-        ticks = self._date_ticks(dates, wanted) if dates else self._label_ticks(periods, wanted)
-        self._check_gaps(ticks, is_dated=bool(dates), is_trusted=bool(wanted))
-        by_code = np.zeros(len(self.column.cells), dtype=np.int64)
-        by_code[self.used] = ticks.numbers - ticks.numbers.min()
-        if dates:
-            first, last = str(min(dates)), str(max(dates))
-        else:
-            first, last = self._shown(ticks.numbers.argmin()), self._shown(ticks.numbers.argmax())
-        lacks_year = not dates and periods[0].year is None and ticks.length.unit in _MOST_IN_A_YEAR
-        return Timeline(by_code[self.column.codes], ticks.length, first, last, lacks_year)
+    def without_years(self) -> Timeline | None:
+        """All of its periods, if they are weeks or months that name no year."""
+        if self.source.is_dated or self.source.periods[0].year:
+            return None
+        self.ticks, self.length = self._label_ticks(self.source.periods)
+        timeline = self._timeline()
+        return timeline if timeline.lacks_year else None
 
-    def _shown(self, index: int | np.integer[Any]) -> str:
-        cell = self.cells[index]
-        if isinstance(cell, Label):
-            return f"{cell.year} {cell.unit or 'period'} {cell.number}"
-        return text_of(cell)
+    def read(self, span: Span) -> Timeline:
+        source, group = self.source, self.table.group
+        for option, side in (("since", "before"), ("until", "after")):
+            if text := getattr(span, option):
+                self._leave_out(source.beyond(option, text), f"{side} {group}.{option}")
+                if not self.kept.any():
+                    self.table.refuse(f"all of its periods are {side} {text}. Name another one.")
+        periods = [source.periods[index] for index in np.flatnonzero(self.kept)]
+        ticks = self._date_ticks(periods) if source.is_dated else self._label_ticks(periods)
+        self.ticks[self.kept], self.length = ticks
+        self._leave_out_blank_end()
+        self._check_gaps(span)
+        self._leave_out_parts(span)
+        return self._timeline()
 
-    def _line(self, index: int | np.integer[Any]) -> int:
-        return int(self.lines[self.first_rows[index]])
+    def _timeline(self) -> Timeline:
+        source, ticks = self.source, self.ticks[self.kept]
+        by_code = np.full(len(source.column.cells), LEFT_OUT)
+        by_code[source.used[self.kept]] = ticks - ticks.min()
+        first, last = self._name(ticks.min(), min), self._name(ticks.max(), max)
+        lacks_year = source.periods[0].year is None and self.length.unit in _MOST_IN_A_YEAR
+        return Timeline(by_code[source.column.codes], self.length, first, last, lacks_year)
 
-    def _parse(self, order: DateOrder | None) -> list[Any]:
-        orders: list[DateOrder] = [order] if order else ["dmy", "mdy"]
-        readings = [[parse_period(cell, each) for cell in self.cells] for each in orders]
-        best, *others = sorted(readings, key=lambda reading: reading.count(None))
-        forms = [_form(period) for period in best]
-        usual = max(set(forms) - {None}, key=forms.count, default="none")
-        for index in [index for index, form in enumerate(forms) if form != usual][:20]:
-            cell = self.cells[index]
-            complaint = (
-                f"'{self._shown(index)}' under '{self.column.name}' is not a date or period like "
-                "the others. Write dates as 2024-01-31 and weeks as 2024-W05, or name another "
-                f"column with {self.table.group}.period_column."
-            )
-            if isinstance(cell, Uncalculated):
-                complaint = cell.complaint()
-            self.table.fault(complaint, self._line(index))
-        self.table.raise_faults()
-        if others and others[0] != best and None not in others[0]:
-            index = next(n for n in range(len(best)) if best[n] != others[0][n])
-            key = f"{self.table.group}.date_order"
-            self.table.refuse(
-                f"'{self._shown(index)}' may be day-first or month-first. "
-                f"Set {key}=dmy or {key}=mdy.",
-                self._line(index),
-            )
-        return best
+    def _name(self, tick: int, end: Any) -> str:
+        """The first or last cell of a period, by `end`, in a form that an option takes."""
+        cells = np.flatnonzero(self.kept & (self.ticks == tick))
+        index = end(cells, key=self.source.periods.__getitem__) if self._are_days else cells[0]
+        return str(self.source.periods[index]) if self.source.is_dated else self.source.shown(index)
 
-    def _date_ticks(self, dates: list[date], wanted: PeriodUnit | None) -> Ticks:
-        own = calendars.ticks_of_dates(dates)
+    @property
+    def _are_days(self) -> bool:
+        return self.source.is_dated or self.source.unit == "day"
+
+    def _leave_out(self, cells: Mask, reason: str) -> None:
+        if (cells := cells & self.kept).any():
+            line, values = self.source.line(cells.argmax()), int(self.given[cells].sum())
+            self.table.changed([line] * values, "value", f"left out, {reason}")
+            self.kept &= ~cells
+
+    def _leave_out_blank_end(self) -> None:
+        """A template may list periods that are yet to come."""
+        ticks, filled = self.ticks[self.kept], self.ticks[self.kept & (self.given > 0)]
+        if len(filled) and (blank := int(ticks.max() - filled.max())):
+            self.table.note(f"left out {counted(blank, 'period')} at the end, with only blanks.")
+            self.kept &= self.ticks <= filled.max()
+
+    def _date_ticks(self, dates: list[date]) -> Ticks:
+        own, wanted = calendars.ticks_of_dates(dates), self.wanted
         filled = len(np.unique(own.numbers)) / (np.ptp(own.numbers) + 1)
         key = f"{self.table.group}.period"
         if wanted is None:
@@ -128,97 +139,116 @@ class TimelineReader:
             self.table.warn(
                 "each week counts in the month of its date, so months have 4 or 5 weeks."
             )
-        elif own.length.days == 1:
-            around = [min(dates) - timedelta(days=1), max(dates) + timedelta(days=1)]
-            outer = calendars.ticks_in_unit([*dates, *around], wanted).numbers
-            if filled >= 0.5 and np.ptp(outer) < np.ptp(ticks.numbers) + 2:
-                self.table.warn(
-                    f"the first or last {wanted} is covered only in part, and looks low."
-                )
         return ticks
 
-    def _label_ticks(self, labels: list[Label], wanted: PeriodUnit | None) -> Ticks:
-        unit = labels[0].unit or unit_in_header(self.column.name)
-        if unit in ("period", "hour") or (unit == "year" and labels[0].year):
-            unit = None
-        # Written as 2024-05, it is a month unless something says otherwise.
-        is_dashed = labels[0].year and not labels[0].unit and not self._shown(0).isdecimal()
-        if not unit and is_dashed and isinstance(self.cells[0], str):
-            unit = "month" if max(label.number for label in labels) <= 12 else None
-        self._check_numbers(labels, unit)
-        ticks = _iso_weeks(labels) or calendars.ticks_of_labels(labels, unit)
+    def _label_ticks(self, labels: list[Label]) -> Ticks:
+        self._check_numbers()
+        wanted = self.wanted
+        ticks = _iso_weeks(labels) or calendars.ticks_of_labels(labels, self.source.unit)
         if wanted is None or ticks.length == PeriodLength(1, wanted):
             return ticks
         if ticks.length.unit in ("period", wanted):
             return Ticks(ticks.numbers * ticks.length.number, PeriodLength(1, wanted))
         if (ticks.length, wanted) == (PeriodLength(1, "day"), "week"):
             return Ticks((ticks.numbers - ticks.numbers.min()) // 7, PeriodLength(1, wanted))
-        self.table.refuse(
-            f"'{self.column.name}' counts in {ticks.length.unit}s, which cannot be made into "
-            f"{wanted}s. Leave out {self.table.group}.period, or give dates."
+        self.table.ask(
+            f"'{self.source.column.name}' counts in {ticks.length.unit}s, which cannot be made "
+            f"into {wanted}s without dates.",
+            {f"the periods stay {ticks.length.unit}s": {"period": None}},
         )
 
-    def _check_numbers(self, labels: list[Label], unit: str | None) -> None:
+    def _check_numbers(self) -> None:
+        labels, unit = self.source.periods, self.source.unit
         if labels[0].year is None:
             return
         for index, label in enumerate(labels):
             if label.number > _MOST_IN_A_YEAR.get(unit or "", 53):
-                self.table.refuse(f"a year has no {unit} {label.number}.", self._line(index))
+                self.table.refuse(f"a year has no {unit} {label.number}.", self.source.line(index))
+        cell = self.source.cells[0]
         years = len({label.year for label in labels})
-        has_short_years = (
-            isinstance(self.cells[0], str) and str(labels[0].year) not in self.cells[0]
-        )
+        has_short_years = isinstance(cell, str) and str(labels[0].year) not in cell
         if (
             has_short_years
             and labels[0].unit == "month"
             and (years > 20 or len(labels) < 2 * years - 2)
         ):
             self.table.refuse(
-                f"'{self.cells[0]}' may be a month and its year, or a day without its year. "
+                f"'{cell}' may be a month and its year, or a day without its year. "
                 "Write the year in full.",
-                self._line(0),
+                self.source.line(0),
             )
 
-    def _check_gaps(self, ticks: Ticks, is_dated: bool, is_trusted: bool) -> None:
-        """A few periods may be missing. A vast gap is more likely a slip of the pen."""
-        distinct = np.unique(ticks.numbers)
-        gaps = np.diff(distinct)
-        if not len(gaps):
+    def _check_gaps(self, span: Span) -> None:
+        """Periods without any row count as no demand, unless that is hard to believe."""
+        filled = self.kept & (self.given > 0)
+        ticks, places = np.unique(self.ticks[filled], return_inverse=True)
+        if len(ticks) < 2:
             return
-        if is_dated:
-            a_quarter = 92 / (ticks.length.days or 1)
-            is_vast = gaps.max() > max(a_quarter, 31, gaps.sum() - gaps.max())
-        else:
-            is_vast = np.median(gaps) > 4 or gaps.max() > max(len(gaps), 31)
-        if not is_vast:
-            return
-        after = int(np.flatnonzero(ticks.numbers == distinct[gaps.argmax() + 1])[0])
-        message = f"'{self._shown(after)}' follows a gap of {gaps.max():,} periods."
-        if is_trusted:
-            self.table.warn(f"{message} They count as no demand.")
-        else:
-            self.table.refuse(
-                f"{message} Correct it, or set {self.table.group}.period to day, week or month if "
-                "there really was no demand.",
-                self._line(after),
+        rows = np.bincount(places, self.given[filled]).astype(int)
+        if len(rows) >= 8 and 2 * rows[-1] < rows[:-1].min():
+            self.table.warn(
+                f"the last period has {counted(rows[-1], 'value')}, and every other has "
+                f"{rows[:-1].min():,} or more. If it is incomplete, set "
+                f"{override(f'{self.table.group}.until', self._name(ticks[-2], max))}."
             )
+        doubtful = coverage.doubtful_gap(ticks, rows, self.length)
+        is_vast = coverage.is_vast(
+            np.unique(self.ticks[self.kept]), self.length, self.source.is_dated
+        )
+        if not doubtful and not is_vast:
+            return
+        gap = doubtful or coverage.widest_gap(np.unique(self.ticks[self.kept]))
+        before, after = self._name(gap.before, max), self._name(gap.after, min)
+        missing = counted(gap.after - gap.before - 1, "period")
+        doubt = f"'{after}' follows a gap: nothing is given for the {missing} after '{before}'."
+        # Naming the length of a period is the older way to vouch for a vast gap.
+        if span.gaps or (is_vast and self.wanted and not gap.is_stray):
+            self.table.warn(f"{doubt} That counts as no demand.")
+            return
+        earlier, later = rows[ticks <= gap.before].sum(), rows[ticks >= gap.after].sum()
+        sides: list[tuple[int, str, dict[str, str]]] = [
+            (later, f"the history ends with {before}", {"until": before}),
+            (earlier, f"the history starts with {after}", {"since": after}),
+        ]
+        answers: Answers = {
+            f"{meaning}, which leaves out {counted(lost, 'value')}": options
+            for lost, meaning, options in sorted(sides, key=lambda side: side[0])
+            if 4 * lost <= 3 * rows.sum()
+        }
+        line = self.source.line((self.kept & (self.ticks == gap.after)).argmax())
+        self.table.ask(doubt, {**answers, "there was no demand in the gap": {"gaps": "zero"}}, line)
 
+    def _leave_out_parts(self, span: Span) -> None:
+        """Days are summed into weeks or months, of which the first and last may lack some."""
+        filled, unit, days = self.kept & (self.given > 0), self.wanted, self._days()
+        if unit is None or unit == "day" or days is None:
+            return
+        distinct = np.unique(days[filled])
+        if len(distinct) == len(np.unique(self.ticks[filled])):
+            return
+        ends = ("last", span.until, distinct.max()), ("first", span.since, days[self.kept].min())
+        for which, bound, day in ends:
+            edge = coverage.Edge(date.fromordinal(day), unit, is_end=which == "last")
+            share, chance = edge.uncovered(distinct)
+            if not share or chance > _UNLIKELY:
+                continue
+            is_wanted = bound and edge.is_bounded_by(self.source.bound(which, bound))
+            is_clear = share > _MOST_UNCOVERED and chance < _BEYOND_CHANCE
+            if not is_clear or is_wanted or np.ptp(self.ticks[self.kept]) < 2:
+                self.table.warn(f"the {which} {unit} is covered only in part, and looks low.")
+            else:
+                cells = self.ticks == self.ticks[days == day][0]
+                self._leave_out(cells, f"as the {which} {unit} is covered only in part")
 
-def _counted_dates(cells: Sequence[Any]) -> list[date]:
-    """Empty unless they are a spreadsheet's day numbers, or Unix times."""
-    with suppress(ValueError, TypeError, OverflowError):
-        counts = [int(float(cell)) for cell in cells]
-        for start, in_a_day, plausible in _CLOCKS:
-            if all(count in plausible for count in counts):
-                return [start + timedelta(days=count // in_a_day) for count in counts]
-    return []
-
-
-def _form(period: date | Label | None) -> Any:
-    """What all periods of a column must have in common."""
-    if isinstance(period, Label):
-        return period.year is None, period.unit if period.year else None
-    return period and "date"
+    def _days(self) -> Integers | None:
+        """Each cell's day, as an ordinal of the calendar, whose day 1 is a Monday."""
+        periods = self.source.periods
+        if self.source.is_dated:
+            return np.array([day.toordinal() for day in periods])
+        if not self._are_days or periods[0].year:
+            return None
+        numbers = np.array([label.number for label in periods])
+        return np.asarray(numbers + 1 - numbers[self.kept].min())
 
 
 def _iso_weeks(labels: Sequence[Label]) -> Ticks | None:

@@ -20,6 +20,7 @@ from sweep.tables.header import (
 )
 from sweep.tables.numbers import is_number
 from sweep.tables.period_labels import any_period, is_bare_number
+from sweep.tables.serial_dates import serial_headers
 
 _KNOWN_WORDS = (
     vocabulary.NODE_WORDS
@@ -62,7 +63,9 @@ def sales_header(file: DemandFile, nodes: Sequence[str]) -> HeaderFinder:
 
 def period_headers(cells: Sequence[Any]) -> list[int]:
     """The places of the cells that head periods, if there is a run of such."""
-    periods = {place: any_period(cell) for place, cell in enumerate(cells) if cell != ""}
+    periods = {
+        place: any_period(cell) for place, cell in enumerate(serial_headers(cells)) if cell != ""
+    }
     by_form: dict[Any, list[int]] = {}
     for place, period in periods.items():
         if period:

@@ -21,7 +21,7 @@ from sweep.problems.inventory.sales.quantities import (
 from sweep.problems.inventory.sales.roles import RoleFinder, Roles
 from sweep.problems.inventory.sales.rows import RowSorter
 from sweep.problems.inventory.sales.timeline import read_timeline
-from sweep.support.wording import counted, listing
+from sweep.support.wording import listing
 from sweep.tables.column import Column, Encoded, Mask
 from sweep.tables.large_table import LargeTable
 from sweep.tables.periods import Timeline
@@ -56,8 +56,7 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_plan: bool = False) -> Lin
     if roles.across:
         checks.check_further_quantities(table, file, nodes, roles, quantities.values, kept)
 
-    timeline = read_timeline(table, file, roles, kept)
-    period_count = _period_count(table, timeline.periods, _rows(quantities.values, kept))
+    timeline, roles, quantities, kept = read_timeline(table, file, roles, quantities, kept)
     in_timeline = kept.copy()
     is_lenient = is_plan and bool(roles.product) and not file.unknown_nodes
     node_of = find_nodes(table, file, nodes, roles, kept, is_lenient)
@@ -79,8 +78,8 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_plan: bool = False) -> Lin
     lines = Lines(
         table=table,
         timeline=timeline,
-        period_count=period_count,
-        periods=periods if periods.max() < period_count else np.minimum(periods, period_count - 1),
+        period_count=int(timeline.periods.max()) + 1,
+        periods=periods,
         nodes=_rows(node_of, kept) if roles.node else node_of,
         quantities=_rows(quantities.values, kept),
         file_rows=_rows(table.lines, kept),
@@ -118,17 +117,6 @@ def _account_for_headers(table: LargeTable, roles: Roles) -> None:
 
 def _rows(values: Any, kept: Mask) -> Any:
     return values if kept.all() else values[kept]
-
-
-def _period_count(table: LargeTable, periods: Integers, values: Floats) -> int:
-    """A template may list periods that are yet to come, with nothing but blanks."""
-    count, is_given = int(periods.max()) + 1, ~np.isnan(values)
-    if is_given.all() or not is_given.any():
-        return count
-    given = int(np.broadcast_to(periods, values.shape)[is_given].max()) + 1
-    if given < count:
-        table.note(f"left out {counted(count - given, 'period')} at the end, with only blanks.")
-    return given
 
 
 def _units(roles: Roles, quantities: Quantities, kept: Mask) -> list[Column | None]:

@@ -6,9 +6,10 @@ from engine.core.settings import Verbatim
 from sweep.tables.calendars import PeriodUnit
 from sweep.tables.file import FileSettings
 from sweep.tables.period_labels import DateOrder
+from sweep.tables.periods import Span
 
 
-class DemandFile(FileSettings):
+class DemandFile(Span, FileSettings):
     """A file of sales. docs/files.md explains each option. Several names are joined by +."""
 
     period_column: str | None = None

@@ -4,17 +4,20 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from sweep.problems.inventory.sales import vocabulary
-from sweep.problems.inventory.sales.choices import column_choices
 from sweep.support.wording import listing
 from sweep.tables.column import Column, Encoded, combine
 from sweep.tables.durations import unit_in_header
 from sweep.tables.file import text_of
 from sweep.tables.large_table import LargeTable
 from sweep.tables.period_labels import Label, any_period, is_bare_number
+from sweep.tables.serial_dates import as_date, is_calendar
 from sweep.tables.totals import is_total
 
 # Of a column's distinct cells. The rest are reported by row when the column is read.
@@ -25,29 +28,80 @@ def choose_period(table: LargeTable, columns: Sequence[Column]) -> list[Column]:
     """The finest of the columns that hold periods; with the year, if that stands apart."""
     years = [column for column in columns if is_year(column)]
     found = [column for column in columns if column not in years and _holds_periods(column)]
+    found = _without_incomplete(table, found or list(filter(_holds_serial_dates, columns)))
     found = [c for c in found if not c.words & vocabulary.OTHER_DATE_WORDS] or found
-    choices = [[column] for column in found if _is_complete(column)]
-    partial = [column for column in found if not _is_complete(column)]
-    # Weekdays and hours repeat within any period.
-    days = [column for column in partial if _unit(column) == "day"]
-    for column in partial:
-        if years and column not in days:
-            choices.append([_year_of(column, years), column])
-            if days and _unit(column) == "month" and "week" not in days[0].plain:
-                choices.append([_year_of(column, years), column, days[0]])
+    choices = _choices(found, years)
     if not choices or _count(max(choices, key=_count)) == 1:
-        choices += [[column] for column in partial or years]
+        choices += [[column] for column in [c for c in found if not _is_complete(c)] or years]
     if len(choices) <= 1:
         return choices[0] if choices else []
 
     # Of equally fine ones, a date says the most.
-    finest = max(choices, key=lambda choice: (_count(choice), _is_dated(choice[0])))
+    finest = max(choices, key=lambda choice: (_count(choice), is_dated(choice[0])))
     rivals = [choice for choice in choices if _is_rival(choice, finest)]
     if rivals:
         names = ["+".join(column.name for column in choice) for choice in [finest, *rivals]]
-        options = column_choices(table, "period_column", names)
-        table.refuse(f"the columns {listing(names)} could each be the period. Set {options}.")
+        if len(set(names)) < len(names):
+            table.refuse(
+                f"several columns are named '{max(names, key=names.count)}', as in tables side by "
+                "side. Export one table, with one row of headers."
+            )
+        table.ask(
+            f"the columns {listing(names)} could each be the period.",
+            {f"'{name}' is the period": {"period_column": name} for name in names},
+        )
     return finest
+
+
+def longer_periods(columns: Sequence[Column]) -> list[list[Column]]:
+    """Those that give weeks, months or the like, the finest first."""
+    years = [column for column in columns if is_year(column)]
+    found = [c for c in columns if c not in years and _holds_periods(c)]
+    found = [c for c in found if unit_of(c) != "day" and (unit_of(c) or not is_dated(c))]
+    alone = [[column] for column in found if not years and not _is_complete(column)]
+    return sorted(_choices(found, years) + alone, key=_count, reverse=True)
+
+
+def _choices(found: Sequence[Column], years: Sequence[Column]) -> list[list[Column]]:
+    choices = [[column] for column in found if _is_complete(column)]
+    yearless = [column for column in found if not _is_complete(column)]
+    # Weekdays and hours repeat within any period.
+    days = [column for column in yearless if unit_of(column) == "day"]
+    for column in yearless:
+        if years and column not in days:
+            choices.append([_year_of(column, years), column])
+            if days and unit_of(column) == "month" and "week" not in days[0].plain:
+                choices.append([_year_of(column, years), column, days[0]])
+    return choices
+
+
+def _without_incomplete(table: LargeTable, found: list[Column]) -> list[Column]:
+    """Dates that many rows lack give way to others, as fine, which every row has."""
+    columns = [column for column in found if is_dated(column)]
+    if len(columns) < 2:
+        return found
+    has_date = {column: column.where(partial(_is_date, column)) for column in columns}
+    rows = np.any(list(has_date.values()), axis=0)
+    whole = [column for column in columns if has_date[column][rows].all()]
+    finest = max((len(column.cells) for column in whole), default=0)
+    lacking = {
+        column: int(np.count_nonzero(rows & ~has_date[column]))
+        for column in columns
+        if column not in whole and len(column.cells) <= 2 * finest and not _is_outline(column)
+    }
+    # A few such rows are slips, and are reported when the column is read.
+    lacking = {column: n for column, n in lacking.items() if n > max(2, 0.02 * rows.sum())}
+    for column, count in lacking.items():
+        if not column.words & vocabulary.OTHER_DATE_WORDS:
+            table.warn(f"'{column.name}' is not the period, as {count:,} rows have no date there.")
+    return [column for column in found if column not in lacking]
+
+
+def _is_outline(column: Column) -> bool:
+    """Whether each date stands once, above rows that leave it blank, as in a pivot table."""
+    written = column.codes[column.where(lambda cell: cell != "")]
+    is_first = column.positions == (0,) and column.cell(0) != ""
+    return is_first and "" in column.cells and len(np.unique(written)) == len(written)
 
 
 def joined(columns: Sequence[Column], is_in_order: bool = False) -> Column:
@@ -57,9 +111,9 @@ def joined(columns: Sequence[Column], is_in_order: bool = False) -> Column:
     """
     if len(columns) == 1:
         return columns[0]
-    columns = sorted(columns, key=lambda c: (not is_year(c), _unit(c) == "day"))
+    columns = sorted(columns, key=lambda c: (not is_year(c), unit_of(c) == "day"))
     parts, codes = combine(columns)
-    periods = [_period_of(cells, _unit(columns[1])) for cells in parts]
+    periods = [_period_of(cells, unit_of(columns[1])) for cells in parts]
     is_fiscal = columns[0].words & {"fiscal", "fy"} or columns[0].share(_end_of_split_year)
     if (is_fiscal or is_in_order) and columns[1].share(lambda cell: str(cell).isalpha()):
         periods = _in_calendar_years(periods)
@@ -104,7 +158,7 @@ def _in_calendar_years(periods: list[Any]) -> list[Any]:
 
 
 def _holds_periods(column: Column) -> bool:
-    periods = [any_period(cell) for cell in column.sample if not is_total(text_of(cell))]
+    periods = [_period_in(column, cell) for cell in column.sample if not is_total(text_of(cell))]
     parsed = [period for period in periods if period]
     if not parsed or len(parsed) < _LEAST_SHARE * len(periods):
         return False
@@ -114,11 +168,32 @@ def _holds_periods(column: Column) -> bool:
     not_time = vocabulary.QUANTITY_WORDS | vocabulary.VAGUE_QUANTITY_WORDS | vocabulary.MONEY_WORDS
     others = column.words - vocabulary.PERIOD_WORDS - vocabulary.YEAR_WORDS
     if all(isinstance(period, date) or period.year for period in parsed):
-        is_numeric = all(text_of(cell).replace(".", "").isdecimal() for cell in column.sample)
+        texts = [text_of(cell) for cell in column.sample if _period_in(column, cell)]
+        is_numeric = all(re.fullmatch(r"\d+([.,]\d+)?", text) for text in texts)
+        # 45292 may be an amount too, or a number of seconds.
+        is_serial = is_numeric and any(as_date(cell) is not cell for cell in column.sample)
+        if is_serial and "date" not in column.words and column.words & (not_time | {"time"}):
+            return False
         return not is_numeric or bool(column.words & vocabulary.PERIOD_WORDS)
     if not column.words & vocabulary.PERIOD_WORDS or column.words & not_time:
         return False
     return others <= vocabulary.PERIOD_DETAIL_WORDS
+
+
+def _holds_serial_dates(column: Column) -> bool:
+    """Under a header in any language, day numbers show themselves by a week's or month's pace."""
+    if column.words & vocabulary.PRODUCT_WORDS or not is_dated(column):
+        return False
+    days = sorted({as_date(cell) for cell in column.cells if isinstance(as_date(cell), date)})
+    return is_calendar(days) and (days[1] - days[0]).days > 1
+
+
+def _period_in(column: Column, cell: Any) -> date | Label | None:
+    return any_period(as_date(cell, column.name))
+
+
+def _is_date(column: Column, cell: Any) -> bool:
+    return isinstance(_period_in(column, cell), date)
 
 
 def is_year(column: Column) -> bool:
@@ -136,20 +211,20 @@ def _year_of(column: Column, years: Sequence[Column]) -> Column:
     return max(years, key=lambda year: len(year.words & column.words) - len(year.words) / 10)
 
 
-def _unit(column: Column) -> str | None:
+def unit_of(column: Column) -> str | None:
     labels = [period for period in map(any_period, column.sample) if isinstance(period, Label)]
     return (labels[0].unit if labels else None) or unit_in_header(column.name)
 
 
-def _is_dated(column: Column) -> bool:
-    return column.share(lambda cell: isinstance(any_period(cell), date)) >= _LEAST_SHARE
+def is_dated(column: Column) -> bool:
+    return column.share(partial(_is_date, column)) >= _LEAST_SHARE
 
 
 def _is_complete(column: Column) -> bool:
     """Whether it needs no year beside it."""
 
     def is_complete(cell: Any) -> bool:
-        period: Any = any_period(cell)
+        period: Any = _period_in(column, cell)
         return bool(period and (period.year or period.number > 366))
 
     return column.share(is_complete) >= _LEAST_SHARE
@@ -161,6 +236,6 @@ def _count(columns: Sequence[Column]) -> int:
 
 def _is_rival(choice: list[Column], finest: list[Column]) -> bool:
     """Another date, which does not follow from the chosen one."""
-    if choice is finest or len(choice) > 1 or not _is_dated(choice[0]):
+    if choice is finest or len(choice) > 1 or not is_dated(choice[0]):
         return False
     return _count([*finest, *choice]) > _count(finest)

@@ -115,7 +115,7 @@ class RoleFinder:
 
     def _headers_lack_years(self) -> bool:
         first = any_period(self.roles.quantities[0].name)
-        return isinstance(first, Label) and first.year is None
+        return isinstance(first, Label) and first.year is None and first.number < 367
 
     def _are_periods(self, places: list[int], known: dict[str, int]) -> bool:
         """Nodes named 1 to 3 are among the weeks 1 to 52, but then a column lists the nodes."""

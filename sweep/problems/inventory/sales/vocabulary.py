@@ -21,7 +21,9 @@ PRODUCT_WORDS = word_set(
 # A column that says something about the product, and does not name it.
 PRODUCT_DETAIL_WORDS = word_set("category group family type class line status weight size brand")
 PERIOD_WORDS = word_set(
-    "period date day week wk month quarter qtr time timestamp datum woche monat fecha semana mes"
+    "period date day week wk month quarter qtr time timestamp datum woche monat fecha semana mes "
+    "periode période periodo período okres semaine mois jour settimana mese giorno maand dag día "
+    "tydzień miesiąc dzień kw"
 )
 PERIOD_DETAIL_WORDS = word_set(
     "fiscal iso calendar no nr num number id of name index order invoice posting"
