@@ -7,35 +7,37 @@ use_directory_urls: false
 
 nav:
   - Home: index.md
-  - Guides:
-      - Getting started: getting-started.md
-      - Plan your own network: planning.md
+  - Getting started: getting-started.md
+  - Regenerate the tables:
       - The papers, run again: findings.md
       - How claims are judged: claims.md
-      - Compare your algorithm: comparing.md
       - Test solutions under stress: stress.md
-      - Choosing an algorithm: algorithms.md
+  - Tune:
       - Tuning: tuning.md
-      - Hydra apps: hydra.md
       - Programs and instances: programs.md
+      - Hydra apps: hydra.md
       - irace's scenarios: irace.md
+  - Compare algorithms:
+      - Compare your algorithm: comparing.md
+      - Read a report: reports.md
+      - How settings are compared: statistics.md
+      - Choosing an algorithm: algorithms.md
+      - Your own code: extending.md
+  - Run on a cluster:
       - Clusters: clusters.md
+      - Buckets: buckets.md
+      - MLflow: mlflow.md
       - Run it again, and verify it: reproducing.md
-      - Extending: extending.md
-  - Models:
-      - Inventory: model.md
+  - Plan stock:
+      - Plan your own network: planning.md
+      - Input files: files.md
       - Safety-stock placement: placement.md
       - Three-level distribution: distribution.md
   - Reference:
       - Configuration: configuration.md
-      - Input files: files.md
       - Results: results.md
-      - MLflow: mlflow.md
-      - Buckets: buckets.md
-      - Reports: reports.md
-      - Statistics: statistics.md
+      - The inventory model: model.md
       - Python API: api.md
-  - Background:
       - Performance: performance.md
       - Architecture: architecture.md
       - References: references.md

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 from difflib import SequenceMatcher
 
-_MOST_LISTED = 12
+# A longer list is worth reading if no choice is close.
+_MOST_LISTED, _MOST_LISTED_ALONE = 12, 30
 _CLOSE = 0.75
 
 
@@ -22,12 +23,15 @@ def suggest(name: str, valid: Iterable[str], otherwise: str = "") -> str:
     """
     choices = list(dict.fromkeys(valid))
     close = nearest(name, choices)
-    question = "" if close is None else f"Did you mean '{close}'?"
-    if choices != [close] and 0 < len(choices) <= _MOST_LISTED:
-        return f"{question} Choose from: {', '.join(choices)}.".lstrip()
+    listed = f"Choose from: {', '.join(choices[:_MOST_LISTED_ALONE])}."
+    if close is not None:
+        question = f"Did you mean '{close}'?"
+        return f"{question} {listed}" if 1 < len(choices) <= _MOST_LISTED else question
     if not choices:
         return otherwise or "There is none to choose from."
-    return question or otherwise or f"None of the {len(choices):,} choices is close to it."
+    if len(choices) <= _MOST_LISTED_ALONE:
+        return listed
+    return otherwise or f"None of the {len(choices):,} choices is close to it."
 
 
 def _closeness(name: str, choice: str) -> tuple[float, bool]:

@@ -164,7 +164,7 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         return sub
 
     def runs_trials(sub: ArgumentParser, words: str, meaning: str) -> ArgumentParser:
-        sub.add_argument("words", nargs="*", metavar=words, help=meaning)
+        sub.add_argument("words", nargs="*", default=[], metavar=words, help=meaning)
         sub.add_argument("--dry-run", action="store_true", help="list the trials, and run none")
         sub.add_argument("--fail-fast", action="store_true", help="stop when a trial fails")
         sub.add_argument("-m", "--multirun", action="store_true", help="accepted, and not needed")
@@ -178,7 +178,10 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
 
     def on_campaign(sub: ArgumentParser, keys: str = "") -> ArgumentParser:
         sub.add_argument("name", metavar="NAME", help="the campaign; unnamed runs go to 'default'")
-        sub.add_argument("words", nargs="*", metavar="KEY=VALUE", help=f"root=DIR{keys}")
+        # Without a default, argparse would call these words required.
+        sub.add_argument(
+            "words", nargs="*", default=[], metavar="KEY=VALUE", help=f"root=DIR{keys}"
+        )
         return sub
 
     grid = ("[CAMPAIGN.yaml] OVERRIDE", "a campaign file, if any, and then key=value settings")
@@ -282,10 +285,10 @@ def _flags(parser: ArgumentParser) -> list[str]:
     return [flag for action in parser._actions for flag in action.option_strings]
 
 
-def _unknown(kind: str, word: str, valid: Iterable[str], otherwise: str) -> str:
+def _unknown(kind: str, word: str, valid: Iterable[str]) -> str:
     from engine.core.spelling import suggest  # The engine is slow to import.
 
-    return f"no {kind} '{word}'. {suggest(word, valid, otherwise)}"
+    return f"no {kind} '{word}'. {suggest(word, valid)}"
 
 
 def parse_arguments(words: Sequence[str]) -> Namespace:
@@ -295,13 +298,13 @@ def parse_arguments(words: Sequence[str]) -> Namespace:
     if words[0].startswith("-"):
         return parser.parse_args(words)
     if words[0] not in commands:
-        parser.error(_unknown("command", words[0], commands, "sweep --help lists the commands."))
+        parser.error(_unknown("command", words[0], commands))
     command = commands[words[0]]
     # Flags may stand between overrides.
     arguments, strays = command.parse_known_intermixed_args(words[1:])
     if flags := [word.partition("=")[0] for word in strays if word.startswith("-")]:
         valid = [flag for flag in _flags(command) if flag.startswith("--")]
-        command.error(_unknown("flag", flags[0], valid, f"{command.prog} --help lists the flags."))
+        command.error(_unknown("flag", flags[0], valid))
     if strays:
         command.error(f"unrecognized arguments: {' '.join(strays)}")
     if "=" in getattr(arguments, "name", ""):

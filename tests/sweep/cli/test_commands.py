@@ -120,7 +120,8 @@ def test_an_unknown_campaign_names_the_nearest(command):
     ("words", "message"),
     [
         ("reprot", "no command 'reprot'. Did you mean 'report'?"),
-        ("remove", "no command 'remove'. sweep --help lists the commands."),
+        ("remove", "no command 'remove'. Choose from: run, paper, tune,"),
+        ("status", "the following arguments are required: NAME\n"),
         ("list --jsno", "no flag '--jsno'. Did you mean '--json'? Choose from: --help, --json."),
         ("list --sort=name", "no flag '--sort'. Choose from: --help, --json."),
         ("run ga.elites=1", "no key 'ga.elites'. Did you mean 'algorithm.elites'?"),
@@ -130,7 +131,7 @@ def test_an_unknown_campaign_names_the_nearest(command):
 def test_a_mistyped_word_gets_a_suggestion_only_if_one_is_close(words, message, capsys):
     with pytest.raises(SystemExit, match="2"):
         sys.exit(cli.main(words.split()))
-    assert capsys.readouterr().err.endswith(f"error: {message}\n")
+    assert f"error: {message}" in capsys.readouterr().err
 
 
 @pytest.mark.outside
