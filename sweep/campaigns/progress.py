@@ -14,7 +14,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 
 from sweep.core.job import Job
 from sweep.execution.backlog import Backlog, BatchReport
-from sweep.support.files import draft_of
+from sweep.support.files import replacing
 
 _LOG_SECONDS = 10.0
 # Without markup, so that users' brackets and colons stay text.
@@ -121,13 +121,8 @@ def published(
             running = [job.trial.name for job in jobs]
             text = json.dumps(display.pace()._asdict() | {"running": running})
             for folder in folders:
-                draft = draft_of(folder / name)
-                with suppress(OSError):
-                    try:
-                        draft.write_text(text)
-                        draft.replace(folder / name)
-                    finally:
-                        draft.unlink(missing_ok=True)
+                with suppress(OSError), replacing(folder / name) as draft:
+                    draft.write_text(text)
 
     thread = threading.Thread(target=publish, daemon=True)
     thread.start()

@@ -15,12 +15,12 @@ from pydantic import AfterValidator, BaseModel, ValidationError
 from sweep.support.files import (
     atomically,
     digest,
-    draft_of,
     names_in,
     reading,
     remove,
     remove_if_empty,
     remove_tree,
+    replacing,
 )
 from sweep.support.log import log
 from sweep.usercode.parcels import has_digest
@@ -141,10 +141,6 @@ class Recipes:
 def _put(path: Path, content: bytes | Path, is_executable: bool) -> None:
     """Without waiting for the disk: there may be thousands, and a reader checks their digests."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = draft_of(path)
-    try:
+    with replacing(path) as draft:
         draft.write_bytes(content if isinstance(content, bytes) else content.read_bytes())
         draft.chmod(draft.stat().st_mode | 0o111 * is_executable)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -78,22 +78,29 @@ def _create(path: Path) -> BinaryIO:
 
 
 @contextmanager
-def atomically(path: Path) -> Iterator[BinaryIO]:
-    partial = draft_of(path)
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a name beside it. What the block makes there takes its place, if the block succeeds."""
+    draft = draft_of(path)
     try:
-        with _create(partial) as file:
+        yield draft
+        draft.replace(path)
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+@contextmanager
+def atomically(path: Path) -> Iterator[BinaryIO]:
+    try:
+        with replacing(path) as draft, _create(draft) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
     except OSError as error:
         raise StocksweepError(
             f"cannot write {path}: {error.strerror or error}. What was stored before is safe. "
             "Free some space or mend the folder, then run the command again."
         ) from None
-    finally:
-        if partial.exists():
-            partial.unlink()
 
 
 @contextmanager

@@ -12,7 +12,10 @@ _POLL_SECONDS = 0.05
 
 @contextmanager
 def holding(
-    path: Path, if_busy: Callable[[], object], shared: bool = False, patience: float = 0.0
+    path: Path,
+    if_busy: Callable[[], object] = lambda: None,
+    shared: bool = False,
+    patience: float = 0.0,
 ) -> Iterator[None]:
     """After `patience` seconds it calls `if_busy`, and then waits on.
 

@@ -6,8 +6,7 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from importlib import metadata
 from pathlib import Path
 from unittest import mock
@@ -15,6 +14,7 @@ from urllib.parse import quote
 
 from engine.core.cache import cache_folder
 from sweep.support.errors import InputError
+from sweep.support.files import replacing
 from sweep.support.secrets import redacted
 from sweep.tracking.database import Database
 from sweep.tracking.environment import ENVIRONMENT, quieten, unguarded_client
@@ -23,6 +23,7 @@ from sweep.tracking.runs import MANIFEST_TAG
 
 
 def create_if_empty(database: Database) -> None:
+    """A file is built aside, because MLflow cannot open one whose making was cut short."""
     if not (path := database.path):
         with database.schema_lock():
             if not database.tables():
@@ -31,7 +32,7 @@ def create_if_empty(database: Database) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with database.turn():
             if not database.tables():
-                with _replaced(path) as draft:
+                with replacing(path) as draft:
                     shutil.copyfile(_blank_database(), draft)
                     with Database(_uri(draft)).writing() as tables:
                         place = str(Path("mlruns", "0").absolute())
@@ -71,7 +72,7 @@ def _is_our_own(database: Database) -> bool:
 def _migrate(path: Path) -> bool:
     """Fails if the database is newer than the installed MLflow."""
     try:
-        with turn_at(path), _replaced(path) as draft:
+        with turn_at(path), replacing(path) as draft:
             shutil.copyfile(path, draft)
             upgrade = [sys.executable, "-P", "-m", "mlflow", "db", "upgrade", _uri(draft)]
             subprocess.run(upgrade, env=ENVIRONMENT | os.environ, capture_output=True, check=True)
@@ -94,7 +95,7 @@ def _blank_database() -> Path:
         with turn_at(path), tempfile.TemporaryDirectory() as local:
             if not path.exists():
                 _create_tables(_uri(Path(local, path.name)))
-                with _replaced(path) as draft:
+                with replacing(path) as draft:
                     shutil.copyfile(Path(local, path.name), draft)
     return path
 
@@ -104,17 +105,6 @@ def _installed_revision() -> str:
         sqlite3.connect(f"{_blank_database().absolute().as_uri()}?immutable=1", uri=True)
     ) as blank:
         return str(blank.execute("SELECT * FROM alembic_version").fetchone()[0])
-
-
-@contextmanager
-def _replaced(path: Path) -> Iterator[Path]:
-    """Built aside, because MLflow cannot open a database whose making was cut short."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _uri(path: Path) -> str:

@@ -97,7 +97,7 @@ class Writer:
         threading.Thread(target=self._listen, daemon=True).start()
         with ExitStack() as locks:
             for follower in self._followers:
-                locks.enter_context(holding(follower.store.mirror_lock_path, lambda: None))
+                locks.enter_context(holding(follower.store.mirror_lock_path))
             while not self.orphaned.is_set():
                 last = self._ending.is_set()
                 error = self._persist(last)

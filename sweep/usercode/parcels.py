@@ -4,7 +4,6 @@ A job carries only their digests. A machine that has the same contents in the sa
 and any other is sent them once.
 """
 
-import fcntl
 import hashlib
 import os
 import shutil
@@ -16,7 +15,8 @@ from pathlib import Path
 from typing import Self
 
 from sweep.support.errors import InputError
-from sweep.support.files import digest, reading
+from sweep.support.files import digest, reading, replacing
+from sweep.support.locks import holding
 
 
 @dataclass(frozen=True)
@@ -74,16 +74,14 @@ class Parcel:
     def receive(self, fetch: Callable[[], list[bytes]]) -> None:
         """Of the workers on one machine, only the first fetches it."""
         copy = _received() / self.digest
-        with copy.with_suffix(".lock").open("w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
+        with holding(copy.with_suffix(".lock")):
             if self._is_in(copy):
                 return
             for (name, _), content in zip(self.files, fetch(), strict=True):
                 (copy / name).parent.mkdir(parents=True, exist_ok=True)
-                partial = copy.with_suffix(".partial")
-                partial.write_bytes(content)
-                partial.chmod(0o700 if self.is_executable else 0o600)
-                partial.replace(copy / name)
+                with replacing(copy / name) as draft:
+                    draft.write_bytes(content)
+                    draft.chmod(0o700 if self.is_executable else 0o600)
 
     def _is_in(self, folder: Path) -> bool:
         return all(has_digest(folder / name, expected) for name, expected in self.files)
