@@ -16,6 +16,7 @@ from pyarrow import fs
 
 from sweep.support.addresses import BucketAddress
 from sweep.support.errors import InputError, StocksweepError
+from sweep.support.secrets import redacted
 
 # An object's size, and the second in which it was written.
 Stamp = tuple[int, int]
@@ -158,9 +159,7 @@ class Bucket:
             raise self._explained(str(error)) from None
 
     def _explained(self, text: str) -> BucketError:
-        for secret in filter(None, map(os.environ.get, _KEYS)):
-            text = text.replace(secret, "***")
-        cause = text.rpartition("AWS Error ")[2].rstrip(". ")
+        cause = redacted(text, _KEYS).rpartition("AWS Error ")[2].rstrip(". ")
         if "NO_SUCH_BUCKET" in cause:
             return BucketError(self._missing())
         if _DENIED.search(cause):

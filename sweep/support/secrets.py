@@ -1,6 +1,8 @@
 """Keeps passwords out of all that is shown or stored."""
 
+import os
 import re
+from collections.abc import Iterable
 
 # Up to the last @, because people do not escape that character in their passwords.
 _IN_AUTHORITY = re.compile(r"(://[^/:@\s]*):\S*@")
@@ -9,6 +11,8 @@ _IN_QUERY = re.compile(
 )
 
 
-def redacted(text: str) -> str:
-    """The text, with stars for the password of any address in it."""
+def redacted(text: str, variables: Iterable[str] = ()) -> str:
+    """With stars for the password of any address in it, and for these variables' values."""
+    for secret in filter(None, (os.environ.get(name, "").strip() for name in variables)):
+        text = text.replace(secret, "***")
     return _IN_AUTHORITY.sub(r"\1:***@", _IN_QUERY.sub(r"\1***", text))

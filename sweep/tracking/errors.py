@@ -81,10 +81,7 @@ def cause_of(error: BaseException) -> str:
 
 
 def _told(error: BaseException) -> str:
-    text = str(error)
-    for secret in filter(None, (os.environ.get(name, "").strip() for name in _SECRETS)):
-        text = text.replace(secret, "***")
-    return redacted(" ".join(text.split()))[:_LONGEST_CAUSE]
+    return " ".join(redacted(str(error), _SECRETS).split())[:_LONGEST_CAUSE]
 
 
 def _chain(error: BaseException) -> Iterator[BaseException]:
