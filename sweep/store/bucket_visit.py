@@ -1,6 +1,5 @@
 """One command's use of a root that is in a bucket."""
 
-import os
 from pathlib import Path
 
 from sweep.store.bucket import Bucket, endpoint
@@ -10,6 +9,7 @@ from sweep.store.bucket_link import BucketLink, FinalWait, has_unsent_results, r
 from sweep.support.addresses import BucketAddress
 from sweep.support.errors import InputError
 from sweep.support.files import digest, names_in
+from sweep.support.places import lasting_cache
 
 
 class BucketVisit:
@@ -56,9 +56,8 @@ def _may_be_campaign(name: str) -> bool:
 
 
 def _working_folder(address: BucketAddress) -> Path:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser().resolve()
     key = digest(f"{endpoint()} {address}")
-    folder = cache / "stocksweep" / "buckets" / f"{address.bucket[:63]}-{key}"
+    folder = lasting_cache().resolve() / "buckets" / f"{address.bucket[:63]}-{key}"
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:

@@ -1,4 +1,4 @@
-"""The places that this user's own runs have written to, which other commands may then use."""
+"""This user's own folders, and the places that their runs have written to and may use again."""
 
 import os
 from contextlib import suppress
@@ -6,6 +6,11 @@ from pathlib import Path
 
 from sweep.support.errors import InputError
 from sweep.support.files import digest, is_inside
+
+
+def lasting_cache() -> Path:
+    """For what a later command must find again, and so may not go to a temporary folder."""
+    return _own_folder("XDG_CACHE_HOME", "~/.cache")
 
 
 def note(place: str) -> None:
@@ -40,5 +45,8 @@ def _link(path: Path) -> str:
 
 
 def _mark(place: str) -> Path:
-    state = Path(os.environ.get("XDG_STATE_HOME") or "~/.local/state").expanduser()
-    return state / "stocksweep" / "places" / digest(place)
+    return _own_folder("XDG_STATE_HOME", "~/.local/state") / "places" / digest(place)
+
+
+def _own_folder(variable: str, usual: str) -> Path:
+    return Path(os.environ.get(variable) or usual).expanduser() / "stocksweep"

@@ -7,6 +7,7 @@ from pathlib import Path
 from sweep.config.values import MAX_CELLS
 from sweep.support.errors import InputError
 from sweep.support.files import atomically, digest, file_stem, names_in, reading, remove
+from sweep.support.places import lasting_cache
 from sweep.tasks.target_runner import LISTED
 from sweep.tuning.irace.lines import read_lines
 from sweep.tuning.irace.scenario import Scenario
@@ -44,8 +45,7 @@ def _as_files(scenario: Scenario, part: str, lines: list[list[str]]) -> Path:
         with reading(files[0] if files else start):
             line = {"number": number, "words": words, "digests": list(map(file_digest, files))}
         contents[f"{number}-{file_stem(Path(words[0]).name)}{LISTED}"] = json.dumps(line).encode()
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
-    folder = cache / "stocksweep" / "irace" / digest(str(scenario.path.resolve())) / part
+    folder = lasting_cache() / "irace" / digest(str(scenario.path.resolve())) / part
     present = {name for name in names_in(folder) if name.endswith(LISTED)}
     for name in present - contents.keys():
         remove(folder / name)
