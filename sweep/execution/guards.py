@@ -15,6 +15,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from sweep.core.trial import Cell
 from sweep.execution.processes import ending_children
 from sweep.support.errors import time_limit_error
+from sweep.tasks.launch import adopting_orphans
 from sweep.usercode import modules
 
 # A trial that works in short steps stops by itself, between two of them, before this has passed.
@@ -101,7 +102,7 @@ def _restored() -> Iterator[None]:
     threads, outputs = set(threading.enumerate()), _outputs()
     with modules.kept_folder(), _kept_settings():
         try:
-            with ending_children() as ended:
+            with adopting_orphans(), ending_children() as ended:
                 yield
         finally:
             left = [each for each in set(threading.enumerate()) - threads if not _is_service(each)]

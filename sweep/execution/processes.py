@@ -3,7 +3,6 @@
 The watchdog runs this file as a script, so it imports nothing of ours.
 """
 
-import ctypes
 import os
 import shutil
 import subprocess
@@ -18,10 +17,8 @@ import psutil
 
 _MARK = "STOCKSWEEP_WORKER"
 _POLL_SECONDS, _KILL_SECONDS = 0.2, 2.0
-_SET_CHILD_SUBREAPER, _GET_CHILD_SUBREAPER = 36, 37
 # Python starts these once, for all pools, and they end with the process that they serve.
 _SERVICES = ("resource_tracker", "multiprocessing.forkserver import main")
-_LIBC = ctypes.CDLL(None)
 
 
 @contextmanager
@@ -34,18 +31,17 @@ def ending_children() -> Iterator[set[psutil.Process]]:
         return [each for each in _families(roots) if not (each in roots and _is_service(each))]
 
     killed: set[psutil.Process] = set()
-    with _adopting_orphans():
-        try:
-            yield killed
-        finally:
-            killed |= _kill(started)
-            # It must collect its own, or it would take them to be running still.
-            if multiprocessing := sys.modules.get("multiprocessing"):
-                multiprocessing.active_children()
-            for child in set(_children()) - earlier:
-                with suppress(ChildProcessError):
-                    if not _is_alive(child):
-                        os.waitpid(child.pid, os.WNOHANG)
+    try:
+        yield killed
+    finally:
+        killed |= _kill(started)
+        # It must collect its own, or it would take them to be running still.
+        if multiprocessing := sys.modules.get("multiprocessing"):
+            multiprocessing.active_children()
+        for child in set(_children()) - earlier:
+            with suppress(ChildProcessError):
+                if not _is_alive(child):
+                    os.waitpid(child.pid, os.WNOHANG)
 
 
 def kill_tree(pid: int) -> None:
@@ -97,21 +93,6 @@ def _bears(process: psutil.Process, mark: str) -> bool:
         is_heir = mark in process.environ().get(_MARK, "")
         return is_heir or any(file.path == mark for file in process.open_files())
     return False
-
-
-@contextmanager
-def _adopting_orphans() -> Iterator[None]:
-    """On Linux, a daemon whose parent has gone becomes our child, and so can still be found."""
-    if sys.platform != "linux":
-        yield
-        return
-    before = ctypes.c_int()
-    _LIBC.prctl(_GET_CHILD_SUBREAPER, ctypes.byref(before), 0, 0, 0)
-    _LIBC.prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    try:
-        yield
-    finally:
-        _LIBC.prctl(_SET_CHILD_SUBREAPER, before.value, 0, 0, 0)
 
 
 def _children() -> list[psutil.Process]:

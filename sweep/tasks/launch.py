@@ -38,7 +38,7 @@ class Ended(NamedTuple):
 
 def launch(words: list[str], source: str, folder: Path, limit: float | None) -> Ended:
     """`source` is the file that it gets as its input. Its output goes to `OUTPUTS`."""
-    with _adopting():
+    with adopting_orphans():
         shell = subprocess.Popen(
             ["/bin/sh", "-c", _HAND_OVER if _IS_LINUX else _START, source, *words],
             cwd=folder,
@@ -123,13 +123,15 @@ def _output_size(folder: Path) -> int:
 
 
 @contextmanager
-def _adopting() -> Iterator[None]:
-    """Makes this process the parent of its orphans, unless a trial's guard has done so."""
-    already = ctypes.c_int(not _IS_LINUX)
-    if _IS_LINUX:
-        _LIBC.prctl(_GET_CHILD_SUBREAPER, ctypes.byref(already), 0, 0, 0)
-    with ExitStack() as stack:
-        if not already.value:
-            _LIBC.prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-            stack.callback(_LIBC.prctl, _SET_CHILD_SUBREAPER, 0, 0, 0, 0)
+def adopting_orphans() -> Iterator[None]:
+    """On Linux, a daemon whose parent has gone becomes our child, and so can still be found."""
+    if not _IS_LINUX:
         yield
+        return
+    before = ctypes.c_int()
+    _LIBC.prctl(_GET_CHILD_SUBREAPER, ctypes.byref(before), 0, 0, 0)
+    _LIBC.prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    try:
+        yield
+    finally:
+        _LIBC.prctl(_SET_CHILD_SUBREAPER, before.value, 0, 0, 0)
