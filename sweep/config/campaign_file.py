@@ -156,7 +156,7 @@ class _CampaignFile:
         if key.count(".") > MAX_NESTING:
             self._fail(node, f"keys nest over {MAX_NESTING} deep. Flatten them")
         if key == _STARTS and isinstance(node, SequenceNode):
-            for place, item in enumerate(node.value):
+            for place, item in enumerate(node.value, 1):
                 yield from self._settings(f"{key}.{place}", item)
         elif isinstance(node, MappingNode) or not key:
             for name, value in self._entries(node):

@@ -38,20 +38,7 @@ def read_yaml(text: str, path: Path) -> Node:
         ) from None
     if len(found) != 1:
         raise InputError(f"{path} must hold one set of settings, such as 'replicates: 3'.")
-    return with_numbered_starts(found[0])
-
-
-def with_numbered_starts(node: Node, key: str = "") -> Node:
-    """The list of settings under `tune.start` is no axis. Each gets its place as a key."""
-    if key == "tune.start" and isinstance(node, SequenceNode):
-        entries = [(_plain(str(place)), each) for place, each in enumerate(node.value, 1)]
-        return MappingNode(_TAG + "map", entries, node.start_mark)
-    if key in ("", "tune") and isinstance(node, MappingNode):
-        node.value = [
-            (name, with_numbered_starts(inner, f"{key}.{name.value}".lstrip(".") or "?"))
-            for name, inner in node.value
-        ]
-    return node
+    return found[0]
 
 
 def _check_size(text: str, path: Path) -> None:
@@ -103,7 +90,7 @@ class DictReader:
                 (_plain(str(name)), self.node(inner, f"{key}.{name}".lstrip("."), depth + 1))
                 for name, inner in value.items()
             ]
-            return with_numbered_starts(MappingNode(_TAG + "map", entries), key)
+            return MappingNode(_TAG + "map", entries)
         if isinstance(value, list | tuple | range):
             return SequenceNode(_TAG + "seq", [self.node(each, key, depth + 1) for each in value])
         try:
