@@ -11,13 +11,13 @@ from sweep.config.documents import MAX_NESTING, MAX_NODES, DictReader, read_yaml
 from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.groups import groups, is_open, is_option, yaml_file
 from sweep.config.labels import LABELS
-from sweep.config.rounding import parse_rounded
 from sweep.config.rule_text import is_rule, read_rule
 from sweep.config.values import (
     as_list,
     is_expression,
     is_listed,
     is_verbatim,
+    parse_rounded,
     read_text,
     split_at_commas,
 )

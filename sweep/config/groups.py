@@ -1,5 +1,6 @@
 """Hydra's groups: which options exist, and what a choice among them composes to."""
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -125,7 +126,8 @@ def _own_hydra() -> Iterator[None]:
 
 def yaml_file(folder: str | Path, name: str) -> Path | None:
     paths = (Path(folder, name + suffix) for suffix in (".yaml", ".yml", ""))
-    return next((p for p in paths if p.suffix in (".yaml", ".yml") and _is_file(p)), None)
+    # Unlike Path.is_file, this takes a name that is too long for one that is absent.
+    return next(filter(os.path.isfile, (p for p in paths if p.suffix in (".yaml", ".yml"))), None)
 
 
 def option_file(group: str, given: GivenValue, folders: tuple[str, ...] = ()) -> Path | None:
@@ -139,10 +141,3 @@ def option_file(group: str, given: GivenValue, folders: tuple[str, ...] = ()) ->
 
 def is_option(group: str, given: GivenValue) -> bool:
     return show(given.value) in groups().get(group, ()) or option_file(group, given) is not None
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # Such as a name that is too long.
-        return False

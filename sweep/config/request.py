@@ -13,9 +13,8 @@ from sweep.config.groups import CONF, groups
 from sweep.config.instances import with_given_instances
 from sweep.config.own_options import with_own_options
 from sweep.config.program import with_program_path
-from sweep.config.rounding import parse_rounded
 from sweep.config.rule_text import is_rule, typed_rule
-from sweep.config.values import is_listed
+from sweep.config.values import is_listed, parse_rounded
 from sweep.core.keys import with_addition_marked
 from sweep.core.trial import show
 from sweep.support.errors import InputError

@@ -19,6 +19,7 @@ from sweep.core.trial import Scalar, show
 from sweep.core.values import ListValue, Shown, Unresolved
 from sweep.support.errors import InputError, InvalidCombinationError
 from sweep.support.files import digest
+from sweep.support.wording import printable
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,10 +120,6 @@ def _unstorable(value: object) -> str | None:
     return None
 
 
-def _as_text(value: object) -> str:
-    return str(value).encode(errors="backslashreplace").decode()
-
-
 def _differs(setting: object, default: object) -> bool:
     """A default may be an array, which compares item by item."""
     if hasattr(default, "__array__"):
@@ -134,7 +131,7 @@ def _for_a_column(setting: object, given: GivenValue | None) -> Scalar:
     """A user's class may have fields of any type, and a column cannot."""
     if isinstance(setting, Scalar) and not _unstorable(setting):
         return setting
-    shown = Shown(_as_text(setting))
+    shown = Shown(printable(str(setting)))
     shown.given = given.value if given else None
     return shown
 
@@ -148,7 +145,7 @@ def _construct(section: ConfigSection, given: Given, children: Children) -> Sett
             cause = "a key of that name holds the version of a file. Give yours another name"
         # Of all keys, only the root is never stored.
         if cause and section.key(field) != "root":
-            raise each._replace(value=_as_text(each.value)).error(section.key(field), cause)
+            raise each._replace(value=printable(str(each.value))).error(section.key(field), cause)
         takes_bool = bool in (kind, *get_args(kind)) or kind is Any
         # Otherwise true would pass for the number 1.
         is_misplaced = isinstance(each.value, bool) and not takes_bool

@@ -27,6 +27,7 @@ _MAX_LENGTH, _MAX_NESTING = 100_000, 8
 _CALL = re.compile(r"(?<!\\)\$\{\s*(oc\.env|now)\s*:((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}")
 _UNRESOLVED = re.compile(r"(?<!\\)\$\{|\A\?\?\?\Z")
 _ESCAPE = re.compile(r"\\(?=\$\{)|\A\\(?=\\*\?\?\?\Z)")
+_TAGGED = re.compile(r"((?:(?:tag|float|int)\((?:\s*log\s*,)?\s*)+)digits(\d{1,9})\s*,(.*)")
 _SWEEP = re.compile(r"((int|float|sort|shuffle|tag)\([\w\s,=]*)*(interval|range|choice|glob)\(.*\)")
 
 
@@ -71,6 +72,16 @@ def parse_values(key: str, text: str) -> list[Scalar]:
     if not values or any(isinstance(value, dict) for value in values):
         raise ValueError("expected one or more plain values, such as 10 or 10,50")
     return [as_list(each) if isinstance(each, list) else each for each in map(_plain, values)]
+
+
+def parse_rounded(key: str, text: str) -> list[Scalar]:
+    """As `parse_values`, with the tag that rounds: `tag(digits4,interval(0,1))`."""
+    if is_verbatim(key) or not (found := _TAGGED.fullmatch(text.strip())):
+        return parse_values(key, text)
+    interval, *_ = parse_values(key, found[1] + found[3])
+    if not isinstance(interval, Interval):
+        raise ValueError("only an interval can be rounded. Leave out the tag")
+    return [interval.rounded_to(int(found[2]))]
 
 
 def read_text(key: str, text: str, folder: str | Path = ".") -> str:
