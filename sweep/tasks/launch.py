@@ -35,6 +35,9 @@ class Ended(NamedTuple):
     cpu_seconds: float
     peak_bytes: int
 
+    def measured(self) -> dict[str, float]:
+        return {"cpu_seconds": self.cpu_seconds, "peak_memory_mb": self.peak_bytes / 1e6}
+
 
 def launch(words: list[str], source: str, folder: Path, limit: float | None) -> Ended:
     """`source` is the file that it gets as its input. Its output goes to `OUTPUTS`."""

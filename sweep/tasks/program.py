@@ -92,7 +92,7 @@ class ProgramTask(Task[None]):
                 ) from None
 
     def _output(self, ended: Ended, folder: Path, limit: float) -> Output:
-        measured = {"cpu_seconds": ended.cpu_seconds, "peak_memory_mb": ended.peak_bytes / 1e6}
+        measured = ended.measured()
         is_late = ended.status is None and ended.seconds >= limit
         if self.penalty and is_late:
             output = output_of({self.penalty.metric: limit * self.penalty.factor})

@@ -100,8 +100,7 @@ class TargetRunnerTask(ProgramTask):
             raise ValueError(f"the target runner rejected this setting by printing {cost}")
         metrics = {"cost": self.late_cost[1] if cost >= self.late_cost[0] else cost}
         metrics |= {"time": time[0]} if time else {}
-        measured = {"cpu_seconds": ended.cpu_seconds, "peak_memory_mb": ended.peak_bytes / 1e6}
-        return output_of(metrics | measured)
+        return output_of(metrics | ended.measured())
 
 
 def as_argument(value: object) -> str:
