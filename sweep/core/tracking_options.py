@@ -20,8 +20,12 @@ class Destination(NamedTuple):
     experiment: str
 
 
+def sqlite_uri(path: Path) -> str:
+    return f"sqlite:///{quote(str(path))}"
+
+
 def embedded_uri(root: Path) -> str:
-    return "sqlite:///" + quote(str(root.resolve() / "mlflow.db"))
+    return sqlite_uri(root.resolve() / "mlflow.db")
 
 
 class Tracking(Settings):

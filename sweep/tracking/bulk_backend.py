@@ -17,6 +17,7 @@ from sweep.tracking.files import (
     confined,
     copy_files,
     has_copies,
+    is_folder,
     remove_copies,
 )
 from sweep.tracking.runs import FORGOTTEN_TAG, RunData, StoredRun
@@ -203,7 +204,7 @@ class BulkBackend:
     def _follow_database(self, tables: Transaction) -> None:
         """Artifacts lie beside a database that is a file, also after their folder has moved."""
         root, old = artifact_root(self._database.uri), Path(self._artifacts)
-        if root is None or old.parent == root or ":" in self._artifacts.partition("/")[0]:
+        if root is None or old.parent == root or not is_folder(self._artifacts):
             return
         has_moved = old.parent.name == FOLDER and ((root / old.name).exists() or not old.exists())
         if has_moved or (old.parent.name == "mlruns" and not old.exists()):

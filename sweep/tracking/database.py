@@ -35,6 +35,11 @@ def is_database(uri: str) -> bool:
     return scheme_of(uri) in _SCHEMES
 
 
+def file_of(uri: str) -> Path | None:
+    """None for any store but SQLite."""
+    return Database(uri).path if is_database(uri) else None
+
+
 class Database:
     """Connects only when it is used, and holds no connection between uses."""
 

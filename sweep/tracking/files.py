@@ -9,7 +9,7 @@ from typing import Any
 
 from sweep.core.tracking_options import embedded_uri
 from sweep.support.files import digest, file_stem, is_inside, remove_if_empty
-from sweep.tracking.database import Database, is_database
+from sweep.tracking.database import file_of
 from sweep.tracking.environment import quieten
 from sweep.tracking.errors import LastingError
 
@@ -18,7 +18,7 @@ FOLDER = "mlflow.artifacts"
 
 def artifact_root(uri: str) -> Path | None:
     """Beside a database that is a file. Any other store has its own place."""
-    path = Database(uri).path if is_database(uri) else None
+    path = file_of(uri)
     return path.resolve().with_name(FOLDER) if path else None
 
 
@@ -29,14 +29,14 @@ def confined(artifact_uri: str, uri: str, trial_folder: Path, experiment: object
         return artifact_uri
     own = root / file_stem(str(experiment)) / digest(artifact_uri) / "artifacts"
     for place in (artifact_uri, str(own)):
-        is_ours = _is_folder(place) and is_inside(Path(place), root)
+        is_ours = is_folder(place) and is_inside(Path(place), root)
         if is_ours and not any(map(Path.is_symlink, Path(place).rglob("*"))):
             return place
     raise LastingError(f"a link in {root} leads out of it. Remove the link.")
 
 
 def copy_files(folder: Path, artifact_uri: str) -> None:
-    if _is_folder(artifact_uri):
+    if is_folder(artifact_uri):
         shutil.copytree(folder, artifact_uri, dirs_exist_ok=True)
         return
     quieten()
@@ -48,7 +48,7 @@ def copy_files(folder: Path, artifact_uri: str) -> None:
 
 def has_copies(artifact_uri: str) -> bool:
     """A place that is not on this machine may have some."""
-    return not _is_folder(artifact_uri) or Path(artifact_uri).exists()
+    return not is_folder(artifact_uri) or Path(artifact_uri).exists()
 
 
 def remove_copies(root: Path | None, artifact_uri: str) -> None:
@@ -61,5 +61,5 @@ def remove_copies(root: Path | None, artifact_uri: str) -> None:
             remove_if_empty(parent)
 
 
-def _is_folder(artifact_uri: str) -> bool:
+def is_folder(artifact_uri: str) -> bool:
     return ":" not in artifact_uri.partition("/")[0]

@@ -8,7 +8,7 @@ from sweep.core.manifest import Manifest
 from sweep.core.result import Result
 from sweep.core.tracking_options import Destination
 from sweep.support.errors import InputError
-from sweep.tracking.database import Database, is_database
+from sweep.tracking.database import file_of
 from sweep.tracking.errors import explained
 from sweep.tracking.experiment import Backend
 from sweep.tracking.opening import open_and_remark, open_backend
@@ -43,7 +43,7 @@ def existing_experiments(destinations: Sequence[Destination]) -> set[Destination
 
 
 def _missing_file(uri: str) -> Path | None:
-    path = Database(uri).path if is_database(uri) else None
+    path = file_of(uri)
     return path if path and not path.exists() else None
 
 

@@ -41,5 +41,6 @@ def remove_runs(
     for (uri, experiment), backend in backends.items():
         # On a shared server, a trial that this store lacks may be a colleague's.
         is_all_ours = whole and uri == embedded_uri(store.root)
+        is_ours = (lambda _: True) if is_all_ours else chosen.__contains__
         with explained(uri, _REMEDY, always=True):
-            backend.forget(experiment, bool if is_all_ours else chosen.__contains__, tags, whole)
+            backend.forget(experiment, is_ours, tags, whole)

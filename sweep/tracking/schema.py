@@ -10,9 +10,9 @@ from contextlib import closing
 from importlib import metadata
 from pathlib import Path
 from unittest import mock
-from urllib.parse import quote
 
 from engine.core.cache import cache_folder
+from sweep.core.tracking_options import sqlite_uri
 from sweep.support.errors import InputError
 from sweep.support.files import replacing
 from sweep.support.secrets import redacted
@@ -34,7 +34,7 @@ def create_if_empty(database: Database) -> None:
             if not database.tables():
                 with replacing(path) as draft:
                     shutil.copyfile(_blank_database(), draft)
-                    with Database(_uri(draft)).writing() as tables:
+                    with Database(sqlite_uri(draft)).writing() as tables:
                         place = str(Path("mlruns", "0").absolute())
                         tables.run("UPDATE experiments SET artifact_location = :to", to=place)
 
@@ -74,7 +74,7 @@ def _migrate(path: Path) -> bool:
     try:
         with turn_at(path), replacing(path) as draft:
             shutil.copyfile(path, draft)
-            upgrade = [sys.executable, "-P", "-m", "mlflow", "db", "upgrade", _uri(draft)]
+            upgrade = [sys.executable, "-P", "-m", "mlflow", "db", "upgrade", sqlite_uri(draft)]
             subprocess.run(upgrade, env=ENVIRONMENT | os.environ, capture_output=True, check=True)
     except subprocess.CalledProcessError:
         return False
@@ -94,7 +94,7 @@ def _blank_database() -> Path:
         # On a cluster, the cache's file system may have no locks.
         with turn_at(path), tempfile.TemporaryDirectory() as local:
             if not path.exists():
-                _create_tables(_uri(Path(local, path.name)))
+                _create_tables(sqlite_uri(Path(local, path.name)))
                 with replacing(path) as draft:
                     shutil.copyfile(Path(local, path.name), draft)
     return path
@@ -105,7 +105,3 @@ def _installed_revision() -> str:
         sqlite3.connect(f"{_blank_database().absolute().as_uri()}?immutable=1", uri=True)
     ) as blank:
         return str(blank.execute("SELECT * FROM alembic_version").fetchone()[0])
-
-
-def _uri(path: Path) -> str:
-    return f"sqlite:///{quote(str(path))}"
