@@ -18,6 +18,7 @@ from sweep.support.errors import InputError
 from sweep.tasks.app import as_override
 from sweep.usercode import modules
 from sweep.usercode.script import entered, read_script
+from sweep.usercode.sources import Source, own_modules
 
 # By the path of its script, the latest reading of each app.
 OPENED: dict[str, "AppConfigs"] = {}
@@ -40,7 +41,7 @@ class AppConfigs:
         # The config files that Hydra has read for it.
         self.read: set[Path] = set()
         self._composed: dict[tuple[str, ...], Composed] = {}
-        self._named: dict[frozenset[str], dict[str, modules.Source]] = {}
+        self._named: dict[frozenset[str], dict[str, Source]] = {}
         self.default = self._compose((), skip_missing=True)
         with entered(self.script) as started:
             loader = started.hydra.config_loader
@@ -80,17 +81,17 @@ class AppConfigs:
                 with suppress(ValueError, KeyError):
                     yield self._compose_once(group, option).values[key]
 
-    def named_modules(self, values: Mapping[str, Any]) -> dict[str, modules.Source]:
+    def named_modules(self, values: Mapping[str, Any]) -> dict[str, Source]:
         """The user's modules that values such as `_target_` name."""
         references = filter(modules.is_reference, values.values())
         tops = frozenset(reference.partition(".")[0] for reference in references)
         if tops not in self._named:
             with entered(self.script):
-                self._named[tops] = modules.own_modules(tops, sys.path)
+                self._named[tops] = own_modules(tops, sys.path)
             modules.install(self._named[tops])
         return self._named[tops]
 
-    def sources(self) -> list[modules.Source]:
+    def sources(self) -> list[Source]:
         """The script, and the user's modules that it or its config has named."""
         groups = (self.script.imported, *self._named.values())
         return [self.script.source, *(source for each in groups for source in each.values())]

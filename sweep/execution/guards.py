@@ -17,6 +17,7 @@ from sweep.execution.processes import ending_children
 from sweep.support.errors import time_limit_error
 from sweep.tasks.launch import adopting_orphans
 from sweep.usercode import modules
+from sweep.usercode.sources import is_library
 
 # A trial that works in short steps stops by itself, between two of them, before this has passed.
 _GRACE_SECONDS = 1.0
@@ -117,7 +118,7 @@ def _is_service(thread: threading.Thread) -> bool:
     """Such as tqdm's monitor, which is not worth a new worker for every trial."""
     code = getattr(thread, "_target", None) or type(thread)
     is_foreign = isinstance(thread, threading._DummyThread)
-    return is_foreign or (thread.daemon and modules.is_library(getattr(code, "__module__", "")))
+    return is_foreign or (thread.daemon and is_library(getattr(code, "__module__", "")))
 
 
 def _outputs() -> list[int]:

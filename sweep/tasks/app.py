@@ -22,6 +22,7 @@ from sweep.tasks.function import output_of
 from sweep.usercode import modules
 from sweep.usercode.parcels import local
 from sweep.usercode.script import Script, Started, entered
+from sweep.usercode.sources import Source
 
 _PLAIN_TEXT = re.compile(r"(?i)(?!(true|false|null|inf|nan)$)[a-z_/][\w./-]*", re.ASCII)
 
@@ -32,7 +33,7 @@ class AppTask(Task[None]):
 
     script: Script
     # The user's modules that the config names, as in `_target_`.
-    named: Mapping[str, modules.Source]
+    named: Mapping[str, Source]
     # The pickled config under its choice of groups, which many cells share.
     composed: bytes
     values: Mapping[str, Any]

@@ -3,18 +3,15 @@
 So an edit during a campaign cannot mix two versions, and workers need no shared files.
 """
 
-import ast
 import importlib.util
 import json
 import os
 import sys
-import sysconfig
 import traceback
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache
 from importlib.abc import MetaPathFinder, SourceLoader
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from importlib.readers import FileReader
 from pathlib import Path
 from pkgutil import resolve_name
@@ -22,13 +19,19 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from engine.core.spelling import suggest
-from sweep.support.files import digest
+from sweep.usercode.sources import (
+    Source,
+    digest_of,
+    gather,
+    home_of,
+    imports_of,
+    is_installed,
+    top_module,
+)
 
 # The made-up module that holds the objects which have no file.
 IN_MEMORY = "in_memory"
 _FROZEN = ".pickle"
-_MAX_BYTES = 16 * 2**20
-_NEVER_REPLACED = {"engine", "sweep", "__main__", *sys.stdlib_module_names}
 _LOADER = """
 import pickle
 _PICKLES = {pickles!r}
@@ -37,11 +40,6 @@ def __getattr__(name):
         raise AttributeError(name)
     return globals().setdefault(name, pickle.loads(_PICKLES[name]))
 """
-
-
-class Source(NamedTuple):
-    path: str
-    text: bytes
 
 
 class Loaded(NamedTuple):
@@ -135,20 +133,16 @@ def install(sources: Mapping[str, Source]) -> None:
     if _importer not in sys.meta_path:
         sys.meta_path.insert(0, _importer)
     known = _importer.sources
-    changed = {_top_module(name) for name, source in sources.items() if known.get(name) != source}
+    changed = {top_module(name) for name, source in sources.items() if known.get(name) != source}
     known.update(sources)
     stale: set[str] = set()
     # A module that imports a changed one may hold names from it.
     while changed:
         stale |= changed
-        importers = [name for name in known if stale.intersection(_imports(known[name]))]
-        changed = {_top_module(name) for name in importers} - stale
-    for name in [name for name in sys.modules if _top_module(name) in stale]:
+        importers = [name for name in known if stale.intersection(imports_of(known[name]))]
+        changed = {top_module(name) for name in importers} - stale
+    for name in [name for name in sys.modules if top_module(name) in stale]:
         del sys.modules[name]
-
-
-def _top_module(name: str) -> str:
-    return name.partition(".")[0]
 
 
 def is_reference(value: object) -> bool:
@@ -169,16 +163,16 @@ def load(reference: str, *folders: str) -> Loaded:
             "this names an object of a script or a notebook. Pass the object itself in a dict, as "
             f"in sweep.run({{'problem': {name}}}), or move it to a module"
         )
-    home = _home(top, [*folders, ".", *sys.path])
+    home = home_of(top, [*folders, ".", *sys.path])
     if home is None:
         raise ValueError(
             f"no module '{top}' of your own. Put {top}.py beside the campaign file or in the "
             "current folder, or list its folder under module_path in the campaign file"
         )
     # An installed package is only hashed. It may have compiled parts, so workers need their own.
-    is_installed = _is_installed(home)
-    sources = _gather(top, home, follow_imports=not is_installed)
-    if not is_installed:
+    is_own = not is_installed(home)
+    sources = gather(top, home, follow_imports=is_own)
+    if is_own:
         install(sources)
         _homes[top] = home, sources
     module, _, name = reference.rpartition(".")
@@ -190,32 +184,13 @@ def load(reference: str, *folders: str) -> Loaded:
         raise ValueError(f"importing it failed{place}: {error!r}. Mend the module") from None
     if not hasattr(owner, name):
         raise ValueError(f"{module} has no '{name}'. {suggest(name, vars(owner))}")
-    return Loaded(getattr(owner, name), _digest(sources))
+    return Loaded(getattr(owner, name), digest_of(sources))
 
 
 def place_of(error: BaseException, paths: set[str]) -> str:
     """The last line of these files that led to the error, as " at FILE, line N"."""
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in paths]
     return f" at {frames[-1].filename}, line {frames[-1].lineno}" if frames else ""
-
-
-def imported_by(source: Source, folders: Iterable[str]) -> dict[str, Source]:
-    return own_modules(_imports(source), folders)
-
-
-def own_modules(tops: Iterable[str], folders: Iterable[str]) -> dict[str, Source]:
-    """Those of these modules that are the user's, and all that they import. Raises ValueError."""
-    places = (Path(folder).resolve() for folder in folders)
-    homes = [home for home in places if not {"site-packages", "dist-packages"} & set(home.parts)]
-    sources: dict[str, Source] = {}
-    waiting, seen = set(tops), set()
-    while waiting:
-        seen.add(top := waiting.pop())
-        if home := next((each for each in homes if _is_own(top, each)), None):
-            found = _gather(top, home, follow_imports=False)
-            waiting |= {name for source in found.values() for name in _imports(source)} - seen
-            sources |= found
-    return dict(sorted(sources.items()))
 
 
 def hold(name: str, frozen: Frozen) -> str:
@@ -254,7 +229,7 @@ def behind(reference: str) -> list[tuple[Path, dict[str, Source]]]:
     """The user's own texts that a loaded `module.name` stands on, and the folders they are in."""
     top, _, name = reference.partition(".")
     needed = _held[name].modules if top == IN_MEMORY and name in _held else [top]
-    return [_homes[each] for each in map(_top_module, needed) if each in _homes]
+    return [_homes[each] for each in map(top_module, needed) if each in _homes]
 
 
 @contextmanager
@@ -265,110 +240,31 @@ def borrowed() -> Iterator[None]:
     try:
         yield
     finally:
-        tops = set(map(_top_module, _importer.sources))
-        for name in [name for name in sys.modules if _top_module(name) in tops]:
+        tops = set(map(top_module, _importer.sources))
+        for name in [name for name in sys.modules if top_module(name) in tops]:
             del sys.modules[name]
-        sys.modules.update({k: v for k, v in imported.items() if _top_module(k) in tops})
+        sys.modules.update({k: v for k, v in imported.items() if top_module(k) in tops})
         for table, earlier in zip(tables, before, strict=True):
             table.clear()
             table.update(earlier)
 
 
 def is_on_disk(module: str) -> bool:
-    return _home(_top_module(module), [".", *sys.path]) is not None
+    return home_of(top_module(module), [".", *sys.path]) is not None
 
 
 def ship(module: str, *folders: str) -> str:
     """Have workers sent a user's own module, and give its digest. Raises ValueError for others."""
-    top = _top_module(module)
-    home = _home(top, [*folders, ".", *sys.path])
-    if home is None or _is_installed(home):
+    top = top_module(module)
+    home = home_of(top, [*folders, ".", *sys.path])
+    if home is None or is_installed(home):
         raise ValueError(f"{top} is not a module of the user's")
-    sources = _gather(top, home, follow_imports=True)
+    sources = gather(top, home, follow_imports=True)
     install(sources)
     _homes[top] = home, sources
-    return _digest(sources)
-
-
-def is_library(module: str) -> bool:
-    """Whether an imported module is part of an installed package."""
-    file = getattr(sys.modules.get(module), "__file__", None)
-    return bool(file) and _is_installed(Path(str(file)))
-
-
-def _is_installed(home: Path) -> bool:
-    return any(home.is_relative_to(sysconfig.get_path(kind)) for kind in ("purelib", "platlib"))
-
-
-def _digest(sources: Mapping[str, Source]) -> str:
-    return digest(repr(sorted((module, source.text) for module, source in sources.items())))
+    return digest_of(sources)
 
 
 def folder_of(reference: str) -> Path | None:
     """Where `load` found `module.name`, unless that is an installed package."""
-    return _homes.get(_top_module(reference), (None,))[0]
-
-
-def _home(top: str, folders: list[str]) -> Path | None:
-    """The first of the folders that holds this module or package."""
-    importlib.invalidate_caches()
-    if top in _NEVER_REPLACED:
-        return None
-    for folder in folders:
-        home = Path(folder).resolve()
-        if PathFinder.find_spec(top, [str(home)]):
-            return home
-    return None
-
-
-def _gather(top: str, home: Path, follow_imports: bool) -> dict[str, Source]:
-    """A module or package, and those beside it that it imports."""
-    sources: dict[str, Source] = {}
-    waiting, seen, size = [top], {top}, 0
-    while waiting:
-        for name, path in _files(waiting.pop(), home):
-            sources[name] = Source(str(path), path.read_bytes() if path.exists() else b"")
-            size += len(sources[name].text)
-            if size > _MAX_BYTES:
-                raise ValueError("its code is over 16 MB. Move what the sweep needs to a module")
-            if follow_imports:
-                new = _imports(sources[name]) - seen
-                seen |= new
-                waiting += [each for each in sorted(new) if _is_own(each, home)]
-    return sources
-
-
-def _is_own(top: str, home: Path) -> bool:
-    # A bare folder, such as data/, loses to any installed package of its name.
-    regular = (home / f"{top}.py").exists() or (home / top / "__init__.py").exists()
-    bare = (home / top).is_dir() and not getattr(PathFinder.find_spec(top), "origin", None)
-    return top not in _NEVER_REPLACED and (regular or bare)
-
-
-def _files(top: str, home: Path) -> Iterator[tuple[str, Path]]:
-    if (home / f"{top}.py").exists() and not (home / top / "__init__.py").exists():
-        yield top, home / f"{top}.py"
-        return
-    files = set((home / top).rglob("*.py"))
-    folders = {folder for file in files for folder in file.parents if home in folder.parents}
-    for path in sorted(files | {folder / "__init__.py" for folder in folders}):
-        parts = path.relative_to(home).with_suffix("").parts
-        yield ".".join(parts).removesuffix(".__init__"), path
-
-
-@cache
-def _imports(source: Source) -> frozenset[str]:
-    """Any edit asks this of every module that is loaded."""
-    return frozenset(_parsed_imports(source))
-
-
-def _parsed_imports(source: Source) -> Iterator[str]:
-    try:
-        tree = ast.parse(source.text, source.path)
-    except (SyntaxError, ValueError):
-        return  # Importing it says where.
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (_top_module(alias.name) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield _top_module(node.module)
+    return _homes.get(top_module(reference), (None,))[0]

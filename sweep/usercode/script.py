@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 from unittest import mock
 
 from sweep.usercode import modules
-from sweep.usercode.modules import Source
+from sweep.usercode.sources import Source, imported_by, is_library
 
 
 class Script(NamedTuple):
@@ -57,12 +57,12 @@ _latest: list[Started] = []
 def read_script(path: Path) -> Script:
     """Raises ValueError."""
     source = Source(str(path), path.read_bytes())
-    script = Script(source, modules.imported_by(source, [str(path.parent), *sys.path]))
+    script = Script(source, imported_by(source, [str(path.parent), *sys.path]))
     if not any(b"hydra" in each.text for each in (source, *script.imported.values())):
         raise ValueError("it does not use Hydra. For any other script, use program=")
     with entered(script):
         # It may have added folders to the path.
-        return script._replace(imported=modules.imported_by(source, sys.path))
+        return script._replace(imported=imported_by(source, sys.path))
 
 
 @contextmanager
@@ -195,7 +195,7 @@ def _registering(started: Started) -> Callable[..., None]:
 
 def _is_importing_library() -> bool:
     tops = (frame for frame, _ in traceback.walk_stack(None) if frame.f_code.co_name == "<module>")
-    return any(modules.is_library(frame.f_globals.get("__name__", "")) for frame in islice(tops, 1))
+    return any(is_library(frame.f_globals.get("__name__", "")) for frame in islice(tops, 1))
 
 
 def _copied(store: dict[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import sweep
-from sweep.usercode import modules
+from sweep.usercode import modules, sources
 from tests.paths import EXAMPLES
 from tests.sweep.helpers import LOCAL, QUICK, SWEEP, outcomes, write
 
@@ -105,10 +105,10 @@ def test_a_package_is_listed_once_and_an_edit_parses_only_what_changed(monkeypat
     for name in ("__init__", "one", "two"):
         write(f"parsed/{name}.py", "import parsed\nvalue = 1")
     modules.load("parsed.value")
-    listed, files = [], modules._files
-    parsed, parse = [], modules._parsed_imports
-    monkeypatch.setattr(modules, "_files", lambda *given: listed.append(1) or files(*given))
-    monkeypatch.setattr(modules, "_parsed_imports", lambda one: parsed.append(one) or parse(one))
+    listed, files = [], sources._files
+    parsed, parse = [], sources._parsed_imports
+    monkeypatch.setattr(sources, "_files", lambda *given: listed.append(1) or files(*given))
+    monkeypatch.setattr(sources, "_parsed_imports", lambda one: parsed.append(one) or parse(one))
     write("parsed/two.py", "value = 2")
     assert modules.load("parsed.two.value").value == 2
     assert listed == [1] and [source.text for source in parsed] == [b"value = 2"]
