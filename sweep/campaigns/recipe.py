@@ -17,7 +17,7 @@ from sweep.core.trial import Cell, show
 from sweep.core.values import Interval, Unresolved
 from sweep.store.campaign import Store
 from sweep.store.recipes import Recipe, RecipeFile, Recipes
-from sweep.support.errors import InputError
+from sweep.support.errors import StocksweepError
 from sweep.support.files import digest
 from sweep.support.log import log
 from sweep.support.version import installed_versions
@@ -45,7 +45,7 @@ def keep_recipe(schedule: Schedule, campaign_folder: Path) -> None:
         ingredients = _Ingredients(schedule)
         recipe, contents = ingredients.recipe()
         Recipes(campaign_folder).add(recipe, contents)
-    except (OSError, ValueError, InputError) as error:
+    except (OSError, ValueError, StocksweepError) as error:
         log.warning(f"{campaign_folder} lacks what is needed to run it again: {error}")
         return
     if left := [name for name, file in recipe.files.items() if not file.is_stored]:

@@ -68,16 +68,16 @@ class Recipes:
         self.folder, self.latest_path = campaign_folder / FOLDER, campaign_folder / LATEST
 
     def add(self, recipe: Recipe, contents: Mapping[str, bytes | Path]) -> None:
-        """The recipe itself goes last, so one that is there has its files."""
+        """The recipe itself goes last, so one that is there has its files. Damage is mended."""
         for name, file in recipe.files.items():
             path = self.folder / recipe.tree / name
-            if file.is_stored and name in contents and not path.exists():
+            if file.is_stored and name in contents and not has_digest(path, file.digest):
                 _put(path, contents[name], file.is_executable)
         index = recipe.model_dump_json(indent=1).encode()
         command = "simulate CAMPAIGN" if recipe.command == "simulate" else recipe.command
         text = f"{_HEADING}{command} FILE\n{recipe.campaign}"
         for suffix, content in ((".yaml", text.encode()), (".json", index)):
-            if not (path := self.folder / (digest(index) + suffix)).exists():
+            if not has_digest(path := self.folder / (digest(index) + suffix), digest(content)):
                 with atomically(path) as stream:
                     stream.write(content)
         if self._is_latest_ours() or not os.path.lexists(self.latest_path):

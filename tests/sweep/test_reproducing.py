@@ -194,3 +194,22 @@ def test_without_a_recipe_the_rows_describe_the_trials(command, move):
     found = json.loads(command("verify", "default", "--json").out)
     assert (found["ok"], found["compared"]) == (False, 1)
     assert "has no recipe" in str(found["unverified"])
+
+
+def test_running_again_mends_a_recipe_that_a_power_cut_has_emptied():
+    write("emptied.py", "def f(x):\n    return x")
+    words = ["function=emptied.f", "function.x=1", *LOCAL]
+    sweep.run(*words)
+    files = filter(Path.is_file, Path("sweeps/default/recipes").rglob("*"))
+    kept = {path: path.read_bytes() for path in files}
+    assert {path.suffix for path in kept} == {".py", ".json", ".yaml"}
+    for path in kept:
+        path.write_bytes(b"")
+    sweep.run(*words)
+    assert {path: path.read_bytes() for path in kept} == kept
+
+
+def test_a_recipe_that_cannot_be_kept_stops_no_campaign(command):
+    write("sweeps/default/recipes", "The user's own file.")
+    ended = command("run", *QUICK)
+    assert ended.status == 0 and "lacks what is needed to run it again" in ended.err
