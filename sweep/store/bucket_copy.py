@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sweep.store.bucket import Bucket, Stamp
 from sweep.store.bucket_ledger import Copied, Ledger, Version, area, is_shared, unsent, versions
+from sweep.store.recipes import Recipes
 from sweep.support.files import atomically, reading, remove, remove_if_empty
 
 # All that a command needs in order to read a campaign's rows.
@@ -43,6 +44,8 @@ class WorkingCopy:
                 self._remove_here(name)
             wanted = [name for name in there if self._differs(name, there)]
             self._in_stages(lambda name: self._download(name, there[name]), wanted)
+            if "recipes" in map(area, wanted):
+                Recipes(self.folder).mark_programs()
 
     def send(self, forgetting: bool = False) -> int:
         """Copy up what has changed here, and give the number of those files."""

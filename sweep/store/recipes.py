@@ -107,6 +107,13 @@ class Recipes:
                 log.warning(f"{path} is damaged, and is passed over.")
         return recipes
 
+    def mark_programs(self) -> None:
+        """For files that came from where nothing is executable, such as a bucket."""
+        for recipe in self.read():
+            for name in (name for name, file in recipe.files.items() if file.is_executable):
+                with suppress(OSError):
+                    _make_executable(self.folder / recipe.tree / name)
+
     def unpack(self, recipe: Recipe, target: Path) -> list[str]:
         """Copies its files there, and gives those that are nowhere to be found as they were."""
         missing = []
@@ -143,4 +150,9 @@ def _put(path: Path, content: bytes | Path, is_executable: bool) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as draft:
         draft.write_bytes(content if isinstance(content, bytes) else content.read_bytes())
-        draft.chmod(draft.stat().st_mode | 0o111 * is_executable)
+        if is_executable:
+            _make_executable(draft)
+
+
+def _make_executable(path: Path) -> None:
+    path.chmod(path.stat().st_mode | 0o111)

@@ -132,6 +132,16 @@ def test_every_command_works_on_a_machine_that_has_nothing(place, command, monke
         assert SECRET.encode() not in path.read_bytes() and KEY.encode() not in path.read_bytes()
 
 
+def test_a_kept_program_runs_on_another_machine(place):
+    Path(write("solve", "#!/bin/sh\necho $1")).chmod(0o755)
+    sweep.run("program=./solve {x}", "program.x=7", *LOCAL, place.root)
+    Path("solve").unlink()
+    place.move_to("second")
+    store = Store(place.address, "default")
+    store.fetch_files()
+    assert sweep.run(store.folder / "campaign.yaml")["fitness"].to_pylist() == [7]
+
+
 def test_a_long_search_outlives_its_machine(place, command):
     words = [*faulty("slow"), "algorithm.generations=5000", *LOCAL]
     process = start("run", *words, place.root)
