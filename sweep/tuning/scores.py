@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from sweep.config.judging import no_such_metric
-from sweep.core.goal import DeclaredGoal
+from sweep.core.goal import DeclaredGoal, Goal
 from sweep.core.result import Result
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Trial
@@ -29,6 +29,8 @@ class Scores:
         self.goal = self._declared.settle()
         # Only these settle the goal, so that it does not depend on which trial ended first.
         self._awaited: dict[str, Result] = {}
+        # What each of them would settle alone. While they agree, none need be read again.
+        self._goals: set[Goal] = set()
         stored = Store.of(schedule).snapshot().results(without=BULKY)
         self.stored = {result.trial: _light(result) for result in stored}
         self._results = {trial: each for trial, each in self.stored.items() if each.finished}
@@ -58,9 +60,11 @@ class Scores:
 
     def take(self, trials: Sequence[Trial], at_once: bool = False) -> None:
         """Settle the goal with these too. Stop if none has a score, after a few or `at_once`."""
-        self._awaited |= {trial.id: self._results[trial.id] for trial in trials}
+        taken = {trial.id: self._results[trial.id] for trial in trials}
+        self._awaited |= taken
+        self._goals |= {self._declared.settle([each]) for each in taken.values() if each.finished}
         results = self._awaited.values()
-        self.goal = self._declared.settle(results)
+        self.goal = min(self._goals) if len(self._goals) == 1 else self._declared.settle(results)
         if not trials or any(self.goal.score(result) > -math.inf for result in results):
             return
         if not at_once and len(results) < _HOPELESS:

@@ -6,7 +6,10 @@ from pathlib import Path
 import pytest
 
 import sweep
-from sweep.core.goal import usual_direction
+from sweep.config.scheduler import schedule_campaign
+from sweep.core.goal import DeclaredGoal, usual_direction
+from sweep.core.job import Job
+from sweep.tuning.scores import Scores
 from tests.paths import CASES
 from tests.sweep.helpers import LOCAL, write
 
@@ -135,3 +138,21 @@ def test_a_faulty_declaration_is_refused_before_any_work(command, words, message
     ended = command("run", *words.split(), *LOCAL)
     assert ended.status == 2 and message in ended.err
     assert not Path("sweeps").exists()
+
+
+def test_a_step_of_a_tuning_settles_the_goal_without_the_earlier_trials(monkeypatch):
+    write("steps.py", MODELS)
+    schedule = schedule_campaign(["function=steps.bare", "function.x=1", "replicates=53", *LOCAL])
+    scores, seen, settle = Scores(schedule), [], DeclaredGoal.settle
+    monkeypatch.setattr(DeclaredGoal, "settle", lambda own, r: seen.extend(r) or settle(own, r))
+
+    def take(trial, name, value):
+        result = Job(trial).result("finished")
+        result.fitness_from, result.metrics[name] = name, value
+        scores.add([result])
+        scores.take([trial])
+        return scores.goal.metric
+
+    assert {take(trial, "diverged", 1) for trial in schedule.trials[:52]} == {"diverged"}
+    assert len(seen) == 52
+    assert take(schedule.trials[52], "loss", 0.5) == "loss"
