@@ -40,9 +40,9 @@ def check_blocks(
     if overlaps.any():
         later_block = np.maximum(block[1:], block[:-1])[overlaps].min()
         line = starts[later_block - 1]
-        table.refuse(
+        table.ask(
             f"the rows under '{headings[line]}' cover the same periods as rows above it, so they "
-            "may be another product's. Name each row's product in a column, or add them all up "
-            "with demand.products=sum.",
+            "may be another product's. If so, name each row's product in a column.",
+            {"Add them all up": {"products": "sum"}},
             line,
         )

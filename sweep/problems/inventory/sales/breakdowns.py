@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.core.arrays import Floats
+from sweep.problems.inventory.sales.choices import filtering, setting
 from sweep.problems.inventory.sales.quantity_column import holds_numbers
-from sweep.support.wording import override
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import TableFile, text_of
 from sweep.tables.totals import is_total
@@ -27,7 +27,7 @@ def rows_of_the_sum(table: TableFile, column: Column, quantities: Floats) -> Mas
     if adds_up and _names_a_sum(label):
         return column.among([label])
     if (adds_up and parts > 1) or (is_total(label) and parts > 0):
-        leave_out = override("demand.filter", f"{column.name}!={label}")
+        leave_out = setting(table, filtering(table, column, f"!={label}"))
         table.warn(
             f"the rows with '{label}' under '{column.name}' may be the sum of others, and are "
             f"added to them. If they are such a sum, set {leave_out}."

@@ -8,7 +8,9 @@ import numpy as np
 
 from engine.core.spelling import suggest
 from sweep.problems.inventory.sales.demand import (
+    OF_OTHER_PRODUCTS,
     Sales,
+    check_sign,
     net_sales,
     read_demand,
     select,
@@ -19,8 +21,10 @@ from sweep.problems.inventory.sales.nodes import UNKNOWN
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.quantity_column import UnnamedQuantitiesError
 from sweep.support.errors import InputError
+from sweep.support.questions import OpenQuestionsError
+from sweep.support.wording import counted, listing
 from sweep.tables.file import text_of
-from sweep.tables.reading import collect_readings
+from sweep.tables.reading import Change, Reading, collect_readings
 
 # The name of the one product of a file that names none.
 UNNAMED = "all"
@@ -37,28 +41,20 @@ def read_catalogue(file: DemandFile, nodes: NodeNames, wanted: Collection[str]) 
     try:
         lines = read_lines(file, nodes, is_plan=not file.products)
     except UnnamedQuantitiesError as error:
-        return _by_column(file, nodes, list(wanted) or error.names)
+        return _by_column(file, nodes, list(wanted) or error.names, error.reading)
     if not lines.products or file.products:
         if wanted:
-            lines.table.refuse("it has no products to pick from. Leave out demand.product.")
+            lines.table.ask(
+                "it has no products to pick from.", {"Plan all of it as one": {"product": None}}
+            )
         sales = net_sales(lines, file, nodes)
         return ProductSales({UNNAMED: replace(sales, notes=[])}, sales.notes)
     timeline = lines.timeline
-    for cases, noun, rule in (
-        (lines.quantities < 0, "negative value", "netted within its product, node and period"),
-        (np.isnan(lines.quantities), "blank value", "counted as no demand"),
-    ):
-        if file.sign != "negative":
-            lines.table.changed(lines.file_rows[np.nonzero(cases)[0]], noun, rule)
-    # The file's account stands for all products, so theirs are dropped.
+    check_sign(lines, file)
+    own: list[Reading] = []
     with collect_readings():
-        products = dict(_by_row(lines, file, nodes, wanted))
-    read = {name: each.demand for name, each in products.items() if isinstance(each, Sales)}
-    by_node = sum((demand.sum(axis=0) for demand in read.values()), np.zeros(len(nodes.all)))
-    lines.table.reading.facts |= {
-        "products": {name: float(demand.sum()) for name, demand in read.items()},
-        "totals_by_node": dict(zip(nodes.all, by_node.tolist(), strict=True)),
-    }
+        products = dict(_by_row(lines, file, nodes, wanted, own))
+    _sum_up(lines.table.reading, own, products, nodes)
     lines.table.note(
         f"{len(products):,} of the products under '{lines.products.name}', over "
         f"{lines.period_count:,} periods of {timeline.length}, from {timeline.first} to "
@@ -67,8 +63,40 @@ def read_catalogue(file: DemandFile, nodes: NodeNames, wanted: Collection[str]) 
     return ProductSales(products, lines.table.notes)
 
 
+def _sum_up(
+    whole: Reading, own: list[Reading], products: dict[str, Sales | InputError], nodes: NodeNames
+) -> None:
+    """Add each product's account to the file's. What most products ask is the file's question."""
+    asked = [each for each in products.values() if isinstance(each, OpenQuestionsError)]
+    if 2 * len(asked) > len(products):
+        raise asked[0]
+    alike: dict[tuple[str, str], list[Change]] = {}
+    for change in (change for reading in own for change in reading.changes):
+        alike.setdefault((change.noun, change.reason), []).append(change)
+    for (noun, reason), changes in alike.items():
+        first = min((each.first_row for each in changes if each.first_row), default=None)
+        in_all = f"{reason}, in {counted(len(changes), 'product')}"
+        whole.changes.append(Change(sum(each.number for each in changes), noun, in_all, first))
+    read = {name: each.demand for name, each in products.items() if isinstance(each, Sales)}
+    by_node = sum((demand.sum(axis=0) for demand in read.values()), np.zeros(len(nodes.all)))
+    if unread := [name for name in products if name not in read]:
+        whole.remarks.append(
+            f"{counted(len(unread), 'product')} cannot be read: {listing(unread)}."
+        )
+    if read and (idle := [nodes.all[node] for node in np.flatnonzero(by_node == 0)]):
+        whole.remarks.append(f"no demand of their own: {listing(idle)}.")
+    whole.facts |= {
+        "products": {name: float(demand.sum()) for name, demand in read.items()},
+        "totals_by_node": dict(zip(nodes.all, by_node.tolist(), strict=True)),
+    }
+
+
 def _by_row(
-    lines: Lines, file: DemandFile, nodes: NodeNames, wanted: Collection[str]
+    lines: Lines,
+    file: DemandFile,
+    nodes: NodeNames,
+    wanted: Collection[str],
+    accounts: list[Reading],
 ) -> Iterator[tuple[str, Sales | InputError]]:
     assert lines.products
     names, codes = np.unique([text_of(cell) for cell in lines.products.cells], return_inverse=True)
@@ -81,10 +109,14 @@ def _by_row(
     for name in wanted:
         if name not in present:
             lines.table.refuse(f"there is no product '{name}'. {suggest(name, present)}")
+    if wanted:
+        others = ~lines.products.among(set(wanted))
+        lines.table.changed(lines.file_rows[others], "row", OF_OTHER_PRODUCTS)
     for name in wanted or present:
         own = with_own_account(select(lines, present[name]))
         reading = own.table.reading
-        reading.warnings.clear()
+        reading.warnings, reading.changes = [], []
+        accounts.append(reading)
         try:
             _refuse_faults(own, nodes)
             sales = net_sales(own, file, nodes)
@@ -105,14 +137,29 @@ def _refuse_faults(lines: Lines, nodes: NodeNames) -> None:
         table.refuse(f"there is no node '{name}'. {suggest(name, nodes.all)}", row)
 
 
-def _by_column(file: DemandFile, nodes: NodeNames, names: list[str]) -> ProductSales:
+def _by_column(
+    file: DemandFile, nodes: NodeNames, names: list[str], whole: Reading
+) -> ProductSales:
+    """`whole` is the account of the file, as far as it is read without naming a column."""
     products: dict[str, Sales | InputError] = {}
-    for name in names:
-        try:
-            sales = read_demand(file.model_copy(update={"demand_column": name}), nodes)
-            products[name] = replace(sales, notes=[])
-        except InputError as error:
-            products[name] = error
-    return ProductSales(
-        products, [f"{file.path}: each of {len(names):,} columns is read as a product."]
-    )
+    with collect_readings() as own:
+        for name in names:
+            try:
+                sales = read_demand(file.model_copy(update={"demand_column": name}), nodes)
+                products[name] = replace(sales, notes=[])
+            except InputError as error:
+                products[name] = error
+    whole.remarks.append(f"each of {len(names):,} columns is read as a product.")
+    for reading in own:
+        whole.roles |= reading.roles
+    whole.warnings = list(dict.fromkeys(line for reading in own for line in reading.warnings))
+    whole.changes = []
+    _sum_up(whole, own, products, nodes)
+    if spans := [reading.facts for reading in own if "periods" in reading.facts]:
+        longest = max(spans, key=lambda facts: int(facts["periods"]))
+        whole.remarks.append(
+            "{periods:,} periods of {period_length}, from {first_period} to {last_period}.".format(
+                **longest
+            )
+        )
+    return ProductSales(products, whole.notes())

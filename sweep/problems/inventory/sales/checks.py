@@ -1,17 +1,21 @@
 """Checks that a reading accounts for everything in the file."""
 
 import unicodedata
+from typing import NoReturn
 
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.spelling import suggest
 from sweep.problems.inventory.sales import vocabulary
+from sweep.problems.inventory.sales.choices import filtering, handle, ignoring, setting
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.quantities import read_quantities
 from sweep.problems.inventory.sales.quantity_column import holds_numbers, is_money
 from sweep.problems.inventory.sales.roles import Roles
-from sweep.support.wording import listing, override
+from sweep.problems.inventory.sales.row_numbers import is_index
+from sweep.problems.key_columns import KEY_WORDS
+from sweep.support.wording import counted, listing
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import text_of
 from sweep.tables.large_table import LargeTable
@@ -28,22 +32,24 @@ def check_further_quantities(
     """Beside a column for each node, any other column of numbers may be a node misspelt."""
     strangers = []
     for column in list(roles.others):
-        if not column.name or not column.share(is_number):
+        if is_index(column) or not column.share(is_number):
             continue
         if is_total(column.name) or _sums(table, column, values, kept):
             table.note(f"the column '{column.name}' is a total, and is passed over.")
             roles.others.remove(column)
         elif roles.across == "nodes" and not _has_known_header(column):
-            strangers.append(column.name)
+            strangers.append(column)
+    names = [column.name for column in strangers]
     if strangers and file.unknown_nodes:
-        table.note(f"not in the network, and left out: {listing(strangers)}.")
-        roles.others = [column for column in roles.others if column.name not in strangers]
+        table.note(
+            f"{counted(len(names), 'column')} left out, as the network lacks {listing(names)}."
+        )
+        roles.others = [column for column in roles.others if column not in strangers]
     elif strangers:
-        table.refuse(
-            f"the network has no node for the demand under {listing(strangers)}. "
-            f"{suggest(strangers[0], nodes.all)} Correct the name, or set "
-            f"{override('demand.ignore_columns', '+'.join(strangers[:10]))}, or keep only the "
-            "network's nodes with demand.unknown_nodes=ignore."
+        table.ask(
+            f"the network has no node for the demand under {listing(names)}. "
+            f"{suggest(names[0], nodes.all)}",
+            {"Keep only the network's nodes": {"unknown_nodes": "ignore"}},
         )
 
 
@@ -56,7 +62,8 @@ def _sums(table: LargeTable, column: Column, values: Floats, kept: Mask) -> bool
 
 def _has_known_header(column: Column) -> bool:
     known = vocabulary.PERIOD_WORDS | vocabulary.YEAR_WORDS | vocabulary.PERIOD_DETAIL_WORDS
-    return is_money(column) or bool(column.words and column.words <= known)
+    is_known = is_money(column) or vocabulary.CONSTRAINT.search(column.plain)
+    return bool(is_known) or bool(column.words and column.words <= known)
 
 
 def check_shared_periods(
@@ -77,38 +84,44 @@ def check_shared_periods(
     rows[kept] = checked
     periods = periods[checked]
     slots = np.unique(owners[checked] * (periods.max() + 1) + periods, return_inverse=True)[1]
+    telling = []
     for suspect in suspects:
-        is_numeric = holds_numbers(suspect)
+        is_numeric = holds_numbers(suspect) and not _may_be_codes(suspect, roles)
         if is_numeric and slots.max() + 1 == len(slots):
             continue
         column = suspect.select(rows)
-        if not _tells_apart(column, slots, periods, needs_uniqueness=is_numeric):
-            if not is_numeric and not roles.product and _is_free(column, periods, owners[checked]):
-                table.warn(_ignored(column))
-            continue
-        values = [text_of(column.cells[code]) for code in np.unique(column.codes)]
-        if not column.name:
-            table.refuse(
-                "rows that share a period and a node differ in the first column "
-                f"({listing(list(filter(None, values)), 4)}). Give it a header, such as Product."
-            )
-        choices = [f"keep one with {override('demand.filter', f'{column.name}={values[0]}')}"]
-        if not roles.product:
-            choices.append(
-                f"read them as products with {override('demand.product_column', column.name)}"
-            )
-        table.refuse(
-            f"rows that share a period and a node differ under '{column.name}' "
-            f"({listing(values, 4)}). You can {', or '.join(choices)}, or add them up with "
-            f"{override('demand.ignore_columns', column.name)}."
-        )
+        if _tells_apart(column, slots, periods, needs_uniqueness=is_numeric):
+            telling.append(column)
+        elif not is_numeric and not roles.product and _is_free(column, periods, owners[checked]):
+            option = setting(table, {"product_column": handle(column)})
+            table.warn(f"'{handle(column)}' is ignored. If it names products, set {option}.")
+    if telling:
+        _ask_about_repeats(table, telling, bool(roles.product))
 
 
-def _ignored(column: Column) -> str:
-    if not column.name:
-        return "the first column is ignored. If it names products, give it the header Product."
-    option = override("demand.product_column", column.name)
-    return f"'{column.name}' is ignored. If it names products, set {option}."
+def _may_be_codes(column: Column, roles: Roles) -> bool:
+    """With periods across, a product has one row, so its code need not come back."""
+    if roles.across != "periods" or roles.product or is_index(column):
+        return False
+    is_named = column.words & {"id", "no", "nr", "code", "number", "ref", "key"}
+    return bool(is_named) and column.share(lambda cell: text_of(cell).isdecimal()) == 1
+
+
+def _ask_about_repeats(table: LargeTable, columns: list[Column], has_products: bool) -> NoReturn:
+    values = {
+        column: [text_of(column.cells[code]) for code in np.unique(column.codes)]
+        for column in columns
+    }
+    answers = {
+        f"'{handle(column)}' names the products": {"product_column": handle(column)}
+        for column in ([] if has_products else columns[:2])
+    } | {"Add them up": ignoring(table, columns)}
+    first, *others = columns
+    for value in values[first][: 1 if others else 2]:
+        only = filtering(table, first, f"={value}") | (ignoring(table, others) if others else {})
+        answers[f"Keep only the rows with '{value}' under '{handle(first)}'"] = only
+    shown = [f"'{handle(column)}' ({listing(values[column], 4)})" for column in columns]
+    table.ask(f"rows that share a period and a node differ under {listing(shown)}.", answers)
 
 
 def may_tell_apart(column: Column) -> bool:
@@ -120,11 +133,10 @@ def may_tell_apart(column: Column) -> bool:
         | (vocabulary.OTHER_QUANTITY_WORDS - {"id", "nr"})
         | {"day", "date", "weekday"}
     )
-    names_a_product = column.words & vocabulary.PRODUCT_WORDS
-    is_movement = "type" in column.words and column.words & vocabulary.MOVEMENT_WORDS
-    is_harmless = column.words & harmless and not (names_a_product or is_movement)
+    is_harmless = column.words & harmless and not column.words & KEY_WORDS["product"]
     # Without a header, the first column may hold labels, and any other holds remarks.
-    has_labels = column.name or (column.positions == (0,) and not holds_numbers(column))
+    is_first = column.positions == (0,) and not holds_numbers(column)
+    has_labels = is_first or not is_index(column)
     return bool(has_labels) and not is_harmless and not is_money(column)
 
 

@@ -13,17 +13,19 @@ import numpy as np
 from engine.core.arrays import Floats, Integers
 from engine.core.spelling import suggest
 from sweep.problems.inventory.sales import checks
+from sweep.problems.inventory.sales.choices import filtering, handle, setting
 from sweep.problems.inventory.sales.lines import Lines, read_lines
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.units import unit_factors
 from sweep.support.errors import InputError
-from sweep.support.wording import counted, listing, override
+from sweep.support.wording import counted, listing
 from sweep.tables.column import Column, Mask
 from sweep.tables.durations import PeriodLength
 from sweep.tables.file import text_of
-from sweep.tables.reading import announce, collect_readings
+from sweep.tables.reading import Change, announce, collect_readings
 
 MAX_VALUES = 20_000_000
+OF_OTHER_PRODUCTS = "left out as another product's"
 # A file that changed this recently may change again within one tick of the file system's clock.
 _SETTLING_SECONDS = 2
 
@@ -102,12 +104,16 @@ def select(lines: Lines, rows: Integers) -> Lines:
 def _one_product(lines: Lines, file: DemandFile) -> Lines:
     table, column = lines.table, lines.products
     if file.product and file.products:
-        table.refuse("demand.product picks one product, and demand.products adds all up. Keep one.")
+        table.ask(
+            "demand.product picks one product, and demand.products adds all up.",
+            {"Pick it": {"products": None}, "Add all up": {"product": None}},
+        )
     if not column:
         if file.product and "product" not in table.reading.facts:
-            table.refuse(
-                f"no column of products has '{file.product}'. Name one with demand.product_column, "
-                "or leave out demand.product."
+            table.ask(
+                f"no column of products has '{file.product}'. If there is one, name it with "
+                "demand.product_column.",
+                {"The table is all one product's": {"product": None}},
             )
         return lines
     totals = np.bincount(column.codes, _row_sums(lines.quantities))
@@ -125,12 +131,17 @@ def _one_product(lines: Lines, file: DemandFile) -> Lines:
             table.refuse(f"there is no product '{file.product}' under '{column.name}'. {hint}")
         table.reading.facts["product"] = names[place]
         table.note(f"the product {names[place]}, of {len(names):,} under '{column.name}'.")
-        return select(lines, np.flatnonzero(column.among([names[place]])))
+        own = column.among([names[place]])
+        table.changed(lines.file_rows[~own], "row", OF_OTHER_PRODUCTS)
+        return select(lines, np.flatnonzero(own))
     if len(names) > 1 and not file.products:
-        table.refuse(
-            f"'{column.name}' has {len(names):,} products ({listing(names, 4)}). Pick one with "
-            f"{override('demand.product', names[0])}, add them up with demand.products=sum, "
-            "or plan each with sweep plan."
+        table.ask(
+            f"'{handle(column)}' has {len(names):,} products ({listing(names, 4)}), and only "
+            "sweep plan takes each in turn.",
+            {
+                f"Take one, such as {names[0]}": {"product": names[0]},
+                "Add them up": {"products": "sum"},
+            },
         )
     if len(names) > 1:
         table.note(f"{len(names):,} products under '{column.name}' are added together.")
@@ -140,7 +151,7 @@ def _one_product(lines: Lines, file: DemandFile) -> Lines:
             and totals.any()
         ):
             largest = text_of(column.cells[totals.argmax()])
-            leave_out = override("demand.filter", f"{column.name}!={largest}")
+            leave_out = setting(table, filtering(table, column, f"!={largest}"))
             table.warn(f"'{largest}' equals all other products together. See {leave_out}.")
     return lines
 
@@ -170,15 +181,7 @@ def _net_demand(lines: Lines, slots: Integers, file: DemandFile, nodes: int) -> 
     keys, group = np.unique(slots + np.int64(size) * products, return_inverse=True)
     net = np.bincount(group.ravel(), quantities.ravel())
     returned, sold = -net[net < 0].sum(), net[net > 0].sum()
-    are_many = (net < 0).sum() > (net > 0).sum() or returned > 0.6 * sold
-    # Receipts that come as often as issues hide them once a period is netted.
-    are_large = -quantities[negative].sum() > 0.5 * quantities[~negative].sum()
-    if not file.sign and (are_many or (are_large and 3 * negative.sum() > negative.size)):
-        table.refuse(
-            "much of it is negative. If it is a ledger that books issues as negative, set "
-            "demand.sign=negative. If those are returns, set demand.sign=positive.",
-            int(lines.file_rows[negative.any(axis=1).argmax()]),
-        )
+    check_sign(lines, file, are_many=(net < 0).sum() > (net > 0).sum() or returned > 0.6 * sold)
     stays_negative = (net < 0)[group].reshape(slots.shape)
     _changed(lines, negative & ~stays_negative, "negative value", "netted against its period")
     _changed(lines, negative & stays_negative, "negative value", "its period counts as no demand")
@@ -190,12 +193,36 @@ def _net_demand(lines: Lines, slots: Integers, file: DemandFile, nodes: int) -> 
     return _sums(keys % size, np.maximum(net, 0.0), size).reshape(-1, nodes)
 
 
+def check_sign(lines: Lines, file: DemandFile, are_many: bool = False) -> None:
+    """`are_many` is whether many periods are negative once they are netted."""
+    quantities = lines.quantities
+    if file.sign or not (negative := quantities < 0).any():
+        return
+    # Receipts that come as often as issues hide them once a period is netted.
+    are_large = -quantities[negative].sum() > 0.5 * np.nansum(quantities[~negative])
+    if are_many or (are_large and 3 * negative.sum() > negative.size):
+        lines.table.ask(
+            "much of it is negative.",
+            {
+                "It is a ledger that books issues as negative": {"sign": "negative"},
+                "Those are returns": {"sign": "positive"},
+            },
+            int(lines.file_rows[negative.any(axis=1).argmax()]),
+        )
+
+
 def _sums(slots: Integers, quantities: Floats, size: int) -> Floats:
     return np.bincount(slots.ravel(), quantities.ravel(), size).astype(np.float64)
 
 
 def _changed(lines: Lines, cases: Mask, noun: str, reason: str) -> None:
     lines.table.changed(lines.file_rows[np.nonzero(cases)[0]], noun, reason)
+
+
+def _count(lines: Lines, number: int | np.integer[Any], noun: str, reason: str) -> None:
+    """Account for what has no row to point to."""
+    if number:
+        lines.table.reading.changes.append(Change(int(number), noun, reason, None))
 
 
 def _without_sum_of_nodes(
@@ -207,16 +234,22 @@ def _without_sum_of_nodes(
         return demand
     name = nodes.all[node]
     if file.totals == "drop":
-        lines.table.note(f"{name}'s figures are the sum of the others', and are left out.")
+        _count(
+            lines,
+            np.count_nonzero(demand[:, node]),
+            "figure",
+            f"left out at {name}, as the sum of the others'",
+        )
         demand[:, node] = 0.0
     elif name in nodes.shops:
         lines.table.warn(
             f"{name} equals all other nodes together. demand.totals=drop leaves it out."
         )
     else:
-        lines.table.refuse(
+        lines.table.ask(
             f"in every period, {name} equals all other nodes together, so their demand would count "
-            "twice. Leave it out with demand.totals=drop, or count it with demand.totals=keep."
+            "twice.",
+            {"Leave it out": {"totals": "drop"}, "Count it": {"totals": "keep"}},
         )
     return demand
 
@@ -239,8 +272,7 @@ def _account(
     span += f", from {timeline.first} to {timeline.last}"
     table.note(f"{span}. The demand is {demand.sum():,.10g} in all.")
     if repeats := int(np.maximum(rows_in - 1, 0).sum()):
-        rows_are = counted(repeats, "repeated row is", "repeated rows are")
-        table.note(f"{rows_are} added to the same period's.")
+        _count(lines, repeats, "repeated row", "added to the same period's")
         if checks.are_doubled(slots.ravel(), np.nan_to_num(lines.quantities).ravel()):
             table.warn(
                 "each repeated row has the same quantity twice. Check for overlapping exports."
@@ -254,13 +286,9 @@ def _account(
         table.warn(
             "the figures never fall. If they are running totals, export each period's own sales."
         )
-    if missing := int(np.count_nonzero(~has_rows)):
-        table.note(
-            f"{counted(missing, 'missing period counts', 'missing periods count')} as no demand."
-        )
-    if absent := int(np.count_nonzero(rows_in[has_rows][:, present] == 0)):
-        pairs = counted(absent, "pair of period and node has", "pairs of period and node have")
-        table.note(f"{pairs} no row, and so no demand.")
+    _count(lines, np.count_nonzero(~has_rows), "missing period", "counted as no demand")
+    absent = np.count_nonzero(rows_in[has_rows][:, present] == 0)
+    _count(lines, absent, "missing row", "its node has no demand in that period")
     if idle := [nodes.all[node] for node in np.flatnonzero(~present)]:
         table.note(f"no demand of their own: {listing(idle)}.")
     table.reading.facts |= {

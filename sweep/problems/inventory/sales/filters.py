@@ -5,17 +5,19 @@ import re
 import numpy as np
 
 from engine.core.spelling import suggest
+from sweep.problems.inventory.sales.choices import find_column, split_names
 from sweep.problems.inventory.sales.options import DemandFile
-from sweep.problems.inventory.sales.roles import Roles, find_column
+from sweep.problems.inventory.sales.roles import Roles
 from sweep.tables.column import Mask
 from sweep.tables.file import text_of
 from sweep.tables.large_table import LargeTable
 
 
-def passing_filter(table: LargeTable, file: DemandFile, roles: Roles, kept: Mask) -> Mask:
-    passing = np.ones(len(kept), dtype=bool)
-    for condition in file.filter.split(";") if file.filter else ():
-        found = re.fullmatch(r"(.+?)(!?=)(.*)", condition)
+def passing_filter(table: LargeTable, file: DemandFile, roles: Roles) -> Mask:
+    """A column that the user filters by raises no more doubts."""
+    passing = np.ones(len(table.lines), dtype=bool)
+    for condition in re.split(r";(?=[^;]+=)", file.filter) if file.filter else ():
+        found = re.fullmatch(r"(.+?)(!?=)(.*)", condition, re.DOTALL)
         if not found:
             table.refuse(
                 f"demand.filter cannot be '{condition}'. Write Column=a+b to keep those rows, or "
@@ -23,7 +25,7 @@ def passing_filter(table: LargeTable, file: DemandFile, roles: Roles, kept: Mask
             )
         column = find_column(table, found[1].strip(), "filter")
         names = list(dict.fromkeys(map(text_of, column.cells)))
-        wanted = [found[3]] if found[3] in names else [part.strip() for part in found[3].split("+")]
+        wanted = split_names(found[3], set(names))
         places = table.positions(wanted, names)
         for name in wanted:
             if name not in places:
@@ -35,5 +37,5 @@ def passing_filter(table: LargeTable, file: DemandFile, roles: Roles, kept: Mask
         passing &= matches if found[2] == "=" else ~matches
         table.reading.roles.setdefault(column.positions[0], "filter")
         roles.others = [other for other in roles.others if other is not column]
-    table.changed(table.lines[kept & ~passing], "row", "left out by demand.filter")
+        roles.ignored = [other for other in roles.ignored if other is not column]
     return passing

@@ -7,6 +7,7 @@ from typing import Any
 
 from sweep.problems.inventory.sales import vocabulary
 from sweep.problems.inventory.sales.options import DemandFile
+from sweep.problems.key_columns import KEY_WORDS
 from sweep.tables.file import text_of
 from sweep.tables.formats import Sheet
 from sweep.tables.header import (
@@ -23,8 +24,8 @@ from sweep.tables.period_labels import any_period, is_bare_number
 from sweep.tables.serial_dates import serial_headers
 
 _KNOWN_WORDS = (
-    vocabulary.NODE_WORDS
-    | vocabulary.PRODUCT_WORDS
+    KEY_WORDS["node"]
+    | KEY_WORDS["product"]
     | vocabulary.PERIOD_WORDS
     | vocabulary.YEAR_WORDS
     | vocabulary.QUANTITY_WORDS

@@ -18,11 +18,13 @@ from sweep.problems.inventory.sales.quantities import (
     read_quantities,
     refuse_non_numbers,
 )
+from sweep.problems.inventory.sales.reversals import without_reversals
 from sweep.problems.inventory.sales.roles import RoleFinder, Roles
-from sweep.problems.inventory.sales.rows import RowSorter
+from sweep.problems.inventory.sales.rows import FILTERED, RowSorter
 from sweep.problems.inventory.sales.timeline import read_timeline
-from sweep.support.wording import listing
-from sweep.tables.column import Column, Encoded, Mask
+from sweep.support.wording import counted, listing
+from sweep.tables.column import Column, Mask
+from sweep.tables.file import text_of
 from sweep.tables.large_table import LargeTable
 from sweep.tables.periods import Timeline
 
@@ -51,22 +53,30 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_plan: bool = False) -> Lin
     table = LargeTable(file, "demand", sales_header(file, nodes.all))
     roles = RoleFinder(table, file, nodes).find()
     quantities = read_quantities(table, roles.quantities)
-    sorter = RowSorter(table, roles, quantities.values)
+    wanted = passing_filter(table, file, roles)
+    sorter = RowSorter(table, roles, quantities, wanted)
     roles, kept = sorter.sort(file, nodes), sorter.kept
     if roles.across:
         checks.check_further_quantities(table, file, nodes, roles, quantities.values, kept)
 
     timeline, roles, quantities, kept = read_timeline(table, file, roles, quantities, kept)
     in_timeline = kept.copy()
+    table.changed(table.lines[kept & ~wanted], "row", FILTERED)
+    kept &= wanted
     is_lenient = is_plan and bool(roles.product) and not file.unknown_nodes
     node_of = find_nodes(table, file, nodes, roles, kept, is_lenient)
     if roles.node and not is_lenient:
         kept &= node_of[:, 0] != UNKNOWN
-    kept &= passing_filter(table, file, roles, kept)
     if not kept.any():
         table.refuse("no row is left. Check demand.filter, and the names of the nodes.")
     if not (is_plan and roles.product):
         refuse_non_numbers(table, roles.quantities, quantities, kept)
+    if roles.product:
+        _note_lost_products(table, roles.product, in_timeline, kept)
+    if file.sign == "negative":
+        quantities = quantities._replace(
+            values=without_reversals(table, roles, quantities.values, kept)
+        )
     is_demand = quantities.values < 0 if file.sign == "negative" else quantities.values > 0
     # Returns, and a ledger's receipts, are told by their sign, whatever else marks them.
     demanded = kept & is_demand.any(axis=1)
@@ -99,10 +109,22 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_plan: bool = False) -> Lin
     return lines
 
 
+def _note_lost_products(table: LargeTable, products: Column, before: Mask, kept: Mask) -> None:
+    if (before & ~kept).any():
+        had, have = (np.bincount(products.codes, rows) > 0 for rows in (before, kept))
+        if lost := [text_of(products.cells[code]) for code in np.flatnonzero(had & ~have)]:
+            table.note(f"no row is left of {counted(len(lost), 'product')}: {listing(lost)}.")
+
+
 def _account_for_headers(table: LargeTable, roles: Roles) -> None:
     ignored = [column for column in roles.others if column.name]
     if ignored:
         table.note(f"ignored the columns {listing([column.name for column in ignored])}.")
+    if rules := [column.name for column in ignored if vocabulary.CONSTRAINT.search(column.plain)]:
+        table.warn(
+            f"not used, so the result may not respect them: {listing(rules)}. Give them in the "
+            "table of links, or of nodes."
+        )
     if factors := [column.name for column in ignored if column.words & vocabulary.FACTOR_WORDS]:
         table.warn(
             f"the quantities are not multiplied by {listing(factors)}. Export them in pieces."
@@ -121,9 +143,7 @@ def _rows(values: Any, kept: Mask) -> Any:
 
 def _units(roles: Roles, quantities: Quantities, kept: Mask) -> list[Column | None]:
     units = [own or roles.unit for own in quantities.units]
-    return [
-        unit and Column(unit.name, Encoded(unit.cells, _rows(unit.codes, kept))) for unit in units
-    ]
+    return [unit and unit.recoded(_rows(unit.codes, kept)) for unit in units]
 
 
 def _check_repeats(lines: Lines, file: DemandFile, roles: Roles, kept: Mask, among: Mask) -> None:
@@ -145,7 +165,8 @@ def _check_repeats(lines: Lines, file: DemandFile, roles: Roles, kept: Mask, amo
         is_whole_year = lines.period_count * lines.timeline.length.number in (12, 52, 53)
         is_even = roles.across or counts.max() <= counts.min() + 1
         if is_whole_year and counts.max() > 1 and is_even:
-            lines.table.refuse(
+            lines.table.ask(
                 f"each {lines.timeline.length.unit} comes several times, and no column gives its "
-                "year. Add the year. If the rows are of one year, set demand.totals=keep."
+                "year. Add the year.",
+                {"The rows are all of one year": {"totals": "keep"}},
             )

@@ -1,12 +1,16 @@
-"""Columns which say that some rows are no sales: a status, or a flag for cancelled orders."""
+"""Columns which say that some rows are no sales: a status, a flag, or a kind of movement."""
 
+import re
+from collections import Counter
 from datetime import date
-from typing import NoReturn
+
+import numpy as np
 
 from sweep.problems.inventory.sales import vocabulary
+from sweep.problems.inventory.sales.choices import filtering, handle, ignoring
 from sweep.problems.inventory.sales.roles import Roles
-from sweep.support.wording import listing, override
-from sweep.tables.column import Column, Mask
+from sweep.support.wording import listing
+from sweep.tables.column import Column, Mask, combine
 from sweep.tables.file import text_of
 from sweep.tables.header import word_set, words
 from sweep.tables.large_table import LargeTable
@@ -19,32 +23,73 @@ _YES, _NO = word_set("1 y yes true t x ja"), word_set("0 n no false f nein")
 def check_marks(table: LargeTable, roles: Roles, counted: Mask) -> None:
     """`counted` has the rows that would count as demand."""
     for column in roles.others:
-        if (dated := _dated_as_cancelled(column, counted)) is not None:
-            _refuse(table, column, dated, f"some rows have a date under '{column.name}'", "=")
         marks = _marks(column)
-        if marks and (marked := column.among(marks) & counted).any():
-            finding = f"'{column.name}' marks some rows as {listing(marks)}"
-            _refuse(table, column, marked, finding, f"!={'+'.join(marks)}")
+        if (marked := _dated_as_cancelled(column) & counted).any():
+            finding, condition = f"some rows have a date under '{column.name}'", "="
+        elif marks and (marked := column.among(marks) & counted).any():
+            finding = f"'{handle(column)}' marks some rows as {listing(marks)}"
+            condition = f"!={'+'.join(marks)}"
+        else:
+            _check_movements(table, roles, column, counted)
+            continue
+        answers = {
+            "Leave those out": filtering(table, column, condition),
+            "Count them": ignoring(table, [column]),
+        }
+        table.ask(f"{finding}, so they may be no demand.", answers, table.line(marked))
 
 
-def _refuse(
-    table: LargeTable, column: Column, rows: Mask, finding: str, condition: str
-) -> NoReturn:
-    leave_out = override("demand.filter", column.name + condition)
-    count = override("demand.ignore_columns", column.name)
-    table.refuse(
-        f"{finding}, so they may be no demand. Leave those out with {leave_out}, or count them "
-        f"with {count}.",
-        table.line(rows),
+def names_movements(column: Column) -> bool:
+    """Such as "Movement code" or "Transaction type", or a bare "Type" that holds codes."""
+    if not 1 < len(column.sample) <= _MOST_KINDS or column.share(_is_date):
+        return False
+    if column.words & (vocabulary.QUANTITY_WORDS | vocabulary.MONEY_WORDS | {"value", "amount"}):
+        return False
+    kinds = vocabulary.KIND_WORDS - {"status", "state"} | {"code", "reason", "typ", "tipo"}
+    if column.words and column.words <= kinds:
+        return column.share(lambda cell: re.fullmatch(r"[A-Z\d]{1,4}", text_of(cell))) == 1
+    has_kind = column.words & kinds and column.words & vocabulary.MOVEMENT_WORDS
+    return bool(has_kind or vocabulary.MOVEMENT_HEADER.search(column.plain))
+
+
+def says_receipt(column: Column) -> Mask | bool:
+    if not column.words & vocabulary.KIND_WORDS and not names_movements(column):
+        return False
+    return column.where(lambda cell: words(text_of(cell)) & vocabulary.RECEIPTS)
+
+
+def _check_movements(table: LargeTable, roles: Roles, column: Column, counted: Mask) -> None:
+    if not names_movements(column):
+        return
+    rows = Counter[str]()
+    for cell, count in zip(column.cells, np.bincount(column.codes, counted), strict=False):
+        rows[text_of(cell)] += int(count)
+    kinds = [kind for kind, count in rows.most_common() if count]
+    are_sales = all(kind.casefold() in vocabulary.WAYS_OF_SELLING for kind in kinds)
+    if are_sales or not 1 < len(kinds) < counted.sum():
+        return
+    # The type of a product, or of a shop, is the same in all of its rows.
+    for owner in filter(None, [roles.product, roles.node]):
+        if len(combine([owner, column]).cells) == len(owner.cells):
+            return
+    answers = {
+        f"Only '{kind}' is demand": filtering(table, column, f"={kind}") for kind in kinds[:4]
+    }
+    table.ask(
+        f"'{column.name}' may tell receipts and transfers from issues. Which of "
+        f"{listing(sorted(kinds), _MOST_KINDS)} are demand? In demand.filter, join several with +.",
+        answers | {"All are demand": ignoring(table, [column])},
     )
 
 
-def _dated_as_cancelled(column: Column, counted: Mask) -> Mask | None:
+def _is_date(cell: object) -> bool:
+    return isinstance(any_period(cell), date)
+
+
+def _dated_as_cancelled(column: Column) -> Mask | bool:
     """Under a header such as "Cancelled at", which is blank for an order that stands."""
-    if not column.words & vocabulary.NOT_A_SALE or "" not in column.cells:
-        return None
-    dated = column.where(lambda cell: isinstance(any_period(cell), date)) & counted
-    return dated if dated.any() else None
+    is_named = column.words & vocabulary.NOT_A_SALE and "" in column.cells
+    return column.where(_is_date) if is_named else False
 
 
 def _marks(column: Column) -> list[str]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.core.arrays import Integers
 from engine.core.spelling import suggest
+from sweep.problems.inventory.sales.choices import ignoring
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.roles import Roles
 from sweep.support.wording import listing
@@ -66,10 +67,13 @@ def _nodes_by_row(
         strangers = listing([names[code] for code in codes])
         table.changed(lines, "row", f"left out, since the network lacks {strangers}")
         return node_of
-    hint = suggest(names[codes[0]], nodes.all)
+    answers: dict[str, dict[str, str | None]] = {}
+    if (kept & ~unknown).any():
+        answers["Keep only the network's nodes"] = {"unknown_nodes": "ignore"}
+    else:
+        for shop in (nodes.shops or nodes.all)[:3]:
+            alone = {"node": shop} | ({"node_column": None} if file.node_column else {})
+            answers[f"All of it is sold at {shop}"] = alone | ignoring(table, [column])
     strangers = listing([f"'{names[code]}'" for code in codes])
-    table.ask(
-        f"there is no node {strangers}. {hint}",
-        {"Keep only the network's nodes": {"unknown_nodes": "ignore"}},
-        int(lines[first[0]]),
-    )
+    doubt = f"there is no node {strangers}. {suggest(names[codes[0]], nodes.all)}"
+    table.ask(doubt, answers, int(lines[first[0]]))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from sweep.problems.inventory.sales import vocabulary
-from sweep.support.wording import listing
+from sweep.problems.inventory.sales.choices import ask_which
 from sweep.tables.column import Column, Encoded, combine
 from sweep.tables.durations import unit_in_header
 from sweep.tables.file import text_of
@@ -41,15 +41,7 @@ def choose_period(table: LargeTable, columns: Sequence[Column]) -> list[Column]:
     rivals = [choice for choice in choices if _is_rival(choice, finest)]
     if rivals:
         names = ["+".join(column.name for column in choice) for choice in [finest, *rivals]]
-        if len(set(names)) < len(names):
-            table.refuse(
-                f"several columns are named '{max(names, key=names.count)}', as in tables side by "
-                "side. Export one table, with one row of headers."
-            )
-        table.ask(
-            f"the columns {listing(names)} could each be the period.",
-            {f"'{name}' is the period": {"period_column": name} for name in names},
-        )
+        ask_which(table, "period", "period_column", names)
     return finest
 
 

@@ -4,23 +4,26 @@ from collections.abc import Sequence
 from typing import Any
 
 from sweep.problems.inventory.sales import vocabulary
-from sweep.problems.inventory.sales.choices import column_choices
-from sweep.support.errors import InputError
-from sweep.support.wording import listing, override
+from sweep.problems.inventory.sales.choices import ask_which, column_answers, handle, setting
+from sweep.problems.inventory.sales.row_numbers import is_index
+from sweep.problems.key_columns import KEY_WORDS
+from sweep.support.questions import OpenQuestionsError
+from sweep.support.wording import listing
 from sweep.tables.column import Column
 from sweep.tables.durations import split_unit
 from sweep.tables.large_table import LargeTable
 from sweep.tables.numbers import currencies, is_blank, is_number, parse_number
+from sweep.tables.reading import Reading
+from sweep.tables.totals import is_total
 
 _ROWS_COMPARED, _LEAST_DISTINCT_COUNTS = 400, 6
 
 
-class UnnamedQuantitiesError(InputError):
+class UnnamedQuantitiesError(OpenQuestionsError):
     """Several columns hold numbers, and no header says what they are. Each may be a product."""
 
-    def __init__(self, message: str, names: list[str]) -> None:
-        super().__init__(message)
-        self.names = names
+    names: list[str]
+    reading: Reading
 
 
 def holds_numbers(column: Column) -> bool:
@@ -43,6 +46,8 @@ def choose_quantity(table: LargeTable, columns: Sequence[Column], has_products: 
     clear = [column for column in allowed if _is_clearly_quantity(column)]
     likely = [c for c in allowed if c in numeric and _may_be_quantity(c)]
     unknown = [c for c in allowed if c in numeric and c not in likely and _may_be_anything(c)]
+    if len(parts := [c for c in unknown if not is_total(c.name)]) > 1:
+        unknown = parts
     # "Units" may hold EA and CS. If nothing holds numbers, the complaint is about its cells.
     clear = [c for c in clear if c in numeric] or ([] if likely or unknown else clear)
 
@@ -55,19 +60,21 @@ def choose_quantity(table: LargeTable, columns: Sequence[Column], has_products: 
             _check_uncertain(table, candidates[0], columns)
         return candidates[0]
 
-    names = [column.name for column in candidates or columns if holds_numbers(column)]
-    options = column_choices(table, "demand_column", names)
-    doubt = f"the columns {listing(names)} could each be the quantity. Set {options}."
-    if candidates and not (clear or likely or has_products):
-        raise UnnamedQuantitiesError(
-            f"{table.reading.place}: {doubt}", [each.name for each in unknown]
-        )
-    if candidates:
-        table.refuse(doubt)
+    names = [handle(column) for column in candidates or columns if holds_numbers(column)]
+    if candidates and names:
+        try:
+            ask_which(table, "quantity", "demand_column", names)
+        except OpenQuestionsError as error:
+            if clear or likely or has_products:
+                raise
+            unnamed = UnnamedQuantitiesError(error.questions)
+            unnamed.names, unnamed.reading = [column.name for column in unknown], table.reading
+            raise unnamed from None
     if names:
-        table.refuse(
+        table.ask(
             f"no column is a quantity sold: {listing(names)} looks like money, or like something "
-            f"else. Export the units. If a column does hold them, set {options}."
+            "else. If it is, export the units.",
+            column_answers(table, "quantity after all", "demand_column", names),
         )
     table.refuse(
         f"no 'demand' column among {listing(table.header)}. Give a period and then a column for "
@@ -77,12 +84,13 @@ def choose_quantity(table: LargeTable, columns: Sequence[Column], has_products: 
 
 def _check_uncertain(table: LargeTable, chosen: Column, columns: Sequence[Column]) -> None:
     """For a column whose header does not clearly name a quantity."""
-    confirm = override("demand.demand_column", chosen.name)
+    confirm = {"demand_column": chosen.name}
     for price in columns:
         if "price" in price.words and is_money(price) and _is_multiple(chosen, price):
-            table.refuse(
+            table.ask(
                 f"'{chosen.name}' is always a whole multiple of '{price.name}', so it is likely "
-                f"money. Export the units. If it does hold them, set {confirm}."
+                "money. If it is, export the units.",
+                {"It does hold the units": confirm},
             )
     has_currency = any("currency" in column.words for column in columns)
     has_other_money = any(is_money(column) and holds_numbers(column) for column in columns)
@@ -91,7 +99,7 @@ def _check_uncertain(table: LargeTable, chosen: Column, columns: Sequence[Column
     elif not (_may_be_quantity(chosen) or chosen.words & vocabulary.OUTFLOW_WORDS):
         table.warn(
             f"'{chosen.name}' is read as the units sold, because no other column could be. If "
-            f"that is right, set {confirm}."
+            f"that is right, set {setting(table, confirm)}."
         )
 
 
@@ -126,7 +134,9 @@ def _may_be_quantity(column: Column) -> bool:
 
 def _may_be_anything(column: Column) -> bool:
     known = vocabulary.ADDITIVE_WORDS | vocabulary.PERIOD_WORDS | vocabulary.YEAR_WORDS
-    return bool(column.name) and not column.words & (known | vocabulary.PRODUCT_WORDS)
+    if is_index(column) or vocabulary.CONSTRAINT.search(column.plain):
+        return False
+    return not column.words & (known | KEY_WORDS["product"])
 
 
 def _has_cents(column: Column) -> bool:

@@ -4,17 +4,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from engine.core.spelling import suggest
 from sweep.problems.inventory.sales import vocabulary
-from sweep.problems.inventory.sales.choices import column_choices
+from sweep.problems.inventory.sales.choices import (
+    ask_which,
+    column_answers,
+    find_column,
+    find_columns,
+    handle,
+)
 from sweep.problems.inventory.sales.header import period_headers
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.period_column import choose_period, is_year
 from sweep.problems.inventory.sales.quantity_column import choose_quantity, holds_numbers, is_money
-from sweep.support.wording import listing, override
+from sweep.problems.inventory.sales.row_numbers import is_index, numbers_the_rows
+from sweep.problems.key_columns import KEY_WORDS, NAMED, key_rank
+from sweep.support.wording import listing
 from sweep.tables.column import Column, Encoded, combine
 from sweep.tables.file import text_of
-from sweep.tables.header import plain
 from sweep.tables.large_table import LargeTable
 from sweep.tables.period_labels import Label, any_period
 from sweep.tables.totals import is_total
@@ -32,23 +38,8 @@ class Roles:
     unit: Column | None = None
     # Those without a role that the user has not set aside.
     others: list[Column] = field(default_factory=list)
-
-
-def find_column(table: LargeTable, name: str, option: str) -> Column:
-    matches = [column for column in table.columns if column.name == name]
-    matches = matches or [column for column in table.columns if column.plain == plain(name)]
-    if not matches:
-        table.refuse(f"no column '{name}' for demand.{option}. {suggest(name, table.header)}")
-    if len(matches) > 1:
-        table.refuse(f"two columns are named '{name}'. Rename one.")
-    return matches[0]
-
-
-def find_columns(table: LargeTable, names: str | None, option: str) -> list[Column]:
-    if not names:
-        return []
-    parts = [names] if names in table.header else names.split("+")
-    return [find_column(table, name, option) for name in parts]
+    ignored: list[Column] = field(default_factory=list)
+    row_numbers: list[Column] = field(default_factory=list)
 
 
 class RoleFinder:
@@ -56,13 +47,14 @@ class RoleFinder:
 
     def __init__(self, table: LargeTable, file: DemandFile, nodes: NodeNames) -> None:
         self.table, self.file, self.nodes = table, file, nodes
-        self.roles = Roles()
         ignored = find_columns(table, file.ignore_columns, "ignore_columns")
+        self.roles = Roles(ignored=ignored)
         self.free = [c for c in table.columns if c not in ignored and (c.name or c.sample)]
 
     def find(self) -> Roles:
         self._take_named()
         self._take_quantities_across()
+        self._take_row_numbers()
         roles = self.roles
         if roles.across != "nodes" and not roles.node and not self.file.node:
             roles.node = self._take(self._node_column())
@@ -113,6 +105,16 @@ class RoleFinder:
             roles.across, roles.quantities = "periods", [self.free[place] for place in places]
         self._take(*roles.quantities)
 
+    def _take_row_numbers(self) -> None:
+        roles, rows = self.roles, len(self.table.lines)
+        are_across = roles.across == "periods"
+        # A bare corner, with nothing else beside the periods, may head nodes that are numbered.
+        is_corner = are_across and len(self.free) == 1 and not self.free[0].name
+        if is_corner and self._share_of_nodes(self.free[0]) == 1:
+            return
+        roles.row_numbers = [c for c in self.free if numbers_the_rows(c, rows, are_across)]
+        self._take(*roles.row_numbers)
+
     def _headers_lack_years(self) -> bool:
         first = any_period(self.roles.quantities[0].name)
         return isinstance(first, Label) and first.year is None and first.number < 367
@@ -127,9 +129,7 @@ class RoleFinder:
         return len(self.table.positions(names, self.nodes.all)) / max(len(names), 1)
 
     def _node_column(self) -> Column | None:
-        named = [
-            c for c in self.free if c.plain in vocabulary.NODE or c.words & vocabulary.NODE_WORDS
-        ]
+        named = [column for column in self.free if key_rank(column.name, "node")]
         shares = {column: self._share_of_nodes(column) for column in self.free}
         # Small numbers, such as months and quantities, match numbered nodes by chance.
         matching = [c for c in named if shares[c]] or [
@@ -137,16 +137,12 @@ class RoleFinder:
         ]
         if not matching:
             unnamed = [c for c in self.free if shares[c] == 1 and self.roles.across == "periods"]
-            named = [c for c in named if c.plain in vocabulary.NODE or not holds_numbers(c)]
+            named = [c for c in named if key_rank(c.name, "node") >= NAMED or not holds_numbers(c)]
             return next(iter(named + unnamed), None)
         best = [c for c in matching if shares[c] == max(shares[each] for each in matching)]
         differing = [column for column in best[1:] if not column.is_copy_of(best[0])]
         if differing:
-            names = [column.name for column in [best[0], *differing]]
-            options = column_choices(self.table, "node_column", names)
-            self.table.refuse(
-                f"the columns {listing(names)} could each be the node. Set {options}."
-            )
+            ask_which(self.table, "node", "node_column", list(map(handle, [best[0], *differing])))
         return self._split_off_periods(best[0])
 
     def _split_off_periods(self, column: Column) -> Column:
@@ -165,22 +161,16 @@ class RoleFinder:
 
     def _unnamed_period(self) -> list[Column]:
         """A wide table's first column is its period, whatever it is called."""
-        first = self.table.columns[0]
+        first = next((c for c in self.table.columns if c not in self.roles.row_numbers), None)
         is_free = first in self.free and self.roles.across == "nodes"
         named = [c for c in self.free if c.plain in vocabulary.PERIOD]
-        if named or not is_free:
+        if named or not first or not is_free:
             return named[:1]
-        is_product = first.words & vocabulary.PRODUCT_WORDS
+        is_product = first.words & KEY_WORDS["product"]
         return [first] if first.share(any_period) >= 0.5 and not is_product else []
 
     def _product_column(self) -> Column | None:
-        named = []
-        for column in self.free:
-            has_name = column.plain in vocabulary.PRODUCT or column.words & vocabulary.PRODUCT_WORDS
-            details = vocabulary.PRODUCT_DETAIL_WORDS | vocabulary.QUANTITY_WORDS
-            details |= vocabulary.VAGUE_QUANTITY_WORDS | vocabulary.MONEY_WORDS
-            if has_name and not column.words & (details | vocabulary.ADDITIVE_WORDS):
-                named.append(column)
+        named = [column for column in self.free if key_rank(column.name, "product")]
         named = named or list(filter(self._stands_for_products, self.free))
         if len(named) < 2:
             return named[0] if named else None
@@ -191,7 +181,7 @@ class RoleFinder:
 
     def _stands_for_products(self, column: Column) -> bool:
         """Such as "Description" or "Product line", but not "Store description" or free text."""
-        known = vocabulary.NEAR_PRODUCT_WORDS | vocabulary.PRODUCT_WORDS
+        known = vocabulary.NEAR_PRODUCT_WORDS | KEY_WORDS["product"]
         is_named = column.words & known and column.words <= known | vocabulary.PRODUCT_DETAIL_WORDS
         if not is_named or column.words & vocabulary.KIND_WORDS or holds_numbers(column):
             return False
@@ -214,6 +204,7 @@ class RoleFinder:
         roles, by_position = self.roles, self.table.reading.roles
         assigned: list[tuple[str, Sequence[Column | None]]] = [
             ("money", [column for column in roles.others if is_money(column)]),
+            ("row number", roles.row_numbers),
             ("quantity", roles.quantities),
             ("period", roles.period),
             ("node", [roles.node]),
@@ -228,15 +219,24 @@ class RoleFinder:
         roles, headers = self.roles, listing(self.table.header)
         rows_are_periods = roles.across == "nodes" and not roles.product
         if not roles.period and roles.across != "periods" and not rows_are_periods:
-            self.table.refuse(
-                f"no 'period' column among {headers}. Add one, or set demand.period_column."
-            )
+            doubt = f"no 'period' column among {headers}."
+            if names := [
+                handle(c) for c in self.free if c.share(any_period) == 1 and not is_index(c)
+            ]:
+                self.table.ask(doubt, column_answers(self.table, "period", "period_column", names))
+            self.table.refuse(f"{doubt} Add one.")
         has_nodes = roles.node or roles.across == "nodes" or self.file.node
         if not has_nodes and len(self.nodes.shops) != 1:
-            self.table.refuse(
-                f"no column among {headers} names a node of the network. Name one with "
-                f"demand.node_column, or say whose sales these are with "
-                f"{override('demand.node', (self.nodes.shops or self.nodes.all)[0])}."
+            names = [
+                handle(c) for c in self.free + roles.row_numbers if self._share_of_nodes(c) == 1
+            ]
+            shops = (self.nodes.shops or self.nodes.all)[:3]
+            self.table.ask(
+                f"no column among {headers} names a node of the network. Whose sales are these?",
+                {
+                    **column_answers(self.table, "node", "node_column", names),
+                    **{f"All of it is sold at {shop}": {"node": shop} for shop in shops},
+                },
             )
 
 

@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Integers
 from sweep.problems.inventory.sales.breakdowns import may_hold_a_sum, rows_of_the_sum
+from sweep.problems.inventory.sales.choices import filtering, handle
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
+from sweep.problems.inventory.sales.quantities import Quantities
 from sweep.problems.inventory.sales.roles import Roles
+from sweep.support.wording import counted
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import text_of
 from sweep.tables.header import plain
@@ -18,21 +22,27 @@ from sweep.tables.totals import is_total
 
 # A pivot table leaves most of its outer labels blank. A few blanks are more likely mistakes.
 _LEAST_SHARE_BLANK = 0.25
+# With fewer, a row may equal their sum by chance.
+_LEAST_TERMS = 3
+FILTERED = "left out by demand.filter"
 _STATISTICS = ("average", "avg", "mean", "median", "min", "max", "count", "std", "stdev")
 
 
 class RowSorter:
     """Finds the rows that are data. `kept` has them once `sort` has run."""
 
-    def __init__(self, table: LargeTable, roles: Roles, values: Floats) -> None:
-        self.table, self.roles, self.values = table, roles, values
-        self.kept = np.ones(len(values), dtype=bool)
+    def __init__(
+        self, table: LargeTable, roles: Roles, quantities: Quantities, wanted: Mask
+    ) -> None:
+        self.table, self.roles, self.values = table, roles, quantities.values
+        self.units, self.wanted = [roles.unit, *quantities.units[:1]], wanted
+        self.kept = np.ones(len(self.values), dtype=bool)
 
     def sort(self, file: DemandFile, nodes: NodeNames) -> Roles:
         """Gives the roles, with the blank labels filled in."""
         labels = self._labels()
         self._drop_layout(labels)
-        for column in labels:
+        for column in [*labels, *self.roles.row_numbers]:
             self._drop(self._labelled_as_totals(column, nodes), "dropped as a total")
         if not self.kept.any():
             self.table.refuse("it has only totals. Export the rows that they sum.")
@@ -46,7 +56,7 @@ class RowSorter:
         )
         self._drop_group_rows(labels, list(filled.values()))
         if file.totals != "keep":
-            self._drop_sums_of_breakdowns(file.filter or "")
+            self._drop_sums_of_breakdowns()
             if not labels:
                 self._drop_last_sum()
         return roles
@@ -85,7 +95,10 @@ class RowSorter:
         self._drop(self._header_again(labels[0]), "the header again")
         no_values = np.isnan(self.values).all(axis=1)
         blanks = np.array([self._blank(column) for column in labels])
-        self.kept &= ~(no_values & blanks.all(axis=0))
+        self._drop(
+            np.asarray(no_values & blanks.all(axis=0)),
+            "dropped, as it has no label and no quantity",
+        )
         for column in self.roles.period[:1]:
             is_text = column.where(lambda cell: cell != "" and not any_period(cell))
             alone = blanks.sum(axis=0) == len(labels) - 1
@@ -145,18 +158,30 @@ class RowSorter:
         is_sum = ~values[rows].any(axis=1)
         for sums in (before, after, running[-1]):
             is_sum |= np.isclose(values[rows], sums, rtol=1e-6).all(axis=1)
-        for row in rows[~is_sum][:100]:
-            name = next((c.name for c in filled if c.cell(row) == ""), labels[-1].name)
-            self.table.fault(
-                f"'{name}' is blank. Fill it in, or remove the row.", int(self.table.lines[row])
-            )
-        self.table.raise_faults()
+        for column in filter(None, [*self.units, *filled, *self.roles.others]):
+            if not is_sum.all() and column.positions[:1] not in self._period_places():
+                is_sum |= _is_sum_by(column, values * data[:, None], rows, values[rows])
+        self._drop(lacking & ~self.wanted, FILTERED)
+        if len(odd := rows[~is_sum & self.wanted[rows]]):
+            self._refuse_blanks(odd, filled)
         self._drop(lacking, "dropped as a heading, or as the sum of other rows")
 
-    def _drop_sums_of_breakdowns(self, conditions: str) -> None:
-        """A column that the user filters by is left to the filter."""
-        unfiltered = [c for c in self.roles.others if c.plain not in plain(conditions)]
-        suspects = [column for column in unfiltered if may_hold_a_sum(column, len(self.kept))]
+    def _period_places(self) -> list[tuple[int, ...]]:
+        return [column.positions[:1] for column in self.roles.period]
+
+    def _refuse_blanks(self, rows: Integers, filled: Sequence[Column]) -> NoReturn:
+        column = next((each for each in filled if each.cell(rows[0]) == ""), filled[-1])
+        doubt, line = f"'{handle(column)}' is blank", int(self.table.lines[rows[0]])
+        # A filter sees the file's own cells, and would drop the labels that were filled in too.
+        if column not in self.table.columns or column.cell(rows[0]) != "":
+            self.table.refuse(f"{doubt}. Fill it in, or remove the row.", line)
+        count = counted(int(self._blank(column)[rows].sum()), "row")
+        answers = {"Leave out such rows": filtering(self.table, column, "!=")}
+        self.table.ask(f"{doubt} in {count} with a quantity. Fill it in.", answers, line)
+
+    def _drop_sums_of_breakdowns(self) -> None:
+        columns = [*self.roles.others, *self.roles.ignored]
+        suspects = [column for column in columns if may_hold_a_sum(column, len(self.kept))]
         if not suspects:
             return
         quantities = np.nan_to_num(self.values, posinf=0.0).sum(axis=1)
@@ -168,10 +193,18 @@ class RowSorter:
         """Without any labels, only its values show that the last row is a total."""
         *others, last = np.flatnonzero(self.kept)
         values = np.nan_to_num(self.values, posinf=0.0)
-        has_terms = np.count_nonzero(values[others].any(axis=1)) >= 3
+        has_terms = np.count_nonzero(values[others].any(axis=1)) >= _LEAST_TERMS
         if has_terms and np.allclose(values[last], values[others].sum(axis=0), rtol=1e-6):
             reason = "dropped as the sum of the others (demand.totals=keep keeps it)"
             self._drop(np.arange(len(values)) == last, reason)
+
+
+def _is_sum_by(column: Column, data: Floats, rows: Integers, values: Floats) -> Mask:
+    """Whether each row's values are the sum of the data with its cell, such as its unit."""
+    codes = column.codes[rows]
+    sums = np.column_stack([np.bincount(column.codes, each)[codes] for each in data.T])
+    has_terms = np.bincount(column.codes, data.any(axis=1))[codes] >= _LEAST_TERMS
+    return np.asarray(has_terms & np.isclose(values, sums, rtol=1e-6).all(axis=1))
 
 
 def _has_its_header(column: Column) -> Mask:

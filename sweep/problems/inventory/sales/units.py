@@ -1,37 +1,54 @@
 """Quantities in several units, such as pieces and cases."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.problems.inventory.sales.vocabulary import PIECES
-from sweep.support.wording import listing, override
+from sweep.support.wording import listing
 from sweep.tables.column import Column
 from sweep.tables.file import TableFile, text_of
-from sweep.tables.header import word_set
 from sweep.tables.numbers import parse_number
 
 # Written after a number, these multiply it.
-_MULTIPLES = word_set("k m mn mio thousand million")
+_MULTIPLES = dict.fromkeys(["k", "thousand"], 1000) | dict.fromkeys(
+    ["m", "mn", "mio", "million"], 10**6
+)
+_DOZEN = 12
 
 
 def unit_factors(table: TableFile, units: list[Column | None], sizes: str | None) -> Floats | None:
     """What to multiply each quantity by. None if they are all in one unit."""
     used = {}
-    for given in filter(None, units):
-        for code in np.flatnonzero(np.bincount(given.codes)):
-            used[_canonical(given.cells[code])] = text_of(given.cells[code])
+    for each in filter(None, units):
+        for code in np.flatnonzero(np.bincount(each.codes)):
+            used[_canonical(each.cells[code])] = text_of(each.cells[code])
     used.pop("", None)
     factors = _parse_sizes(table, sizes) if sizes else {}
-    if not factors and len(used) <= 1 and not _MULTIPLES.intersection(used):
+    given = next(filter(None, units), None)
+    # In a column of units, M is the metre.
+    multiples = _MULTIPLES.keys() - ({"m"} if given and given.positions else set())
+    if not given or (len(used) <= 1 and not used.keys() & (multiples | factors.keys())):
         if used:
             table.note(f"the quantities are in {listing(used.values())}.")
         return None
-    if used.keys() - factors.keys():
-        example = "+".join(f"{name}:{1 if unit == 'ea' else 'N'}" for unit, name in used.items())
-        header = next(filter(None, units)).name
-        table.refuse(
-            f"the quantities under '{header}' are in {' and '.join(used.values())}. "
-            f"Say how many pieces each is, with {override('demand.unit_sizes', example)}."
+    if lacking := [unit for unit in used if unit not in factors]:
+
+        def with_sizes(size: Callable[[str], int]) -> dict[str, str]:
+            parts = [f"{used[unit]}:{size(unit)}" for unit in lacking]
+            return {"unit_sizes": "+".join(filter(None, [sizes, *parts]))}
+
+        likely = with_sizes(
+            lambda unit: 1 if unit == "ea" else _MULTIPLES[unit] if unit in multiples else _DOZEN
+        )
+        table.ask(
+            f"the quantities under '{given.name}' are in {' and '.join(used.values())}. "
+            "How many pieces is each?",
+            {
+                "These many, once you have corrected the numbers": likely,
+                "Each counts as one": with_sizes(lambda unit: 1),
+            },
         )
     by_column = []
     for column in units:

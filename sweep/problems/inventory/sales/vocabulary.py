@@ -2,22 +2,13 @@
 
 import re
 
-from sweep.problems.headers import NODE_HEADERS
 from sweep.tables.header import word_set
 
 # Whole headers, without case or spacing.
-NODE = word_set(f"node {NODE_HEADERS}")
-PRODUCT = word_set("stockcode partno partnumber productcode itemcode materialnumber")
 UNIT = word_set("uom unit units um unitofmeasure baseunit salesunit buom einheit")
 PERIOD = word_set("period date day week month time timestamp datetime t ds")
 
 # Single words of a header.
-NODE_WORDS = word_set(
-    "node store location site warehouse facility shop branch outlet plant depot agency filiale"
-)
-PRODUCT_WORDS = word_set(
-    "product item sku article material part upc ean gtin asin artikel produkt produit producto"
-)
 # A column that says something about the product, and does not name it.
 PRODUCT_DETAIL_WORDS = word_set("category group family type class line status weight size brand")
 PERIOD_WORDS = word_set(
@@ -77,6 +68,20 @@ NOT_A_SALE = word_set(
 OTHER_MOVEMENTS = word_set(
     "receipt receipts purchase inbound restock replenishment return returns returned refund "
     "refunded credit transfer adjustment scrap opening closing"
+)
+RECEIPTS = word_set("receipt receipts purchase inbound restock replenishment in")
+# Plain headers of a ledger's column for the kind of movement, and kinds that are all sales.
+MOVEMENT_HEADER = re.compile(
+    r"mo?u?ve?me?n?t|^mo?v|mvt|bwart|^bwa$|bewegung|buchungsart|belegart|vorgang|ruchu|mutatie"
+)
+WAYS_OF_SELLING = word_set(
+    "sale sales order invoice cash card debit online web store pos retail wholesale"
+)
+# Plain headers of what a plan should respect, and reads only from the network's tables.
+CONSTRAINT = re.compile(
+    r"lead(time|days|weeks)|^(lt|lead|rop)$|moq|^(min|max)(imum)?(order|stock|level|qty|quantity|$)"
+    r"|ordermultiple|shelflife|safetystock|capacity|reviewperiod|reorder|(delivery|replenishment)time"
+    r"|lieferzeit|wiederbeschaffung|mindest|d[eé]lai|plazo|levertijd"
 )
 # A quantity may have to be multiplied by such a column.
 FACTOR_WORDS = word_set("pack packsize multiplier conversion factor")

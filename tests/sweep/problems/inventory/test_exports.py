@@ -118,16 +118,16 @@ def test_the_demand_is_found(header, rows, options):
             [(*s, "XYZ"[n % 3], 1) for n, s in enumerate(SLOTS)],
             "3 products",
         ),
-        ("date,store,Qty Ordered,Qty Shipped", each((10, 9)), "demand.demand_column='Qty Shipped'"),
+        ("date,store,Qty Ordered,Qty Shipped", each((10, 9)), "demand.demand_column=Qty Shipped"),
         ("date,store,Cumulative Qty", each((10,)), "no column is a quantity sold"),
         ("date,store,Revenue", each((10,)), "no column is a quantity sold"),
         ("date,store,Order Type,qty", each(("Sale", 10)) + one_more("Return", 3), "Type!=Return"),
-        ("date,store,Txn Type,qty", each(("S", 10), ("R", 30)), "demand.filter='Txn Type=S'"),
+        ("date,store,Txn Type,qty", each(("S", 10), ("R", 30)), "demand.filter=Txn Type=S"),
         ("date,store,is_cancelled,qty", each(("N", 10)) + one_more("Y", 3), "is_cancelled!=Y"),
         ("date,store,qty", each((-10,), (12,)), "demand.sign=negative"),
         ("date,store,qty,Measure", each((4, "EA"), (1, "CS")), "demand.unit_sizes"),
         ("Week,store,qty", list(product(range(1, 53), "AB", [10, 12])), "Add the year"),
-        ("date,store,Cancelled at,qty", each(("", 10)) + one_more(DAYS[5], 3), "='Cancelled at='"),
+        ("date,store,Cancelled at,qty", each(("", 10)) + one_more(DAYS[5], 3), "=Cancelled at="),
         ("date,store,Sales,Price", [(d, s, 20 * d.day, 20) for d, s in SLOTS], "likely money"),
         ("date,store,qty", [*each((7,)), ("Sofa",), *each((3,))], "row 42: the rows under 'Sofa'"),
         (
@@ -145,7 +145,7 @@ def test_the_demand_is_found(header, rows, options):
         (
             ",date,store,qty",
             [(name, *row) for name in ("Bolt", "Sofa") for row in each((5,))],
-            r"first column \(Bolt, Sofa\)",
+            r"'column 1' \(Bolt, Sofa\)",
         ),
         ("date,A,B", [(DAYS[0], 1, 2), ("date", "B", "A"), (DAYS[1], 2, 1)], "row 3: a second"),
         (
