@@ -12,6 +12,7 @@ import numpy as np
 
 from sweep.problems.inventory.sales import vocabulary
 from sweep.problems.inventory.sales.choices import ask_which
+from sweep.problems.key_columns import KEY_WORDS
 from sweep.tables.column import Column, Encoded, combine
 from sweep.tables.durations import unit_in_header
 from sweep.tables.file import text_of
@@ -174,7 +175,7 @@ def _holds_periods(column: Column) -> bool:
 
 def _holds_serial_dates(column: Column) -> bool:
     """Under a header in any language, day numbers show themselves by a week's or month's pace."""
-    if column.words & vocabulary.PRODUCT_WORDS or not is_dated(column):
+    if column.words & KEY_WORDS["product"] or not is_dated(column):
         return False
     days = sorted({as_date(cell) for cell in column.cells if isinstance(as_date(cell), date)})
     return is_calendar(days) and (days[1] - days[0]).days > 1

@@ -220,9 +220,8 @@ class RoleFinder:
         rows_are_periods = roles.across == "nodes" and not roles.product
         if not roles.period and roles.across != "periods" and not rows_are_periods:
             doubt = f"no 'period' column among {headers}."
-            if names := [
-                handle(c) for c in self.free if c.share(any_period) == 1 and not is_index(c)
-            ]:
+            columns = [c for c in self.free + roles.row_numbers if not is_index(c)]
+            if names := [column.name for column in columns if column.share(any_period) == 1]:
                 self.table.ask(doubt, column_answers(self.table, "period", "period_column", names))
             self.table.refuse(f"{doubt} Add one.")
         has_nodes = roles.node or roles.across == "nodes" or self.file.node
