@@ -25,29 +25,61 @@ _LOSS_IN_WINDOW, _LOSS_OF_LATE = 0.93, 1.15
 _OPTIMISM, _TAIL = 1.5, 2.0
 # With this many periods to fit on, the fit and the usual factor count equally.
 _PRIOR_PERIODS = 4
+# Fewer periods with sales cannot tell two methods apart.
+_LEAST_TO_COMPARE = 12
+# A normal deviation is this many mean absolute ones.
+DEVIATION = 1.25
 
 
-def fit_factors(
-    product: Product, levels: MovingLevels, service: Service, stop: int, is_textbook: bool = False
-) -> Floats:
-    """For each node, on the periods before `stop`: the cheapest that meet the service.
-
-    The nodes with customers and those without have a factor each. The textbook has one for all.
-    """
-    network = product.network
+def _window(product: Product, stop: int) -> tuple[int, int, int]:
+    """The length of a fit's window, its first period that counts, and its periods with sales."""
     window = max(round(_WINDOW_COVERS * product.cover.max()), _LEAST_WINDOW)
     start = max(stop - window, product.launch + product.settling)
-    periods = np.count_nonzero(product.demand[start:stop].any(axis=1))
-    # A normal deviation is 1.25 mean absolute ones. The textbook's spread is one already.
-    deviations = 1.0 if is_textbook else 1.25
-    usual = np.full(len(network.nodes), deviations * NormalDist().inv_cdf(service.fill_rate))
+    return window, start, int(np.count_nonzero(product.demand[start:stop].any(axis=1)))
+
+
+def with_one_factor(
+    product: Product, levels: MovingLevels, service: Service, stop: int
+) -> MovingLevels:
+    """With the least factor, the same at all nodes, that met the target before `stop`."""
+    _, start, periods = _window(product, stop)
+    factor = NormalDist().inv_cdf(service.fill_rate)
+    if periods:
+        model, zeros = product.model(levels, start, stop), np.zeros((1, len(product.cover)))
+        factor = _least_enough(model, zeros, 1.0, service.fill_rate)[0, 0]
+    return levels._replace(base=levels.base + factor * levels.spread)
+
+
+def does_better(
+    product: Product, rival: MovingLevels, own: MovingLevels, service: Service, stop: int
+) -> bool:
+    """Whether the rival cost less before `stop`, when the shops of both just met the target."""
+    _, start, periods = _window(product, stop)
+    if periods < _LEAST_TO_COMPARE:
+        return False
+    scores = []
+    for levels in rival, own:
+        model = product.model(levels, start, stop)
+        sells = (model.demanded > 0).astype(float)
+        factors = _least_enough(model, np.zeros((1, len(sells))), sells, service.fill_rate)
+        cost, lost = (each.item() for each in simulate(model, factors, False))
+        shortfall = max(lost / model.demanded.sum() - (1 - service.fill_rate), 0)
+        scores.append((round(shortfall, 3), cost))
+    return scores[0] < scores[1]
+
+
+def fit_factors(product: Product, levels: MovingLevels, service: Service, stop: int) -> Floats:
+    """For each node, on the periods before `stop`: the cheapest that meet the service.
+
+    The nodes with customers and those without have a factor each.
+    """
+    network = product.network
+    window, start, periods = _window(product, stop)
+    usual = np.full(len(network.nodes), DEVIATION * NormalDist().inv_cdf(service.fill_rate))
     if not periods:
         return usual
     model = product.model(levels, start, stop)
     sells = model.demanded > 0
-    if is_textbook:
-        return _least_enough(model, np.zeros((1, len(sells))), 1.0, service.fill_rate).ravel()
-
     others = _SUPPLIERS_FACTORS if not sells.all() else np.zeros(1)
     offsets = np.where(sells, _tilt(network.holding_cost, model.demanded), others[:, np.newaxis])
     # Errors grow and shrink, so the latest part of the window has a limit of its own.
@@ -69,7 +101,7 @@ def fit_factors(
     factors = factors + sells * _TAIL * np.log(max(optimism / allowed, 1))
     trust = periods**2 / (periods**2 + _PRIOR_PERIODS**2)
     # A shop that has no sales in the window gets the others' factor, for when it has some.
-    is_shop = sells | (np.diff(network.between_nodes.indptr) == 0)
+    is_shop = sells | product.supplies_none
     factors = np.where(is_shop & ~sells, np.median(factors[sells]), factors)
     return np.asarray(trust * factors + (1 - trust) * usual)
 

@@ -3,15 +3,22 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.core.arrays import Floats, Integers
 from engine.problems.inventory.extensions import MovingLevels
 from engine.problems.inventory.network import Network
 from engine.problems.inventory.objective import Service
-from engine.problems.inventory.planning.factors import fit_factors
+from engine.problems.inventory.planning.factors import (
+    DEVIATION,
+    does_better,
+    fit_factors,
+    with_one_factor,
+)
 from engine.problems.inventory.planning.forecast import Forecast, forecast
-from engine.problems.inventory.planning.one_offs import without_one_offs
+from engine.problems.inventory.planning.one_offs import cautious_limits, without_one_offs
 from engine.problems.inventory.planning.replay import Product
+from engine.problems.inventory.planning.smoothing import smoothed
 
 # How often the backtest fits its factors again, as a planner would.
 _REFITS = 10
@@ -28,6 +35,10 @@ class LevelPlan(NamedTuple):
     final_levels: Floats
     # The period and the node of each sale that the levels do not provide for.
     one_offs: Integers
+    # Whether the levels are the smoothing formula's.
+    is_formula: bool
+    # The nodes whose final level is held down, because they have had few sales.
+    cautious: Integers
 
 
 def make_plan(product: Product, service: Service, split: int) -> LevelPlan:
@@ -35,21 +46,40 @@ def make_plan(product: Product, service: Service, split: int) -> LevelPlan:
     periods = len(product.demand)
     usual = without_one_offs(product.demand)
     one_offs = np.argwhere(usual < product.demand)
-    # The product keeps its flows, which the textbook formula needs too.
+    # The product keeps its flows, which the baseline needs too.
     regular = product.with_demand(usual) if len(one_offs) else product
     expected = forecast(regular.flows, product.cover, product.season)
     unfitted = _without_safety(product, expected.total, expected.error, product.is_whole(split))
     foreseeable = product.with_demand(_foreseeable(regular, expected))
     factors = np.empty_like(expected.total)
     factors[:] = fit_factors(foreseeable, unfitted, service, split)
+
+    total, formula = _formula(regular, split, is_open=expected.total > 0)
+    own = unfitted._replace(base=unfitted.base + factors * unfitted.spread)
+    if is_formula := does_better(foreseeable, formula, own, service, split):
+        expected, unfitted = expected._replace(total=total), formula
+        factors[:] = fit_factors(foreseeable, unfitted, service, split)
     step = max(-(-(periods - split) // _REFITS), 1)
     for stop in range(split + step, periods, step):
         factors[stop:] = fit_factors(foreseeable, unfitted, service, stop)
-    levels = unfitted._replace(base=unfitted.base + factors * unfitted.spread)
-
     final = unfitted._replace(are_whole=product.is_whole(periods))
-    final_levels = product.levels(final, fit_factors(foreseeable, final, service, periods))[-1]
-    return LevelPlan(expected, unfitted.base[-1], levels, final_levels, one_offs)
+    factors[-1] = fit_factors(foreseeable, final, service, periods)
+
+    wanted, limits = unfitted.base + factors * unfitted.spread, cautious_limits(regular.flows)
+    spread = np.where(wanted > limits, 0.0, unfitted.spread)
+    levels = unfitted._replace(base=np.minimum(wanted, limits), spread=spread)
+    final_levels = product.levels(levels._replace(are_whole=final.are_whole))[-1]
+    cautious = np.flatnonzero(final_levels < product.levels(final, factors)[-1])
+    return LevelPlan(
+        expected, unfitted.base[-1], levels, final_levels, one_offs, is_formula, cautious
+    )
+
+
+def baseline_levels(product: Product, service: Service, split: int) -> MovingLevels:
+    """The smoothing formula, with the one z that just met the target before `split`."""
+    _, levels = _formula(product, split)
+    levels = levels._replace(spread=DEVIATION * levels.spread)
+    return with_one_factor(product, levels, service, split)
 
 
 def textbook_levels(product: Product, service: Service, split: int) -> MovingLevels:
@@ -58,8 +88,24 @@ def textbook_levels(product: Product, service: Service, split: int) -> MovingLev
     rows = np.ones((len(product.demand) + 1, 1))
     total, spread = past.mean(axis=0) * product.cover, past.std(axis=0) * product.cover**0.5
     levels = _without_safety(product, total * rows, spread * rows, product.is_whole(split))
-    factors = fit_factors(product, levels, service, split, is_textbook=True)
-    return levels._replace(base=levels.base + factors * levels.spread)
+    return with_one_factor(product, levels, service, split)
+
+
+def _formula(
+    product: Product, split: int, is_open: ArrayLike = True
+) -> tuple[Floats, MovingLevels]:
+    """The smoothed demand over the cover, and levels with no safety stock where nobody shops."""
+    rate, error = (np.where(is_open, each, 0.0) for each in smoothed(product.flows))
+    is_shop = product.supplies_none | product.demand[:split].any(axis=0)
+    total, spread = rate * product.cover, error * product.cover**0.5 * is_shop
+    return total, MovingLevels(_cycle_stock(product, total), spread, product.is_whole(split))
+
+
+def _cycle_stock(product: Product, total: Floats) -> Floats:
+    """Under NOUT, buyers' orders are passed on at once, and need not be held for a period first."""
+    if product.policy != "nout":
+        return total
+    return np.asarray(total - (total / product.cover) @ product.network.between_nodes.T)
 
 
 def _without_safety(
@@ -74,10 +120,7 @@ def _without_safety(
     spread = np.hypot(spread, _disturbance(network, rate, total))
     # Even the steadiest demand must leave a factor something to act on.
     spread = np.maximum(spread, 0.02 * total)
-    if product.policy == "nout":
-        # Its buyers' orders are passed on at once, and need not be held for a period first.
-        total = total - rate @ to_suppliers
-    return MovingLevels(total, spread, are_whole)
+    return MovingLevels(_cycle_stock(product, total), spread, are_whole)
 
 
 def _disturbance(network: Network, rate: Floats, total: Floats) -> Floats:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
 from engine.problems.inventory.extended_steps import LEVEL_NOISE
@@ -14,6 +15,9 @@ from engine.problems.inventory.flows import Substitution, no_substitution, plan_
 from engine.problems.inventory.model import Model, build_model
 from engine.problems.inventory.network import Network
 from engine.problems.inventory.problem import Policy
+
+# As in the simulator, an order below this share of the largest flow is an error of rounding.
+_ORDER_NOISE = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,10 @@ class Product:
     def cover(self) -> Floats:
         """The periods that each node's level must last."""
         return self.network.mean_lead_time() + self.network.rules.review_period
+
+    @property
+    def supplies_none(self) -> NDArray[np.bool_]:
+        return np.asarray(np.diff(self.network.between_nodes.indptr) == 0)
 
     @cached_property
     def warmup(self) -> int:
@@ -85,6 +93,18 @@ class Product:
         levels = moving.base + factors * moving.spread
         levels = np.ceil(levels - LEVEL_NOISE) if moving.are_whole else levels
         return np.asarray(levels.clip(0, self.network.capacity) + 0.0)
+
+    def orders(self, gaps: Floats) -> Floats:
+        """What the simulator orders at a review, when stock and orders are so far below the levels.
+
+        An order that depends on a gap of NaN is NaN.
+        """
+        rules = self.network.rules
+        wanted = solve(self.inverse, gaps) if self.policy == "nout" else gaps
+        noise = _ORDER_NOISE * max(self.demand.max(axis=0).sum(), 1.0)
+        size, pack = np.maximum(wanted, rules.min_order), rules.pack_size
+        in_packs = np.ceil((size - noise) / np.where(pack, pack, 1)) * pack
+        return np.where(wanted <= noise, 0.0, np.where(pack, in_packs, size))
 
     @cached_property
     def _no_ordering(self) -> Substitution:
