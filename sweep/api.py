@@ -192,7 +192,11 @@ def plan(*arguments: Argument, fail_fast: bool = False, progress: bool = False) 
         pa.table(table.columns(), names=table.header) for table in planned.tables
     )
     return PlanResult(
-        planned.summary.figures(), levels, backtest, exceptions, Report(planned.report)
+        planned.summary.figures() | planned.orders.totals,
+        levels,
+        backtest,
+        exceptions,
+        Report(planned.report),
     )
 
 

@@ -16,8 +16,10 @@ from sweep.config.validation import Validator, ValidSection
 from sweep.core.schedule import Schedule
 from sweep.core.trial import Cell, Trial, show
 from sweep.planning.files import write_plan
-from sweep.planning.report import write_plan_report
+from sweep.planning.orders import Orders
+from sweep.planning.report import trials_digest, write_plan_report
 from sweep.planning.settings import OwnLevels, PlanSettings
+from sweep.planning.stock import StockFile
 from sweep.planning.summary import PlanSummary
 from sweep.planning.task import PlanTask
 from sweep.problems.inventory.networks import NetworkTables
@@ -34,6 +36,7 @@ _OWN_SECTIONS = {
     "problem": ConfigSection("problem", None, PlanSettings, {}),
     "network": ConfigSection("network", "file", NetworkTables, {}),
     "levels": ConfigSection("levels", None, OwnLevels, {}),
+    "stock": ConfigSection("stock", None, StockFile, {}),
 }
 _SHARED = ("location", "executor", "tracking")
 
@@ -45,6 +48,7 @@ class Planned(NamedTuple):
     # Products that were planned now.
     ran: int
     report: Path
+    orders: Orders
 
 
 def schedule_products(grids: list[Grid]) -> Schedule:
@@ -56,7 +60,10 @@ def _schedule(grids: list[Grid]) -> Schedule:
     cache = SectionCache()
     point, wanted = _one_point([with_whole_lists(grid, cache) for grid in grids])
     sections, validator = cache.of(point) | _OWN_SECTIONS, Validator()
-    known = ["seed", *(key for name in ("problem", *_SHARED) for key in keys_under(name, sections))]
+    known = [
+        "seed",
+        *(key for name in ("problem", "stock", *_SHARED) for key in keys_under(name, sections)),
+    ]
     known = [key for key in known if key not in _FOR_SCENARIOS]
     for key, given in point.items():
         if key not in known:
@@ -66,7 +73,13 @@ def _schedule(grids: list[Grid]) -> Schedule:
         for name in ("problem", "replication", "tune", *_SHARED)
     }
     seed = valid["replication"].value.seed
-    products, notes = valid["problem"].value.read(wanted, seed)
+    # It stands apart from the problem, so that a new stock file changes no trial.
+    stock = None
+    if any(key.startswith("stock.") for key in point):
+        if "stock.path" not in point:
+            raise InputError("the keys under stock describe a file. Name it with stock.path.")
+        stock = validator.validate("stock", sections, point).value
+    products, notes = valid["problem"].value.read(wanted, seed, stock)
     return Schedule(
         trials=[Trial(_cell(name, products[name], valid["problem"], seed), 0) for name in products],
         axes=["demand.product"],
@@ -84,13 +97,21 @@ def _schedule(grids: list[Grid]) -> Schedule:
 
 def run_plan(schedule: Schedule, fail_fast: bool, progress: bool) -> Planned:
     store = Store.of(schedule)
+    tasks = {trial.cell.label: trial.cell.task for trial in schedule.trials}
+    cases = {
+        name: task.case for name, task in tasks.items() if isinstance(task, PlanTask) and task.case
+    }
+    first = next(iter(cases.values()))
+    orders = Orders(
+        trials_digest(schedule.manifest()), first.dates, first.stock.notes if first.stock else []
+    )
     with Session([schedule], fail_fast, progress) as session:
         session.run([schedule])
         results = store.snapshot().results({trial.id for trial in schedule.trials}, ["solution"])
-        summary, tables = write_plan(results, store.folder)
+        summary, tables = write_plan(results, cases, orders, store.folder)
         stored = store.snapshot().results(without=["solution"])
         report = write_plan_report(store, store.manifest(), stored)
-        return Planned(summary, tables, session.ran, report)
+        return Planned(summary, tables, session.ran, report, orders)
 
 
 def _advice(key: str, known: list[str]) -> str:

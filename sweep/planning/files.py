@@ -1,101 +1,130 @@
 """The files that a planner opens: the plan, the backtest, its levels, and a workbook of them."""
 
 import math
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
 
+from engine.core.problem import Columns
+from engine.problems.inventory.network import Network
 from sweep.core.result import Result
-from sweep.planning.summary import PlanSummary, product_of
+from sweep.planning.orders import ORDER_COLUMNS, Orders
+from sweep.planning.summary import BACKTEST_COLUMNS, PlanSummary, product_of
+from sweep.planning.task import ProductCase
+from sweep.planning.workbook import write_workbook
 from sweep.reports.table import Table
 from sweep.reports.table_formats import to_csv
 from sweep.support.files import atomically
 
+ORDERS_FILE = "orders.json"
 PLAN_FILES = (
     "plan.csv",
     "plan.xlsx",
     "backtest.csv",
     "backtest_levels.parquet",
     "warmup_levels.parquet",
+    ORDERS_FILE,
 )
-_PLAN_COLUMNS = [
-    "product",
-    "node",
-    "level",
-    "forecast",
-    "safety_stock",
-    "periods_of_cover",
-    "method",
-]
+_RELEASED = ["product", "node", "level", "forecast", "safety_stock", "periods_of_cover", "method"]
+# Only the workbook has these. Times are in periods.
+_RULES = ["supplier", "lead_time", "review_period", "min_order", "pack_size"]
 _LEVELS = pa.schema(
     {"product": pa.string(), "node": pa.string(), "period": pa.int64(), "level": pa.float64()}
 )
-_ROWS_IN_A_GROUP, _MOST_SHEET_ROWS = 200_000, 1_048_575
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_ROWS_IN_A_GROUP = 200_000
 
 
-def write_plan(results: Iterable[Result], folder: Path) -> tuple[PlanSummary, list[Table]]:
-    """Gives the summary, and the tables of the plan, the backtest and the exceptions."""
+def write_plan(
+    results: Iterable[Result], cases: Mapping[str, ProductCase], orders: Orders, folder: Path
+) -> tuple[PlanSummary, list[Table]]:
+    """Fills `orders`. Gives the summary, and the plan, the backtest and the exceptions."""
     summary, rows = PlanSummary(), []
     with ExitStack() as files:
-        held_out, warmup = (_LevelsFile(files, folder / name) for name in PLAN_FILES[3:])
+        held_out, warmup = (_LevelsFile(files, folder / name) for name in PLAN_FILES[3:5])
         for result in results:
             summary.add(result)
             if result.finished:
-                rows += _plan_rows(result)
+                rows += _plan_rows(result, cases[product_of(result)], orders)
                 levels, count = _levels_of(result), len(result.tables["plan"]["node"])
                 split = len(levels) - count * int(result.metrics["backtest_periods"])
                 warmup.add(levels[:split])
                 held_out.add(levels[split:])
         held_out.flush()
         warmup.flush()
-    rows.sort(key=lambda row: row[0])
+    rows.sort(key=lambda row: row["product"])
     summary.backtest.sort(key=lambda row: row["product"])
-    tables = [
-        Table("plan", "Plan", _PLAN_COLUMNS, rows),
-        backtest_table(summary),
-        exceptions_table(summary),
-    ]
+    orders.rows = [[row.get(name) for name in ORDER_COLUMNS] for row in rows if row.get("order")]
+    orders.rows.sort(key=lambda row: row[2])
+    orders.write(folder / ORDERS_FILE)
+    present = dict.fromkeys([*_RELEASED, *(name for row in rows for name in row)])
+    header = [name for name in present if name not in _RULES]
+    plan, whole = (
+        Table("plan", "Plan", names, [list(map(row.get, names)) for row in rows])
+        for names in (header, header + _RULES)
+    )
+    tables = [plan, backtest_table(summary), exceptions_table(summary, orders)]
     for table in tables[:2]:
         with atomically(folder / f"{table.name}.csv") as file:
             file.write(to_csv(table))
-    _write_workbook(summary, tables, folder / "plan.xlsx")
+    sheets = [whole, *tables[1:], *([orders_table(orders)] if "order" in header else [])]
+    write_workbook(summary, orders, sheets, folder / "plan.xlsx")
     return summary, tables
 
 
 def backtest_table(summary: PlanSummary) -> Table:
-    return Table.from_rows("backtest", "Backtest", summary.backtest)
+    header = [name for name in BACKTEST_COLUMNS if any(name in row for row in summary.backtest)]
+    rows = [list(map(row.get, header)) for row in summary.backtest]
+    constant = ("textbook_fill_rate", "textbook_mean_stock")
+    return Table("backtest", "Backtest", header, rows, file_only=constant)
 
 
-def exceptions_table(summary: PlanSummary) -> Table:
-    """Those that were not planned come first, and then those that lost the most demand."""
+def orders_table(orders: Orders) -> Table:
+    header = ORDER_COLUMNS if orders.at_stake else ORDER_COLUMNS[:-1]
+    return Table("orders", "Orders", header, [row[: len(header)] for row in orders.rows])
+
+
+def exceptions_table(summary: PlanSummary, orders: Orders) -> Table:
+    """Those that were not planned come first. The rest go by value, or else by unmet demand."""
     lost = {row["product"]: row["demand"] * (1 - row["fill_rate"]) for row in summary.backtest}
-    rows = sorted(summary.exceptions, key=lambda row: (-lost.get(row[0], math.inf), row[0]))
-    return Table("exceptions", "Exceptions", ["product", "state", "remark"], rows, prose=True)
+    ranks = {name: (-orders.at_stake.get(name, -1), -units) for name, units in lost.items()}
+    found = [*summary.exceptions, *((name, "planned", remark) for name, remark in orders.remarks)]
+    found.sort(key=lambda row: (ranks.get(row[0], (-math.inf, 0)), row[0]))
+    header = ["product", "state", "remark", *(["value"] if orders.at_stake else [])]
+    rows = [[*row, orders.at_stake.get(row[0])][: len(header)] for row in found]
+    return Table("exceptions", "Exceptions", header, rows, prose=True)
 
 
-def _plan_rows(result: Result) -> list[list[Any]]:
-    columns = (result.tables["plan"][name] for name in _PLAN_COLUMNS[1:])
-    return [
-        [
-            product_of(result),
-            node,
-            _shown(level, math.ceil),
-            *(_shown(each, round) for each in numbers),
-            method,
+def _plan_rows(result: Result, case: ProductCase, orders: Orders) -> list[dict[str, Any]]:
+    stored = result.tables["plan"]
+    columns = {name: stored[name] for name in _RELEASED[1:]}
+    for name in _RELEASED[2:-1]:
+        columns[name] = [
+            _shown(each, math.ceil if name == "level" else round) for each in stored[name]
         ]
-        for node, level, *numbers, method in zip(*columns, strict=True)
+    columns |= orders.add(result, case, np.array(columns["level"], float))
+    columns |= _rules(case.product.network)
+    return [
+        {"product": product_of(result), **dict(zip(columns, cells, strict=True))}
+        for cells in zip(*columns.values(), strict=True)
     ]
+
+
+@lru_cache(maxsize=1)
+def _rules(network: Network) -> Columns:
+    suppliers: dict[str, list[str]] = {node: [] for node in network.nodes}
+    for supplier, node, share, time in network.links():
+        detail = f" ({share:.0%}, lead time {time})" if share < 1 else ""
+        suppliers[node].append(supplier + detail)
+    rules = network.rules
+    numbers = network.mean_lead_time(), rules.review_period, rules.min_order, rules.pack_size
+    columns = [list(map(", ".join, suppliers.values())), *(each.tolist() for each in numbers)]
+    return dict(zip(_RULES, columns, strict=True))
 
 
 def _shown(value: float | None, rounding: Any) -> float | None:
@@ -133,52 +162,3 @@ class _LevelsFile:
     def flush(self) -> None:
         self._writer.write_table(pa.concat_tables(self._waiting))
         self._waiting, self._rows = [_LEVELS.empty_table()], 0
-
-
-def _write_workbook(summary: PlanSummary, tables: Sequence[Table], path: Path) -> None:
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("Summary")
-    sheet.column_dimensions["A"].width = 28
-    for sentence in summary.sentences():
-        sheet.append([sentence])
-    sheet.append([])
-    for name, value in summary.figures().items():
-        sheet.append([name.replace("_", " "), _cell(sheet, name, value)])
-    for table in tables:
-        for number, start in enumerate(range(0, max(len(table.rows), 1), _MOST_SHEET_ROWS), 1):
-            sheet = book.create_sheet(table.title if number == 1 else f"{table.title} {number}")
-            _fill(sheet, table.header, table.rows[start : start + _MOST_SHEET_ROWS])
-    with atomically(path) as file:
-        book.save(file)
-
-
-def _fill(sheet: Any, header: list[str], rows: Sequence[Sequence[Any]]) -> None:
-    sheet.freeze_panes = "B2"
-    for place, name in enumerate(header, 1):
-        sheet.column_dimensions[get_column_letter(place)].width = (
-            100 if name == "remark" else max(len(name) + 3, 14)
-        )
-    headings = [WriteOnlyCell(sheet, name) for name in header]
-    for cell in headings:
-        cell.font = Font(bold=True)
-    sheet.append(headings)
-    for row in rows:
-        sheet.append([_cell(sheet, name, value) for name, value in zip(header, row, strict=True)])
-
-
-def _cell(sheet: Any, column: str, value: Any) -> Any:
-    if isinstance(value, str):
-        value = _CONTROL_CHARACTERS.sub("\ufffd", value)
-        if not value.startswith(("=", "#")):
-            return value
-        # openpyxl would take it for a formula, or for an error.
-        cell = WriteOnlyCell(sheet, value)
-        cell.data_type = "s"
-        return cell
-    if value is not None and column.endswith(
-        ("fill_rate", "target", "saving", "mean_stock", "of_stock")
-    ):
-        cell = WriteOnlyCell(sheet, value)
-        cell.number_format = "#,##0.00" if column.endswith("stock") else "0.0%"
-        return cell
-    return value

@@ -1,6 +1,7 @@
 """The keys of `sweep plan`, from which each product's task is read."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -14,20 +15,25 @@ from engine.problems.inventory.planning.replay import Product
 from engine.problems.inventory.problem import Policy
 from sweep.planning.by_product import ProductTable
 from sweep.planning.networks import ProductNetworks
+from sweep.planning.stock import StockFile, read_stock
 from sweep.planning.task import PlanTask, ProductCase
+from sweep.planning.today import dates_of, read_costs, unit_costs
 from sweep.problems.inventory.history import History
 from sweep.problems.inventory.levels_table import levels_of, levels_table
 from sweep.problems.inventory.networks import NetworkTables
+from sweep.problems.inventory.nodes_table import nodes_table
 from sweep.problems.inventory.sales.catalogue import read_catalogue
 from sweep.problems.inventory.sales.demand import Sales
 from sweep.problems.inventory.sales.options import NodeNames
 from sweep.problems.inventory.unmet import UnmetDemand
+from sweep.problems.keyed_table import Chosen
 from sweep.support.errors import InputError
 from sweep.support.log import WARNING
 from sweep.support.wording import listing
 from sweep.tables.durations import PeriodLength
 from sweep.tables.file import FileSettings
 from sweep.tables.numbers import Mark
+from sweep.tables.reading import announce, collect_readings
 
 _SEASONS = {
     PeriodLength(1, unit): n
@@ -56,13 +62,20 @@ class PlanSettings(UnmetDemand):
     levels: OwnLevels
     policy: Policy = "out"
 
-    def read(self, wanted: Collection[str], seed: int) -> tuple[dict[str, PlanTask], list[str]]:
+    def read(
+        self, wanted: Collection[str], seed: int, stock: StockFile | None
+    ) -> tuple[dict[str, PlanTask], list[str]]:
         """Each product, and the notes on the files. With `wanted`, only those products."""
         networks = ProductNetworks(self.network)
         own = None
         if self.levels.path:
             own = ProductTable(levels_table(FileSettings.model_validate(dict(self.levels))))
-        catalogue = read_catalogue(self.demand, networks.names, wanted)
+        try:
+            with collect_readings() as readings:
+                catalogue = read_catalogue(self.demand, networks.names, wanted)
+        finally:
+            for reading in readings:
+                announce(reading)
         products, errors = {}, []
         for name in list(catalogue.products):
             sales = catalogue.products.pop(name)
@@ -70,6 +83,7 @@ class PlanSettings(UnmetDemand):
                 if isinstance(sales, InputError):
                     raise sales
                 products[name] = PlanTask(self._product(name, sales, networks, own, seed))
+                length = sales.period_length
             except InputError as error:
                 products[name] = PlanTask(fault=str(error))
                 errors.append(error.with_traceback(None))
@@ -81,7 +95,35 @@ class PlanSettings(UnmetDemand):
             notes.append(
                 f"{WARNING}these products have no sales, and get no plan: {listing(unsold)}."
             )
-        return products, notes
+        cases = {name: task.case for name, task in products.items() if task.case}
+        dates = dates_of(readings, length, is_regrouped=bool(self.demand.period))
+        notes += self._add_stock_and_costs(cases, stock)
+        return products | {
+            name: PlanTask(replace(cases[name], dates=dates)) for name in cases
+        }, notes
+
+    def _add_stock_and_costs(
+        self, cases: dict[str, ProductCase], file: StockFile | None
+    ) -> list[str]:
+        """Gives the notes on them."""
+        costs, stock, notes = {}, {}, []
+        if file:
+            chosen: Chosen = {
+                "product": self.demand.product_column,
+                "node": self.demand.node_column,
+            }
+            stock = read_stock(file, chosen, {name: case.product for name, case in cases.items()})
+            notes += next(iter(stock.values())).notes
+        try:
+            with collect_readings():
+                nodes = self.network.nodes_file()
+                costs = read_costs(nodes_table(nodes)) if nodes else {}
+        except InputError as error:
+            notes.append(f"{WARNING}these unit costs give no values. {error}")
+        for name, case in cases.items():
+            stocked = replace(case, stock=stock.get(name))
+            cases[name] = replace(stocked, unit_cost=unit_costs(name, stocked, costs))
+        return notes
 
     def _product(
         self,

@@ -11,10 +11,17 @@ from engine.core.streams import Streams
 from engine.problems.inventory.extensions import MovingLevels
 from engine.problems.inventory.objective import Service
 from engine.problems.inventory.planning.methods import LAST_SEASON, METHODS
-from engine.problems.inventory.planning.plan import LevelPlan, make_plan, textbook_levels
+from engine.problems.inventory.planning.one_offs import FEW_SALES
+from engine.problems.inventory.planning.plan import (
+    LevelPlan,
+    baseline_levels,
+    make_plan,
+    textbook_levels,
+)
 from engine.problems.inventory.planning.replay import Product
 from engine.problems.inventory.simulator import closing_stock, simulate
 from sweep.core.task import Output, Task, Turn
+from sweep.planning.stock import Stock
 from sweep.problems.inventory.networks import identify
 from sweep.support.errors import InputError
 from sweep.support.wording import counted, listing
@@ -26,7 +33,8 @@ UNSHIFTED = int(np.flatnonzero(SHIFTS == 0)[0])
 TOLERANCE = 0.02
 _FEW_PERIODS = 12
 # Raise this when a change of the method alters any plan.
-_METHOD_VERSION = b"1"
+_METHOD_VERSION = b"2"
+FORMULA = "smoothing formula"
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,10 @@ class ProductCase:
     split: int
     own_levels: Floats | None
     remarks: list[str]
+    # These decide no level, and so are no part of the trial's id.
+    dates: str = ""
+    stock: Stock | None = None
+    unit_cost: Floats | None = None
 
     def constant(self, levels: Floats) -> MovingLevels:
         rows = np.ones((len(self.product.demand) + 1, 1))
@@ -93,25 +105,24 @@ class PlanTask(Task[ProductCase]):
 
 def _outcome(case: ProductCase, plan: LevelPlan) -> Outcome:
     product, split = case.product, case.split
-    fill, stock = case.replay(plan.levels)
-    book_fill, book_stock = case.replay(textbook_levels(product, case.service, split))
     metrics = {
         "backtest_demand": product.demand[split:].sum(),
         "backtest_periods": len(product.demand) - split,
-        "backtest_fill_rate": fill[UNSHIFTED],
-        "mean_stock": stock[UNSHIFTED],
-        "textbook_fill_rate": book_fill[UNSHIFTED],
-        "textbook_mean_stock": book_stock[UNSHIFTED],
+        "uses_formula": float(plan.is_formula),
     }
+    curves: dict[str, Floats] = {}
+    for prefix, each in (
+        ("", plan.levels),
+        ("baseline_", baseline_levels(product, case.service, split)),
+        ("textbook_", textbook_levels(product, case.service, split)),
+    ):
+        fill, stock = case.replay(each)
+        curves |= {f"{prefix}fill_rate": fill, f"{prefix}stock": stock}
+        metrics[f"{prefix or 'backtest_'}fill_rate"] = fill[UNSHIFTED]
+        metrics[f"{prefix}mean_stock"] = stock[UNSHIFTED]
     if case.own_levels is not None:
         own_fill, own_stock = case.replay(case.constant(case.own_levels))
         metrics |= {"own_fill_rate": own_fill[UNSHIFTED], "own_mean_stock": own_stock[UNSHIFTED]}
-    curves = {
-        "fill_rate": fill,
-        "stock": stock,
-        "textbook_fill_rate": book_fill,
-        "textbook_stock": book_stock,
-    }
     first, levels = product.first_simulated(split), product.levels(plan.levels)[:-1]
     tables = {
         "plan": _plan_table(product, plan),
@@ -119,7 +130,8 @@ def _outcome(case: ProductCase, plan: LevelPlan) -> Outcome:
         "backtest": {"period": list(range(first, len(levels))), "levels": levels[first:].tolist()},
         "history": _history(case, plan),
     }
-    return Outcome(metrics, tables, [*case.remarks, *_remarks(case, plan, fill[UNSHIFTED])])
+    remarks = _remarks(case, plan, metrics["backtest_fill_rate"])
+    return Outcome(metrics, tables, [*case.remarks, *remarks])
 
 
 def _plan_table(product: Product, plan: LevelPlan) -> Columns:
@@ -133,7 +145,7 @@ def _plan_table(product: Product, plan: LevelPlan) -> Columns:
             level / each if each else None for level, each in zip(levels, rate, strict=True)
         ],
         "method": [
-            METHODS[each] if r else ""
+            (FORMULA if plan.is_formula else METHODS[each]) if r else ""
             for each, r in zip(plan.forecast.method[-1], rate, strict=True)
         ],
     }
@@ -168,6 +180,14 @@ def _remarks(case: ProductCase, plan: LevelPlan, fill_rate: float) -> Iterator[s
     elif is_closed.any():
         yield f"It has stopped selling at {listing(names[is_closed])}, where its level is 0."
     history = len(demand) - case.product.launch
+    selling = int(demand.any(axis=1).sum())
+    if len(plan.cautious):
+        yield (
+            f"Its sales at {listing(names[plan.cautious])} are too few or too uneven to go by, so "
+            "its level there is kept low. Set it by hand if you know more."
+        )
+    elif sold_before.any() and selling <= FEW_SALES and history >= _FEW_PERIODS:
+        yield f"It has sold in only {counted(selling, 'period')}, so its levels are uncertain."
     if sells.any() and not sold_before.any():
         yield (
             f"It is new, with {counted(history, 'period')} of sales. The backtest includes its "

@@ -18,18 +18,18 @@ def main(arguments: Namespace) -> int:
     if arguments.dry_run:
         list_trials([schedule], arguments.json)
         return 0
-    summary, (*_, exceptions), ran, report = run_plan(schedule, arguments.fail_fast, progress=True)
+    planned = run_plan(schedule, arguments.fail_fast, progress=True)
+    summary, (*_, exceptions), ran, report, orders = planned
 
     store = Store.of(schedule)
     if arguments.json:
         files = {"files": [str(store.folder / name) for name in PLAN_FILES], "report": str(report)}
         listed = [dict(zip(exceptions.header, row, strict=True)) for row in exceptions.rows]
-        print_json(
-            {"name": store.name, "ran": ran, **summary.figures(), **files, "exceptions": listed}
-        )
+        figures = summary.figures() | orders.totals
+        print_json({"name": store.name, "ran": ran, **figures, **files, "exceptions": listed})
     else:
-        print(*summary.sentences(), sep="\n")
-    for product, state, remark in exceptions.rows[:_MOST_SHOWN]:
+        print(*summary.sentences(), *orders.sentences(len(summary.backtest)), sep="\n")
+    for product, state, remark, *_ in exceptions.rows[:_MOST_SHOWN]:
         log.warning(f"{product}{'' if state == 'planned' else ' is not planned'}: {remark}")
     if len(exceptions.rows) > _MOST_SHOWN:
         log.warning(

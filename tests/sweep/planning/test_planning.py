@@ -70,6 +70,13 @@ def test_anyone_can_replay_the_backtest_and_the_plan_follows_the_demand():
 
     growing = found.backtest.to_pylist()[0]
     assert growing["fill_rate"] > 0.94 > 0.9 > growing["textbook_fill_rate"]
+    methods = {row["product"]: row["method"] for row in found.levels.to_pylist() if row["level"]}
+    chosen = [row for row in found.backtest.to_pylist() if row["planned_with"] != "forecast"]
+    assert found.summary["products_with_formula"] == len(chosen)
+    assert {row["product"] for row in chosen} & set(methods) == {
+        name for name, method in methods.items() if method == "smoothing formula"
+    }
+    assert growing["baseline_mean_stock"] > growing["mean_stock"]
     assert levels(found, "=1+1</script>")["Alder"] == approx(2 * 170, rel=0.15)
     assert set(levels(found, "ended").values()) == {0} == {levels(found, "half closed")["007"]}
     assert levels(found, "launched")["Alder"] > 50 and found.levels["level"].type == "int64"

@@ -39,7 +39,7 @@ def _window(product: Product, stop: int) -> tuple[int, int, int]:
 
 
 def with_one_factor(
-    product: Product, levels: MovingLevels, service: Service, stop: int
+    product: Product, levels: MovingLevels, service: Service, stop: int, most: float = np.inf
 ) -> MovingLevels:
     """With the least factor, the same at all nodes, that met the target before `stop`."""
     _, start, periods = _window(product, stop)
@@ -47,7 +47,7 @@ def with_one_factor(
     if periods:
         model, zeros = product.model(levels, start, stop), np.zeros((1, len(product.cover)))
         factor = _least_enough(model, zeros, 1.0, service.fill_rate)[0, 0]
-    return levels._replace(base=levels.base + factor * levels.spread)
+    return levels._replace(base=levels.base + min(factor, most) * levels.spread)
 
 
 def does_better(

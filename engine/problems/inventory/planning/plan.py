@@ -22,6 +22,8 @@ from engine.problems.inventory.planning.smoothing import smoothed
 
 # How often the backtest fits its factors again, as a planner would.
 _REFITS = 10
+# No planner goes further. A higher z only piles up stock, and would flatter the plan.
+_MOST_Z = 4.0
 
 
 class LevelPlan(NamedTuple):
@@ -79,7 +81,7 @@ def baseline_levels(product: Product, service: Service, split: int) -> MovingLev
     """The smoothing formula, with the one z that just met the target before `split`."""
     _, levels = _formula(product, split)
     levels = levels._replace(spread=DEVIATION * levels.spread)
-    return with_one_factor(product, levels, service, split)
+    return with_one_factor(product, levels, service, split, _MOST_Z)
 
 
 def textbook_levels(product: Product, service: Service, split: int) -> MovingLevels:

@@ -1,15 +1,18 @@
+import math
+
 import numpy as np
 import pytest
 from pytest import approx
 
-from engine.problems.inventory.extensions import Conditions
+from engine.problems.inventory.extensions import Conditions, MovingLevels
 from engine.problems.inventory.network import Link, Network
 from engine.problems.inventory.objective import Service
 from engine.problems.inventory.planning.forecast import forecast
 from engine.problems.inventory.planning.methods import METHODS
-from engine.problems.inventory.planning.plan import make_plan
+from engine.problems.inventory.planning.plan import baseline_levels, make_plan
 from engine.problems.inventory.planning.replay import Product
-from engine.problems.inventory.simulator import simulate
+from engine.problems.inventory.simulator import closing_stock, simulate
+from tests.engine.problems.inventory import reference
 
 NETWORK = Network.from_links(
     [Link("S", "Hub", 1, 2), Link("Hub", "A", 1, 1), Link("Hub", "B", 1, 1)]
@@ -111,3 +114,85 @@ def test_the_target_holds_for_intermittent_demand(share_selling, mean_size):
         model = each.model(make_plan(each, Service(fill_rate=0.95), 117).levels, 117, 156)
         totals += simulate(model, np.zeros((1, 3)), False)[1].sum(), model.demanded.sum()
     assert 0.02 < totals[0] / totals[1] < 0.065
+
+
+def plain_formula(demand, z):
+    """The levels of the hub and the two shops, for each period."""
+    columns = []
+    for sales, cover, own_z in (demand.sum(axis=1), 3, 0), *((each, 2, z) for each in demand.T):
+        rate, mad, levels = None, 0, []
+        for sale in sales:
+            level = cover * (rate or 0) + own_z * 1.25 * mad * math.sqrt(cover)
+            levels.append(max(math.ceil(level - 1e-9), 0))
+            if rate is not None:
+                rate, mad = 0.8 * rate + 0.2 * sale, 0.9 * mad + 0.1 * abs(sale - rate)
+            elif sale:
+                rate, mad = sale, sale / 2
+        columns.append(levels)
+    return np.array(columns).T
+
+
+def drifting(seed):
+    rng = np.random.default_rng(seed)
+    return rng.poisson(200 * np.exp(rng.normal(0, 0.04, (120, 2)).cumsum(axis=0))) * 1.0
+
+
+def test_the_baseline_is_the_plain_formula_with_the_least_z_that_met_the_target():
+    demand = drifting(0)
+    demand[:3, 1] = 0
+    each = product(demand, 1)
+    found = each.levels(baseline_levels(each, Service(fill_rate=0.97), 90))[:-1]
+    step = 12 / 512
+    (z,) = (z for z in np.arange(0, 2, step) if (plain_formula(demand, z) == found).all())
+    unmet = [
+        reference.simulate(NETWORK, "out", plain_formula(demand, tried)[:90], each.demand[:90], 6)[
+            1
+        ]
+        for tried in (z - step, z)
+    ]
+    assert unmet[0].sum() > 0.03 * demand[6:90].sum() >= unmet[1].sum()
+    steep = np.outer(1.07 ** np.arange(120), [50, 30]).round()
+    each = product(steep, 1)
+    assert (each.levels(baseline_levels(each, Service(), 90))[:-1] == plain_formula(steep, 4)).all()
+
+
+def test_the_held_out_periods_change_neither_the_choice_nor_z():
+    service, choices = Service(fill_rate=0.95), []
+    weekly = np.tile(WEEK, 18)[:120, None] * [4.0, 2.0]
+    for demand in [weekly, *map(drifting, range(4))]:
+        found = []
+        for held_out in demand[90:], weekly[90:] * 3, drifting(9)[90:]:
+            each = product(np.vstack([demand[:90], held_out]))
+            plan, baseline = make_plan(each, service, 90), baseline_levels(each, service, 90)
+            found.append((plan.is_formula, *plan.levels.base[90], *baseline.base[90]))
+            if plan.is_formula:
+                hub = plain_formula(each.demand[:, 1:], 0)[:, 0]
+                assert (each.levels(plan.levels)[20:-1, 0] == hub[20:]).all()
+        assert found[0] == found[1] == found[2]
+        choices.append(found[0][0])
+    assert not choices[0] and any(choices)
+
+
+@pytest.mark.parametrize(
+    ("sales", "level"),
+    [([1000], 1000), ([1000, 0], 1000), ([900, 0, 0, 500], 1400), ([2] * 15 + [1000], 1030)],
+)
+def test_a_thin_history_gets_no_more_than_has_been_sold(sales, level):
+    demand = np.array([0.0] * 40 + sales)[:, None]
+    network = Network.from_links([Link("Mill", "Yard", 1, 12)])
+    plan = make_plan(Product(network, demand, "out", Conditions(), 52), Service(), 30)
+    assert plan.final_levels.tolist() == [level] and plan.cautious.tolist() == [0]
+
+
+@pytest.mark.parametrize("policy", ["out", "nout"])
+def test_orders_are_those_of_the_simulator(policy):
+    """The levels move in the second period, which opens the gaps."""
+    network = NETWORK.with_values(min_order=np.array([50, 0, 8]), pack_size=np.array([24, 0, 6]))
+    each = Product(network, np.zeros((4, 3)), policy, Conditions(), 1)
+    for gaps in np.random.default_rng(0).integers(-20, 60, (20, 3)) * 1.0:
+        base = np.vstack([np.zeros(3), *[gaps] * 4]) + 500
+        orders = each.orders(gaps)
+        stock = closing_stock(each.model(MovingLevels(base, 0 * base, True), 0, 4), np.zeros(3))
+        # The shops' orders have arrived in the third period, and the hub's in the fourth.
+        assert stock[2, 1:] - 500 == approx(orders[1:])
+        assert stock[3, 0] - stock[2, 0] == approx(orders[0])

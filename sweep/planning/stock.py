@@ -1,0 +1,191 @@
+"""Today's stock: product, node, on hand, on order. It decides the orders, and never a level."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, Literal, NamedTuple, NoReturn
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.problems.inventory.planning.replay import Product
+from sweep.problems.inventory.amounts import in_pieces
+from sweep.problems.inventory.sales.catalogue import UNNAMED
+from sweep.problems.keyed_table import Chosen, KeyedTable
+from sweep.support.wording import listing
+from sweep.tables.file import FileSettings, text_of
+from sweep.tables.header import plain, words
+from sweep.tables.numbers import parse_number
+
+_VOCABULARY = {
+    "on_hand": "stock inventory soh qoh instock closingstock currentstock unrestricted bestand",
+    "on_order": "ordered incoming inbound intransit pipeline openorders openpo duein bestellt",
+    "unit_cost": "unitprice itemcost standardcost unitvalue costprice costperunit",
+}
+_AMOUNT = "(stock|inventory|qty|quantity|units|pcs|cases)*"
+_PATTERNS = {
+    "on_hand": f"{_AMOUNT}(onhand|instock){_AMOUNT}",
+    "on_order": f"{_AMOUNT}(onorder|intransit|open(po|order)s?){_AMOUNT}",
+}
+_WHEN = {"date", "day", "week", "month", "period", "snapshot"}
+# The places of the rows, by the product and the node that they are about.
+Places = dict[tuple[str, int], list[int]]
+
+
+class StockFile(FileSettings):
+    product_column: str | None = None
+    node_column: str | None = None
+    on_hand_column: str | None = None
+    on_order_column: str | None = None
+    unit_cost_column: str | None = None
+    # What a product has at a node for which it has no row.
+    missing: Literal["unknown", "zero"] = "unknown"
+
+
+class Stock(NamedTuple):
+    """One product's, by node. NaN is unknown."""
+
+    on_hand: Floats
+    on_order: Floats
+    unit_cost: Floats
+    remarks: list[str]
+    # On the whole file.
+    notes: list[str]
+
+
+def read_stock(
+    file: StockFile, chosen: Chosen, products: Mapping[str, Product]
+) -> dict[str, Stock]:
+    table = KeyedTable(file, "stock", _VOCABULARY, _PATTERNS, chosen)
+    places = _places(table, products)
+    waits = any(product.conditions.backorders for product in products.values())
+    values = _values(table, waits)
+    stock = {}
+    absent = []
+    for name, product in products.items():
+        on_hand, on_order, unit_cost = np.full((3, len(product.network.nodes)), np.nan)
+        remarks: list[str] = []
+        stock[name] = Stock(on_hand, on_order, unit_cost, remarks, [])
+        for node, place in enumerate(product.network.nodes):
+            if not (rows := places.get((name, node), [])):
+                absent.append(f"{name} at {place}")
+                if file.missing == "unknown":
+                    continue
+            on_hand[node], on_order[node] = values[rows, :2].sum(axis=0)
+            unit_cost[node] = np.fmax.reduce(values[rows, 2], initial=np.nan)
+            if len(rows) > 1:
+                lines = listing([table.rows[row].line for row in rows])
+                remarks.append(f"Its stock at {place} is the sum of the rows {lines}.")
+    repeats = sorted(table.rows[row].line for rows in places.values() for row in rows[1:])
+    _refuse_several_dates(table, places)
+    table.changed(repeats, "row", "added to an earlier one of the same product and node")
+    if absent and file.missing == "zero":
+        table.note(f"no row, and so no stock, for {len(absent):,}: {listing(absent, 5)}.")
+    elif absent:
+        table.warn(
+            f"no row, and so no order, for {len(absent):,}: {listing(absent, 5)}. "
+            "If the file leaves out what has no stock, set stock.missing=zero."
+        )
+    notes = table.notes
+    return {name: each._replace(notes=notes) for name, each in stock.items()}
+
+
+def _places(table: KeyedTable, products: Mapping[str, Product]) -> Places:
+    nodes = list({node: 0 for product in products.values() for node in product.network.nodes})
+    is_one_site = all(len(product.network.nodes) == 1 for product in products.values())
+    product_column = _key(table, "product", products, is_needed=len(products) > 1)
+    node_column = _key(table, "node", nodes, is_needed=not is_one_site)
+    for column, known in (product_column, list(products)), (node_column, nodes):
+        if column is not None:
+            table.drop_totals(column, known)
+    names, sites = (
+        ["" if column is None else text_of(row.cells[column]) for row in table.rows]
+        for column in (product_column, node_column)
+    )
+    catalogue = list(products)
+    named = {name: catalogue[at] for name, at in table.positions(names, catalogue).items()}
+    if product_column is None or (catalogue == [UNNAMED] and len(set(names)) == 1):
+        named = {names[0]: catalogue[0]}
+    located = {name: nodes[at] for name, at in table.positions(sites, nodes).items()}
+    places: Places = defaultdict(list)
+    strangers: dict[str, dict[int, str]] = defaultdict(dict)
+    for row, (name, site) in enumerate(zip(names, sites, strict=True)):
+        own = products[named[name]].network.nodes if name in named else ()
+        if not own:
+            strangers["product"][table.rows[row].line] = f"'{name}'"
+        elif located.get(site) in own or (is_one_site and not site):
+            places[named[name], own.index(located[site]) if site else 0].append(row)
+        else:
+            strangers["node"][table.rows[row].line] = f"'{site}'"
+    causes = [f"no {kind} {listing(dict.fromkeys(by.values()))}" for kind, by in strangers.items()]
+    if not places:
+        table.refuse(f"no row fits the plan, which has {' and '.join(causes)}. Spell them alike.")
+    for cause, lines in zip(causes, strangers.values(), strict=True):
+        table.changed(lines, "row", f"left out, since the plan has {cause}")
+    return places
+
+
+def _refuse_several_dates(table: KeyedTable, places: Places) -> None:
+    """Rows are added up as bins or lots, which counts on different days are not."""
+    for at, header in enumerate(table.header):
+        if words(header) & _WHEN and words(header) <= _WHEN | {"stock", "count", "as", "of"}:
+            for rows in places.values():
+                if len({table.rows[row].cells[at] for row in rows}) > 1:
+                    complaint = f"this stock is given for more than one '{header}'."
+                    table.refuse(f"{complaint} Keep only the latest.", table.rows[rows[-1]])
+
+
+def _key(table: KeyedTable, role: str, known: Collection[str], is_needed: bool) -> int | None:
+    column = table.column(role)
+    table.raise_faults()
+    if column is None and is_needed:
+        _ask_for(table, role, lambda cell: text_of(cell) in known)
+    return column
+
+
+def _ask_for(table: KeyedTable, role: str, fits: Callable[[Any], bool]) -> NoReturn:
+    """Offers the spare columns that have a fitting cell."""
+    spare = [
+        header
+        for at, header in enumerate(table.header)
+        if header and at not in table.reading.roles
+        if any(fits(row.cells[at]) for row in table.rows)
+    ]
+    meaning = role.replace("on_", "stock on ")
+    doubt = f"no header among {listing(table.header)} names the {meaning}."
+    if not spare:
+        table.refuse(f"{doubt} Add a column '{role}'.")
+    table.ask(doubt, {f"'{name}' is the {meaning}": {f"{role}_column": name} for name in spare})
+
+
+def _values(table: KeyedTable, customers_wait: bool) -> Floats:
+    """Rows × (on hand, on order, unit cost)."""
+    columns = {role: table.column(role) for role in _VOCABULARY}
+    table.raise_faults()
+    if columns["on_hand"] is None:
+        _ask_for(table, "on_hand", lambda cell: parse_number(cell, "point") is not None)
+    table.note_unused()
+    for at, header in enumerate(table.header):
+        if at not in table.reading.roles and re.fullmatch(_PATTERNS["on_order"], plain(header)):
+            table.warn(
+                f"'{header}' is not counted. Add it to the stock on order, if that lacks it."
+            )
+    on_hand, on_order, cost = table.optional_numbers(list(_VOCABULARY)).values()
+    lines = np.array([row.line for row in table.rows])
+    for role, amounts in ("on_hand", on_hand), ("on_order", on_order):
+        if (column := columns[role]) is not None:
+            in_pieces(table, column, amounts, None)
+    if columns["on_order"] is None:
+        table.warn("no column gives the stock on order, so none is counted. Head one 'on order'.")
+        on_order = np.zeros(len(lines))
+    owed = "taken as owed to customers" if customers_wait else "taken as 0"
+    for cases, noun, rule in (
+        (np.isnan(on_hand), "blank", "the stock on hand is unknown, so there is no order"),
+        (on_hand < 0, "negative value", f"the stock on hand is {owed}"),
+        (np.isnan(on_order), "blank", "the stock on order is taken as 0"),
+        (on_order < 0, "negative value", "the stock on order is taken as 0"),
+        (cost < 0, "negative value", "the unit cost is taken as unknown"),
+    ):
+        table.changed(lines[cases], noun, rule)
+    on_hand = on_hand if customers_wait else np.maximum(on_hand, 0)
+    return np.column_stack([on_hand, np.fmax(on_order, 0), np.where(cost < 0, np.nan, cost)])
