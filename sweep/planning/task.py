@@ -145,7 +145,7 @@ def _plan_table(product: Product, plan: LevelPlan) -> Columns:
             level / each if each else None for level, each in zip(levels, rate, strict=True)
         ],
         "method": [
-            (FORMULA if plan.is_formula else METHODS[each]) if r else ""
+            (FORMULA if plan.is_formula and each != LAST_SEASON else METHODS[each]) if r else ""
             for each, r in zip(plan.forecast.method[-1], rate, strict=True)
         ],
     }

@@ -76,7 +76,7 @@ def test_anyone_can_replay_the_backtest_and_the_plan_follows_the_demand():
     assert {row["product"] for row in chosen} & set(methods) == {
         name for name, method in methods.items() if method == "smoothing formula"
     }
-    assert growing["baseline_mean_stock"] > growing["mean_stock"]
+    assert growing["fill_rate"] > growing["baseline_fill_rate"] > growing["textbook_fill_rate"]
     assert levels(found, "=1+1</script>")["Alder"] == approx(2 * 170, rel=0.15)
     assert set(levels(found, "ended").values()) == {0} == {levels(found, "half closed")["007"]}
     assert levels(found, "launched")["Alder"] > 50 and found.levels["level"].type == "int64"

@@ -65,7 +65,7 @@ def does_better(
         cost, lost = (each.item() for each in simulate(model, factors, False))
         shortfall = max(lost / model.demanded.sum() - (1 - service.fill_rate), 0)
         scores.append((round(shortfall, 3), cost))
-    return scores[0] < scores[1]
+    return bool(scores[0] < scores[1])
 
 
 def fit_factors(product: Product, levels: MovingLevels, service: Service, stop: int) -> Floats:

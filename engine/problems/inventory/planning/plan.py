@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from engine.core.arrays import Floats, Integers
 from engine.problems.inventory.extensions import MovingLevels
@@ -16,6 +15,7 @@ from engine.problems.inventory.planning.factors import (
     with_one_factor,
 )
 from engine.problems.inventory.planning.forecast import Forecast, forecast
+from engine.problems.inventory.planning.methods import LAST_SEASON
 from engine.problems.inventory.planning.one_offs import cautious_limits, without_one_offs
 from engine.problems.inventory.planning.replay import Product
 from engine.problems.inventory.planning.smoothing import smoothed
@@ -56,9 +56,16 @@ def make_plan(product: Product, service: Service, split: int) -> LevelPlan:
     factors = np.empty_like(expected.total)
     factors[:] = fit_factors(foreseeable, unfitted, service, split)
 
-    total, formula = _formula(regular, split, is_open=expected.total > 0)
+    # The formula knows nothing of a node that has closed, or that sells in one season alone.
+    is_special = (expected.total == 0) | (expected.method == LAST_SEASON)
+    total, spread = np.where(
+        is_special, (expected.total, unfitted.spread), _formula(regular, split)
+    )
+    formula = unfitted._replace(base=_cycle_stock(product, total), spread=spread)
     own = unfitted._replace(base=unfitted.base + factors * unfitted.spread)
-    if is_formula := does_better(foreseeable, formula, own, service, split):
+    # A season that has just been learnt has had no chance yet to show what it is worth.
+    has_season = (expected.method[split] == LAST_SEASON).any()
+    if is_formula := not has_season and does_better(foreseeable, formula, own, service, split):
         expected, unfitted = expected._replace(total=total), formula
         factors[:] = fit_factors(foreseeable, unfitted, service, split)
     step = max(-(-(periods - split) // _REFITS), 1)
@@ -79,8 +86,8 @@ def make_plan(product: Product, service: Service, split: int) -> LevelPlan:
 
 def baseline_levels(product: Product, service: Service, split: int) -> MovingLevels:
     """The smoothing formula, with the one z that just met the target before `split`."""
-    _, levels = _formula(product, split)
-    levels = levels._replace(spread=DEVIATION * levels.spread)
+    total, spread = _formula(product, split)
+    levels = MovingLevels(_cycle_stock(product, total), DEVIATION * spread, product.is_whole(split))
     return with_one_factor(product, levels, service, split, _MOST_Z)
 
 
@@ -93,14 +100,11 @@ def textbook_levels(product: Product, service: Service, split: int) -> MovingLev
     return with_one_factor(product, levels, service, split)
 
 
-def _formula(
-    product: Product, split: int, is_open: ArrayLike = True
-) -> tuple[Floats, MovingLevels]:
-    """The smoothed demand over the cover, and levels with no safety stock where nobody shops."""
-    rate, error = (np.where(is_open, each, 0.0) for each in smoothed(product.flows))
+def _formula(product: Product, split: int) -> tuple[Floats, Floats]:
+    """The smoothed demand over the cover, and its error, which is 0 where nobody shops."""
+    rate, error = smoothed(product.flows)
     is_shop = product.supplies_none | product.demand[:split].any(axis=0)
-    total, spread = rate * product.cover, error * product.cover**0.5 * is_shop
-    return total, MovingLevels(_cycle_stock(product, total), spread, product.is_whole(split))
+    return rate * product.cover, error * product.cover**0.5 * is_shop
 
 
 def _cycle_stock(product: Product, total: Floats) -> Floats:

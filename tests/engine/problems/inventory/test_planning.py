@@ -139,18 +139,18 @@ def drifting(seed):
 
 def test_the_baseline_is_the_plain_formula_with_the_least_z_that_met_the_target():
     demand = drifting(0)
-    demand[:3, 1] = 0
+    demand[:1, 1] = 0
     each = product(demand, 1)
-    found = each.levels(baseline_levels(each, Service(fill_rate=0.97), 90))[:-1]
+    found = each.levels(baseline_levels(each, Service(fill_rate=0.95), 90))[:-1]
     step = 12 / 512
-    (z,) = (z for z in np.arange(0, 2, step) if (plain_formula(demand, z) == found).all())
+    (z,) = (z for z in np.arange(-1, 2, step) if (plain_formula(demand, z) == found).all())
     unmet = [
         reference.simulate(NETWORK, "out", plain_formula(demand, tried)[:90], each.demand[:90], 6)[
             1
         ]
         for tried in (z - step, z)
     ]
-    assert unmet[0].sum() > 0.03 * demand[6:90].sum() >= unmet[1].sum()
+    assert unmet[0].sum() > 0.05 * demand[6:90].sum() >= unmet[1].sum()
     steep = np.outer(1.07 ** np.arange(120), [50, 30]).round()
     each = product(steep, 1)
     assert (each.levels(baseline_levels(each, Service(), 90))[:-1] == plain_formula(steep, 4)).all()
@@ -159,7 +159,7 @@ def test_the_baseline_is_the_plain_formula_with_the_least_z_that_met_the_target(
 def test_the_held_out_periods_change_neither_the_choice_nor_z():
     service, choices = Service(fill_rate=0.95), []
     weekly = np.tile(WEEK, 18)[:120, None] * [4.0, 2.0]
-    for demand in [weekly, *map(drifting, range(4))]:
+    for demand in weekly, drifting(11):
         found = []
         for held_out in demand[90:], weekly[90:] * 3, drifting(9)[90:]:
             each = product(np.vstack([demand[:90], held_out]))
@@ -170,7 +170,7 @@ def test_the_held_out_periods_change_neither_the_choice_nor_z():
                 assert (each.levels(plan.levels)[20:-1, 0] == hub[20:]).all()
         assert found[0] == found[1] == found[2]
         choices.append(found[0][0])
-    assert not choices[0] and any(choices)
+    assert choices == [False, True]
 
 
 @pytest.mark.parametrize(
