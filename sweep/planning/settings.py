@@ -33,7 +33,7 @@ from sweep.support.wording import listing
 from sweep.tables.durations import PeriodLength
 from sweep.tables.file import FileSettings
 from sweep.tables.numbers import Mark
-from sweep.tables.reading import announce, collect_readings
+from sweep.tables.reading import collect_readings
 
 _SEASONS = {
     PeriodLength(1, unit): n
@@ -70,12 +70,7 @@ class PlanSettings(UnmetDemand):
         own = None
         if self.levels.path:
             own = ProductTable(levels_table(FileSettings.model_validate(dict(self.levels))))
-        try:
-            with collect_readings() as readings:
-                catalogue = read_catalogue(self.demand, networks.names, wanted)
-        finally:
-            for reading in readings:
-                announce(reading)
+        catalogue = read_catalogue(self.demand, networks.names, wanted)
         products, errors = {}, []
         for name in list(catalogue.products):
             sales = catalogue.products.pop(name)
@@ -96,7 +91,7 @@ class PlanSettings(UnmetDemand):
                 f"{WARNING}these products have no sales, and get no plan: {listing(unsold)}."
             )
         cases = {name: task.case for name, task in products.items() if task.case}
-        dates = dates_of(readings, length, is_regrouped=bool(self.demand.period))
+        dates = dates_of(catalogue.notes, length, is_regrouped=bool(self.demand.period))
         notes += self._add_stock_and_costs(cases, stock)
         return products | {
             name: PlanTask(replace(cases[name], dates=dates)) for name in cases

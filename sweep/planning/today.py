@@ -10,17 +10,15 @@ from engine.core.arrays import Floats
 from sweep.planning.task import ProductCase
 from sweep.tables.durations import PeriodLength
 from sweep.tables.file import text_of
-from sweep.tables.reading import Reading
 from sweep.tables.table import InputTable
 
 # By product and node, either of which may be "" for all.
 Costs = dict[tuple[str, str], float]
 
 
-def dates_of(readings: Iterable[Reading], length: PeriodLength, is_regrouped: bool) -> str:
-    """The history's first and last period, as the account of the sales names them, and the next."""
-    remarks = "\n".join(remark for reading in readings for remark in reading.remarks)
-    if not (found := re.search(r"periods? of .*, from (.+?) to (.+?)\.(\s|$)", remarks)):
+def dates_of(notes: Iterable[str], length: PeriodLength, is_regrouped: bool) -> str:
+    """The history's first and last period, as the notes on the sales name them, and the next."""
+    if not (found := re.search(r"periods? of .*, from (.+?) to (.+?)\.(\s|$)", "\n".join(notes))):
         return ""
     unit = f"A period is {length}" if length.days else "The sales do not say how long a period is"
     coming = _after(found[2], length, is_regrouped)
