@@ -23,6 +23,8 @@ class WorkingCopy:
         self.address = f"{bucket.address}/{folder.name}"
         # Another command on this machine may strike these from the ledger.
         self._sent_rows: set[str] = set()
+        # Journal files that were removed here, once a newer one had their rows.
+        self.moved: set[str] = set()
 
     def unsent(self) -> list[str]:
         entries = self.ledger.read()
@@ -50,10 +52,13 @@ class WorkingCopy:
     def send(self, forgetting: bool = False) -> int:
         """Copy up what has changed here, and give the number of those files."""
         with self.ledger.turn():
+            # First, so that the file which has their rows is among those that are seen.
+            moved = set(self.moved)
             entries, here = self.ledger.entries, versions(self.folder)
             changed = unsent(here, entries)
             self._in_stages(self._upload, changed)
-            gone = [n for n in entries if n not in here and (forgetting or self._is_spent(n))]
+            absent = (name for name in entries if name not in here)
+            gone = [name for name in absent if forgetting or name in moved or self._is_spent(name)]
             self._in_stages(self._delete, gone)
             if forgetting:
                 folders = {"/".join(name.split("/")[:-1][:2]) for name in gone}

@@ -269,6 +269,8 @@ class Store:
         _write(self.results_path, snapshot, covered)
         for entry in moved:
             remove(self.journal_path / entry.name)
+            if self._link:
+                self._link.copy.moved.add(f"journal/{entry.name}")
         return True
 
     def _open(self, path: Path, columns: Collection[str] | None) -> list[Segment]:

@@ -14,6 +14,7 @@ import sweep
 from engine.core.cache import cache_folder
 from sweep.store.bucket import Bucket
 from sweep.store.campaign import Store
+from tests.paths import CASES
 from tests.paths import ROOT as PROJECT
 from tests.sweep.helpers import LOCAL, QUICK, SMALL, faulty, outcomes, start, wait_for, write
 from tests.sweep.store.minio import KEY, SECRET, Minio
@@ -140,6 +141,25 @@ def test_a_kept_program_runs_on_another_machine(place):
     store = Store(place.address, "default")
     store.fetch_files()
     assert sweep.run(store.folder / "campaign.yaml")["fitness"].to_pylist() == [7]
+
+
+def test_a_folder_of_format_1_is_converted_once(place):
+    released = CASES / "release2" / "campaigns" / "race"
+    for path in [released / "results.parquet", *released.glob("journal/*")]:
+        with place.files.open_output_stream(
+            f"{place.name}/x/default/{path.relative_to(released)}"
+        ) as target:
+            target.write(path.read_bytes())
+    earlier, journals = outcomes(place.load()), []
+    for _ in range(2):
+        sweep.run(*KEEPING, place.root)
+        journals.append(place.stored("journal"))
+    assert journals[0] == journals[1] and "journal/00000001.parquet" not in journals[0]
+    place.move_to("second")
+    place.files.delete_file(f"{place.name}/x/default/results.parquet")
+    later = outcomes(place.load())
+    assert len(later) == len(earlier) + 3 > 3
+    assert all(row.items() <= later[trial].items() for trial, row in earlier.items())
 
 
 def test_a_long_search_outlives_its_machine(place, command):
