@@ -1,13 +1,12 @@
 """Each setting against one that was named beforehand, on each instance."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.leader import contrasts_with_baseline
 from sweep.analysis.scores import final_fitness, scores_on_instance
-from sweep.analysis.statistics import Estimate
+from sweep.analysis.statistics import UNKNOWN, Estimate
 
 _VERDICTS = {1: "better", 0: "not separable", -1: "worse"}
 
@@ -22,14 +21,6 @@ class Versus(NamedTuple):
     # The setting's score less the baseline's. Unknown if either of them never finished.
     difference: Estimate
     verdict: str
-
-    @property
-    def failed(self) -> int:
-        return len(self.cell.failed)
-
-    @property
-    def baseline_failed(self) -> int:
-        return len(self.baseline_cell.failed)
 
 
 def versus_baseline(data: Dataset, baseline: Mapping[str, Any]) -> list[Versus]:
@@ -57,7 +48,7 @@ def _on_instance(
         if test := tests.get(cell):
             difference, sign = test.difference, test.sign
         else:
-            difference = Estimate(math.nan, math.nan, 0)
+            difference = UNKNOWN
             sign = _never_finished(reference, cell) - _never_finished(cell, reference)
         instance = {key: cell[key] for key in data.instance_axes}
         setting = {key: cell[key] for key in data.setting_axes}

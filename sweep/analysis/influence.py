@@ -1,6 +1,5 @@
 """How much each axis changes the fitness, among cells that differ in that axis alone."""
 
-import math
 from collections.abc import Hashable, Mapping, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.leader import contrasts_with_leader
 from sweep.analysis.scores import final_fitness, scores_on_instance
-from sweep.analysis.statistics import Estimate, Series, averaged
+from sweep.analysis.statistics import UNKNOWN, Estimate, Series, averaged
 
 Scores = Mapping[CellResults, Series]
 
@@ -20,7 +19,7 @@ class Influence(NamedTuple):
 
     # Its interval allows for both values having been picked. Unknown, with n = 0, if no cells
     # differ in this axis alone.
-    effect: Estimate = Estimate(math.nan, math.nan, 0)
+    effect: Estimate = UNKNOWN
     # Values of the axis. For a sampled one, ranges in words.
     best: Any = None
     worst: Any = None

@@ -15,11 +15,10 @@ from sweep.analysis.scores import (
     on_one_scale,
     scores_on_instance,
 )
-from sweep.analysis.statistics import Contrast, Estimate, Series, estimate
+from sweep.analysis.statistics import UNKNOWN, Contrast, Estimate, Series, estimate
 from sweep.core.result import Unit
 
 UNITS: dict[Unit, str] = {"steps": "generations", "evaluations": "evaluations"}
-_UNKNOWN = Estimate(math.nan, math.nan, 0)
 
 
 class Standing(NamedTuple):
@@ -31,9 +30,8 @@ class Standing(NamedTuple):
     # Its difference from the leader, or None for the leader.
     contrast: Contrast | None
     verdict: str
-    # How many of its trials failed, and of how many, on the instances of this ranking.
+    # How many of its trials failed on the instances of this ranking.
     failed: int = 0
-    trials: int = 0
 
     @property
     def contends(self) -> bool:
@@ -124,16 +122,12 @@ def _standings(entries: Mapping[str, _Entry]) -> list[Standing]:
         standings.append(
             Standing(name, fitness, test, "worse" if test.sign < 0 else "not separable")
         )
-    untested = Contrast(_UNKNOWN, math.nan, math.nan)
-    standings += [Standing(n, _UNKNOWN, untested, "worse") for n in entries if n not in scores]
+    untested = Contrast(UNKNOWN, math.nan, math.nan)
+    standings += [Standing(n, UNKNOWN, untested, "worse") for n in entries if n not in scores]
     is_best = standings and not any(standing.contends for standing in standings)
     standings.insert(0, Standing(leader, leading, None, "best" if is_best else "leads"))
-    return [_with_failures(each, entries[each.setting].cells) for each in standings]
-
-
-def _with_failures(standing: Standing, cells: Sequence[CellResults]) -> Standing:
-    failed = sum(len(cell.failed) for cell in cells)
-    return standing._replace(failed=failed, trials=sum(len(cell.trials()) for cell in cells))
+    failed = {name: sum(len(cell.failed) for cell in each.cells) for name, each in entries.items()}
+    return [each._replace(failed=failed[each.setting]) for each in standings]
 
 
 def _by_strength(scores: Mapping[str, Series]) -> list[str]:

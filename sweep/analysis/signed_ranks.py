@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 from scipy.special import ndtr
 
-from sweep.analysis.statistics import ALPHA, Series, minus
+from sweep.analysis.statistics import ALPHA, Series, holm, minus
 
 _MOST_EXACT = 50
 
@@ -35,13 +35,8 @@ def signed_rank_test(differences: Iterable[float]) -> tuple[int, float]:
 def signs_against(baseline: Series, others: Sequence[Series]) -> list[int]:
     """1 or -1 where a setting differs, with Holm's correction over the settings, and else 0."""
     tests = [signed_rank_test(minus(other, baseline).values()) for other in others]
-    signs = [0] * len(tests)
-    for place, index in enumerate(sorted(range(len(tests)), key=lambda index: tests[index][1])):
-        sign, p = tests[index]
-        if p * (len(tests) - place) >= ALPHA:
-            break
-        signs[index] = sign
-    return signs
+    adjusted = holm([p for _, p in tests])
+    return [sign if p < ALPHA else 0 for (sign, _), p in zip(tests, adjusted, strict=True)]
 
 
 def fewest_pairs(comparisons: int) -> int:

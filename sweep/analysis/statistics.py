@@ -48,6 +48,9 @@ class Estimate(NamedTuple):
         return {key: value if math.isfinite(value) else None for key, value in known.items()}
 
 
+UNKNOWN = Estimate(math.nan, math.nan, 0)
+
+
 def estimate(values: Iterable[float]) -> Estimate:
     # Sorted, so that the last digits do not depend on the order in which trials finished.
     sample = np.sort(np.fromiter(values, np.float64))
@@ -82,6 +85,15 @@ def shifted(series: Series, amount: float, factor: float = 1.0) -> Series:
     return {number: factor * value + amount for number, value in series.items()}
 
 
+def percent_of(part: Series, whole: Series) -> Series:
+    return {number: 100 * part[number] / whole[number] for number in part if whole.get(number)}
+
+
+def saving(cost: Series, baseline: Series) -> Series:
+    """By how many percent of the baseline the cost is lower."""
+    return shifted(percent_of(cost, baseline), 100, factor=-1)
+
+
 def averaged(many: Iterable[Series]) -> Series:
     """Each replicate's mean. Replicates are independent; instances that share one are not."""
     values: dict[int, list[float]] = {}
@@ -94,11 +106,15 @@ def averaged(many: Iterable[Series]) -> Series:
 def contrasts(family: Sequence[Series]) -> list[Contrast]:
     """Tests each series of differences against zero, with Holm's correction over the family."""
     tests = [_contrast(estimate(differences.values())) for differences in family]
-    adjusted = 0.0
-    for place, index in enumerate(sorted(range(len(tests)), key=lambda index: tests[index].p)):
-        adjusted = max(adjusted, min(1.0, (len(tests) - place) * tests[index].p))
-        tests[index] = tests[index]._replace(p=adjusted)
-    return tests
+    return [test._replace(p=p) for test, p in zip(tests, holm([t.p for t in tests]), strict=True)]
+
+
+def holm(chances: Sequence[float]) -> list[float]:
+    """A family's p-values with Holm's correction, in their order."""
+    adjusted, largest = list(chances), 0.0
+    for place, index in enumerate(sorted(range(len(chances)), key=chances.__getitem__)):
+        adjusted[index] = largest = max(largest, min(1.0, (len(chances) - place) * chances[index]))
+    return adjusted
 
 
 def _contrast(difference: Estimate) -> Contrast:

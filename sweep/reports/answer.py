@@ -1,6 +1,5 @@
 """The few sentences that a campaign's page opens with, but for those on a baseline."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
@@ -10,6 +9,7 @@ from sweep.analysis.ranking import Standing, rank
 from sweep.analysis.statistics import Estimate
 from sweep.reports.naming import Names
 from sweep.reports.rankings import Rankings, named
+from sweep.reports.table import text
 from sweep.reports.versus import in_units
 from sweep.support.wording import counted
 
@@ -116,7 +116,7 @@ def what_matters(effects: Mapping[str, Influence], names: Names) -> Iterator[str
     }
     if len(known) < 2 or not any(each.is_clear for each in known.values()):
         return
-    sizes = {key: Estimate(each.effect.mean, math.nan, 1) for key, each in known.items()}
+    sizes = {key: text(each.effect.mean) for key, each in known.items()}
     first, *others = known
     best, worst = (names.value(first, value) for value in (known[first].best, known[first].worst))
     following = [f"{names.key(key)} ({sizes[key]})" for key in others]

@@ -111,14 +111,14 @@ def _figures(names: Names, by_effect: Sequence[str]) -> Iterator[Figure]:
     data = names.data
     # A plain function has no search whose course could be shown.
     has_curves = any(len(result.curve) for result in data.finished())
-    yield from figures.sample_figure(data, names=names)
-    yield from figures.trade_off_figure(data, names=names)
+    yield from figures.sample_figure(names)
+    yield from figures.trade_off_figure(names)
     if has_curves:
-        yield from figures.convergence_figure(data, names=names)
-    yield from figures.heat_figure(data, by_effect, names)
-    yield from figures.front_figure(data, names=names)
+        yield from figures.convergence_figure(names)
+    yield from figures.heat_figure(names, by_effect)
+    yield from figures.front_figure(names)
     if has_curves and "algorithm" in data.axes:
-        yield from figures.convergence_figure(data, by_time=True, names=names)
+        yield from figures.convergence_figure(names, by_time=True)
 
 
 def census(data: Dataset) -> str:

@@ -46,7 +46,7 @@ def _effects_table(data: Dataset, effects: Effects) -> Iterator[Table]:
     yield Table.from_rows("effects", effects.title, rows, note)
 
 
-def influence_table(effects: Mapping[str, Influence], names: Names | None = None) -> Table:
+def influence_table(effects: Mapping[str, Influence], names: Names) -> Table:
     rows = [
         [key, show(each.best), show(each.worst), each.effect]
         for key, each in effects.items()
@@ -59,5 +59,5 @@ def influence_table(effects: Mapping[str, Influence], names: Names | None = None
         rows,
         "What the best value gains over the worst, among cells that differ in that key alone. "
         "A key that only ever moves with another has no row.",
-        headings={"axis": "key", "effect": f"gain in {names.metric if names else 'fitness'}"},
+        headings={"axis": "key", "effect": f"gain in {names.metric}"},
     )

@@ -23,7 +23,7 @@ def convergence(
     results: Sequence[Result], label: str, unit: Unit = "evaluations", colour: str | None = None
 ) -> plots.Panel:
     """The mean and its interval. A search that has stopped keeps its last value."""
-    results = sorted(results, key=lambda result: result.replicate)[:_MOST_REPLICATES]
+    results = _first(results)
     budgets = _budgets(results, unit)
     fitness = _fitness(results, budgets, unit)
     return _line(budgets, fitness, fitness, label, colour)
@@ -33,7 +33,7 @@ def mean_convergence(
     results: Sequence[Result], label: str, colour: str | None = None
 ) -> plots.Panel:
     """Without a band, for a panel of many lines."""
-    results = sorted(results, key=lambda result: result.replicate)[:_MOST_REPLICATES]
+    results = _first(results)
     budgets = _budgets(results, "evaluations")
     means = _fitness(results, budgets, "evaluations").mean(axis=1)
     style = {"marker": "o" if len(budgets) == 1 else "", "linestyle": "-", "linewidth": 1}
@@ -64,7 +64,7 @@ def paired_convergence(
 
 def against_time(results: Sequence[Result], label: str, colour: str | None = None) -> plots.Panel:
     """Takes each trial's evaluations as evenly spread over its seconds."""
-    results = sorted(results, key=lambda result: result.replicate)[:_MOST_REPLICATES]
+    results = _first(results)
     shares = np.geomspace(0.005, 1, _POINTS)
     fitness = [
         fmean(r.fitness_by(share * r.metrics["evaluations"], "evaluations") for r in results)
@@ -72,6 +72,10 @@ def against_time(results: Sequence[Result], label: str, colour: str | None = Non
     ]
     seconds = fmean(result.metrics["seconds"] for result in results)
     return plots.points(shares * seconds, fitness, label, marker="", linestyle="-", color=colour)
+
+
+def _first(results: Sequence[Result]) -> list[Result]:
+    return sorted(results, key=lambda result: result.replicate)[:_MOST_REPLICATES]
 
 
 def _budgets(results: Sequence[Result], unit: Unit) -> Floats:

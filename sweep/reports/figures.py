@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from engine.core.pareto import is_front
-from sweep.analysis.dataset import CellResults, Dataset
+from sweep.analysis.dataset import CellResults
 from sweep.analysis.mean_run import mean_runs
 from sweep.reports import curves, plots
 from sweep.reports.document import Figure
@@ -15,11 +15,9 @@ _MOST_HEAT_MAPS, _MOST_LEVELS, _MOST_POINTS = 9, 100, 400
 _MOST_LINES, _MOST_BANDS = len(plots.COLOURS), 5
 
 
-def convergence_figure(
-    data: Dataset, by_time: bool = False, names: Names | None = None
-) -> Iterator[Figure]:
+def convergence_figure(names: Names, by_time: bool = False) -> Iterator[Figure]:
     """A panel for each instance and a line a setting; or, with one setting, a line an instance."""
-    names = names or Names(data)
+    data = names.data
     cells = [cell for cell in names.ordered(data.cells) if cell.results]
     is_one_panel = not data.setting_axes and len(cells) <= _MOST_LINES
     groups = {"": cells} if is_one_panel else by_instance(cells, names)
@@ -74,11 +72,9 @@ def best_settings(cells: Sequence[CellResults], names: Names, most: int) -> tupl
     return set(best), f" Only the {most} best settings are drawn."
 
 
-def heat_figure(
-    data: Dataset, by_influence: Sequence[str], names: Names | None = None
-) -> Iterator[Figure]:
+def heat_figure(names: Names, by_influence: Sequence[str]) -> Iterator[Figure]:
     """Two axes that were crossed. Nothing is averaged, so it agrees with the table of results."""
-    names = names or Names(data)
+    data = names.data
     usable = [key for key in by_influence if 1 < len(data.levels(key)) <= _MOST_LEVELS]
     usable = [key for key in usable if not data.is_sampled(key)]
     pair = sorted(usable, key=lambda key: key not in data.setting_axes)[:2]
@@ -116,8 +112,8 @@ def _heat_panel(
         yield plots.panel(names.key(across), names.key(down), layer, title=title)
 
 
-def sample_figure(data: Dataset, names: Names | None = None) -> Iterator[Figure]:
-    names, panels = names or Names(data), []
+def sample_figure(names: Names) -> Iterator[Figure]:
+    data, panels = names.data, []
     for key in filter(data.is_sampled, data.axes):
         cells = [cell for cell in data.cells if key in cell.settings and cell.results]
         values = [cell[key] for cell in plots.spread(cells, _MOST_POINTS)]
@@ -131,11 +127,12 @@ def sample_figure(data: Dataset, names: Names | None = None) -> Iterator[Figure]
         yield Figure("samples", title, panels, "A point for each cell.")
 
 
-def trade_off_figure(data: Dataset, names: Names | None = None) -> Iterator[Figure]:
+def trade_off_figure(names: Names) -> Iterator[Figure]:
     """The first two headline metrics. Instances differ more than settings, so each has a panel."""
+    data = names.data
     if len(data.metrics) < 3 or len(data.cells) < 2:
         return
-    names, (x, y) = names or Names(data), data.metrics[1:3]
+    x, y = data.metrics[1:3]
     groups = (
         by_instance(data.cells, names) if data.setting_axes else {"": names.ordered(data.cells)}
     )
@@ -153,8 +150,8 @@ def trade_off_figure(data: Dataset, names: Names | None = None) -> Iterator[Figu
     yield Figure("trade_off", f"{y} against {x}", panels, note, *plots.layout(len(panels)))
 
 
-def front_figure(data: Dataset, names: Names | None = None) -> Iterator[Figure]:
-    names = names or Names(data)
+def front_figure(names: Names) -> Iterator[Figure]:
+    data = names.data
     fronts = {
         cell: table
         for cell in data.cells

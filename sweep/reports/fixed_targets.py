@@ -1,7 +1,6 @@
 """The ECDF of targets reached, its area, and expected running times."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -180,7 +179,7 @@ def _times_table(
                 shares = Number(gap, ".2%"), Number(success, ".0%")
                 rows.append([*known, *shares, *map(_Count, counts)])
     header = [*keys, "setting", "target", "success", "ert", "low", "high"]
-    headings = {key: names.key(key) for key in keys} | {"ert": "ERT"}
+    headings = names.headings(keys) | {"ert": "ERT"}
     title = f"Expected running time to each target, {where}"
     return Table(name, title, header, rows, note, headings=headings)
 
@@ -197,5 +196,5 @@ def _scales_table(
         for number, scale in each.items()
     ]
     note = f"In {names.metric}. The target that leaves a gap g is best + g × (start − best)."
-    table = Table.from_rows("targets", "The values that set the targets", rows, note)
-    return replace(table, headings={key: names.key(key) for key in keys})
+    title = "The values that set the targets"
+    return Table.from_rows("targets", title, rows, note, headings=names.headings(keys))

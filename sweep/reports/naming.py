@@ -29,6 +29,10 @@ class Names:
         """Such as "mutation"."""
         return self._unique_words.get(key) or self._words(key).name
 
+    def headings(self, keys: Iterable[str]) -> dict[str, str]:
+        """For a table that has a column for each of the keys."""
+        return {key: self.key(key) for key in keys}
+
     def value(self, key: str, value: Any) -> str:
         """Such as "5%"."""
         if label := self._labels.get(f"{key}={show(value)}"):

@@ -11,9 +11,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sweep.reports.charts import Charts
 from sweep.reports.document import Attachment, Block, Figure, Section
 from sweep.reports.drawing import FORMATS, columns_of, render
+from sweep.reports.latex import to_latex
 from sweep.reports.plots import COLOURS
 from sweep.reports.table import Table, is_best
-from sweep.reports.table_formats import to_csv, to_latex, to_markdown
+from sweep.reports.table_formats import to_csv, to_markdown
 from sweep.support.files import atomically, file_stem
 from sweep.support.places import refuse_link_out
 from sweep.support.version import __version__

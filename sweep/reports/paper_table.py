@@ -42,7 +42,7 @@ def paper_table(
         header,
         [[row.get(key) for key in header] for row in rows],
         _note("runs" if cells[0].by_run else "replicates", draws, len(settings), baseline, names),
-        headings={key: names.key(key) for key in keys},
+        headings=names.headings(keys),
         file_only=set(extra),
     )
     if len(instances) > _MOST_ROWS or len(settings) > _MOST_SETTINGS:

@@ -150,6 +150,33 @@ def intervals(names: Sequence[str], values: Sequence[Estimate], stressed: Sequen
     return draw
 
 
+def dots(
+    rows: Sequence[str], series: Mapping[str, tuple[str, Sequence[Estimate]]], is_named: bool
+) -> Panel:
+    """In each row, a mean and an interval for each series, which has a colour and a value a row."""
+
+    def draw(axes: Any) -> None:
+        axes.axvline(0, color=INK, linewidth=0.8)
+        places, size = np.arange(len(rows)), 4 if len(series) < 6 else 2.5
+        for index, (label, (colour, values)) in enumerate(series.items()):
+            mean, margin, _ = np.array(values).T
+            heights = places + 0.7 * ((index + 0.5) / len(series) - 0.5)
+            margin = np.nan_to_num(margin)
+            if np.isfinite(mean).any():
+                axes.hlines(heights, mean - margin, mean + margin, color=colour, linewidth=1)
+            axes.plot(mean, heights, "o", color=colour, label=label, markersize=size)
+        axes.set_yticks(places, [wrapped(row, 30) * is_named for row in rows])
+        axes.set_yticks(places + 0.5, minor=True)
+        axes.tick_params(axis="y", which="both", length=0)
+        axes.set_ylim(len(rows) - 0.5, -0.5)
+        if axes.get_xscale() == "linear":
+            axes.locator_params(axis="x", nbins=6)
+        axes.grid(axis="y", visible=False)
+        axes.grid(axis="y", which="minor")
+
+    return draw
+
+
 def bars(groups: Sequence[str], series: Mapping[str, Sequence[Estimate]]) -> Panel:
     def draw(axes: Any) -> None:
         width, places = 0.8 / len(series), np.arange(len(groups))

@@ -1,7 +1,6 @@
 """Rankings as tables, and as a figure."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -57,24 +56,19 @@ def contrast_columns(test: Contrast | None, goal: Goal = Goal()) -> dict[str, An
     return {"Δ": in_units(test.difference, goal), "d": effect, "p": Number(test.p, ".2g")}
 
 
-def ranking_table(
-    name: str, title: str, standings: Sequence[Standing], names: Names | None = None
-) -> Table:
+def _ranking_table(name: str, title: str, standings: Sequence[Standing], names: Names) -> Table:
     """People see the settings' names, and the CSV also has their keys and values."""
-    goal = names.data.goal if names else Goal()
-    spoken = _setting_names(names) if names else {}
+    goal, spoken = names.data.goal, _setting_names(names)
     has_failures, rows = any(each.failed for each in standings), []
     for each in standings:
         mean = in_units(each.fitness, goal)
-        row: dict[str, Any] = {"setting": each.setting}
-        row |= {"name": spoken[each.setting]} if names else {}
+        row: dict[str, Any] = {"setting": each.setting, "name": spoken[each.setting]}
         row |= {"n": each.fitness.n} | ({"failed": each.failed} if has_failures else {})
         row[_column(goal)] = Best(mean) if each is standings[0] else mean
         rows.append(row | contrast_columns(each.contrast, goal) | {"verdict": each.verdict})
-    if not names:
-        return Table.from_rows(name, title, rows, METHOD)
-    table = Table.from_rows(name, title, rows, METHOD + _ALIKE * bool(names.data.instance_axes))
-    return replace(table, headings={"name": "setting"}, file_only=["setting"])
+    note = METHOD + _ALIKE * bool(names.data.instance_axes)
+    looks = {"headings": {"name": "setting"}, "file_only": ["setting"]}
+    return Table.from_rows(name, title, rows, note, **looks)
 
 
 def _column(goal: Goal) -> str:
@@ -87,7 +81,7 @@ def overall_ranking(names: Names) -> Iterator[Table]:
     data = names.data
     if data.setting_axes and (overall := rank(data)):
         where = ", on the instances that all of them ran" if data.instance_axes else ""
-        yield ranking_table("ranking", f"Ranking of the settings{where}", overall, names)
+        yield _ranking_table("ranking", f"Ranking of the settings{where}", overall, names)
 
 
 def equal_budget_rankings(names: Names) -> Iterator[Table]:
@@ -97,7 +91,7 @@ def equal_budget_rankings(names: Names) -> Iterator[Table]:
         standings = rank(names.data, partial(Result.fitness_by, budget=budget, unit=unit))
         if len(standings) > 1:
             title = f"Ranking at equal {name} ({budget:,})"
-            yield ranking_table(f"ranking_equal_{name}", title, standings, names)
+            yield _ranking_table(f"ranking_equal_{name}", title, standings, names)
 
 
 def leaders_table(by_instance: Rankings, names: Names) -> Table:
@@ -110,9 +104,8 @@ def leaders_table(by_instance: Rankings, names: Names) -> Table:
             | {"verdict": leader.verdict if others else "ran alone"}
             | {"not separable from it": sum(standing.contends for standing in others)}
         )
-    table = Table.from_rows("leaders", "The leader on each instance", rows)
-    headings = {key: names.key(key) for key in data.instance_axes}
-    return replace(table, headings=headings, file_only=["instance"])
+    title, headings = "The leader on each instance", names.headings(data.instance_axes)
+    return Table.from_rows("leaders", title, rows, headings=headings, file_only=["instance"])
 
 
 def differences_figure(by_instance: Rankings, names: Names) -> Iterator[Figure]:

@@ -37,7 +37,7 @@ def report_summary(data: Dataset, names: Names) -> Table:
     """In the report's order, and under its names for the keys."""
     table = summary_table(data)
     rows = dict(zip(data.cells, table.rows, strict=True))
-    headings = {key: names.key(key) for key in data.varying}
+    headings = names.headings(data.varying)
     ordered = [rows[cell] for cell in names.ordered(rows)]
     title = f"Each cell's mean ± 95% interval over {data.sample}s"
     return replace(table, title=title, rows=ordered, headings=headings)
@@ -93,6 +93,8 @@ def standing(data: Dataset) -> dict[str, Any]:
 
 
 def best_in_words(data: Dataset) -> str:
+    if source := data.manifest.source:
+        return f"These are scores of the solutions of {source}, so no setting is ranked."
     if not (best := standing(data)["best"]):
         return data.goal_in_words()
     mean = f"{best['mean']:z.5g} over {counted(best['n'], 'trial')}"

@@ -69,10 +69,12 @@ class Table:
 
     @classmethod
     def from_rows(
-        cls, name: str, title: str, rows: Sequence[Mapping[str, Any]], note: str = ""
+        cls, name: str, title: str, rows: Sequence[Mapping[str, Any]], note: str = "", **looks: Any
     ) -> Self:
+        """`looks` are its further fields, such as `headings`."""
         header = list(dict.fromkeys(key for row in rows for key in row))
-        return cls(name, title, header, [[row.get(key) for key in header] for row in rows], note)
+        cells = [[row.get(key) for key in header] for row in rows]
+        return cls(name, title, header, cells, note, **looks)
 
     def for_people(self) -> "Table":
         """With the headings that people see, and without the columns that only the CSV has."""

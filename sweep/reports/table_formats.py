@@ -1,14 +1,11 @@
-"""A table as CSV, Markdown and LaTeX. In each, a user's text stays text."""
+"""A table as CSV and as Markdown. In each, a user's text stays text."""
 
 import re
 
 from sweep.analysis.statistics import Estimate
-from sweep.reports.latex import to_latex
 from sweep.reports.table import Table, is_best, text
 from sweep.support.wording import visible
 from sweep.tables.writing import csv_bytes
-
-__all__ = ["to_csv", "to_latex", "to_markdown"]
 
 
 def to_csv(table: Table) -> bytes:

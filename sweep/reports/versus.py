@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -92,8 +92,8 @@ def versus_table(versus: Sequence[Versus], names: Names) -> Table:
         keys = key_columns(each.instance | each.setting)
         rows.append(keys | figures | {"verdict": each.verdict})
     title = f"Each setting's {names.metric} less the baseline's"
-    table = Table.from_rows("versus_baseline", title, rows, _METHOD)
-    return replace(table, headings={key: names.key(key) for key in data.axes})
+    headings = names.headings(data.axes)
+    return Table.from_rows("versus_baseline", title, rows, _METHOD, headings=headings)
 
 
 def tally_table(tallied: Sequence[Tally], names: Names) -> Table:
@@ -106,5 +106,6 @@ def tally_table(tallied: Sequence[Tally], names: Names) -> Table:
             | {"median_difference": names.data.goal.sign * each.lead + 0.0}
         )
     note = "Counts of instances. A tie is a difference that cannot be told from chance."
-    table = Table.from_rows("wins", "Wins, ties and losses against the baseline", rows, note)
-    return replace(table, headings={"median_difference": f"median difference in {names.metric}"})
+    title = "Wins, ties and losses against the baseline"
+    headings = {"median_difference": f"median difference in {names.metric}"}
+    return Table.from_rows("wins", title, rows, note, headings=headings)

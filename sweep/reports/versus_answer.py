@@ -1,12 +1,11 @@
 """Whether any setting is better than the baseline, in a few sentences."""
 
-import math
 from collections.abc import Iterator, Sequence
 from statistics import median
 
 from sweep.analysis.baseline import Versus
-from sweep.analysis.statistics import Estimate
 from sweep.reports.naming import Names
+from sweep.reports.table import text
 from sweep.reports.versus import Baseline, Tally, differences
 from sweep.support.wording import counted
 
@@ -121,5 +120,5 @@ def _side(score: float, names: Names) -> str:
 
 def _sizes(scores: Sequence[float]) -> str:
     sizes = sorted(map(abs, scores))
-    low, middle, high = (Estimate(x, math.nan, 1) for x in (sizes[0], median(sizes), sizes[-1]))
-    return str(low) if str(low) == str(high) else f"a median of {middle} (from {low} to {high})"
+    low, middle, high = map(text, (sizes[0], median(sizes), sizes[-1]))
+    return low if low == high else f"a median of {middle} (from {low} to {high})"

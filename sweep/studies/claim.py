@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import Estimate, Series, minus
+from sweep.analysis.statistics import Estimate, Series
 
 # "above" says that there is an effect, so one too small to matter refutes the claim.
 # The next two say that a bound is kept, so a miss too small to matter confirms it.
@@ -14,10 +14,27 @@ Relation = Literal["above", "at least", "at most", "never below"]
 
 
 class Margin(NamedTuple):
-    """The smallest difference that matters."""
+    """The smallest difference that matters. One rule gives them all.
+
+    A margin is half of the smallest difference, in its quantity, from which the paper concludes
+    that one thing is better than another. Where the paper only states a figure, it is half of a
+    unit in that figure's last digit.
+    """
 
     size: float
     reason: str
+
+
+def half_of_smallest(differences: Iterable[float], unit: str, source: str) -> Margin:
+    smallest = min(differences)
+    return Margin(smallest / 2, f"It is half of {smallest:.2g}{unit}, the smallest {source}.")
+
+
+def half_of_last_digit(figure: str) -> Margin:
+    """For a figure as the paper states it, such as "98%"."""
+    decimals = len(figure.rstrip("%").partition(".")[2])
+    reason = f"It is half of a unit in the last digit of the paper's {figure}."
+    return Margin(0.5 / 10**decimals, reason)
 
 
 @dataclass(frozen=True)
@@ -72,8 +89,3 @@ def as_run(claims: Callable[[Dataset], Iterable[Claim]]) -> Callable[[Dataset], 
 def was_run_in_rounds(data: Dataset) -> bool:
     """Unequal replicates are what the rounds of an earlier command leave."""
     return data.manifest.in_rounds or len({len(cell.replicates()) for cell in data.cells}) > 1
-
-
-def lead(subject: str, one: CellResults, other: CellResults) -> Comparison:
-    """By how much `one` is fitter than `other`, replicate by replicate."""
-    return Comparison(subject, minus(one.values(), other.values()), [one, other])

@@ -60,7 +60,7 @@ def _one_table(parts: Sequence[tuple[dict[str, Any], Table]], names: Names) -> T
     ]
     instance, first = parts[0]
     whole = Table.from_rows(first.name, first.title, rows)
-    headings = {**first.headings, **{key: names.key(key) for key in instance}}
+    headings = {**first.headings, **names.headings(instance)}
     return replace(first, header=whole.header, rows=whole.rows, headings=headings)
 
 

@@ -111,14 +111,15 @@ class Comparisons:
     def _what_is_better(self, tallied: Sequence[Tally]) -> Iterator[str]:
         winners = sorted((each for each in tallied if each.wins), key=lambda each: -each.wins)
         for each in winners[:_MOST_SETTINGS_NAMED]:
-            gains = differences(each.having("better"))
-            span = " to ".join(dict.fromkeys(f"{gain:#.2g}" for gain in (min(gains), max(gains))))
+            # A win has no size where the paper's setting never finished.
+            gains = sorted(differences(each.having("better")))
+            span = " to ".join(dict.fromkeys(f"{gain:#.2g}" for gain in gains[:1] + gains[-1:]))
             yield (
                 f"With {each.setting}, fitness is clearly higher on "
-                f"{counted(each.wins, 'instance')}, by {span}, "
+                f"{counted(each.wins, 'instance')}, {span and f'by {span}, '}"
                 f"and lower on {each.losses or 'none'}."
             )
-        if wins := [each for each in self.versus if each.verdict == "better"]:
+        if wins := [each for each in self.versus if each.verdict == "better" and each.difference.n]:
             yield self._largest(max(wins, key=lambda each: each.difference.mean))
 
     def _largest(self, win: Versus) -> str:

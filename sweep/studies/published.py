@@ -1,10 +1,12 @@
 """The figures that the papers print, from the folder `published` of each."""
 
 import csv
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from sweep.analysis.dataset import CellResults
 from sweep.reports.table import Number
 
 
@@ -22,6 +24,18 @@ def published_row(name: str, **wanted: Any) -> dict[str, Any]:
     table = published(name)
     matches = (row for row in table if all(row[key] == value for key, value in wanted.items()))
     return next(matches, dict.fromkeys(table[0]))
+
+
+def scores(cell: CellResults, theirs: Mapping[str, Any]) -> dict[str, Any]:
+    """An inventory cell's cost and fill rates, each beside the published one."""
+    return {
+        "n": len(cell.results),
+        "cost": cell.estimate("holding_cost"),
+        "published cost": theirs["cost"],
+        "fill rate": cell.estimate("fill_rate"),
+        "hold-out fill rate": cell.estimate("holdout_fill_rate"),
+        "published fill rate": theirs.get("fill_rate"),
+    }
 
 
 def _printed(text: str) -> Any:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from sweep.reports.naming import Names
@@ -67,8 +66,10 @@ def verdict_table(outcomes: Sequence[JudgedStudy]) -> Table:
         verdict_row(each) | key_columns(shared_values(each.panel, keys))
         for each in findings_of(outcomes)
     ]
-    return replace(
-        Table.from_rows("verdicts", "The claims, with their evidence", rows),
+    return Table.from_rows(
+        "verdicts",
+        "The claims, with their evidence",
+        rows,
         prose=True,
         headings={"published": "what was published", "evidence": "what we find", **keys},
         file_only=("margin", "margin_reason", "replicates_needed", "fragile"),
@@ -102,7 +103,7 @@ def matrix_tables(outcomes: Sequence[JudgedStudy]) -> Iterator[Table]:
             answer = Marked(_ANSWERS[judgement.verdict], "†" * judgement.is_fragile)
             rows.setdefault(instance, [None] * len(claims))[number - 1] = answer
     title = "The claims, with the number of instances that give each verdict"
-    yield replace(Table.from_rows("claims", title, listed), prose=True)
+    yield Table.from_rows("claims", title, listed, prose=True)
     if keys:
         header = [*keys, *(str(row["number"]) for row in listed)]
         cells = [[*instance, *answers] for instance, answers in rows.items()]
@@ -120,4 +121,4 @@ def margin_table(findings: Sequence[Finding]) -> Table:
                 "reason for the margin": claim.margin.reason,
             }
         )
-    return replace(Table.from_rows("margins", "Thresholds and margins", rows), prose=True)
+    return Table.from_rows("margins", "Thresholds and margins", rows, prose=True)

@@ -54,6 +54,8 @@ def test_every_solution_meets_fresh_demand_on_its_own_network(command):
         assert float(shown[column]) == approx(changes.mean()) and changes.mean() < -5
         assert float(shown[f"{column}_ci95"]) == approx(stats.t.ppf(0.975, 2) * stats.sem(changes))
     assert "without --baseline" in command("report", "new", "--metric", "fitness").err
+    status = command("status", "new").out
+    assert "solutions of default, so no setting is ranked" in status and "judged" not in status
 
     # Shards give the same rows, and a source that has grown costs only its new trials.
     for shard in ("shard=1/2", "shard=2/2"):
@@ -110,6 +112,8 @@ def test_an_earlier_releases_campaigns_are_scored_or_refused(command):
 
 def test_a_file_is_scored_on_the_instance_that_it_was_found_on(command):
     command("run", *SOURCE, "root=results")
+    scored = command("simulate", "default", "root=results", "name=new", "scenarios=1", *LOCAL)
+    assert "`sweep report new root=" in scored.err
     stored = sweep.load("default", "results").to_pylist()
     row = next(row for row in stored if row["replicate"] == 1)
     file = f"results/default/solutions/{row['trial']}/levels.csv"

@@ -3,7 +3,7 @@
 import json
 import shlex
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sweep.core.result import Result
@@ -69,12 +69,22 @@ def given_tracking(given: dict[str, str]) -> MlflowTracking:
     return MlflowTracking.model_construct(uri=uri, experiment=experiment)
 
 
+def command_for(store: Store, command: str, *words: str) -> str:
+    """A command on this campaign, ready to paste."""
+    root = [] if str(store.root) == "sweeps" else [f"root={shown(store.root)}"]
+    return shlex.join(["sweep", command, store.name, *words, *root])
+
+
+def states_in_words(counts: Mapping[str, int]) -> str:
+    said = (state for state, count in counts.items() if count or state != "superseded")
+    return ", ".join(f"{counts[state]:,} {state}" for state in said)
+
+
 def tell_of_superseded(store: Store) -> int:
     """Says how many of the campaign's trials are superseded, if any are, and gives that count."""
     count = read_listing(store).counts()["superseded"]
     if count:
-        root = [] if str(store.root) == "sweeps" else [f"root={shown(store.root)}"]
-        remedy = shlex.join(["sweep", "forget", store.name, "superseded=true", *root])
+        remedy = command_for(store, "forget", "superseded=true")
         log.info(
             f"{counted(count, 'trial is', 'trials are')} superseded by a change to your code or "
             f"input files, and left out. To remove superseded trials: {remedy}"

@@ -51,7 +51,7 @@ def _export_folder(store: Store, kind: str, output: str | None) -> int:
     from sweep.campaigns.ioh_export import ioh_files
     from sweep.problems.instance_export import instance_files
 
-    if output is None or output in ("", "-"):
+    if not output or output == "-":
         raise InputError(f"--format {kind} writes several files. Add --output FOLDER.")
     folder = local_path(output, "--output")
     if os.path.lexists(folder) and (not folder.is_dir() or names_in(folder)):

@@ -1,11 +1,10 @@
 """sweep merge"""
 
 import re
-import shlex
 from argparse import Namespace
 from dataclasses import asdict
 
-from sweep.cli.commands.common import options, print_json
+from sweep.cli.commands.common import command_for, options, print_json, states_in_words
 from sweep.reproducing.merging import merge, target_of
 from sweep.store.listing import read_listing
 from sweep.support.errors import InputError
@@ -29,15 +28,11 @@ def main(arguments: Namespace) -> int:
         conflicts = [asdict(conflict) for conflict in merger.conflicts]
         print_json({"name": target.name, "added": added, **counts, "conflicts": conflicts})
     else:
-        if not counts["superseded"]:
-            del counts["superseded"]
-        states = ", ".join(f"{count:,} {state}" for state, count in counts.items())
-        print(f"Added {counted(added, 'trial')}. {target.name}: {states}")
+        print(f"Added {counted(added, 'trial')}. {target.name}: {states_in_words(counts)}")
         for conflict in merger.conflicts:
             print(conflict)
     if added:
-        root = [] if given["root"] == "sweeps" else [f"root={given['root']}"]
-        log.info(f"To fill MLflow: {shlex.join(['sweep', 'sync', target.name, *root])}")
+        log.info(f"To fill MLflow: {command_for(target, 'sync')}")
     if differing := len({conflict.trial for conflict in merger.conflicts}):
         log.warning(
             f"{counted(differing, 'trial has', 'trials have')} results that differ, and the first "

@@ -21,6 +21,7 @@ from sweep.studies.rebuilding import UNNAMED, record_members
 from sweep.studies.report import write_paper_report
 from sweep.studies.rounds import run_studies
 from sweep.studies.study import shared_values
+from sweep.studies.verdict import MOST_REPLICATES
 from sweep.studies.verdict_tables import by_claim, findings_of, instance_keys, tally, verdict_row
 from sweep.support.errors import InputError
 from sweep.support.log import log
@@ -95,8 +96,8 @@ def _check(given: list[str], cap: int | None) -> None:
         raise InputError(
             "replicates=N means exactly N, so --max-replicates cannot apply. Keep one."
         )
-    if cap is not None and not 1 <= cap <= 10_000:
-        raise InputError(f"--max-replicates {cap} is out of range. Give 1 to 10,000.")
+    if cap is not None and not 1 <= cap <= MOST_REPLICATES:
+        raise InputError(f"--max-replicates {cap} is out of range. Give 1 to {MOST_REPLICATES:,}.")
 
 
 def _renamed(schedule: Schedule, name: str) -> Schedule:

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from sweep.cli.commands.common import list_trials, print_json, warn_of_failures
+from sweep.cli.commands.common import command_for, list_trials, print_json, warn_of_failures
 from sweep.cli.terminal import print_table
 from sweep.config.request import parse_overrides
 from sweep.core.schedule import Schedule
@@ -81,7 +81,7 @@ def _run(schedule: Schedule, arguments: Namespace) -> int:
         log.info(f"{table.title}.")
     log.info(
         f"{counted(len(schedule.trials), 'trial')}, of which {session.ran:,} ran now. "
-        f"Results: {results}\n`sweep report {store.name}` draws them."
+        f"Results: {results}\n`{command_for(store, 'report')}` draws them."
     )
     warn_of_failures(failures)
     return 1 if failures else 0

@@ -6,7 +6,13 @@ from typing import Any
 
 from sweep.campaigns.datasets import load_dataset
 from sweep.campaigns.progress import read_activity
-from sweep.cli.commands.common import named_store, print_json, tell_of_superseded, warn_of_failures
+from sweep.cli.commands.common import (
+    named_store,
+    print_json,
+    states_in_words,
+    tell_of_superseded,
+    warn_of_failures,
+)
 from sweep.cli.terminal import print_table
 from sweep.reports.summary import best_in_words, standing, summary_json, summary_table
 from sweep.store.rows import BULKY
@@ -31,13 +37,11 @@ def main(arguments: Namespace) -> int:
         state = {"activity": activity, **standing(data), "errors": errors}
         print_json({"name": store.name, **counts, **state, "cells": summary_json(data)})
         return 0
-    if not counts["superseded"]:
-        del counts["superseded"]
     table = summary_table(data).for_people()
     print_table(table.header, table.text_rows(_MOST_ROWS))
     if len(table.rows) > _MOST_ROWS:
         print(f"... and {len(table.rows) - _MOST_ROWS:,} more cells, which --json lists.")
-    print(f"{store.name}: " + ", ".join(f"{count:,} {state}" for state, count in counts.items()))
+    print(f"{store.name}: {states_in_words(counts)}")
     print(best_in_words(data))
     if activity:
         _print_activity(activity)

@@ -1,12 +1,10 @@
 """The report of a campaign of scores: what each condition does to fill rate and cost."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from sweep.analysis.dataset import Dataset
-from sweep.analysis.statistics import Estimate, Series, averaged, estimate
+from sweep.analysis.statistics import UNKNOWN, Estimate, Series, averaged, estimate
 from sweep.problems.inventory.degradation import Degradation, cost, degradations, fill_rate
 from sweep.problems.inventory.scoring import SOURCE
 from sweep.reports import plots
@@ -58,16 +56,14 @@ class DegradationReport:
             nothing = "No solution has scores under both its nominal conditions and others."
             return [Section("What we find", [nothing, summary, *gaps(data), *closing])]
         table, has_several = self.table(), len(self._names.data.cells) > 1
-        opening: list[Block] = [" ".join(self.sentences()), *[self.overview()] * has_several]
+        opening: list[Block] = [" ".join(self._sentences()), *[self.overview()] * has_several]
         details: list[Block] = [table if len(table.rows) <= _MOST_ROWS else Attachment(table)]
         return [
             Section("What we find", [*opening, self._figure()]),
             Section("Results", [*details, Attachment(summary), *gaps(data), *closing]),
         ]
 
-    def sentences(self) -> Iterator[str]:
-        if not self._found:
-            return
+    def _sentences(self) -> Iterator[str]:
         means = {name: self._means(group) for name, group in self._by_condition.items()}
         worst = min(means, key=lambda name: means[name][0].mean)
         points, percent = means[worst]
@@ -86,7 +82,7 @@ class DegradationReport:
             for name, group in self._by_condition.items()
         ]
         title = "Change from nominal, on average over all settings and instances"
-        return replace(Table.from_rows("conditions", title, rows, self._method), headings=_HEADINGS)
+        return Table.from_rows("conditions", title, rows, self._method, headings=_HEADINGS)
 
     def table(self) -> Table:
         """report/degradation.csv."""
@@ -102,8 +98,11 @@ class DegradationReport:
         note = f"{self._method} Cost is that of holding, and of ordering and waiting if priced."
         title = "Change in fill rate and cost from the nominal conditions"
         hidden = [*map(column.__getitem__, axes.setting_axes), *self._keys]
-        return replace(
-            Table.from_rows("degradation", title, rows, note + names.base_in_words()),
+        return Table.from_rows(
+            "degradation",
+            title,
+            rows,
+            note + names.base_in_words(),
             headings=_HEADINGS | {column[key]: names.key(key) for key in axes.instance_axes},
             file_only=[*hidden, "n", "fill_rate", "cost", "cost_change"],
         )
@@ -134,7 +133,8 @@ class DegradationReport:
             at = {(name(each.original), self._condition(each)): each for each in by_instance[title]}
             for place, (heading, change) in enumerate(_CHANGES.items()):
                 values = {key: estimate(change(each).values()) for key, each in at.items()}
-                dots = _dots(values, {n: colours[n] for n in labels}, conditions, not place)
+                rows = {n: [values.get((n, each), UNKNOWN) for each in conditions] for n in labels}
+                dots = plots.dots(conditions, {n: (colours[n], rows[n]) for n in rows}, not place)
                 panels.append(plots.panel(_HEADINGS[heading], "", dots, title=title))
         lines = max(plots.wrapped(each, 30).count("\n") + 1 for each in conditions)
         height = 1.0 + len(conditions) * max(0.12 + 0.13 * lines, 0.1 + 0.04 * len(labels))
@@ -169,32 +169,3 @@ def _figures_of(each: Degradation) -> dict[str, Any]:
         "cost_change": estimate(each.paired(lambda one, other: cost(other) - cost(one)).values()),
         "cost_change_percent": estimate(each.cost_percent().values()),
     }
-
-
-def _dots(
-    values: dict[tuple[str, str], Estimate],
-    colours: dict[str, str],
-    conditions: Sequence[str],
-    is_named: bool,
-) -> plots.Panel:
-    """A row for each condition, and in it a mean and an interval for each colour."""
-
-    def draw(axes: Any) -> None:
-        axes.axvline(0, color=plots.INK, linewidth=0.8)
-        for place, (label, colour) in enumerate(colours.items()):
-            row = [values.get((label, each), estimate([])) for each in conditions]
-            heights = [n + 0.8 * ((place + 0.5) / len(colours) - 0.5) for n in range(len(row))]
-            size = 4 if len(colours) < 6 else 2.5
-            axes.plot([e.mean for e in row], heights, "o", color=colour, label=label, ms=size)
-            ends = ([e.mean + sign * e.margin for e in row] for sign in (-1, 1))
-            if any(math.isfinite(each.margin) for each in row):
-                axes.hlines(heights, *ends, color=colour, linewidth=0.9)
-        for band in range(0, len(conditions), 2):
-            axes.axhspan(band - 0.5, band + 0.5, color="#f3f5f8", zorder=0)
-        ticks = [plots.wrapped(each, 30) * is_named for each in conditions]
-        axes.set_yticks(range(len(conditions)), ticks, size=8)
-        axes.set_ylim(len(conditions) - 0.5, -0.5)
-        axes.locator_params(axis="x", nbins=6)
-        axes.grid(axis="y", visible=False)
-
-    return draw

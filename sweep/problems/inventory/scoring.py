@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.core.problem import Columns, Outcome
+from engine.core.problem import Columns
 from engine.core.streams import Streams
 from engine.problems.inventory import assessment
 from engine.problems.inventory.problem import InventoryProblem
@@ -30,14 +30,6 @@ def fresh_problem(settings: InventorySettings, streams: Streams) -> InventoryPro
     return settings.build(_FreshStreams(streams.seed, streams.replicate))
 
 
-def measure_levels(problem: InventoryProblem, levels: Sequence[float]) -> Outcome:
-    """Costs and fill rates. The objective is left out, since its scale moves with the demand."""
-    outcome = assessment.measure(problem.model, np.array(levels, dtype=np.float64))
-    named: Columns = {"node": list(problem.network.nodes), "level": list(levels)}
-    outcome.tables["nodes"] = named | outcome.tables["nodes"]
-    return outcome
-
-
 @dataclass(frozen=True)
 class ScoringTask(Task[InventoryProblem]):
     """Each trial of a cell has its own, with the levels of its own source."""
@@ -51,7 +43,10 @@ class ScoringTask(Task[InventoryProblem]):
         return fresh_problem(self.problem, streams)
 
     def run(self, instance: InventoryProblem, turn: Turn) -> Output:
-        outcome = measure_levels(instance, self.levels)
+        # The objective is left out, since its scale moves with the demand.
+        outcome = assessment.measure(instance.model, np.array(self.levels, dtype=np.float64))
+        named: Columns = {"node": list(instance.network.nodes), "level": list(self.levels)}
+        outcome.tables["nodes"] = named | outcome.tables["nodes"]
         outcome.solution = np.array(self.levels)
         fill_rate = outcome.metrics["fill_rate"]
         return Output(fill_rate, outcome, 1, texts=dict(self.texts), fitness_from="fill_rate")

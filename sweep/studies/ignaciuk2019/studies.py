@@ -5,16 +5,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import Series, estimate, shifted
+from sweep.analysis.statistics import Series, estimate, percent_of, shifted
 from sweep.core.result import Result
 from sweep.problems.inventory.fronts import stored_front
 from sweep.reports import plots
 from sweep.reports.document import Block, Figure
 from sweep.reports.table import Table
-from sweep.studies.claim import Claim, Comparison, as_run
-from sweep.studies.margins import half_of_last_digit
+from sweep.studies.claim import Claim, Comparison, as_run, half_of_last_digit
 from sweep.studies.published import published
-from sweep.studies.ratios import percent_of
 from sweep.studies.study import Study
 
 MUTATION = "algorithm.mutation"

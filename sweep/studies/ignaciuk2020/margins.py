@@ -1,7 +1,6 @@
 """The margins of this paper's claims, from its own tables."""
 
-from sweep.studies.claim import Margin
-from sweep.studies.margins import half_of_smallest
+from sweep.studies.claim import Margin, half_of_smallest
 from sweep.studies.published import published, published_row
 
 

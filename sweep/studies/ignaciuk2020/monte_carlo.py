@@ -12,8 +12,7 @@ from sweep.reports import curves, plots
 from sweep.reports.document import Block, Figure
 from sweep.reports.table import Best, Number, Table
 from sweep.studies.ignaciuk2020.monte_carlo_claims import GAMMA, NODES, PHI, monte_carlo_claims
-from sweep.studies.inventory_columns import scores
-from sweep.studies.published import published_row
+from sweep.studies.published import published_row, scores
 from sweep.studies.study import Study
 
 _NAMES = {"monte_carlo": "Monte Carlo", "cga": "CGA"}

@@ -5,6 +5,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from sweep.analysis.dataset import Dataset
+from sweep.analysis.scores import mean_over
 from sweep.analysis.statistics import Series, minus
 from sweep.studies.claim import Claim, Comparison, as_run
 from sweep.studies.ignaciuk2020.margins import FITNESS
@@ -64,9 +65,7 @@ def _mean_lead(data: Dataset, nodes: int, weights: Sequence[tuple[int, int]]) ->
         monte_carlo = data.find(instance | {"algorithm": "monte_carlo"})
         cells += [ga, monte_carlo]
         leads.append(minus(ga.values(), monte_carlo.values()))
-    complete = [number for number in leads[0] if all(number in each for each in leads)]
-    means = {number: fmean(each[number] for each in leads) for number in complete}
-    return Comparison(f"the GA's lead at {nodes} nodes", means, cells)
+    return Comparison(f"the GA's lead at {nodes} nodes", mean_over(leads), cells)
 
 
 def _gain(subject: str, one: Comparison, other: Comparison) -> Comparison:

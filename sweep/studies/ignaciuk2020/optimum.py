@@ -5,14 +5,13 @@ from collections.abc import Iterator, Sequence
 
 from engine.problems.inventory.objective import weighted_fitness
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import Series, estimate
+from sweep.analysis.statistics import Series, estimate, percent_of
 from sweep.core.result import Result
 from sweep.problems.inventory.fronts import stored_front
 from sweep.reports import curves, plots
 from sweep.reports.document import Figure
 from sweep.studies.claim import Claim, Comparison
 from sweep.studies.ignaciuk2020 import margins
-from sweep.studies.ratios import percent_of
 
 _GENERATIONS = 36
 

@@ -20,8 +20,7 @@ from sweep.studies.ignaciuk2020.savings import (
     savings_table,
     searches,
 )
-from sweep.studies.inventory_columns import scores
-from sweep.studies.published import published, published_row
+from sweep.studies.published import published, published_row, scores
 from sweep.studies.study import Study
 
 GAMMA, PHI = "objective.gamma", "objective.phi"

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import Series, estimate
+from sweep.analysis.statistics import Series, estimate, saving
 from sweep.problems.inventory.fronts import FULL, cost_at
 from sweep.reports.table import Number, Table
 from sweep.studies.claim import Claim, Comparison, Relation, as_run
 from sweep.studies.ignaciuk2020 import margins
 from sweep.studies.published import published
-from sweep.studies.ratios import saving
 from sweep.studies.verdict import intervals
 
 POLICIES = ("out", "nout")

@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from sweep.analysis.dataset import CellResults, Dataset
-from sweep.analysis.statistics import Series, estimate, minus
+from sweep.analysis.statistics import Series, estimate, minus, saving
 from sweep.problems.inventory.fronts import FULL, cost_at, stored_front
 from sweep.reports import plots
 from sweep.reports.document import Block, Figure
@@ -13,7 +13,6 @@ from sweep.reports.table import Table
 from sweep.studies.claim import Claim, Comparison, as_run
 from sweep.studies.ignaciuk2020 import margins
 from sweep.studies.ignaciuk2020.savings import POLICIES
-from sweep.studies.ratios import saving
 from sweep.studies.study import Study
 
 NODES, SUPPLIERS = "network.nodes", "network.suppliers"

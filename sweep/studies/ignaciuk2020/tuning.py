@@ -102,8 +102,8 @@ def _tables(
             instances.setdefault(names.instance(cell), {})[heading] = cell
     rows = [_row(row, names, verdicts) for row in instances.values()]
     note = _READING.format(names.phrase(key, RECOMMENDED[key]))
-    table = Table.from_rows(factor.name, f"{factor.caption}, run again", rows, note)
-    yield replace(table, headings={key: names.key(key) for key in names.data.instance_axes})
+    title, headings = f"{factor.caption}, run again", names.headings(names.data.instance_axes)
+    yield Table.from_rows(factor.name, title, rows, note, headings=headings)
     # Our copy of the paper lacks the values of Table 4.
     if key != CROSSOVER:
         yield _published_table(factor, names)
@@ -144,7 +144,7 @@ def _published_table(factor: _Factor, names: Names) -> Table:
 
 def _one_factor(factor: _Factor, data: Dataset, versus: Sequence[Versus]) -> Iterator[Block]:
     yield from _tables(factor, data.cells, Names(data), versus)
-    for figure in convergence_figure(data, names=Names(data, RECOMMENDED)):
+    for figure in convergence_figure(Names(data, RECOMMENDED)):
         yield replace(figure, name=f"{factor.name}_convergence")
 
 
@@ -180,8 +180,8 @@ def _best_setting(data: Dataset, versus: Sequence[Versus]) -> Iterator[Block]:
         )
     theirs = names.describe(RECOMMENDED)
     note = f"The paper recommends {theirs}. The counts are of rivals, against that setting."
-    table = Table.from_rows("table6", "The setting of the paper's Table 6", rows, note)
-    yield replace(table, headings={key: names.key(key) for key in data.instance_axes})
+    title = "The setting of the paper's Table 6"
+    yield Table.from_rows("table6", title, rows, note, headings=names.headings(data.instance_axes))
 
 
 STUDIES = {

@@ -5,12 +5,12 @@ from itertools import product
 from typing import Any
 
 from sweep.analysis.dataset import CellResults, Dataset
+from sweep.analysis.statistics import percent_of
 from sweep.core.trial import describe
 from sweep.studies.claim import Claim, Comparison, as_run
 from sweep.studies.ignaciuk2020 import margins
 from sweep.studies.leads import Leads
 from sweep.studies.published import published, published_row
-from sweep.studies.ratios import percent_of
 
 POPULATION, SELECTION = "algorithm.population", "algorithm.selection"
 CROSSOVER, POINTS = "algorithm.crossover", "algorithm.crossover_points"

@@ -8,8 +8,7 @@ from sweep.analysis.dataset import CellResults, Dataset
 from sweep.analysis.statistics import Series, estimate, minus
 from sweep.reports.document import Block
 from sweep.reports.table import Number, Table
-from sweep.studies.claim import Claim, Comparison, as_run
-from sweep.studies.margins import half_of_smallest
+from sweep.studies.claim import Claim, Comparison, as_run, half_of_smallest
 from sweep.studies.published import published_row
 from sweep.studies.study import Study
 

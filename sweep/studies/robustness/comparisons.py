@@ -1,6 +1,6 @@
 """The study's paired comparisons. A replicate is one sample, however many cases it is in."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -106,10 +106,6 @@ def tabulate(
     tests = contrasts([averaged(map(measure, group)) for group in groups.values()])
     entries: Entries = {}
     for ((stress, column), group), test in zip(groups.items(), tests, strict=True):
-        fill_rate = _mean(change.fill_rate for change in group)
+        fill_rate = estimate(averaged(change.fill_rate for change in group).values())
         entries.setdefault(stress, {})[column] = TestedChange(test.difference, test.sign, fill_rate)
     return entries
-
-
-def _mean(many: Iterable[Series]) -> Estimate:
-    return estimate(averaged(many).values())

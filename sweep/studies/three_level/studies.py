@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from statistics import stdev
 
 from sweep.analysis.dataset import CellResults, Dataset
+from sweep.analysis.statistics import saving
 from sweep.reports import curves, plots
 from sweep.reports.document import Block, Figure
 from sweep.reports.table import Table
-from sweep.studies.claim import Claim, Comparison, as_run
-from sweep.studies.margins import half_of_smallest
+from sweep.studies.claim import Claim, Comparison, as_run, half_of_smallest
 from sweep.studies.published import published, published_row
-from sweep.studies.ratios import saving
 from sweep.studies.study import Study
 
 CONSUMERS, CROSSOVER = "problem.consumers", "algorithm.crossover"

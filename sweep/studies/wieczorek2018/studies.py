@@ -4,16 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from sweep.analysis.dataset import Dataset
-from sweep.analysis.statistics import shifted
+from sweep.analysis.statistics import saving, shifted
 from sweep.core.trial import show
 from sweep.reports.document import Block
 from sweep.reports.figures import convergence_figure
+from sweep.reports.naming import Names
 from sweep.reports.table import Table
-from sweep.studies.claim import Claim, Comparison, as_run
-from sweep.studies.inventory_columns import scores
-from sweep.studies.margins import half_of_last_digit
-from sweep.studies.published import published, published_row
-from sweep.studies.ratios import saving
+from sweep.studies.claim import Claim, Comparison, as_run, half_of_last_digit
+from sweep.studies.published import published, published_row, scores
 from sweep.studies.study import Study
 
 NODES = "network.nodes"
@@ -29,7 +27,7 @@ def _present(data: Dataset) -> Iterator[Block]:
         row["published worst cost"] = theirs["worst_cost"]
         rows.append(row)
     yield Table.from_rows("assistance2018", "Three sizes by two demands", rows)
-    for figure in convergence_figure(data):
+    for figure in convergence_figure(Names(data)):
         yield replace(figure, name="assistance2018_convergence")
 
 

@@ -67,14 +67,14 @@ def test_failures_count_against_a_setting_and_one_without_a_success_is_last():
     fragile = np.where(np.arange(12) % 3, 2 + 0.01 * NOISE[0], np.nan)
     cells = [(setting("dead"), [np.nan] * 12), (setting("fragile"), fragile)]
     data = dataset(*cells, (setting("safe"), 1 + 0.01 * NOISE[1])).judged_by(Goal())
-    assert [(each.verdict, each.failed, each.trials) for each in rank(data)] == [
-        ("leads", 4, 12),
-        ("not separable", 0, 12),
-        ("worse", 12, 12),
+    assert [(each.verdict, each.failed) for each in rank(data)] == [
+        ("leads", 4),
+        ("not separable", 0),
+        ("worse", 12),
     ]
     dead, risky = versus_baseline(data, {"algorithm": "safe"})
     assert (dead.verdict, dead.difference.n) == ("worse", 0)
-    assert (risky.verdict, risky.failed) == ("not separable", 4)
+    assert (risky.verdict, len(risky.cell.failed)) == ("not separable", 4)
     assert risky.difference.mean == approx(1 / 3, abs=0.02)
     assert {each.verdict for each in versus_baseline(data, {"algorithm": "dead"})} == {"better"}
 

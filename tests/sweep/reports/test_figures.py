@@ -59,13 +59,13 @@ def test_a_heat_map_shows_real_cells_of_the_real_metric():
     data.goal = Goal("loss", is_maximised=False)
     for result in data.finished():
         result.metrics["loss"] = result.metrics["fitness"]
-    (figure,) = figures.heat_figure(data.judged_by(data.goal), [A, B])
+    (figure,) = figures.heat_figure(Names(data.judged_by(data.goal)), [A, B])
     with drawn(figure) as canvas:
         axes, bar = canvas.axes
         assert axes.collections[0].get_array().tolist() == [[5, 11], [6, 12]]
         assert (axes.get_title(), bar.get_ylabel()) == ("c 0", "loss")
     one_at_a_time = dataset(*(({A: a, B: b}, [1]) for a, b in [(1, 1), (1, 2), (2, 1)]))
-    assert not list(figures.heat_figure(one_at_a_time, [A, B]))
+    assert not list(figures.heat_figure(Names(one_at_a_time), [A, B]))
 
 
 def test_every_instance_has_a_panel_and_a_setting_keeps_its_colour():
@@ -73,7 +73,7 @@ def test_every_instance_has_a_panel_and_a_setting_keeps_its_colour():
     data = dataset(*(({A: a, "network.nodes": n}, [a]) for a, n in grid))
     for result in data.finished():
         result.curve = [(1, 1, result.metrics["fitness"])]
-    (figure,) = figures.convergence_figure(data)
+    (figure,) = figures.convergence_figure(Names(data))
     assert len(figure.panels) == 27
     with drawn(Figure("f", "F", figure.panels[:2])) as canvas:
         first, second = ({n.get_label(): n.get_color() for n in a.lines} for a in canvas.axes)

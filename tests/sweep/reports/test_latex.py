@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 
 from sweep.analysis.statistics import Estimate
+from sweep.reports.latex import to_latex
 from sweep.reports.table import Best, Marked, Table
-from sweep.reports.table_formats import to_csv, to_latex, to_markdown
+from sweep.reports.table_formats import to_csv, to_markdown
 from tests.sweep.helpers import write
 
 MEAN = Estimate(-0.5, 0.25, 3)

@@ -9,8 +9,9 @@ from pytest import approx
 import sweep
 from sweep.analysis.statistics import Estimate
 from sweep.config.scheduler import schedule_campaign
+from sweep.reports.latex import to_latex
 from sweep.reports.table import Table
-from sweep.reports.table_formats import to_csv, to_latex, to_markdown
+from sweep.reports.table_formats import to_csv, to_markdown
 from sweep.store.campaign import Store
 from sweep.tracking import client
 from tests.sweep.helpers import QUICK, rows, write

@@ -2,12 +2,18 @@
 
 import re
 import shutil
+from itertools import product
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
 import sweep
+from sweep.analysis.dataset import Dataset
+from sweep.core.manifest import Manifest
+from sweep.studies.opening import Comparisons
+from sweep.studies.outcome import judge_study
+from tests.sweep.analysis.made_up import search
 from tests.sweep.helpers import LOCAL, rows, write
 
 GRID = """
@@ -77,6 +83,17 @@ def test_at_scale_opens_with_where_the_papers_setting_is_beaten(command):
     assert {row["network.nodes"] for row in versus if row["verdict"] == "better"} == {"70"}
     assert "holds on 1 of 2 instances" in page.read_text()
     assert [len(rows(page.parent / f"table{n}.csv")[0]) - 2 for n in (2, 3, 4, 5)] == [4, 3, 6, 7]
+
+
+def test_a_report_opens_where_the_papers_setting_never_finished():
+    rate = "algorithm.mutation_rate"
+    trials = [
+        search([(1, 0.5)] * (each != 0.15), {"network.nodes": nodes, rate: each}, replicate)
+        for nodes, each, replicate in product((3, 4), (0.15, 0.05), (0, 1))
+    ]
+    judged = judge_study(Dataset("table5", Manifest(experiment="table5"), trials))
+    _, better, _ = Comparisons([judged]).opening()
+    assert better.endswith("fitness is clearly higher on 2 instances, and lower on none.")
 
 
 def test_published_figures_stand_only_beside_the_papers_instances(command):
