@@ -72,8 +72,7 @@ def in_scratch_folder(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def sketched_figures(request, monkeypatch):
     """A report's panels are plotted, but laying them out and saving them takes far longer."""
-    is_looked_at = any(map(request.node.get_closest_marker, ["pictures", "outside"]))
-    if not is_looked_at and request.path.parent.name != "reports":
+    if not any(map(request.node.get_closest_marker, ["pictures", "outside"])):
         monkeypatch.setattr("sweep.reports.page.render", sketch)
 
 

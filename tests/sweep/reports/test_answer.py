@@ -118,6 +118,7 @@ def test_a_named_baseline_takes_the_defaults_of_the_keys_that_it_leaves_open():
         baseline_of(*grid, "algorithm.population=4,8", given=given)
 
 
+@pytest.mark.pictures
 def test_a_function_is_reported_in_its_own_metric_against_its_defaults(command):
     write("model.py", FIT)
     grid = ["function.size=1,10", "function.depth=3,4,5", "function.rate=2", "replicates=3"]

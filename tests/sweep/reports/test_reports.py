@@ -34,6 +34,7 @@ def test_text_stays_text_in_latex():
     assert r"\textbackslash{}input\{x\} \$\#" in to_latex(HOSTILE).decode()
 
 
+@pytest.mark.pictures
 def test_a_report_is_whole_and_self_contained(command):
     grid = ["policy=out,nout", "algorithm.population=4,8", "replicates=3"]
     table = sweep.run(*QUICK, *grid, "name=<i>&$x$")

@@ -40,6 +40,7 @@ def test_a_problem_that_edits_its_arguments_gets_the_right_solution(algorithm):
     assert row["fitness"] == pytest.approx(-sum((gene - 3) ** 2 for gene in row["solution"]))
 
 
+@pytest.mark.pictures
 def test_a_users_tables_are_written_as_they_are_and_within_the_campaign(command):
     write("edits.py", CODE)
     root = f"root={FOLDER.parent}"
@@ -53,6 +54,7 @@ def test_a_users_tables_are_written_as_they_are_and_within_the_campaign(command)
     assert not (FOLDER / "report/fronts.svg").exists()
 
 
+@pytest.mark.pictures
 def test_the_fronts_that_an_earlier_release_stored_are_still_drawn(command):
     shutil.copytree(Path(__file__).parents[2] / "cases/release2/campaigns/islands", "sweeps/old")
     command("report", "old")
