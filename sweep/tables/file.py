@@ -9,9 +9,11 @@ from engine.core.settings import Settings, Verbatim
 from sweep.support.errors import InputError
 from sweep.support.questions import Answer, OpenQuestion, OpenQuestionsError, for_hydra
 from sweep.support.wording import listing
+from sweep.tables import unit_row
+from sweep.tables.durations import unit_in_header, unit_named
 from sweep.tables.formats import Row, Sheet
-from sweep.tables.header import HeaderFinder, is_comment
-from sweep.tables.numbers import Mark, currencies, evidence
+from sweep.tables.header import HeaderFinder, HeaderRow, is_comment
+from sweep.tables.numbers import Mark, currencies, evidence, parse_number
 from sweep.tables.reading import Change, Reading, announce
 
 MOST_FAULTS = 10
@@ -60,7 +62,7 @@ class TableFile:
         group: Where the file's options stand in the config, for messages that suggest one.
         sheets: The sheets that the table may be on.
         find_header: Finds a sheet's likeliest header.
-        sheet_option: The option that chooses among a workbook's sheets.
+        sheet_option: The option that chooses among a workbook's sheets, if there is one.
     """
 
     def __init__(
@@ -85,6 +87,15 @@ class TableFile:
             header=self.header,
         )
         announce(self.reading)
+        # By position, where a row under the header gives them; and the headers without them.
+        self.units: dict[int, str] = {}
+        self._bare: dict[str, str] = {}
+        self.unit_line: int | None = None
+        self.take_units(self.sheet.rows[self.top + 1 : self.top + 1 + unit_row.ROWS_SEEN])
+        others = [each.name for each in sheets if each is not self.sheet and each.rows]
+        if others and self.sheet.format == "xlsx":
+            self.note(f"the other sheets are not read: {listing(others)}.")
+        self.reading.warnings += self.sheet.warnings
         if pages := self.sheet.decoded.code_pages:
             self.note(f"not UTF-8, so read as {pages[0]}. If that is wrong, set {group}.encoding.")
 
@@ -94,30 +105,51 @@ class TableFile:
         found = [(sheet, header) for sheet in sheets if (header := find_header(sheet))]
         if not found:
             raise InputError(f"{self.file.path} is empty. It needs a header row and data.")
-        most = max(header.matches for _, header in found)
-        found = [(sheet, header) for sheet, header in found if header.matches == most]
+
+        def merit(sheet: Sheet, header: HeaderRow) -> tuple[bool, bool, int]:
+            return header.position + 1 < len(sheet.rows), header.is_whole, header.matches
+
+        best = max(merit(*each) for each in found)
+        found = [each for each in found if merit(*each) == best]
         if len(found) > 1:
-            raise InputError(
-                f"{self.file.path}: the data may be on any of the sheets "
-                f"{listing([sheet.name for sheet, _ in found])}. "
-                f"Keep one, or choose with {self.group}.{sheet_option}."
-            )
+            names = [sheet.name for sheet, _ in found]
+            doubt = f"{self.file.path}: the data may be on any of the sheets {listing(names)}."
+            if not sheet_option:
+                raise InputError(f"{doubt} Keep one.")
+            choices = {f"it is on '{name}'": {sheet_option: name} for name in names}
+            raise question(self.file, self.group, doubt, choices)
         sheet, header = found[0]
         if self.file.header_row is None:
-            return sheet, header.position
+            top = header.position
+            is_units = top and unit_row.looks_like_units(sheet.rows[top], sheet.rows[top - 1])
+            return sheet, top - 1 if is_units else top
         for position, row in enumerate(sheet.rows):
             if row.line == self.file.header_row:
                 return sheet, position
-        raise InputError(
-            f"{self.file.path}: row {self.file.header_row} is blank, or past the end. "
-            f"Give {self.group}.header_row the number of the row with the headers."
-        )
+        line = sheet.rows[header.position].line
+        doubt = f"{self.file.path}: row {self.file.header_row} is blank, or past the end."
+        answers = {f"the headers are in row {line}": {"header_row": line}}
+        raise question(self.file, self.group, doubt, answers)
+
+    def take_units(self, rows: Sequence[Row]) -> None:
+        """If the first of the rows under the header gives units, they join the headers."""
+        if (units := unit_row.units_in(self.header, rows)) is None:
+            return
+        self.unit_line = rows[0].line
+        self.changed([rows[0].line], "row", "read as the units of its columns")
+        for place, unit in units.items():
+            bare, named = self.header[place], unit_row.with_unit(self.header[place], unit)
+            self.header[place], self._bare[named], self.units[place] = named, bare, unit
+            if not unit_row.is_known(unit):
+                self.warn(f"'{unit}' under '{bare}' is no known unit, so nothing is converted.")
+            elif len({unit_in_header(bare), unit_named(unit)} - {None, "period"}) > 1:
+                self.refuse(f"'{bare}' has the unit '{unit}'. Make the two agree.", rows[0])
 
     def body(self) -> list[Row]:
         """The rows under the header, each at least as wide as it."""
         header, width = self.sheet.rows[self.top], len(self.header)
         rows, passed_over = [], []
-        for row in self.sheet.rows[self.top + 1 :]:
+        for row in self.sheet.rows[self.top + 1 + bool(self.unit_line) :]:
             is_data = any(cell != "" for cell in row.cells[:width])
             if not is_data or row.cells == header.cells or is_comment(row):
                 passed_over.append(row.line)
@@ -190,7 +222,7 @@ class TableFile:
             loose.setdefault(_loosely(name), []).append(index)
         found = {}
         for name in dict.fromkeys(names):
-            spellings = [name, *self.sheet.decoded.readings(name)]
+            spellings = [name, self._bare.get(name, name), *self.sheet.decoded.readings(name)]
             matches = {exact[text] for text in spellings if text in exact}
             if not matches:
                 matches = {index for text in spellings for index in loose.get(_loosely(text), [])}
@@ -201,10 +233,16 @@ class TableFile:
     def check_code_page(self, name: str, row: Row | int | None = None) -> None:
         """Refuses the file if the name may have been decoded wrongly."""
         if self.sheet.decoded.is_doubtful(name):
-            readings = self.sheet.decoded.readings(name)
-            choices = " or ".join(f"{page} for '{text}'" for text, page in readings.items())
-            self.refuse(
-                f"not UTF-8. Save it so, or set {self.group}.encoding, say to {choices}.", row
+            decoded = self.sheet.decoded
+            readings = sorted(
+                decoded.readings(name).items(), key=lambda each: decoded.code_pages.index(each[1])
+            )
+            answers = {f"it says '{text}'": {"encoding": page} for text, page in readings}
+            self.ask(
+                "not UTF-8. If no reading below is right, save it as UTF-8, or name its "
+                f"{self.group}.encoding.",
+                answers,
+                row,
             )
 
     def decimal_mark(self, cells: Collection[Any]) -> Mark:
@@ -220,11 +258,13 @@ class TableFile:
                 self.note(f"the comma in '{doubtful}' is read as a thousands separator.")
         elif len(examples) > 1 or (doubtful and not examples):
             unclear = list(examples.values()) or [str(doubtful)]
-            self.refuse(
-                f"the decimal mark is unclear from {' and '.join(map(repr, unclear))}. "
-                f"Use one mark throughout, and set {self.group}.decimal to point or comma.",
-                next((row for row in self.sheet.rows if unclear[-1] in row.cells), None),
-            )
+            doubt = f"the decimal mark is unclear from {' and '.join(map(repr, unclear))}."
+            row = next((row for row in self.sheet.rows if unclear[-1] in row.cells), None)
+            if examples:
+                self.refuse(f"{doubt} Use one mark throughout.", row)
+            marks: list[Mark] = ["point", "comma"]
+            answers = {f"it is {parse_number(doubtful, m):.10g}": {"decimal": m} for m in marks}
+            self.ask(doubt, answers, row)
         return "comma" if "comma" in examples else "point"
 
 

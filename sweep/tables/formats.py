@@ -6,15 +6,15 @@ import re
 import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import lru_cache
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
 from engine.core.spelling import suggest
 from sweep.support.errors import InputError
+from sweep.tables import workbooks
 from sweep.tables.text import Decoded, decode, read_bytes
 from sweep.tables.xml_sheets import flattened_xml_tables, xml_tables
 
@@ -32,22 +32,6 @@ class Row(NamedTuple):
     cells: list[Any]
 
 
-@dataclass(frozen=True)
-class Uncalculated:
-    """A workbook's formula for which no value was saved."""
-
-    cell: str
-
-    def __str__(self) -> str:
-        return f"the formula in {self.cell}"
-
-    def complaint(self) -> str:
-        return (
-            f"cell {self.cell} has a formula that was never calculated. "
-            "Open the workbook in a spreadsheet program, and save it again."
-        )
-
-
 @dataclass
 class Sheet:
     """One table of a file. Only text files have a delimiter."""
@@ -58,6 +42,7 @@ class Sheet:
     delimiter: str = ""
     decoded: Decoded = field(default_factory=lambda: Decoded(""))
     epoch: date = USUAL_EPOCH
+    warnings: Sequence[str] = ()
 
 
 def read_sheets(path: str, encoding: str | None, sheet: str | None) -> list[Sheet]:
@@ -156,58 +141,20 @@ def _regular_rows(text: str, delimiter: str) -> int:
     return max((count for width, count in widths.items() if width), default=0)
 
 
-@lru_cache(maxsize=2)
-def _open_workbook(data: bytes, formulas: bool) -> Any:
-    """Kept, because a grid may read many sheets of one large workbook."""
-    import openpyxl
-
-    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas)
-
-
-@lru_cache(maxsize=1)
-def _has_formulas(data: bytes) -> bool:
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    parts = [name for name in archive.namelist() if "worksheets/" in name]
-    return any(re.search(rb"<(\w+:)?f[ >]", archive.read(name)) for name in parts)
-
-
 def _workbook(path: str, data: bytes, sheet: str | None) -> list[Sheet]:
     if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES:
         raise InputError(f"{path} unpacks to over {MAX_BYTES // 2**20} MB. Save it as CSV.")
     with warnings.catch_warnings(action="ignore"):
-        book = _open_workbook(data, formulas=False)
+        book = workbooks.opened(data, formulas=False)
         if sheet is not None and sheet not in book.sheetnames:
             raise InputError(f"{path} has no sheet '{sheet}'. {suggest(sheet, book.sheetnames)}")
         sheets = []
         for page in book.worksheets:
             if page.title == sheet or (sheet is None and page.sheet_state == "visible"):
-                rows = _rows(path, enumerate(_values(data, page), 1))
-                sheets.append(Sheet(rows, "xlsx", page.title, epoch=book.epoch.date()))
+                values, doubts = workbooks.values_of(data, page)
+                rows, epoch = _rows(path, enumerate(values, 1)), book.epoch.date()
+                sheets.append(Sheet(rows, "xlsx", page.title, epoch=epoch, warnings=doubts))
     return sheets
-
-
-def _values(data: bytes, page: Any) -> Iterator[list[Any]]:
-    formulas = set()
-    if _has_formulas(data):
-        as_written = _open_workbook(data, formulas=True)[page.title]
-        as_written.reset_dimensions()
-        cells = (cell for row in as_written.iter_rows() for cell in row)
-        formulas = {cell.coordinate for cell in cells if cell.data_type == "f"}
-    # Some writers state a wrong size, which would cut the rows short.
-    page.reset_dimensions()
-    for row in page.iter_rows():
-        yield [_shown(cell, formulas) for cell in row]
-
-
-def _shown(cell: Any, formulas: set[str]) -> Any:
-    """A cell's value. A number that is formatted as 007 is a name."""
-    # A formula whose result is empty text has the type of text.
-    is_empty = cell.value is None and cell.data_type == "n"
-    if is_empty and formulas and getattr(cell, "coordinate", None) in formulas:
-        return Uncalculated(cell.coordinate)
-    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
-        return str(cell.value).zfill(len(cell.number_format))
-    return cell.value
 
 
 def parquet_header(names: Iterable[str]) -> list[str]:

@@ -16,6 +16,8 @@ class HeaderRow(NamedTuple):
     position: int
     # How many of its cells were expected.
     matches: int
+    # Whether the sheet has all that such a table must have, as a list of items has not.
+    is_whole: bool = False
 
 
 HeaderFinder = Callable[[Sheet], HeaderRow | None]

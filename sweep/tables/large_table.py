@@ -1,6 +1,7 @@
 """A table by columns. Arrow parses a large or typed file, and the ordinary reader all others."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,12 @@ from sweep.tables.formats import (
     delimited_sheet,
     parquet_header,
     parse_sheets,
+    trimmed,
 )
 from sweep.tables.header import HeaderFinder
 from sweep.tables.text import Decoded, decode, read_bytes
+from sweep.tables.unit_row import ROWS_SEEN
+from sweep.tables.workbooks import Uncalculated
 
 MAX_LARGE_BYTES, MAX_LARGE_CELLS = 2**30, 200_000_000
 # Up to this size the ordinary reader is quick enough, and gives the better messages.
@@ -37,6 +41,8 @@ class LargeTable(TableFile):
             arrow = _read_parquet(file.path, data)
             sheet = Sheet([Row(1, list(parquet_header(arrow.column_names)))], "parquet")
             super().__init__(file, group, [sheet], find_header)
+            top = zip(*(each[:ROWS_SEEN].to_pylist() for each in arrow.columns), strict=True)
+            self.take_units([Row(n, list(map(trimmed, row))) for n, row in enumerate(top, 2)])
             self._from_arrow(arrow)
             return
         if len(data) > SMALL_BYTES and not re.match(rb"PK\x03\x04|\xd0\xcf|\x1f\x8b|\s*<", data):
@@ -63,11 +69,19 @@ class LargeTable(TableFile):
         """The number in the file of the first of these rows."""
         return int(self.lines[rows.argmax()])
 
+    def refuse_uncalculated(self, columns: Iterable[Column | None]) -> None:
+        for column in filter(None, columns if self.sheet.format == "xlsx" else ()):
+            rows = column.where(lambda cell: isinstance(cell, Uncalculated))
+            if rows.any():
+                self.refuse(column.cell(int(rows.argmax())).complaint(), self.line(rows))
+
     def _from_arrow(self, arrow: pa.Table) -> None:
+        first = self.reading.header_row + 1
+        if self.unit_line:
+            arrow, first = arrow.slice(self.unit_line + 1 - first), self.unit_line + 1
         if not arrow.num_rows:
             raise InputError(f"{self.file.path} has no rows under its header. Add the data.")
         self.reading.rows = arrow.num_rows
-        first = self.reading.header_row + 1
         self.lines = np.arange(first, first + arrow.num_rows, dtype=np.int32)
         self.columns = [
             Column(name, arrow.column(position), [position])

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, Literal
 
-from sweep.tables.formats import Uncalculated
+from sweep.tables.workbooks import Uncalculated
 
 Mark = Literal["point", "comma"]
 

@@ -11,9 +11,9 @@ from sweep.tables.column import Column, Mask
 from sweep.tables.coverage import days_of
 from sweep.tables.durations import unit_in_header
 from sweep.tables.file import TableFile, text_of
-from sweep.tables.formats import Uncalculated
 from sweep.tables.period_labels import DateOrder, Label, parse_period
 from sweep.tables.serial_dates import as_date, as_dates
+from sweep.tables.workbooks import Uncalculated
 
 
 class PeriodCells:

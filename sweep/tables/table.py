@@ -9,12 +9,13 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.spelling import suggest
-from sweep.support.wording import listing, override
+from sweep.support.wording import listing
 from sweep.tables.file import MOST_FAULTS, FileSettings, TableFile, text_of
-from sweep.tables.formats import Row, Uncalculated, read_sheets
-from sweep.tables.header import header_with, plain, word_set, words
+from sweep.tables.formats import Row, Sheet, read_sheets
+from sweep.tables.header import HeaderRow, header_with, plain, word_set, words
 from sweep.tables.numbers import is_blank, not_a_number, parse_number
 from sweep.tables.totals import is_total
+from sweep.tables.workbooks import Uncalculated
 
 # For each role that a column can have, the headers that mean it, separated by spaces.
 Vocabulary = Mapping[str, str]
@@ -28,6 +29,8 @@ _CONSTRAINTS = word_set(
     "shortage stockout penalty backorder safety active inactive cost truck "
     "failure failures outage repair mtbf mttr shrink shrinkage"
 )
+# A table with such a role cannot do without it.
+_DEFINING = word_set("supplier level site stage")
 _UNLIMITED = ("unlimited", "no limit", "inf", "infinite", "∞")
 
 
@@ -58,8 +61,24 @@ class InputTable(TableFile):
         expected += filter(None, (getattr(file, f"{role}_column", None) for role in vocabulary))
         sheets = read_sheets(file.path, file.encoding, file.sheet)
         finder = header_with([*expected, *headers], self.patterns.values())
-        super().__init__(file, group, sheets, finder, sheet_option)
+
+        def find(sheet: Sheet) -> HeaderRow | None:
+            header = finder(sheet)
+            cells = sheet.rows[header.position].cells if header else []
+            needed = _DEFINING.intersection(vocabulary)
+            if needed and "node" in vocabulary:
+                needed |= {"node"}
+            is_whole = all(any(self._may_head(role, cell) for cell in cells) for role in needed)
+            return header and header._replace(is_whole=is_whole)
+
+        self.file = file
+        super().__init__(file, group, sheets, find, sheet_option)
         self.rows = self.body()
+
+    def _may_head(self, role: str, cell: Any) -> bool:
+        usual = [*self.vocabulary[role], getattr(self.file, f"{role}_column", None) or role]
+        pattern = self.patterns.get(role, role)
+        return plain(cell) in map(plain, usual) or bool(re.fullmatch(pattern, plain(cell)))
 
     def drop_totals(self, column: int, known: Sequence[str] = ()) -> None:
         """Drop the rows that this column labels as totals, unless `known` has such a name."""
@@ -104,21 +123,30 @@ class InputTable(TableFile):
             matches = [self.header.index(named)]
         else:
             matches = self._headed([named])
-        has_option = hasattr(self.file, option)
         if len(matches) > 1:
             rivals = [self.header[index] for index in matches]
-            choices = " or ".join(override(f"{self.group}.{option}", name) for name in rivals)
-            remedy = f"Keep one, or set {choices}." if has_option else "Keep one."
-            self.fault(f"the columns {listing(rivals)} could each be the {role}. {remedy}")
+            self._choose(role, rivals, f"the columns {listing(rivals)} could each be the {role}.")
         if matches:
             self.reading.roles[matches[0]] = role
             return matches[0]
         if named is not None:
             self.fault(f"no column '{named}' for {option}. {suggest(named, self.header)}")
         elif required:
-            remedy = f"Add one, or set {self.group}.{option}." if has_option else "Add one."
-            self.fault(f"no '{role}' column among {listing(self.header)}. {remedy}")
+            unknown = [
+                name
+                for place, name in enumerate(self.header)
+                if name and place not in self.reading.roles
+                if not any(self._may_head(other, name) for other in self.vocabulary)
+            ]
+            self._choose(role, unknown, f"no '{role}' column among {listing(self.header)}.", "Add")
         return None
+
+    def _choose(self, role: str, headers: list[str], doubt: str, otherwise: str = "Keep") -> None:
+        """A question if an option can name the column, and else a fault."""
+        option = f"{role}_column"
+        if hasattr(self.file, option) and 0 < len(headers) == len(set(headers)):
+            self.ask(doubt, {f"'{name}' is the {role}": {option: name} for name in headers})
+        self.fault(f"{doubt} {otherwise} one.")
 
     def _headed(self, headers: Iterable[str]) -> list[int]:
         wanted = set(map(plain, headers))

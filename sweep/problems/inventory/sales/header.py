@@ -7,9 +7,9 @@ from typing import Any
 
 from sweep.problems.inventory.sales import vocabulary
 from sweep.problems.inventory.sales.options import DemandFile
-from sweep.problems.key_columns import KEY_WORDS
+from sweep.problems.key_columns import KEY_WORDS, key_columns
 from sweep.tables.file import text_of
-from sweep.tables.formats import Sheet
+from sweep.tables.formats import Row, Sheet
 from sweep.tables.header import (
     TITLE_ROWS,
     HeaderFinder,
@@ -57,9 +57,32 @@ def sales_header(file: DemandFile, nodes: Sequence[str]) -> HeaderFinder:
             matches = len(cells) - len(others) + known + len(periods)
             # A title may have a known word, and is narrower than the table.
             candidates.append(HeaderRow(position, matches if is_wide or matches > 2 else 0))
-        return best_header(sheet, candidates) or (HeaderRow(0, 0) if rows else None)
+        best = best_header(sheet, candidates) or (HeaderRow(0, 0) if rows else None)
+        if not best or sheet.format != "xlsx":
+            return best
+        return best._replace(is_whole=_is_history(sheet.rows[best.position :], nodes))
 
     return find
+
+
+def _is_history(rows: Sequence[Row], nodes: Sequence[str]) -> bool:
+    """Whether it has periods. A list of items may have a date too, but lists each item once."""
+    header, *body = (row.cells for row in rows)
+    names = list(map(text_of, header))
+    if period_headers(header) or set(names) & set(nodes):
+        return True
+    columns = [[row[at] for row in body if row[at:] and row[at] != ""] for at in range(len(names))]
+    products = [columns[at] for at in key_columns(names, "product")[:1]]
+    if any(len(set(cells)) == len(cells) for cells in products):
+        return False
+    for name, cells in zip(names, columns, strict=True):
+        periods = list(
+            filter(None, map(any_period, serial_headers(list(dict.fromkeys(cells))[:9])))
+        )
+        has_name = plain(name) in vocabulary.PERIOD or words(name) <= vocabulary.PERIOD_WORDS
+        if periods and (has_name or not all(map(is_bare_number, periods))):
+            return True
+    return False
 
 
 def period_headers(cells: Sequence[Any]) -> list[int]:

@@ -52,6 +52,7 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_plan: bool = False) -> Lin
     """In a catalogue, a quantity that is no number stays infinite, and spoils only its product."""
     table = LargeTable(file, "demand", sales_header(file, nodes.all))
     roles = RoleFinder(table, file, nodes).find()
+    table.refuse_uncalculated([*roles.quantities, roles.node, roles.product])
     quantities = read_quantities(table, roles.quantities)
     wanted = passing_filter(table, file, roles)
     sorter = RowSorter(table, roles, quantities, wanted)

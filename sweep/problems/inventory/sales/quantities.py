@@ -37,6 +37,8 @@ def read_quantities(table: LargeTable, columns: Sequence[Column]) -> Quantities:
             numbers = np.array([_value(number, mark) for number, _ in split[column]])[column.codes]
             suffixes = [suffix for _, suffix in split[column]]
             unit = Column(column.name, Encoded(suffixes, column.codes)) if any(suffixes) else None
+        if not unit and len(columns) > 1 and (named := table.units.get(column.positions[0])):
+            unit = Column(column.name, Encoded([named], np.zeros(len(numbers), dtype=np.int32)))
         values.append(numbers)
         units.append(unit)
     stacked = values[0][:, np.newaxis] if len(values) == 1 else np.column_stack(values)

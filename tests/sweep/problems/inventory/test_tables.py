@@ -73,7 +73,7 @@ def test_each_cleaning_rule_is_applied_and_reported():
         ("period,node,demand\n1,A,2\n1,C,3\n", "row 3: there is no node 'C'"),
         ("period,A,A\n1,2,3\n", "two columns are named 'A'"),
         ("period,A\n1,2\nLater,2\n", "row 3: 'Later' under 'period' is not a date or period"),
-        ("period;A\n1;1.250\n", r"row 2: the decimal mark is unclear.*demand\.decimal"),
+        ("period;A\n1;1.250\n", "row 2: the decimal mark is unclear"),
         ("period;A\n1;1.5\n2;1,5\n", "row 3: the decimal mark is unclear"),
         ("period,A\n1,inf\n", "row 2: 'inf'"),
         ("date,A\n2024-01-01,1\n2024-01-02,1\n2042-01-03,1\n", "row 4: '2042-01-03' follows a gap"),
