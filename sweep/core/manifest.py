@@ -12,6 +12,8 @@ from sweep.support.compatibility import COMPETING_SECTIONS
 from sweep.support.files import FORMAT_VERSION, atomically, check_format, reading
 from sweep.support.log import log
 
+# Beside the manifest: which stored trials a tuning has paid for. It needs that to resume alike.
+STARTS_FILE = ".starts.json"
 _ALWAYS_WRITTEN = ("axes", "headline", "experiment", "tracking_uri", "cells")
 # Keys' defaults, under the choice that brings them, such as "algorithm=cga". "" is for any cell.
 Defaults = dict[str, dict[str, Scalar]]

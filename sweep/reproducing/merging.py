@@ -9,16 +9,19 @@ from itertools import islice
 from sweep.core.manifest import Manifest
 from sweep.core.options import Location
 from sweep.core.result import KEPT_COLUMNS, Result
+from sweep.planning.files import PLAN_FILES
 from sweep.reproducing.comparing import columns, differing, measured
 from sweep.reproducing.merged_manifest import merged_manifest
 from sweep.store.campaign import Store
 from sweep.store.checkpoints import TRIAL_ID, Checkpoints
 from sweep.store.logs import Logs
+from sweep.store.recipes import LATEST
 from sweep.store.source import SourceCampaign
 from sweep.store.trust import require_own_folders
 from sweep.support.errors import InputError
 from sweep.support.files import atomically
 from sweep.support.log import log
+from sweep.tuning import TUNING_FILES
 
 _ROWS_IN_FILE = 5000
 
@@ -74,6 +77,12 @@ class Merger:
         for trial in checkpoints.trials():
             if self.statuses.get(trial) == "finished":
                 checkpoints.discard(trial)
+
+    def take_conclusions(self, source: SourceCampaign) -> None:
+        """What a tuning or a plan has written. It holds for a copy, and not for a union."""
+        for name in (*TUNING_FILES, *PLAN_FILES, LATEST):
+            if (source.store.folder / name).exists():
+                self._copy(source, name)
 
     def _compare(self, results: Iterable[Result], trials: set[str], source: SourceCampaign) -> None:
         own = {result.trial: result for result in self.target.snapshot().results(trials)}
@@ -134,6 +143,12 @@ def merge(folders: Sequence[str | os.PathLike[str]], target: Store) -> Merger:
     manifests = [source.store.manifest() for source in sources]
     for source in sources:  # A later format is refused before anything is written.
         source.store.snapshot(columns=())
+    existing = [target.manifest()] if target.exists() else []
+    if len({bool(manifest.source) for manifest in manifests + existing}) > 1:
+        raise InputError(
+            "some of these campaigns hold the scores of sweep simulate, which do not mix with "
+            "other trials. Merge the two kinds under two names."
+        )
     require_own_folders(target)
     with target.lock() as snapshot:
         own = target.manifest() if target.exists() else None
@@ -142,6 +157,8 @@ def merge(folders: Sequence[str | os.PathLike[str]], target: Store) -> Merger:
         if united != own:
             united.write(target.manifest_path)
         merger = Merger(target, snapshot.statuses)
+        if len(sources) == 1 and not snapshot.statuses:
+            merger.take_conclusions(sources[0])
         for source in sources:
             merger.take(source)
         merger.take_checkpoints(sources)

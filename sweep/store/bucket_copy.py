@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
 
+from sweep.core.manifest import STARTS_FILE
 from sweep.store.bucket import Bucket, Stamp
 from sweep.store.bucket_ledger import Copied, Ledger, Version, area, is_shared, unsent, versions
 from sweep.store.recipes import Recipes
@@ -75,7 +76,7 @@ class WorkingCopy:
             return [name for name in copied if name not in there and _is_result(name)]
 
     def _in_stages(self, work: Callable[[str], None], names: Collection[str]) -> None:
-        stages = {name: _STAGES.get(area(name), 0) for name in names}
+        stages = {name: 0 if name == STARTS_FILE else _STAGES.get(area(name), 0) for name in names}
         for stage in sorted(set(stages.values())):
             self.bucket.for_each(work, [name for name in names if stages[name] == stage])
             self.ledger.save()

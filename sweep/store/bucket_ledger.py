@@ -13,12 +13,13 @@ from typing import NamedTuple
 
 from filelock import FileLock
 
+from sweep.core.manifest import STARTS_FILE
 from sweep.support.files import PARTIAL, atomically, reading
 
 # A local file's size, and the nanosecond in which it was written.
 Version = tuple[int, int]
-# They list the files that are ours to replace, and so go wherever those go.
-_RECORDS = (".solutions.json", "report/.files")
+# The hidden files that belong to the campaign, and not to one machine.
+_RECORDS = (STARTS_FILE, ".solutions.json", "report/.files")
 _TURN_SECONDS = 30
 
 

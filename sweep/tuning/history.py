@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from sweep.core.manifest import STARTS_FILE
 from sweep.store.campaign import Store
 from sweep.support.files import atomically, reading
-from sweep.tuning import STARTS_FILE
 
 
 class Inheritance(NamedTuple):

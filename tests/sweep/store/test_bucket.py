@@ -143,6 +143,20 @@ def test_a_kept_program_runs_on_another_machine(place):
     assert sweep.run(store.folder / "campaign.yaml")["fitness"].to_pylist() == [7]
 
 
+def test_a_tuning_is_not_paid_for_twice_elsewhere(place, command):
+    write("bowl.py", "def f(x):\n    return {'loss': (x - 2) ** 2}\n")
+    words = ["tune", "function=bowl.f", "function.x=interval(0,9)", "tune.budget=20", *LOCAL]
+    assert command(*words, place.root).status == 0
+    trials = sorted(place.load()["trial"].to_pylist())
+    place.move_to("second")
+    assert "of which 0 ran now" in command(*words, place.root).err
+    assert sorted(place.load()["trial"].to_pylist()) == trials
+
+    sweep.merge(f"{place.address}/default", name="default", root="copy")
+    assert "function.x" in Path("copy/default/winner.yaml").read_text()
+    assert "of which 0 ran now" in command(*words, "root=copy").err
+
+
 def test_a_folder_of_format_1_is_converted_once(place):
     released = CASES / "release2" / "campaigns" / "race"
     for path in [released / "results.parquet", *released.glob("journal/*")]:
