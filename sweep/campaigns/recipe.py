@@ -101,6 +101,7 @@ class _Ingredients:
             files=named,
             programs=self._programs,
             versions=installed_versions(),
+            source=self._schedule.source,
         )
         texts = self._code | self._made
         return recipe, {self._inner(path): texts.get(path, path) for path in files}

@@ -24,6 +24,7 @@ from sweep.execution.lengths import Lengths
 from sweep.store.campaign import Store
 from sweep.store.solutions import SolutionFiles
 from sweep.store.trust import note_places
+from sweep.support.errors import InputError
 from sweep.support.log import log, log_notes
 
 Observer = Callable[[Sequence[Result]], None]
@@ -63,6 +64,7 @@ class Session:
             for schedule in self._schedules:
                 recorder = stack.enter_context(recording(Store.of(schedule), self._is_shard))
                 self._recorders[schedule.location.name] = recorder
+                _keep_scores_apart(schedule, recorder.store)
                 note_places(schedule)
                 keep_recipe(schedule, recorder.store.folder)
             stack.callback(self._tracker.close)
@@ -171,6 +173,14 @@ class Session:
 
     def _stored(self) -> int:
         return sum(len(recorder.statuses) for recorder in self._recorders.values())
+
+
+def _keep_scores_apart(schedule: Schedule, store: Store) -> None:
+    if not schedule.source and (source := store.manifest().source):
+        raise InputError(
+            f"name={store.name} holds the scores that sweep simulate gave the solutions of "
+            f"{source}, and other trials do not mix with those. Choose another name."
+        )
 
 
 @contextmanager

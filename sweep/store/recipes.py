@@ -61,6 +61,8 @@ class Recipe(BaseModel):
     # The values of `program.digest` that it gave. They cover installed programs too.
     programs: list[str]
     versions: dict[str, str]
+    # The campaign whose solutions `simulate` scored.
+    source: str = ""
 
 
 class Recipes:
@@ -74,7 +76,7 @@ class Recipes:
             if file.is_stored and name in contents and not has_digest(path, file.digest):
                 _put(path, contents[name], file.is_executable)
         index = recipe.model_dump_json(indent=1).encode()
-        command = "simulate CAMPAIGN" if recipe.command == "simulate" else recipe.command
+        command = f"simulate {recipe.source!r}" if recipe.source else recipe.command
         text = f"{_HEADING}{command} FILE\n{recipe.campaign}"
         for suffix, content in ((".yaml", text.encode()), (".json", index)):
             if not has_digest(path := self.folder / (digest(index) + suffix), digest(content)):

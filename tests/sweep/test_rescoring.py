@@ -57,6 +57,10 @@ def test_every_solution_meets_fresh_demand_on_its_own_network(command):
     status = command("status", "new").out
     assert "solutions of default, so no setting is ranked" in status and "judged" not in status
 
+    assert "sweep simulate 'default' FILE" in Path("sweeps/new/campaign.yaml").read_text()
+    for mixing in ["run", "name=new"], ["merge", "sweeps/default", "sweeps/new", "name=both"]:
+        assert "do not mix" in command(*mixing).err
+
     # Shards give the same rows, and a source that has grown costs only its new trials.
     for shard in ("shard=1/2", "shard=2/2"):
         sweep.simulate("default", *STRESS, "name=parts", shard)
