@@ -75,4 +75,9 @@ def _favorita(data: Path) -> Iterator[Measurement]:
     short = found["products_short"] / found["products"]
     yield Measurement("Favorita, fill rate", found["fill_rate"], "", at_least=0.95)
     yield Measurement("Favorita, weeks of stock", found["periods_of_stock"], "", at_most=1.1)
+    baseline = (
+        f"{found['baseline_fill_rate']:.1%} with {found['baseline_periods_of_stock']:.2f} weeks"
+    )
+    saving = found["baseline_saving"]
+    yield Measurement("Favorita, stock saved against smoothing", saving, baseline, at_least=0)
     yield Measurement("Favorita, share over 2 points short", short, "", at_most=0.08)

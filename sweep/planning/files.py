@@ -18,7 +18,7 @@ from sweep.planning.orders import ORDER_COLUMNS, Orders
 from sweep.planning.summary import BACKTEST_COLUMNS, PlanSummary, product_of
 from sweep.planning.task import ProductCase
 from sweep.planning.workbook import write_workbook
-from sweep.reports.table import Table
+from sweep.reports.table import Number, Table
 from sweep.reports.table_formats import to_csv
 from sweep.support.files import atomically
 
@@ -86,7 +86,8 @@ def backtest_table(summary: PlanSummary) -> Table:
 
 def orders_table(orders: Orders) -> Table:
     header = ORDER_COLUMNS if orders.at_stake else ORDER_COLUMNS[:-1]
-    return Table("orders", "Orders", header, [row[: len(header)] for row in orders.rows])
+    rows = [[*row[:-1], row[-1] and Number(row[-1], ",.2f")][: len(header)] for row in orders.rows]
+    return Table("orders", "Orders", header, rows, "Each is for the node's next review.")
 
 
 def exceptions_table(summary: PlanSummary, orders: Orders) -> Table:

@@ -80,7 +80,7 @@ class Orders:
         if unknown := int(totals.get("unknown_orders", 0)):
             lines[-1] += f" For want of a stock figure, {counted(unknown, 'is', 'are')} left blank."
         if valued := int(totals.get("products_with_cost", 0)):
-            kinds = {"level": "levels", "stock": "stock on hand", "order": "orders"}
+            kinds = {"level": "levels", "stock": "stock on hand", "order": "orders of all nodes"}
             worth = [
                 f"{totals[f'{kind}_value']:,.0f} for the {words}"
                 for kind, words in kinds.items()

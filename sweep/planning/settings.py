@@ -17,7 +17,7 @@ from sweep.planning.by_product import ProductTable
 from sweep.planning.networks import ProductNetworks
 from sweep.planning.stock import StockFile, read_stock
 from sweep.planning.task import PlanTask, ProductCase
-from sweep.planning.today import dates_of, read_costs, unit_costs
+from sweep.planning.today import dates_of, lead_times_of, read_costs, unit_costs
 from sweep.problems.inventory.history import History
 from sweep.problems.inventory.levels_table import levels_of, levels_table
 from sweep.problems.inventory.networks import NetworkTables
@@ -92,6 +92,7 @@ class PlanSettings(UnmetDemand):
             )
         cases = {name: task.case for name, task in products.items() if task.case}
         dates = dates_of(catalogue.notes, length, is_regrouped=bool(self.demand.period))
+        dates = f"{dates} {lead_times_of(cases.values())}".strip()
         notes += self._add_stock_and_costs(cases, stock)
         return products | {
             name: PlanTask(replace(cases[name], dates=dates)) for name in cases

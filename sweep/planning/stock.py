@@ -12,7 +12,7 @@ from engine.problems.inventory.planning.replay import Product
 from sweep.problems.inventory.amounts import in_pieces
 from sweep.problems.inventory.sales.catalogue import UNNAMED
 from sweep.problems.keyed_table import Chosen, KeyedTable
-from sweep.support.wording import listing
+from sweep.support.wording import counted, listing
 from sweep.tables.file import FileSettings, text_of
 from sweep.tables.header import plain, words
 from sweep.tables.numbers import parse_number
@@ -79,11 +79,12 @@ def read_stock(
     repeats = sorted(table.rows[row].line for rows in places.values() for row in rows[1:])
     _refuse_several_dates(table, places)
     table.changed(repeats, "row", "added to an earlier one of the same product and node")
+    pairs = f"{counted(len(absent), 'pair')} of product and node ({listing(absent, 5)})"
     if absent and file.missing == "zero":
-        table.note(f"no row, and so no stock, for {len(absent):,}: {listing(absent, 5)}.")
+        table.note(f"no row, and so no stock, for {pairs}.")
     elif absent:
         table.warn(
-            f"no row, and so no order, for {len(absent):,}: {listing(absent, 5)}. "
+            f"no row, and so no order, for {pairs}. "
             "If the file leaves out what has no stock, set stock.missing=zero."
         )
     notes = table.notes

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.planning.task import ProductCase
+from sweep.support.wording import counted
 from sweep.tables.durations import PeriodLength
 from sweep.tables.file import text_of
 from sweep.tables.table import InputTable
@@ -23,6 +24,12 @@ def dates_of(notes: Iterable[str], length: PeriodLength, is_regrouped: bool) -> 
     unit = f"A period is {length}" if length.days else "The sales do not say how long a period is"
     coming = _after(found[2], length, is_regrouped)
     return f"The history runs from {found[1]} to {found[2]}, and the plan is for {coming}. {unit}."
+
+
+def lead_times_of(cases: Iterable[ProductCase]) -> str:
+    times = {int(time) for case in cases for time in case.product.network.lead_time}
+    shortest = f"{min(times)} to " if len(times) > 1 else ""
+    return f"Lead times are {shortest}{counted(max(times), 'period')}."
 
 
 def _after(last: str, length: PeriodLength, is_regrouped: bool) -> str:

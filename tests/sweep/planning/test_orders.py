@@ -60,6 +60,7 @@ def test_orders_values_and_dates_follow_the_stock_without_planning_again(command
     ):
         assert told in ended.err and told in summary.replace("\\", "")
     assert "2024-01-01 to 2024-12-01, and the plan is for 2025-01. A period is 1 month" in summary
+    assert "Lead times are 1 to 2 periods." in summary
     header, rope, *_ = book["Plan"].values
     assert rope[header.index("supplier") :] == ("Mill", 2, 1, 0, 24)
     assert list(book["Orders"].values)[1:] == [("Peg", "Shop", "Depot", shop - 7, 5 * (shop - 7))]
