@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from engine.core.problem import ProblemSettings
 from engine.core.streams import Streams
-from sweep.tables.file import FileSettings
+from sweep.tables.file import FileSettings, SheetlessFile
 from sweep.tables.numbers import Mark
 
 
@@ -46,7 +46,7 @@ class FileOrRandomProblem(ProblemSettings):
         return self
 
     def file(self, path: str, sheet: str | None = None) -> FileSettings:
-        return FileSettings(path=path, encoding=self.encoding, decimal=self.decimal, sheet=sheet)
+        return SheetlessFile(path=path, encoding=self.encoding, decimal=self.decimal, sheet=sheet)
 
     def generator(self, streams: Streams) -> np.random.Generator:
         number = streams.replicate if self.instance is None else self.instance

@@ -59,8 +59,6 @@ def is_vast(ticks: Integers, length: PeriodLength, is_dated: bool) -> bool:
 
 def doubtful_gap(ticks: Integers, rows: Integers, length: PeriodLength) -> Gap | None:
     """One that the rest of the history does not explain. `rows` has the number in each tick."""
-    if len(ticks) < 8:
-        return None
     steps = np.diff(ticks)
     for place in np.argsort(-steps, kind="stable")[:3].tolist():
         gap, missing = Gap(int(ticks[place]), int(ticks[place + 1])), int(steps[place]) - 1
@@ -68,7 +66,7 @@ def doubtful_gap(ticks: Integers, rows: Integers, length: PeriodLength) -> Gap |
         inner, outer = (steps[:place], steps[place + 1 :])[:: 1 if earlier >= later else -1]
         usual_rate = max(earlier, later) / (inner.sum() + 1)
         expected = usual_rate * (steps[place] + outer.sum())
-        is_few = 3 * min(earlier, later) <= expected and 8 * min(earlier, later) <= rows.sum()
+        is_few = 3 * min(earlier, later) <= expected and 6 * min(earlier, later) <= rows.sum()
         if missing and is_few and _stands_out(steps[place], inner):
             return gap._replace(is_stray=True)
         is_long = missing * length.days >= _LONG_DAYS if length.days else missing >= _LONG_PERIODS
@@ -79,7 +77,9 @@ def doubtful_gap(ticks: Integers, rows: Integers, length: PeriodLength) -> Gap |
 
 def _stands_out(step: int, others: Integers) -> bool:
     """Weekends, closed seasons and the pauses of a slow seller all come again."""
-    return len(others) >= 6 and (others.max() == 1 or step >= 3 * others.max())
+    if len(others) < 4:
+        return False
+    return bool(others.max() == 1 or (len(others) >= 6 and step >= 3 * others.max()))
 
 
 class Edge(NamedTuple):

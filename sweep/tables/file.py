@@ -33,6 +33,10 @@ class FileSettings(Settings):
     header_row: int | None = None
 
 
+class SheetlessFile(FileSettings):
+    """One for which no key is named `sheet`, such as a network's second table."""
+
+
 def question(file: Settings, group: str, doubt: str, answers: Answers) -> OpenQuestionsError:
     """An option without a dot is one of the file's own, which stand under `group`."""
 
@@ -62,8 +66,11 @@ class TableFile:
         group: Where the file's options stand in the config, for messages that suggest one.
         sheets: The sheets that the table may be on.
         find_header: Finds a sheet's likeliest header.
-        sheet_option: The option that chooses among a workbook's sheets, if there is one.
+        sheet_option: The option that chooses among a workbook's sheets.
     """
+
+    # Units that a row of units need not add to a header.
+    unsaid_units = unit_row.PIECES
 
     def __init__(
         self,
@@ -93,8 +100,8 @@ class TableFile:
         self.unit_line: int | None = None
         self.take_units(self.sheet.rows[self.top + 1 : self.top + 1 + unit_row.ROWS_SEEN])
         others = [each.name for each in sheets if each is not self.sheet and each.rows]
-        if others and self.sheet.format == "xlsx":
-            self.note(f"the other sheets are not read: {listing(others)}.")
+        if others and self.sheet.format == "xlsx" and not isinstance(file, SheetlessFile):
+            self.note(f"chosen for this table over the sheets {listing(others)}.")
         self.reading.warnings += self.sheet.warnings
         if pages := self.sheet.decoded.code_pages:
             self.note(f"not UTF-8, so read as {pages[0]}. If that is wrong, set {group}.encoding.")
@@ -114,9 +121,13 @@ class TableFile:
         if len(found) > 1:
             names = [sheet.name for sheet, _ in found]
             doubt = f"{self.file.path}: the data may be on any of the sheets {listing(names)}."
-            if not sheet_option:
-                raise InputError(f"{doubt} Keep one.")
-            choices = {f"it is on '{name}'": {sheet_option: name} for name in names}
+            choices = {
+                f"it is on '{name}'": {sheet_option: value}
+                for name in names
+                if (value := self._sheet_value(name, sheet_option))
+            }
+            if not choices:
+                raise InputError(f"{doubt} Save the right one as a file of its own.")
             raise question(self.file, self.group, doubt, choices)
         sheet, header = found[0]
         if self.file.header_row is None:
@@ -131,6 +142,13 @@ class TableFile:
         answers = {f"the headers are in row {line}": {"header_row": line}}
         raise question(self.file, self.group, doubt, answers)
 
+    def _sheet_value(self, name: str, option: str) -> str | int | None:
+        """Any option but `sheet` takes the number with which the sheet's name starts."""
+        if option == "sheet":
+            return None if isinstance(self.file, SheetlessFile) else name
+        number = re.match(r"\d+(?=_)", name)
+        return int(number[0]) if number else None
+
     def take_units(self, rows: Sequence[Row]) -> None:
         """If the first of the rows under the header gives units, they join the headers."""
         if (units := unit_row.units_in(self.header, rows)) is None:
@@ -138,7 +156,10 @@ class TableFile:
         self.unit_line = rows[0].line
         self.changed([rows[0].line], "row", "read as the units of its columns")
         for place, unit in units.items():
-            bare, named = self.header[place], unit_row.with_unit(self.header[place], unit)
+            bare, named = (
+                self.header[place],
+                unit_row.with_unit(self.header[place], unit, self.unsaid_units),
+            )
             self.header[place], self._bare[named], self.units[place] = named, bare, unit
             if not unit_row.is_known(unit):
                 self.warn(f"'{unit}' under '{bare}' is no known unit, so nothing is converted.")

@@ -22,7 +22,7 @@ from sweep.tables.formats import (
 )
 from sweep.tables.header import HeaderFinder
 from sweep.tables.text import Decoded, decode, read_bytes
-from sweep.tables.unit_row import ROWS_SEEN
+from sweep.tables.unit_row import GOODS, ROWS_SEEN
 from sweep.tables.workbooks import Uncalculated
 
 MAX_LARGE_BYTES, MAX_LARGE_CELLS = 2**30, 200_000_000
@@ -34,6 +34,9 @@ _MOST_DISTINCT_SHARE = 0.25
 
 class LargeTable(TableFile):
     """The columns under a file's header. `lines` has each row's number in the file."""
+
+    # Its headers may be the names of products, and its quantities keep their own unit.
+    unsaid_units = GOODS
 
     def __init__(self, file: FileSettings, group: str, find_header: HeaderFinder) -> None:
         data = read_bytes(file.path, MAX_LARGE_BYTES)

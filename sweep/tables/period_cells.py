@@ -1,5 +1,6 @@
 """The distinct cells of a column of periods, as dates or labels of one form."""
 
+from collections.abc import Callable
 from datetime import date
 from typing import Any, NoReturn
 
@@ -10,17 +11,25 @@ from sweep.tables import calendars
 from sweep.tables.column import Column, Mask
 from sweep.tables.coverage import days_of
 from sweep.tables.durations import unit_in_header
-from sweep.tables.file import TableFile, text_of
+from sweep.tables.file import Answers, TableFile, text_of
 from sweep.tables.period_labels import DateOrder, Label, parse_period
 from sweep.tables.serial_dates import as_date, as_dates
 from sweep.tables.workbooks import Uncalculated
 
 
 class PeriodCells:
-    """`lines` has the row in the file of each of the column's cells."""
+    """`lines` has the row in the file of each of the column's cells.
+
+    `ways_out` gives the answers to some cells that are no periods, if there are any.
+    """
 
     def __init__(
-        self, table: TableFile, column: Column, lines: Integers, order: DateOrder | None
+        self,
+        table: TableFile,
+        column: Column,
+        lines: Integers,
+        order: DateOrder | None,
+        ways_out: Callable[[list[str]], Answers] = lambda _: {},
     ) -> None:
         self.table, self.column, self.lines = table, column, lines
         # Only the cells that some row has, in the order of the file.
@@ -36,7 +45,7 @@ class PeriodCells:
                 f"{self.cells[serial[0]]}."
             )
         self.orders: list[DateOrder] = [order] if order else ["dmy", "mdy"]
-        self.periods = self._parse()
+        self.periods = self._parse(ways_out)
         self.is_dated = isinstance(self.periods[0], date)
         self.unit = None if self.is_dated else self._unit()
 
@@ -81,12 +90,21 @@ class PeriodCells:
             f"Write it like '{example}'."
         )
 
-    def _parse(self) -> list[Any]:
+    def _parse(self, ways_out: Callable[[list[str]], Answers]) -> list[Any]:
         readings = {each: [parse_period(cell, each) for cell in self.cells] for each in self.orders}
         best, *others = sorted(readings.values(), key=lambda reading: reading.count(None))
         forms = [_form(period) for period in best]
         usual = max(set(forms) - {None}, key=forms.count, default="none")
-        for index in [index for index, form in enumerate(forms) if form != usual][:20]:
+        odd = [index for index, form in enumerate(forms) if form != usual]
+        texts = [self.cells[index] for index in odd]
+        if odd and all(isinstance(text, str) for text in texts) and (answers := ways_out(texts)):
+            self.table.ask(
+                f"'{texts[0]}' under '{self.column.name}' is not a date or period like the others. "
+                "Write it as they are written, or choose.",
+                answers,
+                self.line(odd[0]),
+            )
+        for index in odd[:20]:
             cell = self.cells[index]
             complaint = (
                 f"'{self.shown(index)}' under '{self.column.name}' is not a date or period like "

@@ -8,6 +8,7 @@ from typing import Any
 from sweep.tables.calendars import ticks_of_dates
 from sweep.tables.durations import unit_in_header
 from sweep.tables.formats import USUAL_EPOCH
+from sweep.tables.period_labels import parse_period
 
 # From 1990 to 2049. Under a header that says "date", the number can hardly be anything else.
 _LIKELY_DAYS, _POSSIBLE_DAYS = range(32_874, 54_789), range(25_000, 75_000)
@@ -43,12 +44,18 @@ def as_dates(cells: Sequence[Any], header: str, epoch: date) -> list[Any]:
 def serial_headers(cells: Sequence[Any]) -> list[Any]:
     """A row, with dates for its numbers if they keep a calendar's pace, as quantities do not."""
     dated = [as_date(cell) for cell in cells]
-    return dated if is_calendar([day for day in dated if isinstance(day, date)]) else list(cells)
+    if all(old is new for old, new in zip(cells, dated, strict=True)):
+        return dated
+    for order in ("dmy", "mdy"):
+        periods = [parse_period(cell, order) for cell in dated]
+        if is_calendar([day for day in periods if isinstance(day, date)]):
+            return dated
+    return list(cells)
 
 
 def is_calendar(dates: Sequence[date]) -> bool:
     """Whether most of them are a day, or some weeks or months, after the last; or before it."""
-    if len(dates) < 4:
+    if len(dates) < 3:
         return False
     numbers, length = ticks_of_dates(dates)
     steps = numbers[1:] - numbers[:-1]

@@ -1,7 +1,7 @@
 """A row of units under the header, which counts as if each unit stood in its column's header."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -11,10 +11,12 @@ from sweep.tables.header import word_set, words
 from sweep.tables.numbers import is_blank, is_number
 
 PIECES = word_set("ea each pc pcs piece pieces unit units st stk stück szt")
-_MEASURES = word_set(
-    "$ € £ ¥ % usd eur gbp chf pln percent pct share fraction ratio per qty count items "
+GOODS = PIECES | word_set(
     "cs case cases box boxes ctn carton cartons pk pack packs pal pallet pallets dz doz dozen "
-    "kg g lb lbs t tons tonnes l litres liters m metres meters km miles "
+    "kg g lb lbs t tons tonnes l litres liters m metres meters"
+)
+_MEASURES = GOODS | word_set(
+    "$ € £ ¥ % usd eur gbp chf pln percent pct share fraction ratio per qty count items km miles "
     "k thousand thousands million millions sec secs seconds min mins minutes"
 )
 # What such a row says of a column that has no unit.
@@ -56,13 +58,12 @@ def units_in(header: Sequence[str], rows: Sequence[Row]) -> dict[int, str] | Non
 
 
 def is_known(unit: str) -> bool:
-    is_measure = words(unit) & (PIECES | _MEASURES) or _THOUSANDS.search(unit)
+    is_measure = words(unit) & _MEASURES or _THOUSANDS.search(unit)
     return bool(is_measure or _is_kind(unit) or unit_named(unit) or unit_in_header(unit))
 
 
-def with_unit(header: str, unit: str) -> str:
-    """Pieces go without saying."""
-    says_nothing = _is_kind(unit) or unit.casefold().rstrip(".") in PIECES
+def with_unit(header: str, unit: str, unsaid: Container[str]) -> str:
+    says_nothing = _is_kind(unit) or unit.casefold().rstrip(".") in unsaid
     return header if says_nothing or f"({unit})" in header else f"{header} ({unit})"
 
 

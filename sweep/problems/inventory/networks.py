@@ -17,7 +17,7 @@ from sweep.problems.inventory.times import Topology
 from sweep.support.errors import InputError
 from sweep.support.log import WARNING
 from sweep.tables.durations import PeriodLength
-from sweep.tables.file import FileSettings
+from sweep.tables.file import FileSettings, SheetlessFile
 
 
 def identify(network: Network) -> bytes:
@@ -113,7 +113,7 @@ class NetworkTables(LinksFile):
             raise InputError("network.holding_rate applies to unit costs. Add network.nodes_path.")
         if not self.nodes_path:
             return None
-        return FileSettings(path=self.nodes_path, encoding=self.encoding, decimal=self.decimal)
+        return SheetlessFile(path=self.nodes_path, encoding=self.encoding, decimal=self.decimal)
 
 
 class NetworkFile(NetworkTables, FixedNetwork):

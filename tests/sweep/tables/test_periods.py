@@ -102,7 +102,8 @@ def test_bounds_on_other_layouts():
     years = f"store,year,{','.join(names[:12])}\n" + "".join(
         f"A,{year}{',10' * 12}\n" for year in (2022, 2023, 2024)
     )
-    assert sales(years, since="2022-11", until="2023-03").demand[:, 0].tolist() == [10] * 5
+    read = sales(years, since="2022-11", until="2023-03")
+    assert read.demand[:, 0].tolist() == [10] * 5 and "repeated" not in "".join(read.notes)
     assert sales("A\n1\n2\n4\n9\n", since=2, until=3).demand[:, 0].tolist() == [2, 4]
     assert len(down(names, "month", until=26).demand) == 26
     for periods, until in [(names, "Feb"), (WEEKS, "01/02/2024"), (WEEKS, 9), (WEEKS, "soon")]:
@@ -123,6 +124,7 @@ def test_months_that_every_product_lacks_are_a_question(command):
     ("periods", "likeliest"),
     [
         (WEEKS[:20] + WEEKS[23:24], "demand.until=2024-05-13"),
+        (MONTHS[:6] + MONTHS[9:10], "demand.until=2023-06-01"),
         (WEEKS[:1] + WEEKS[5:], "demand.since=2024-02-05"),
         (MONTHS[:10] + MONTHS[13:], "demand.since=2024-02-01"),
         ([f"{day:%Y-%m}" for day in MONTHS[:24] + MONTHS[27:28]], "demand.until=2024-12"),
@@ -189,6 +191,12 @@ def test_serial_dates_under_any_header(dates, header):
     assert any(f"from {dates[0]} to {dates[-1]}" in note for note in read.notes)
 
 
+def test_serial_dates_as_headers():
+    for dates in ([serial(day) for day in WEEKS[:3]], [*WEEKS[:29], serial(WEEKS[29])]):
+        read = across(dates)
+        assert (len(read.demand), read.period_length) == (len(dates), (1, "week"))
+
+
 def test_each_doubt_about_periods_has_remedies(command):
     write("links.csv", "supplier,node,lead_time\nMill,A,1\n")
     files = "network=file", "network.path=links.csv", "demand=history", "demand.path=sales.csv"
@@ -196,6 +204,12 @@ def test_each_doubt_about_periods_has_remedies(command):
     for text, options, lengths in [
         ("date,A\n01/02/2024,1\n02/02/2024,2\n", [], ["1 day", "1 month"]),
         ("week,A\n2024-W01,1\n2024-W02,2\n", ["demand.period=month"], ["1 week"]),
+        ("date,A\n2024-01-01,1\npending,2\n2024-01-08,2\n", [], ["1 week"]),
+        (
+            "date,Ship date,qty\n2024-01-01,2024-02-01,1\n1.1.,2024-03-01,2\n",
+            [],
+            ["1 month"],
+        ),
         ("no,Order date,Invoice date,qty\n" + rivals, [], ["1 day", "1 day"]),
     ]:
         write("sales.csv", text)

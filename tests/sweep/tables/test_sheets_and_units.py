@@ -124,6 +124,8 @@ def test_units_that_differ_or_are_unknown_are_not_passed_over():
     with pytest.raises(InputError, match="EA and CS"):
         sales(mixed)
     assert sales(mixed, unit_sizes="EA:1+CS:10").demand.tolist() == [[1, 20], [3, 40]]
+    write("sales.csv", "week,Peg,Rope\n,pcs,m\n1,1,2\n2,3,4\n")
+    assert totals("sales.csv") == {"Peg": (2, 4), "Rope": (2, 6)}
     for unit, warning in [("'000", "not multiplied up"), ("firkins", "no known unit")]:
         notes = sales(f"week,store,qty\n,,{unit}\n1,A,2\n2,A,4\n").notes
         assert any(warning in note for note in notes)
@@ -194,3 +196,11 @@ def test_each_doubt_about_a_table_has_remedies(command):
     ]:
         write("links.csv", text, encoding)
         assert len(ask()) == count
+
+
+def test_a_workbook_of_chains_offers_their_numbers(command):
+    stages = [["stage", "cost", "time", "demand_std"], ["A", 1, 2], ["B", 1, 1, 3]]
+    arcs = [["from", "to"], ["A", "B"]]
+    path = workbook(**{"01_SD": stages, "01_LL": arcs, "02_SD": stages, "02_LL": arcs})
+    message, _ = follow_remedies(command, "inspect", "problem=placement", f"problem.path={path}")
+    assert "problem.chain=2" in message

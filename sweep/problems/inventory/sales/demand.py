@@ -271,7 +271,9 @@ def _account(
         span += f" of {timeline.length}"
     span += f", from {timeline.first} to {timeline.last}"
     table.note(f"{span}. The demand is {demand.sum():,.10g} in all.")
-    if repeats := int(np.maximum(rows_in - 1, 0).sum()):
+    # A row for each year has zeros in place of the periods that lie outside the history.
+    added = np.bincount(slots[lines.quantities != 0]) if lines.periods.shape[1] > 1 else rows_in
+    if repeats := int(np.maximum(added - 1, 0).sum()):
         _count(lines, repeats, "repeated row", "added to the same period's")
         if checks.are_doubled(slots.ravel(), np.nan_to_num(lines.quantities).ravel()):
             table.warn(

@@ -60,7 +60,7 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_plan: bool = False) -> Lin
     if roles.across:
         checks.check_further_quantities(table, file, nodes, roles, quantities.values, kept)
 
-    timeline, roles, quantities, kept = read_timeline(table, file, roles, quantities, kept)
+    timeline, roles, quantities, kept = read_timeline(table, file, roles, quantities, kept, wanted)
     in_timeline = kept.copy()
     table.changed(table.lines[kept & ~wanted], "row", FILTERED)
     kept &= wanted

@@ -2,23 +2,26 @@
 
 import re
 from dataclasses import replace
-from datetime import date
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.core.arrays import Integers
+from sweep.problems.inventory.sales.choices import column_answers, filtering
 from sweep.problems.inventory.sales.options import DemandFile
-from sweep.problems.inventory.sales.period_column import is_dated, joined, longer_periods, unit_of
+from sweep.problems.inventory.sales.period_column import is_dated, joined
+from sweep.problems.inventory.sales.period_totals import owners_of, with_period_of_totals
 from sweep.problems.inventory.sales.quantities import Quantities
 from sweep.problems.inventory.sales.roles import Roles
-from sweep.tables.calendars import ticks_of_dates
-from sweep.tables.column import Column, Encoded, Mask, combine, encode
+from sweep.problems.inventory.sales.rows import FILTERED
+from sweep.support.wording import listing
+from sweep.tables.column import Column, Encoded, Mask, encode
 from sweep.tables.durations import PeriodLength
-from sweep.tables.file import text_of
+from sweep.tables.file import Answers, text_of
 from sweep.tables.large_table import LargeTable
 from sweep.tables.period_cells import PeriodCells
-from sweep.tables.period_labels import Label, any_period, parse_period
+from sweep.tables.period_labels import Label, any_period
 from sweep.tables.periods import LEFT_OUT, Timeline, TimelineReader
 from sweep.tables.serial_dates import as_date
 
@@ -34,13 +37,25 @@ class WithinHistory(NamedTuple):
 
 
 def read_timeline(
-    table: LargeTable, file: DemandFile, roles: Roles, quantities: Quantities, kept: Mask
+    table: LargeTable,
+    file: DemandFile,
+    roles: Roles,
+    quantities: Quantities,
+    kept: Mask,
+    wanted: Mask,
 ) -> WithinHistory:
+    """Rows that are not `wanted` lend it their periods too, if they have any."""
+    if roles.period and roles.across != "periods" and not wanted.all():
+        undated = kept & ~wanted & joined(roles.period).where(lambda c: not any_period(as_date(c)))
+        table.changed(table.lines[undated], "row", FILTERED)
+        kept = kept & ~undated
+        if not kept.any():
+            table.refuse("no row is left. Check demand.filter.")
     given = ~np.isnan(quantities.values if kept.all() else quantities.values[kept])
     if roles.across == "periods":
         timeline = _from_headers(table, file, roles, kept, given)
     else:
-        roles = _with_period_of_totals(table, file, roles, kept)
+        roles = with_period_of_totals(table, file, roles, kept)
         timeline = _from_column(table, file, roles, kept, given.sum(axis=1))
         timeline = timeline._replace(periods=timeline.periods[:, None])
     return _without_left_out(WithinHistory(timeline, roles, quantities, kept))
@@ -73,9 +88,6 @@ def _from_column(
 ) -> Timeline:
     lines, length = table.lines if kept.all() else table.lines[kept], file.period
 
-    def reader(column: Column) -> TimelineReader:
-        return TimelineReader(PeriodCells(table, column, lines, file.date_order), given, length)
-
     def in_order(places: Integers, unit: PeriodLength) -> Timeline:
         """Such periods go by their numbers, from 1."""
         if named := [text for text in (file.since, file.until) if text and not text.isdecimal()]:
@@ -90,9 +102,10 @@ def _from_column(
     if not roles.period:
         return in_order(np.arange(len(lines)), PeriodLength(1, length or "period"))
     column = joined(roles.period).select(kept)
-    own = reader(column)
+    cells = PeriodCells(table, column, lines, file.date_order, partial(_ways_out, table, roles))
+    own = TimelineReader(cells, given, length)
     cycle = own.without_years()
-    places = cycle and _through_the_years(cycle.periods, _owners(roles, kept))
+    places = cycle and _through_the_years(cycle.periods, owners_of(roles, kept))
     if cycle is None or places is None:
         return own.read(file)
     table.note(f"no column gives the year, so the {len(lines):,} rows are read in their order.")
@@ -102,48 +115,15 @@ def _from_column(
     return timeline._replace(first=first, last=last)
 
 
-def _with_period_of_totals(table: LargeTable, file: DemandFile, roles: Roles, kept: Mask) -> Roles:
-    """Where each product has one row for each week, a date beside it only says when it was made."""
-    if file.period_column or len(roles.period) != 1 or not is_dated(roles.period[0]):
-        return roles
-    for columns in longer_periods(roles.others):
-        coarse = joined(columns).select(kept)
-        unit = unit_of(columns[-1])
-        if file.period in (None, unit) and _are_totals(coarse, _owners(roles, kept)):
-            dates = roles.period[0].select(kept)
-            if _are_scattered(dates, len(np.unique(coarse.codes))):
-                table.note(f"each row is the total of a '{coarse.name}', so that is the period.")
-                del table.reading.roles[dates.positions[0]]
-                table.reading.roles |= dict.fromkeys(coarse.positions, "period")
-                others = [other for other in roles.others if other not in columns]
-                return replace(roles, period=columns, others=[*others, *roles.period])
-    return roles
-
-
-def _are_totals(periods: Column, owners: Integers) -> bool:
-    """Whether no owner has two rows in a period, although single orders would often meet."""
-    count = len(np.unique(periods.codes))
-    meetings = (np.bincount(owners) ** 2).sum() / (2 * count)
-    pairs = owners * len(periods.cells) + periods.codes
-    return meetings >= 4 and len(np.unique(pairs)) == len(pairs)
-
-
-def _are_scattered(dates: Column, periods: int) -> bool:
-    """Whether they would make many more periods than this, with day or month first."""
-    cells = [as_date(dates.cells[code], dates.name) for code in np.unique(dates.codes)]
-    for order in ("dmy", "mdy"):
-        days: list[Any] = [parse_period(cell, order) for cell in cells]
-        are_dates = all(isinstance(day, date) for day in days)
-        if are_dates and np.ptp(ticks_of_dates(days).numbers) < 3 * periods:
-            return False
-    return True
-
-
-def _owners(roles: Roles, kept: Mask) -> Integers:
-    """A number for each kept row, which the rows of one node and product share."""
-    labels = [column for column in (roles.node, roles.product) if column]
-    codes = combine(labels).codes if labels else np.zeros(len(kept))
-    return np.unique(codes[kept], return_inverse=True)[1]
+def _ways_out(table: LargeTable, roles: Roles, cells: list[str]) -> Answers:
+    """For cells of the period's column that are no periods: another column, or fewer rows."""
+    others = [other.name for other in roles.others if other.name and is_dated(other)]
+    answers = dict(column_answers(table, "period", "period_column", others))
+    # A cell with digits is a slip in a date. Words, such as "pending", stand for none.
+    if len(roles.period) == 1 and len(cells) <= 5 and not re.search(r"\d", "".join(cells)):
+        leave_out = filtering(table, roles.period[0], f"!={'+'.join(cells)}")
+        answers[f"the rows with {listing(cells)} are left out"] = leave_out
+    return answers
 
 
 def _through_the_years(periods: Integers, owners: Integers) -> Integers | None:
