@@ -38,6 +38,8 @@ class Settings(BaseModel):
 
     # Fields that hold a whole section of the config, and have its name.
     sections: ClassVar[tuple[str, ...]] = ()
+    # Keys of other sections that bear on how its files are read. `model_post_init` gets their text.
+    _borrows: ClassVar[tuple[str, ...]] = ()
 
     def unused(self) -> Collection[str]:
         """Fields that have no effect given the others, so that sweeping them repeats nothing."""

@@ -63,10 +63,17 @@ class Validator:
                     del given[field]
                     inactive.append(field)
         values = tuple((field, repr(each.value)) for field, each in given.items())
+        lent = {
+            key: resolved(key, point).value for key in section.settings._borrows if key in point
+        }
+        borrowed = {key: show(value) for key, value in lent.items() if value is not None}
+        values += tuple(borrowed.items())
         key = (name, section.option, section.settings, values, *inactive, *children.values())
         if key not in self._validated:
             digests = load_given_inputs(section, given)
-            value = _construct(_without_need_of(section, tuple(inactive)), given, children)
+            value = _construct(
+                _without_need_of(section, tuple(inactive)), given, children, borrowed
+            )
             outside_digests = join_digests(section, value, digests)
             valid = _identify(section, value, given, children, outside_digests)
             for each in map(section.key, inactive):
@@ -136,7 +143,9 @@ def _for_a_column(setting: object, given: GivenValue | None) -> Scalar:
     return shown
 
 
-def _construct(section: ConfigSection, given: Given, children: Children) -> Settings:
+def _construct(
+    section: ConfigSection, given: Given, children: Children, borrowed: dict[str, str]
+) -> Settings:
     values = dict(section.presets)
     for field, each in given.items():
         kind = section.settings.model_fields[field].annotation
@@ -154,6 +163,8 @@ def _construct(section: ConfigSection, given: Given, children: Children) -> Sett
             values[field] = each.value.items()
     values |= {field: child.value for field, child in children.items()}
     try:
+        if borrowed:
+            return section.settings.model_validate(values, context=borrowed)
         return section.settings(**values)
     except ValidationError as error:
         raise _explain(section, given, error.errors()[0]) from None

@@ -13,27 +13,24 @@ from engine.problems.inventory.network import Network
 from engine.problems.inventory.objective import Service
 from engine.problems.inventory.planning.replay import Product
 from engine.problems.inventory.problem import Policy
-from sweep.planning.by_product import ProductTable
 from sweep.planning.networks import ProductNetworks
 from sweep.planning.stock import StockFile, read_stock
 from sweep.planning.task import PlanTask, ProductCase
 from sweep.planning.today import dates_of, lead_times_of, read_costs, unit_costs
+from sweep.problems.inventory.by_product import ProductTable
 from sweep.problems.inventory.history import History
 from sweep.problems.inventory.levels_table import levels_of, levels_table
 from sweep.problems.inventory.networks import NetworkTables
-from sweep.problems.inventory.nodes_table import nodes_table
 from sweep.problems.inventory.sales.catalogue import read_catalogue
 from sweep.problems.inventory.sales.demand import Sales
 from sweep.problems.inventory.sales.options import NodeNames
 from sweep.problems.inventory.unmet import UnmetDemand
-from sweep.problems.keyed_table import Chosen
+from sweep.problems.keyed_table import Chosen, KeyedFile
 from sweep.support.errors import InputError
 from sweep.support.log import WARNING
 from sweep.support.wording import listing
 from sweep.tables.durations import PeriodLength
-from sweep.tables.file import FileSettings
 from sweep.tables.numbers import Mark
-from sweep.tables.reading import collect_readings
 
 _SEASONS = {
     PeriodLength(1, unit): n
@@ -48,6 +45,8 @@ class OwnLevels(Settings):
     encoding: str | None = None
     decimal: Mark | None = None
     sheet: str | None = None
+    product_column: str | None = None
+    ignore_columns: str | None = None
 
 
 class PlanSettings(UnmetDemand):
@@ -66,11 +65,17 @@ class PlanSettings(UnmetDemand):
         self, wanted: Collection[str], seed: int, stock: StockFile | None
     ) -> tuple[dict[str, PlanTask], list[str]]:
         """Each product, and the notes on the files. With `wanted`, only those products."""
-        networks = ProductNetworks(self.network)
+        chosen: Chosen = {"product": self.demand.product_column, "node": self.demand.node_column}
+        networks = ProductNetworks(self.network, chosen)
         own = None
         if self.levels.path:
-            own = ProductTable(levels_table(FileSettings.model_validate(dict(self.levels))))
+            file = KeyedFile.model_validate(dict(self.levels))
+            own = ProductTable(levels_table(file, chosen, networks.names.all))
         catalogue = read_catalogue(self.demand, networks.names, wanted)
+        networks.find_products(catalogue.products)
+        if own:
+            own.find_products(catalogue.products)
+            own.check_nodes(networks.names.all)
         products, errors = {}, []
         for name in list(catalogue.products):
             sales = catalogue.products.pop(name)
@@ -93,27 +98,25 @@ class PlanSettings(UnmetDemand):
         cases = {name: task.case for name, task in products.items() if task.case}
         dates = dates_of(catalogue.notes, length, is_regrouped=bool(self.demand.period))
         dates = f"{dates} {lead_times_of(cases.values())}".strip()
-        notes += self._add_stock_and_costs(cases, stock)
+        notes += self._add_stock_and_costs(cases, stock, networks, chosen)
         return products | {
             name: PlanTask(replace(cases[name], dates=dates)) for name in cases
         }, notes
 
     def _add_stock_and_costs(
-        self, cases: dict[str, ProductCase], file: StockFile | None
+        self,
+        cases: dict[str, ProductCase],
+        file: StockFile | None,
+        networks: ProductNetworks,
+        chosen: Chosen,
     ) -> list[str]:
         """Gives the notes on them."""
         costs, stock, notes = {}, {}, []
         if file:
-            chosen: Chosen = {
-                "product": self.demand.product_column,
-                "node": self.demand.node_column,
-            }
             stock = read_stock(file, chosen, {name: case.product for name, case in cases.items()})
             notes += next(iter(stock.values())).notes
         try:
-            with collect_readings():
-                nodes = self.network.nodes_file()
-                costs = read_costs(nodes_table(nodes)) if nodes else {}
+            costs = read_costs(networks.nodes.table) if networks.nodes else {}
         except InputError as error:
             notes.append(f"{WARNING}these unit costs give no values. {error}")
         for name, case in cases.items():

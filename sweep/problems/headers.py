@@ -4,11 +4,10 @@ from sweep.support.wording import listing
 from sweep.tables.file import TableFile
 from sweep.tables.header import word_set, words
 
-NODE_HEADERS = "nodeid nodename store storeid location site warehouse facility shop branch"
 ENDS = {
     "supplier": "source from origin src vendor upstream fromnode sourcenode supplierid sourcestage",
     "node": "target to destination dest dst buyer receiver downstream tonode targetnode "
-    f"destinationstage {NODE_HEADERS}",
+    "destinationstage",
 }
 _PLACE = "(node|site|location|loc|plant|warehouse|facility|store|dc|stage)"
 _LABEL = "(id|name|code|no)?"
@@ -19,9 +18,8 @@ _SENDING = (
 _RECEIVING = "(ship|deliver)?to|destination|dest|target|child|receiving|downstream"
 END_PATTERNS = {
     "supplier": f"({_SENDING}){_PLACE}?{_LABEL}",
-    "node": f"(({_RECEIVING}){_PLACE}?|{_PLACE}){_LABEL}",
+    "node": f"({_RECEIVING}){_PLACE}?{_LABEL}",
 }
-PRODUCT = {"product": "item sku article material productid productcode itemid itemcode part"}
 PACKS = word_set("case cases cs carton cartons ctn pack packs box boxes")
 _BULK = word_set("pallet pallets truck trucks kg lb lbs tons tonnes litres liters m cbm ft sqm")
 

@@ -30,7 +30,11 @@ _ABOUT_PRODUCTS = word_set(
     "shipping mode time hour shift promo promotion campaign currency note notes comment comments "
     "remark reference ref lot batch gender member"
 )
-MENTIONED, NAMED, CODED, CHOSEN = 1, 2, 3, 4
+_USUAL = {
+    "product": word_set("item sku article material productid productcode itemid itemcode part"),
+    "node": word_set("nodeid nodename store storeid location site warehouse facility shop branch"),
+}
+MENTIONED, NAMED, CODED, USUAL, EXACT = range(1, 6)
 
 
 def key_pattern(key: Key, labels: str = f"{_CODE}|{_NAME}") -> str:
@@ -38,13 +42,12 @@ def key_pattern(key: Key, labels: str = f"{_CODE}|{_NAME}") -> str:
     return f"({'|'.join(sorted(KEY_WORDS[key]))}{_ALONE[key]})({labels})?"
 
 
-def key_rank(header: str, key: Key, chosen: str | None = None) -> int:
-    """How plainly a header names the product or the node, or 0 if it does not.
-
-    `chosen` is the header that the user has given for it, in this table or in the sales.
-    """
-    if chosen and plain(header) == plain(chosen):
-        return CHOSEN
+def key_rank(header: str, key: Key) -> int:
+    """How plainly a header names the product or the node, or 0 if it does not."""
+    if plain(header) == key:
+        return EXACT
+    if plain(header) in _USUAL[key]:
+        return USUAL
     if re.fullmatch(key_pattern(key, _CODE), plain(header)):
         return CODED
     if re.fullmatch(key_pattern(key, _NAME), plain(header)):
@@ -53,7 +56,7 @@ def key_rank(header: str, key: Key, chosen: str | None = None) -> int:
     return MENTIONED if words(header) & KEY_WORDS[key] and not is_about else 0
 
 
-def key_columns(headers: Sequence[str], key: Key, chosen: str | None = None) -> list[int]:
+def key_columns(headers: Sequence[str], key: Key) -> list[int]:
     """The places of all headers that may name the product or the node, the plainest first."""
-    ranks = [key_rank(header, key, chosen) for header in headers]
+    ranks = [key_rank(header, key) for header in headers]
     return sorted((at for at, rank in enumerate(ranks) if rank), key=lambda at: -ranks[at])

@@ -45,7 +45,7 @@ def instance_and_levels(asked: Asked) -> Iterator[tuple[InventoryProblem, Floats
     """Use them within the block, which keeps a campaign's stored code loaded."""
     point = instance_point(asked.words)
     table = levels_table(asked.file)
-    numbers = table.numbers(table.required("node", "level")[1])[:, 0].tolist()
+    numbers = table.numbers(table.required("level")[0])[:, 0].tolist()
     origin = _origin(asked, point, numbers)
     check_other_keys(asked.words, origin)
     if not origin:

@@ -38,6 +38,9 @@ _ORDERING_RULES = {
     "network.lead_time_std": 0.0,
 }
 _DISRUPTIONS = {"network.failure_rate": 0.0, "network.shrinkage": 0.0}
+_ANSWERS = dict.fromkeys(
+    ("network.product_column", "network.ignore_columns", "network.similar_names")
+)
 _DEPENDENCE = {"demand.correlation": 0.0, "demand.autocorrelation": 0.0, "demand.trend": 0.0}
 # Keys that were added later, by a key and its option. Older trials ran at these defaults.
 _ADDED: dict[tuple[str, str], dict[str, Any]] = {
@@ -54,7 +57,8 @@ _ADDED: dict[tuple[str, str], dict[str, Any]] = {
 # Likewise, but manifests had begun to name inputs by their settings, and those names lack these.
 _ADDED_AFTER_NAMES: dict[tuple[str, str], dict[str, Any]] = {
     **{("network", name): _DISRUPTIONS for name in ("mesh", "unrestricted")},
-    **{("network", name): _ORDERING_RULES | _DISRUPTIONS for name in ("file", "n1", "n2")},
+    **{("network", name): _ORDERING_RULES | _DISRUPTIONS for name in ("n1", "n2")},
+    ("network", "file"): _ORDERING_RULES | _DISRUPTIONS | _ANSWERS,
     **{("demand", name): _DEPENDENCE for name in ("gamma", "poisson", "normal")},
     ("demand", "history"): {"demand.trend": 0.0}
     | dict.fromkeys(["demand.since", "demand.until", "demand.gaps"]),

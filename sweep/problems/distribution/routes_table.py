@@ -3,12 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sweep.problems.headers import END_PATTERNS, ENDS, warn_if_in_bulk
+from sweep.problems.keyed_table import KeyedTable
+from sweep.problems.names import lookalikes, matched
+from sweep.support.wording import counted, listing
 from sweep.tables.file import FileSettings
 from sweep.tables.formats import Row
 from sweep.tables.numbers import is_number
-from sweep.tables.table import InputTable
 from sweep.tables.totals import is_total
 
 _VOCABULARY = ENDS | {
@@ -32,14 +35,21 @@ class Route(NamedTuple):
     row: Row
 
 
-class RoutesTable(InputTable):
-    def __init__(self, file: FileSettings, sites: list[str], consumers: set[int]) -> None:
-        super().__init__(file, "problem", _VOCABULARY, headers=sites, patterns=_PATTERNS)
-        self._sites, self._consumers = sites, consumers
+class RoutesTable(KeyedTable):
+    def __init__(
+        self, file: FileSettings, sites: list[str], buys: NDArray[np.bool_], self_serving: list[int]
+    ) -> None:
+        super().__init__(file, "problem", _VOCABULARY, _PATTERNS, headers=sites)
+        self._sites, self._buys, self._self_serving = sites, buys, self_serving
 
     def routes(self) -> list[Route]:
-        across = self.positions(self.header[1:], self._sites)
-        routes = self._from_matrix() if across else self._from_list()
+        headers = self.header[1:]
+        # A list's own headers may resemble the names of sites.
+        is_list = self._meaning("supplier") and self._meaning("cost")
+        is_matrix = self.positions(headers, self._sites) or (
+            not is_list and lookalikes(headers, self._sites)
+        )
+        routes = self._from_matrix() if is_matrix else self._from_list()
         for route in routes:
             if not route.cost >= 0:
                 self.fault("the cost is missing or negative. Give 0 or more.", route.row)
@@ -51,6 +61,11 @@ class RoutesTable(InputTable):
         return routes
 
     def _from_list(self) -> list[Route]:
+        if not self._meaning("supplier"):
+            self.refuse(
+                f"no routes under {listing(self.header)}. They need the columns from, to and cost, "
+                "or a matrix of costs, on a sheet of their own or in the file problem.arcs_path."
+            )
         *ends, _ = self.required("supplier", "node", "cost")
         self.drop_totals(ends[0], self._sites)
         senders, receivers = (self.lookup(end, self._sites, "site") for end in ends)
@@ -65,17 +80,20 @@ class RoutesTable(InputTable):
 
     def _from_matrix(self) -> list[Route]:
         """The first column has the senders, unless only the other way round makes sense."""
-        across = self.positions(self.header[1:], self._sites)
-        columns = [at for at, name in enumerate(self.header) if at and name in across]
+        across = matched(self, self.header[1:], self._sites)
+        side = int(
+            self.numbers_rows(0) and self.header[1] not in across and not self.has_numbers(1)
+        )
+        columns = [at for at, name in enumerate(self.header) if at > side and name in across]
         if len({across[self.header[at]] for at in columns}) < len(columns):
             self.refuse("a site heads two columns. Keep one.", self.reading.header_row)
         for at, name in enumerate(self.header):
             has_costs = any(is_number(row.cells[at]) for row in self.rows)
-            if at and has_costs and at not in columns and not is_total(name):
+            if at > side and has_costs and at not in columns and not is_total(name):
                 self.fault(f"the column '{name}' is no site. Correct its name, or remove it.")
-        self.reading.roles |= {0: "supplier"} | dict.fromkeys(columns, "cost")
-        self.drop_totals(0, self._sites)
-        down = self.lookup(0, self._sites, "site")
+        self.reading.roles |= {side: "supplier"} | dict.fromkeys(columns, "cost")
+        self.drop_totals(side, self._sites)
+        down = self.lookup(side, self._sites, "site")
         self.refuse_repeats(down, "this site")
         costs = self.numbers(*columns)
         routes = [
@@ -84,8 +102,12 @@ class RoutesTable(InputTable):
             )
             for row, at in np.argwhere(~np.isnan(costs))
         ]
-        routes = [route for route in routes if route.sender != route.receiver]
-        if not any(route.receiver in self._consumers for route in routes):
+        own = [r for r in routes if r.sender == r.receiver and r.sender not in self._self_serving]
+        self.changed([route.row.line for route in own], "cost", "left out, from a site to itself")
+        routes = [r for r in routes if r.sender != r.receiver or r.sender in self._self_serving]
+        if blank := int(np.isnan(costs).sum()):
+            self.note(f"{counted(blank, 'blank cell is', 'blank cells are')} read as no route.")
+        if not any(self._buys[route.receiver] for route in routes):
             self.note("read as a matrix of costs from each column to each row.")
             routes = [each._replace(sender=each.receiver, receiver=each.sender) for each in routes]
         else:

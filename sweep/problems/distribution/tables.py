@@ -5,27 +5,34 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.problems.distribution.system import System, SystemData
 from sweep.problems.distribution.routes_table import Route, RoutesTable
-from sweep.problems.headers import NODE_HEADERS
+from sweep.problems.keyed_table import KeyedTable
 from sweep.support.wording import listing
 from sweep.tables.file import FileSettings
 from sweep.tables.table import InputTable
 
-_SITES = {"site": f"name node {NODE_HEADERS}", "capacity": "supply", "demand": "requirement"}
+_SITES = {"site": "name", "capacity": "supply", "demand": "requirement"}
 MAX_GENES = 200_000
 
 
 def read_system(sites_file: FileSettings, routes_file: FileSettings) -> tuple[System, list[str]]:
     """A site with a demand is a consumer. Of the others, one that nothing supplies manufactures."""
-    sites = InputTable(sites_file, "problem", _SITES)
+    sites = KeyedTable(sites_file, "problem", _SITES, node_role="site")
     names, capacity, demand = _read_sites(sites)
+    both = np.flatnonzero((capacity > 0) & (demand > 0)).tolist()
+    table = RoutesTable(routes_file, names, ~(capacity > 0) | (demand > 0), both)
+    listed = _to_own_customers(sites, names, table.routes(), both)
+    names = names + [names[site] for site in both]
+    capacity, demand = np.append(capacity, np.zeros(len(both))), np.append(demand, demand[both])
     consumers = np.flatnonzero(~(capacity > 0)).tolist()
-    table = RoutesTable(routes_file, names, set(consumers))
-    listed = table.routes()
     supplied = {route.receiver for route in listed}
     routes = [route for route in listed if route.capacity]
     makers = [site for site in np.flatnonzero(capacity > 0).tolist() if site not in supplied]
     distributors = sorted(supplied.difference(consumers))
     _check_routes(table, routes, names, set(makers), consumers, demand)
+
+    senders = {route.sender for route in routes}
+    if idle := [names[site] for site in makers + distributors if site not in senders]:
+        table.note(f"no open route leaves {listing(idle)}, so that capacity is not used.")
 
     # Direct routes start from the manufacturer's own dock, which is one more distributor.
     direct = sorted({r.sender for r in routes if not capacity[r.receiver] > 0}.intersection(makers))
@@ -50,6 +57,26 @@ def read_system(sites_file: FileSettings, routes_file: FileSettings) -> tuple[Sy
     return System(first, second, third, data), sites.notes + table.notes
 
 
+def _to_own_customers(
+    sites: InputTable, names: list[str], routes: list[Route], both: list[int]
+) -> list[Route]:
+    """A site that makes and buys is two, and the one that buys comes after all the others.
+
+    Without a route to itself, it may as well be a distributor, or a consumer with a limit.
+    """
+    for site in sorted(set(both) - {r.sender for r in routes if r.sender == r.receiver}):
+        sites.fault(
+            f"{names[site]} needs either a capacity or a demand. If it makes and buys, give it a "
+            "route to itself. Otherwise give it two names, with a row for each.",
+            sites.rows[site],
+        )
+    sites.raise_faults()
+    lines = [sites.rows[site].line for site in both]
+    sites.changed(lines, "site", "read as a manufacturer and as a consumer, and passing nothing on")
+    buyers = {site: len(sites.rows) + count for count, site in enumerate(both)}
+    return [route._replace(receiver=buyers.get(route.receiver, route.receiver)) for route in routes]
+
+
 def _read_sites(table: InputTable) -> tuple[list[str], Floats, Floats]:
     column, *_ = table.required(*_SITES)
     table.drop_totals(column)
@@ -57,9 +84,9 @@ def _read_sites(table: InputTable) -> tuple[list[str], Floats, Floats]:
     table.refuse_repeats(names, "this site")
     capacity, demand = table.optional_numbers(["capacity", "demand"]).values()
     for row, name, most, wanted in zip(table.rows, names, capacity, demand, strict=True):
-        if not ((most > 0 and not abs(wanted) > 0) or (wanted >= 0 and not abs(most) > 0)):
+        if most < 0 or wanted < 0 or not (most > 0 or wanted >= 0):
             table.fault(f"{name} needs either a positive capacity or a demand. Give one.", row)
-    if (capacity > 0).all():
+    if ((capacity > 0) & ~(demand > 0)).all():
         table.fault("no site has a demand. Give the consumers'.")
     table.raise_faults()
     table.note_unused()

@@ -7,11 +7,12 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.problems.inventory.network import Network
 from sweep.problems.inventory.rule_columns import ANY_UNIT, by_node, spell_out_frequencies
+from sweep.problems.inventory.time_columns import take_time_units
 from sweep.tables.file import text_of
 from sweep.tables.header import words
 from sweep.tables.numbers import is_blank
 from sweep.tables.table import InputTable
-from sweep.tables.timed import Timed, find_unit_column, take_units
+from sweep.tables.timed import Timed, take_units
 
 DISRUPTIONS = {
     "failure_rate": "failureprobability",
@@ -71,7 +72,7 @@ def read_disruptions(table: InputTable, node: int, network: Network) -> dict[str
 def _read(table: InputTable, role: str, column: int) -> Timed:
     if role == "count_period":
         spell_out_frequencies(table, column)
-    units = take_units(table, column, None if role in RATES else find_unit_column(table, column))
+    units = (take_units if role in RATES else take_time_units)(table, column)
     values, lines = table.numbers(column)[:, 0], [row.line for row in table.rows]
     given = Timed(table.reading.place, table.header[column], values, units, lines)
     if role in RATES:

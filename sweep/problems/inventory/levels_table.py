@@ -5,23 +5,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.core.arrays import Floats
-from sweep.problems.headers import NODE_HEADERS, PRODUCT
+from sweep.problems.keyed_table import Chosen, KeyedFile, KeyedTable, check_named
 from sweep.support.wording import listing
 from sweep.tables.file import FileSettings
 from sweep.tables.table import InputTable
 
 _VOCABULARY = {
-    "node": f"name {NODE_HEADERS}",
     "level": "levels stocklevel orderupto orderuptolevel basestock target targetlevel rsl",
 }
 
 
-def levels_table(file: FileSettings) -> InputTable:
-    return InputTable(file, "levels", _VOCABULARY | PRODUCT)
+def levels_table(
+    file: FileSettings, chosen: Chosen | None = None, nodes: Sequence[str] = ()
+) -> KeyedTable:
+    table = KeyedTable(file, "levels", _VOCABULARY, chosen=chosen, nodes=nodes)
+    if isinstance(file, KeyedFile):
+        check_named(file, [table])
+    return table
 
 
 def read_levels(file: FileSettings, nodes: Sequence[str]) -> Floats:
-    return levels_of(levels_table(file), nodes)
+    return levels_of(levels_table(file, nodes=nodes), nodes)
 
 
 def levels_of(table: InputTable, nodes: Sequence[str]) -> Floats:

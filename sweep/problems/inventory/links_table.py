@@ -2,13 +2,15 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from engine.core.arrays import Floats
 from engine.problems.inventory.network import Link, Network
-from sweep.problems.headers import END_PATTERNS, ENDS, PRODUCT
+from sweep.problems.headers import END_PATTERNS, ENDS
 from sweep.problems.inventory.rule_columns import (
     ANY_UNIT,
     LINK_RULES,
@@ -17,11 +19,14 @@ from sweep.problems.inventory.rule_columns import (
     by_node,
     read_rules,
 )
+from sweep.problems.inventory.time_columns import take_time_units
 from sweep.problems.inventory.times import Topology
+from sweep.problems.keyed_table import Chosen, KeyedFile, KeyedTable
+from sweep.problems.names import lookalikes, skeleton
 from sweep.support.wording import counted, listing
-from sweep.tables.file import FileSettings, text_of
+from sweep.tables.file import text_of
 from sweep.tables.table import InputTable
-from sweep.tables.timed import Timed, find_unit_column, take_units
+from sweep.tables.timed import Timed
 
 _VOCABULARY = ENDS | {
     "fraction": "share supplyshare supplierfraction split proportion percent percentage pct alpha",
@@ -33,42 +38,78 @@ _LEAD_TIME = (
     "(avg|average|mean|planned|total|supplier|supply|vendor|replenishment|order)*"
     "((lead|deliv|delivery|transit|transport|shipping)(time|(?=day|week|month|hour))|lt)"
 )
-_PATTERNS = END_PATTERNS | RULE_PATTERNS | {"lead_time": _LEAD_TIME + ANY_UNIT}
+LEAD_TIME_PATTERN = {"lead_time": _LEAD_TIME + ANY_UNIT}
+_PATTERNS = END_PATTERNS | RULE_PATTERNS | LEAD_TIME_PATTERN
 # What rounding each fraction to two decimals can add up to, at most.
 _ROUNDING, _MOST_ROUNDING = 0.005, 0.03
 
 
-class LinksFile(FileSettings):
+class LinksFile(KeyedFile):
     supplier_column: str | None = None
     node_column: str | None = None
     fraction_column: str | None = None
     lead_time_column: str | None = None
+    similar_names: Literal["same", "different"] | None = None
 
 
-def links_table(file: LinksFile) -> InputTable:
-    vocabulary = _VOCABULARY | NODE_RULES | LINK_RULES | PRODUCT
-    return InputTable(file, "network", vocabulary, patterns=_PATTERNS)
+def links_table(file: LinksFile, chosen: Chosen | None = None) -> KeyedTable:
+    """Without its totals, and with one spelling for each node."""
+    table = KeyedTable(file, "network", _VOCABULARY | NODE_RULES | LINK_RULES, _PATTERNS, chosen)
+    if table.column("supplier") is not None:
+        table.column("node")
+    supplier, node = table.required("supplier", "node")
+    # A supplier may well be called Total, but then it has a node.
+    linked = [text_of(row.cells[supplier]) for row in table.rows if row.cells[node] != ""]
+    table.drop_totals(supplier, linked)
+    _settle_similar_names(table, supplier, node, file.similar_names)
+    return table
+
+
+def _settle_similar_names(table: KeyedTable, supplier: int, node: int, answer: str | None) -> None:
+    """A supplier that is no node has unlimited stock, so a slip of the pen must not make one."""
+    suppliers, nodes = table.names(supplier), table.names(node)
+    if answer == "different":
+        return
+    first: dict[str, str] = {}
+    twins = [
+        name for name in dict.fromkeys(nodes) if first.setdefault(skeleton(name), name) != name
+    ]
+    if answer == "same":
+        known = list(first.values())
+        for column in node, supplier:
+            table.respell(column, known)
+    elif near := lookalikes(suppliers, nodes):
+        name, (meant, *_) = next(iter(near.items()))
+        more = f", and {len(near) - 1:,} more suppliers are almost nodes" if len(near) > 1 else ""
+        table.ask(
+            f"'{name}' is almost the node '{meant}'{more}.",
+            {
+                "such names mean the same node": {"similar_names": "same"},
+                f"'{name}' is an external source, with unlimited stock": {
+                    "similar_names": "different"
+                },
+            },
+            table.rows[suppliers.index(name)],
+        )
+    elif twins:
+        table.warn(
+            f"'{first[skeleton(twins[0])]}' and '{twins[0]}' are read as two nodes. Say whether "
+            "such names are, with network.similar_names=different or network.similar_names=same."
+        )
 
 
 def read_network(file: LinksFile) -> Topology:
     return network_of(links_table(file))
 
 
-def network_of(table: InputTable) -> Topology:
-    supplier_column = table.column("supplier", required=True)
-    node_column = table.column("node", required=True)
-    if supplier_column is None or node_column is None:
-        table.required("lead_time")
-        table.refuse("it needs a column of suppliers, and one of nodes.")
-    # A supplier may well be called Total, but then it has a node.
-    linked = [text_of(row.cells[supplier_column]) for row in table.rows if row.cells[node_column]]
-    table.drop_totals(supplier_column, linked)
-    suppliers, nodes = table.names(supplier_column), table.names(node_column)
-    # A node with one supplier buys everything from it.
-    fraction_column = table.column("fraction", required=len(set(nodes)) < len(nodes))
+def network_of(table: KeyedTable) -> Topology:
+    suppliers, nodes = map(table.cells, table.required("supplier", "node"))
     _check_ends(table, suppliers, nodes)
     (lead_time_column,) = table.required("lead_time")
-    units = take_units(table, lead_time_column, find_unit_column(table, lead_time_column))
+    # A node with one supplier buys everything from it.
+    fraction_column = table.column("fraction", required=len(set(nodes)) < len(nodes))
+    table.raise_faults()
+    units = take_time_units(table, lead_time_column)
     rules = read_rules(table, [*NODE_RULES, *LINK_RULES])
     table.note_unused()
 
@@ -77,17 +118,14 @@ def network_of(table: InputTable) -> Topology:
     else:
         times, shares = table.numbers(lead_time_column, fraction_column).T
     fractions = _fractions(table, nodes, shares.tolist())
-    lead_times = _lead_times(table, lead_time_column, times, units)
+    lead_times = checked_lead_times(table, lead_time_column, times, units)
     # Until the demand's period is known, the numbers stand as they are written.
     as_written = np.maximum(np.ceil(times), 1).astype(int).tolist()
     network = Network.from_links(list(map(Link, suppliers, nodes, fractions, as_written)))
     if cut_off := network.unreachable():
         table.refuse(f"no source reaches {listing(cut_off)}. Add a link that brings goods in.")
-    table.note(
-        f"{counted(len(network.nodes), 'node')}. Taken as external sources, since nothing "
-        f"supplies them: {listing(network.sources, 50)}."
-    )
-    table.reading.facts |= {"nodes": list(network.nodes), "sources": list(network.sources)}
+    if "sources" not in table.reading.facts:
+        note_sources(table, network.nodes, network.sources)
     for name, given in rules.items():
         if name in NODE_RULES:
             rules[name] = by_node(table, given, network.buyer.tolist(), network.nodes)
@@ -98,19 +136,23 @@ def network_of(table: InputTable) -> Topology:
     return Topology(network, lead_times, table.notes, rules=tuple(rules.items()))
 
 
-def _check_ends(table: InputTable, suppliers: list[str], nodes: list[str]) -> None:
+def note_sources(table: InputTable, nodes: Collection[str], sources: Collection[str]) -> None:
+    table.note(
+        f"{counted(len(nodes), 'node')}. Taken as external sources, since nothing "
+        f"supplies them: {listing(sources, 50)}."
+    )
+    table.reading.facts |= {"nodes": list(nodes), "sources": list(sources)}
+
+
+def _check_ends(table: KeyedTable, suppliers: list[str], nodes: list[str]) -> None:
     table.refuse_repeats(zip(suppliers, nodes, strict=True), "this link")
-    known = list(dict.fromkeys(nodes))
-    near = table.positions(suppliers, known)
     for row, supplier, node in zip(table.rows, suppliers, nodes, strict=True):
         if supplier == node:
             table.fault(f"{node} supplies itself. Remove the link.", row)
-        elif supplier in near and (meant := known[near[supplier]]) != supplier:
-            table.fault(f"'{supplier}' is almost the node '{meant}'. Spell them alike.", row)
     if set(suppliers) <= set(nodes):
         table.fault(
             "no external source: every supplier is also a node, so no source reaches "
-            f"{listing(known)}. Add a link from a supplier that nothing supplies."
+            f"{listing(dict.fromkeys(nodes))}. Add a link from a supplier that nothing supplies."
         )
 
 
@@ -136,7 +178,7 @@ def _fractions(table: InputTable, nodes: list[str], values: list[float]) -> list
     return [1.0 if math.isnan(value) else value / whole for value in values]
 
 
-def _lead_times(table: InputTable, column: int, times: Floats, units: list[str]) -> Timed:
+def checked_lead_times(table: InputTable, column: int, times: Floats, units: list[str]) -> Timed:
     for row, time, unit in zip(table.rows, times, units, strict=True):
         if not time >= 0 or (unit == "period" and not time.is_integer()):
             shown = "missing" if math.isnan(time) else f"{time:g}"

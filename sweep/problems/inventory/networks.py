@@ -11,13 +11,13 @@ from engine.problems.inventory.network import Link, Network
 from engine.problems.inventory.network_settings import NEEDS, NetworkSettings, nodes_and_shops
 from sweep.config.groups import CONF
 from sweep.problems.inventory.links_table import LinksFile, read_network
-from sweep.problems.inventory.nodes_table import nodes_table, with_nodes
+from sweep.problems.inventory.product_tables import NetworkTables as NetworkTables
+from sweep.problems.inventory.product_tables import ProductTables
 from sweep.problems.inventory.sales.options import NodeNames
 from sweep.problems.inventory.times import Topology
-from sweep.support.errors import InputError
+from sweep.problems.keyed_table import Chosen
 from sweep.support.log import WARNING
 from sweep.tables.durations import PeriodLength
-from sweep.tables.file import FileSettings, SheetlessFile
 
 
 def identify(network: Network) -> bytes:
@@ -102,20 +102,6 @@ class FixedNetwork(NetworkSettings):
         return b"" if is_plain else converted, notes
 
 
-class NetworkTables(LinksFile):
-    """The tables of a network, not yet read."""
-
-    nodes_path: str | None = None
-    holding_rate: float | None = Field(None, gt=0, le=100)
-
-    def nodes_file(self) -> FileSettings | None:
-        if self.holding_rate and not self.nodes_path:
-            raise InputError("network.holding_rate applies to unit costs. Add network.nodes_path.")
-        if not self.nodes_path:
-            return None
-        return SheetlessFile(path=self.nodes_path, encoding=self.encoding, decimal=self.decimal)
-
-
 class NetworkFile(NetworkTables, FixedNetwork):
     """A network from a table of links, with that table's options, which docs/files.md lists.
 
@@ -128,12 +114,19 @@ class NetworkFile(NetworkTables, FixedNetwork):
         `sweep run network=file network.path=links.csv network.nodes_path=nodes.csv`
     """
 
+    _borrows: ClassVar[tuple[str, ...]] = (
+        "demand.path",
+        "demand.product",
+        "demand.product_column",
+        "demand.node_column",
+    )
+
     lead_time_seed: int | None = Field(None, ge=0, lt=2**62)
 
     def model_post_init(self, context: Any) -> None:
-        self._topology = read_network(self)
-        if file := self.nodes_file():
-            self._topology = with_nodes(nodes_table(file), self._topology, self.holding_rate)
+        path, product, product_column, node_column = map((context or {}).get, self._borrows)
+        chosen: Chosen = {"product": product_column, "node": node_column}
+        self._topology = ProductTables(self, chosen).for_one_search(product, bool(path))
 
     def notes(self) -> Collection[str]:
         return [*self._topology.notes, *super().notes()]

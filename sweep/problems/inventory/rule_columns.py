@@ -7,9 +7,10 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from sweep.problems.inventory.amounts import in_pieces
+from sweep.problems.inventory.time_columns import take_time_units
 from sweep.tables.header import words
 from sweep.tables.table import InputTable
-from sweep.tables.timed import Timed, find_unit_column, take_units
+from sweep.tables.timed import Timed
 
 NODE_RULES = {
     "review_period": "review reviewinterval reviewcycle reviewdays reviewweeks orderinterval "
@@ -59,7 +60,7 @@ def read_rules(table: InputTable, roles: Sequence[str]) -> dict[str, Timed]:
         if role == "review_period":
             spell_out_frequencies(table, column)
         if role in _TIMES:
-            units = take_units(table, column, find_unit_column(table, column))
+            units = take_time_units(table, column)
         values = table.numbers(column)[:, 0]
         _check(table, column, role, values, units)
         lines = [row.line for row in table.rows]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.core.arrays import Floats, Integers
 from engine.problems.inventory.network import Network
@@ -34,7 +35,7 @@ def whole_periods(
     if (too_long := whole > most).any():
         raise InputError(
             f"{times.place}, row {times.lines[too_long.argmax()]}: '{times.header}' is over "
-            f"{most:,} periods, the limit. Use a longer demand.period."
+            f"{most:,} periods, the limit. Check its value and its unit."
         )
     notes = []
     for cases, rule in (
@@ -60,11 +61,13 @@ class Topology:
     # For each node, if the table of nodes gives them.
     holding_costs: Timed | None = None
     preparation: Timed | None = None
+    # For each link, where that table gives one for the product.
+    own_lead_times: Timed | None = None
     # Ordering rules and disruptions by name. A later one wins where it is not blank.
     rules: tuple[tuple[str, Timed], ...] = ()
 
     def in_periods(self, period: PeriodLength, is_history: bool) -> tuple[Network, list[str]]:
-        lead_time, notes = whole_periods(self.lead_times, period, least=1)
+        lead_time, notes = self._whole_lead_times(period)
         network = replace(self.network, lead_time=lead_time)
         if self.holding_costs:
             costs = self.holding_costs.values / self.holding_costs.periods_in_unit(period)
@@ -88,12 +91,29 @@ class Topology:
                 notes.append(f"{idle.place}: '{idle.header}' has no effect without a {needed}.")
         return network, notes
 
+    def _whole_lead_times(self, period: PeriodLength) -> tuple[Integers, list[str]]:
+        if not (own := self.own_lead_times):
+            return whole_periods(self.lead_times, period, least=1)
+        is_own = ~np.isnan(own.values)
+        general, notes = whole_periods(_only(self.lead_times, ~is_own), period, least=1)
+        times, rounded = whole_periods(_only(own, is_own), period, least=1)
+        notes += (
+            rounded + own.notes(period, True) + _doubts_on_bare_times(_only(own, is_own), period)
+        )
+        return np.where(is_own, times, general), notes
+
     def _period_of_lead_times(self, period: PeriodLength) -> PeriodLength:
         """Where the demand does not say, lead times in days make a period a day."""
         named = set(self.lead_times.units) - {"period"}
         if period.days or not named:
             return period
         return PeriodLength(1, min((unit.split()[-1] for unit in named), key=DAYS.__getitem__))
+
+
+def _only(times: Timed, kept: NDArray[np.bool_]) -> Timed:
+    """The others become one period, which needs no rounding."""
+    units = np.where(kept, times.units, "period").tolist()
+    return replace(times, values=np.where(kept, times.values, 1), units=units)
 
 
 def _doubts_on_bare_times(times: Timed, period: PeriodLength) -> list[str]:

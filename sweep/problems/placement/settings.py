@@ -12,7 +12,8 @@ from engine.problems.placement.generator import random_stages
 from engine.problems.placement.problem import PlacementProblem
 from engine.problems.placement.stages import Stage
 from sweep.problems.instance_files import FileOrRandomProblem
-from sweep.problems.placement.tables import ArcsTable, read_stages
+from sweep.problems.placement.arcs_table import ArcsTable, check_for_arcs
+from sweep.problems.placement.tables import read_stages
 from sweep.support.errors import InputError
 
 
@@ -62,6 +63,8 @@ class PlacementSettings(FileOrRandomProblem):
             path = str(next((file for file in files if file.expanduser().exists()), files[0]))
         elif self.chain is not None:
             sheets = [f"{self.chain:02}_SD", f"{self.chain:02}_LL"]
+        if not self.arcs_path and self.chain is None:
+            check_for_arcs(self.file(path))
         table = ArcsTable(self.file(self.arcs_path or path, sheets[1]))
         file = self.file(path, sheets[0])
         stages, random, notes = read_stages(file, table.stage_names(), self.random_times)

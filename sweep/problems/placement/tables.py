@@ -9,15 +9,15 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.problems.placement.chain import MAX_STAGES, Randomness
 from engine.problems.placement.stages import UNLIMITED, Stage
-from sweep.problems.headers import ENDS
+from sweep.problems.key_columns import key_pattern
+from sweep.problems.keyed_table import KeyedTable
 from sweep.problems.placement.random_times import read_randomness
 from sweep.problems.placement.stage_units import take_factors
 from sweep.support.wording import counted, listing
-from sweep.tables.file import FileSettings, text_of
+from sweep.tables.file import FileSettings
 from sweep.tables.header import plain
-from sweep.tables.table import InputTable
 
-_STAGES = {
+STAGES = {
     "stage": "stagename name node",
     "cost": "stagecost unitcost addedcost",
     "time": "stagetime leadtime processingtime",
@@ -28,17 +28,7 @@ _STAGES = {
     "max_service_time": "deadline",
     "time_std": "stdevstagetime stddevstagetime stagetimestd leadtimestd",
 }
-_ARCS = ENDS | {
-    "quantity": "qty qtyper quantityper units unitsper unitsrequired quantityrequired usage "
-    "bomquantity bomqty componentquantity componentqty multiplier"
-}
-_ARC_PATTERNS = {
-    # A bill of materials calls the assembly the parent, which in a network is the supplier.
-    "supplier": "(component(item|part)?|child(item|part))(id|name|code|no)?|(from|source)stage",
-    "node": "(assembly|parent)(item|part)?(id|name|code|no)?|(to|target)stage",
-    "quantity": "(bom|component|usage)?(qty|quantity|units)(needed|required)?"
-    "(per(unit|parent|assembly|item|product))?",
-}
+_NAMES = {"stage": key_pattern("product")}
 _RULES = {
     "cost": "0 or more",
     "time": "0 or more",
@@ -57,7 +47,9 @@ def read_stages(
     file: FileSettings, in_arcs: Sequence[str], with_random_times: bool
 ) -> tuple[list[Stage], Randomness | None, list[str]]:
     """A stage that is named `in_arcs` is one, even if its name is "Total"."""
-    table = InputTable(file, "problem", _STAGES, sheet_option="chain")
+    table = KeyedTable(
+        file, "problem", STAGES, _NAMES, nodes=in_arcs, sheet_option="chain", node_role="stage"
+    )
     name, *_ = table.required("stage", "cost", "time", "demand_std")
     table.drop_totals(name, in_arcs)
     if len(table.rows) > MAX_STAGES:
@@ -65,7 +57,7 @@ def read_stages(
     names = table.names(name)
     table.refuse_repeats(names, "this stage")
     factors = take_factors(table)
-    values = table.optional_numbers([role for role in _STAGES if role != "stage"])
+    values = table.optional_numbers([role for role in STAGES if role != "stage"])
     values["service_level"] = table.as_shares(
         table.column("service_level"), values["service_level"]
     )
@@ -105,6 +97,10 @@ def read_stages(
         "service_level": 0.95,
         "max_service_time": np.where(has_demand, 0, UNLIMITED),
     }
+    blank = np.isnan(values["service_level"]) & has_demand
+    if "service_level" in table.reading.roles.values():
+        lines = [table.rows[row].line for row in np.flatnonzero(blank)]
+        table.changed(lines, "blank service level", "taken as 95%")
     values |= {
         key: np.where(np.isnan(values[key]), by, values[key]) for key, by in defaults.items()
     }
@@ -149,35 +145,3 @@ def _faulty(role: str, values: dict[str, Floats]) -> Any:
     elif role == "service_level":
         wrong |= (column < 0.5) | (column >= 1)
     return wrong | (np.isnan(column) & needed)
-
-
-class ArcsTable(InputTable):
-    def __init__(self, file: FileSettings) -> None:
-        super().__init__(file, "problem", _ARCS, sheet_option="chain", patterns=_ARC_PATTERNS)
-        self._ends = self.required(*ENDS)
-
-    def stage_names(self) -> list[str]:
-        """Of the rows that have both ends."""
-        pairs = ([text_of(row.cells[end]) for end in self._ends] for row in self.rows)
-        return [name for pair in pairs if all(pair) for name in pair]
-
-    def quantities(self, names: list[str]) -> dict[tuple[str, str], float]:
-        """By arc, the units of its supplier that go into one unit of its customer."""
-        self.drop_totals(self._ends[0], names)
-        suppliers, customers = (self.lookup(end, names, "stage") for end in self._ends)
-        arcs = [(names[one], names[other]) for one, other in zip(suppliers, customers, strict=True)]
-        self.refuse_repeats(arcs, "this arc")
-        given = self.optional_numbers(["quantity"])["quantity"]
-        for row, quantity in zip(self.rows, given, strict=True):
-            if quantity <= 0:
-                self.fault(
-                    f"the quantity is {quantity:g}. Give more than 0, or remove the arc.", row
-                )
-        self.raise_faults()
-        self.note_unused()
-        if "quantity" in self.reading.roles.values():
-            blank = [
-                row.line for row, value in zip(self.rows, given, strict=True) if np.isnan(value)
-            ]
-            self.changed(blank, "blank quantity", "counted as 1")
-        return dict(zip(arcs, np.nan_to_num(given, nan=1.0).tolist(), strict=True))
