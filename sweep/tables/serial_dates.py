@@ -14,13 +14,16 @@ from sweep.tables.period_labels import parse_period
 _LIKELY_DAYS, _POSSIBLE_DAYS = range(32_874, 54_789), range(25_000, 75_000)
 # How many counts make a day, and the counts that are plausible.
 _UNIX_CLOCKS = ((86_400, range(10**9, 4 * 10**9)), (86_400_000, range(10**12, 4 * 10**12)))
+# With a time of day, or in a number's format, as 45,292.
+_COUNT = re.compile(r"(\d{5,13})(?:[.,]\d+)?|(\d\d[,.\s]\d{3})(?:[.,]00)?")
 
 
 def as_date(cell: Any, header: str = "", epoch: date = USUAL_EPOCH) -> Any:
     """The date that a number stands for. Any other cell stays as it is."""
-    if not (found := re.fullmatch(r"(\d{5,13})(?:[.,]\d+)?", str(cell))):
+    if (isinstance(cell, float) and cell < 100) or not (found := _COUNT.fullmatch(str(cell))):
         return cell
-    count, says_date = int(found[1]), re.search("date|timestamp", header, re.IGNORECASE)
+    count = int(re.sub(r"\D", "", found[1] or found[2]))
+    says_date = re.search("date|timestamp", header, re.IGNORECASE)
     if count in (_POSSIBLE_DAYS if says_date else _LIKELY_DAYS):
         return epoch + timedelta(days=count)
     for in_a_day, plausible in _UNIX_CLOCKS:

@@ -195,6 +195,7 @@ def test_serial_dates_as_headers():
     for dates in ([serial(day) for day in WEEKS[:3]], [*WEEKS[:29], serial(WEEKS[29])]):
         read = across(dates)
         assert (len(read.demand), read.period_length) == (len(dates), (1, "week"))
+    assert across([f'"{serial(day):,}"' for day in MONTHS]).period_length == (1, "month")
 
 
 def test_each_doubt_about_periods_has_remedies(command):

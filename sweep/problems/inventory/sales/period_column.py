@@ -17,6 +17,7 @@ from sweep.tables.column import Column, Encoded, combine
 from sweep.tables.durations import unit_in_header
 from sweep.tables.file import text_of
 from sweep.tables.large_table import LargeTable
+from sweep.tables.numbers import is_number
 from sweep.tables.period_labels import Label, any_period, is_bare_number
 from sweep.tables.serial_dates import as_date, is_calendar
 from sweep.tables.totals import is_total
@@ -162,10 +163,11 @@ def _holds_periods(column: Column) -> bool:
     others = column.words - vocabulary.PERIOD_WORDS - vocabulary.YEAR_WORDS
     if all(isinstance(period, date) or period.year for period in parsed):
         texts = [text_of(cell) for cell in column.sample if _period_in(column, cell)]
-        is_numeric = all(re.fullmatch(r"\d+([.,]\d+)?", text) for text in texts)
+        is_numeric = all(is_number(text) or text.replace(".", "").isdecimal() for text in texts)
         # 45292 may be an amount too, or a number of seconds.
         is_serial = is_numeric and any(as_date(cell) is not cell for cell in column.sample)
-        if is_serial and "date" not in column.words and column.words & (not_time | {"time"}):
+        amounts = not_time | vocabulary.OTHER_QUANTITY_WORDS | {"time", "total"}
+        if is_serial and "date" not in column.words and column.words & amounts:
             return False
         return not is_numeric or bool(column.words & vocabulary.PERIOD_WORDS)
     if not column.words & vocabulary.PERIOD_WORDS or column.words & not_time:

@@ -1,5 +1,6 @@
 """Rows that are totals of a week or a month, although each has a date as well."""
 
+import math
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -21,7 +22,11 @@ def with_period_of_totals(table: LargeTable, file: DemandFile, roles: Roles, kep
     """Where each product has one row for each week, a date beside it only says when it was made."""
     if file.period_column or len(roles.period) != 1 or not is_dated(roles.period[0]):
         return roles
+    most_owners = math.prod(len(each.cells) for each in (roles.node, roles.product) if each)
     for columns in longer_periods(roles.others):
+        # Order lines, of which there may be millions, mostly fail this quick test.
+        if kept.sum() > most_owners * math.prod(len(each.cells) for each in columns):
+            continue
         coarse = joined(columns).select(kept)
         unit = unit_of(columns[-1])
         if file.period in (None, unit) and _are_totals(coarse, owners_of(roles, kept)):
