@@ -17,7 +17,7 @@ GOODS = PIECES | word_set(
 )
 _MEASURES = GOODS | word_set(
     "$ € £ ¥ % usd eur gbp chf pln percent pct share fraction ratio per qty count items km miles "
-    "k thousand thousands million millions sec secs seconds min mins minutes"
+    "k thousand thousands million millions"
 )
 # What such a row says of a column that has no unit.
 _KINDS = word_set(
