@@ -89,6 +89,17 @@ class KeyedTable(AskingTable):
         is_key = key_rank(str(cell), "node") >= NAMED or plain(cell) in self._chosen.get("node", [])
         return (role == self._node_role and is_key) or super()._may_head(role, cell)
 
+    def find_nodes(self, names: Collection[str]) -> None:
+        """Beside a column that numbers the rows, another may have the names that are used."""
+        found = self.column(self._node_role)
+        if found is None or not self.numbers_rows(found) or set(self.cells(found)) & set(names):
+            return
+        for at in self.spare(self._node_role):
+            if set(self.cells(at)) & set(names) or lookalikes(self.cells(at), names):
+                self.reading.roles[at] = self.reading.roles.pop(found)
+                self._keys[self._node_role] = at
+                return
+
     def _add_the_only_node(self) -> None:
         width, (node,) = len(self.header), self._nodes
         self.header = [*self.header, self._node_role]
@@ -117,7 +128,17 @@ class KeyedTable(AskingTable):
         usual = [at for at, rank in ranks.items() if rank == best > 0]
         if own and (own != ends or best < USUAL):
             return own
-        return [at for at in usual if not self.numbers_rows(at)] or usual
+        usual = [at for at in usual if not self.numbers_rows(at)] or usual
+        # Of a node's code and its name, the one by which the suppliers go is the likelier.
+        supplying = [at for at, rank in ranks.items() if rank >= NAMED and self._has_suppliers(at)]
+        return usual if set(usual) & set(supplying) else supplying + usual
+
+    def _has_suppliers(self, column: int) -> bool:
+        """In other rows than their own."""
+        for at in (at for at, role in self.reading.roles.items() if role == "supplier"):
+            pairs = zip(self.cells(at), self.cells(column), strict=True)
+            return not {name for other, name in pairs if name != other}.isdisjoint(self.cells(at))
+        return False
 
     def _holding_nodes(self, ranks: dict[int, int]) -> list[int]:
         """The one with the most. Numbers match by chance, so they need a header that says node."""
@@ -158,7 +179,11 @@ class KeyedTable(AskingTable):
         if headed := [at for at in having if ranks[at]]:
             self._take_products(max(headed, key=ranks.__getitem__))
             return
-        if found is not None and self.numbers_rows(found):
+        if (
+            found is not None
+            and self.numbers_rows(found)
+            and not lookalikes(self.cells(found), products)
+        ):
             self._take_products(None)
         for at in having:
             # Small numbers match numbered products by chance.

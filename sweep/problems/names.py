@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from sweep.tables.file import TableFile
 
@@ -35,8 +35,12 @@ def matched(table: TableFile, names: Sequence[str], known: Sequence[str]) -> dic
     found = table.positions(names, known)
     near = lookalikes((name for name in names if name not in found), known)
     respelt = {name: alike[0] for name, alike in near.items() if len(alike) == 1}
+    note_respelt(table, respelt)
+    return found | {name: known.index(meant) for name, meant in respelt.items()}
+
+
+def note_respelt(table: TableFile, respelt: Mapping[str, str]) -> None:
     if respelt:
         name, meant = next(iter(respelt.items()))
-        more = f", and {len(respelt) - 1:,} more names likewise" if len(respelt) > 1 else ""
+        more = f", the first of {len(respelt):,} such names" if len(respelt) > 1 else ""
         table.note(f"'{name}' is read as '{meant}'{more}.")
-    return found | {name: known.index(meant) for name, meant in respelt.items()}

@@ -12,6 +12,7 @@ from sweep.support.wording import counted, listing
 from sweep.tables.file import FileSettings
 from sweep.tables.formats import Row
 from sweep.tables.numbers import is_number
+from sweep.tables.reading import collect_readings
 from sweep.tables.totals import is_total
 
 _VOCABULARY = ENDS | {
@@ -33,6 +34,14 @@ class Route(NamedTuple):
     cost: float
     capacity: float
     row: Row
+
+
+def senders_in(file: FileSettings) -> list[str]:
+    """Before the sites are known. A matrix has sites for headers."""
+    with collect_readings():
+        table = KeyedTable(file, "problem", _VOCABULARY, _PATTERNS)
+    supplier = table.column("supplier")
+    return table.header[1:] if supplier is None else table.cells(supplier)
 
 
 class RoutesTable(KeyedTable):

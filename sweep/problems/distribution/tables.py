@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.problems.distribution.system import System, SystemData
-from sweep.problems.distribution.routes_table import Route, RoutesTable
+from sweep.problems.distribution.routes_table import Route, RoutesTable, senders_in
 from sweep.problems.keyed_table import KeyedTable
 from sweep.support.wording import listing
 from sweep.tables.file import FileSettings
@@ -17,6 +17,8 @@ MAX_GENES = 200_000
 def read_system(sites_file: FileSettings, routes_file: FileSettings) -> tuple[System, list[str]]:
     """A site with a demand is a consumer. Of the others, one that nothing supplies manufactures."""
     sites = KeyedTable(sites_file, "problem", _SITES, node_role="site")
+    if sites.numbers_rows(sites.required(*_SITES)[0]):
+        sites.find_nodes(senders_in(routes_file))
     names, capacity, demand = _read_sites(sites)
     both = np.flatnonzero((capacity > 0) & (demand > 0)).tolist()
     table = RoutesTable(routes_file, names, ~(capacity > 0) | (demand > 0), both)

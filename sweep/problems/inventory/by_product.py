@@ -1,9 +1,11 @@
 """Tables with a column of products. A row without a product is a general one."""
 
 import copy
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 
 from sweep.problems.keyed_table import KeyedTable
+from sweep.problems.names import lookalikes, note_respelt
 from sweep.tables.file import text_of
 from sweep.tables.formats import Row
 from sweep.tables.totals import is_total
@@ -27,6 +29,21 @@ class ProductTable:
         """Once the products that have sales are known."""
         self.table.find_products(products)
         self._group()
+        # A spreadsheet drops the zeros of 007.
+        strangers = [name for name in self._rows if name not in products]
+        near = {
+            name: alike
+            for name, alike in lookalikes(strangers, products).items()
+            if len(alike) == 1
+        }
+        claims = Counter(meant for (meant,) in near.values())
+        respelt = {
+            name: meant
+            for name, (meant,) in near.items()
+            if claims[meant] == 1 and meant not in self._rows
+        }
+        self._rows = {respelt.get(name, name): rows for name, rows in self._rows.items()}
+        note_respelt(self.table, respelt)
 
     def check_nodes(self, nodes: Sequence[str]) -> None:
         """For a table with a row for each node. A fault in the general rows is everyone's."""

@@ -93,8 +93,8 @@ def _settle_similar_names(table: KeyedTable, supplier: int, node: int, answer: s
         )
     elif twins:
         table.warn(
-            f"'{first[skeleton(twins[0])]}' and '{twins[0]}' are read as two nodes. Say whether "
-            "such names are, with network.similar_names=different or network.similar_names=same."
+            f"'{first[skeleton(twins[0])]}' and '{twins[0]}' are read as two nodes. If they "
+            "are one, set network.similar_names=same. If not, network.similar_names=different."
         )
 
 

@@ -87,10 +87,8 @@ class ProductTables:
         """Links that make one network are read whole, whatever each is said to carry."""
         for table in self._tables if product else ():
             table.find_products([str(product)])
-        if not product or not (named := sorted(self.products())):
+        if not product or not self.products():
             return self._whole(has_sales)
-        if found := self._links.table.positions([product], named):
-            product = named[found[product]]
         if self.nodes:
             self.nodes.check_nodes(list(self._everywhere))
         if self._links.mixes_products() and self._links.replacing(product):

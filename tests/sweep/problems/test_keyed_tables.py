@@ -106,6 +106,7 @@ def test_repeated_rows_are_a_question_though_their_products_are_not_wanted(comma
         ("Item No,Item name,node,MOQ\nX1,Rope,Yard,9\n", [0, 9]),
         ("Item,node,MOQ\n1,Yard,9\n", [9, 9]),
         ("Site No,Site name,MOQ\n1,yard.,9\n", [9, 9]),
+        ("Item,node,MOQ\nrope.,Yard,9\n", [0, 9]),
         ("SKU,Name,MOQ\nRope,Hemp rope,9\n", [0, 9]),
         ("product,node,MOQ\n,Yard,4\nRope,YARD,9\n", [4, 9]),
     ],
@@ -174,6 +175,7 @@ def test_similar_nodes_stay_apart():
         ("No,Skad,to,lead\n1,S,A,3\n2,A,B,4\n", "network.supplier_column=Skad"),
         ("#,from,to,Czas\n1,S,A,3\n2,A,B,4\n", "network.lead_time_column=Czas"),
         ("Node,from,to,lead\n1,S,A,3\n2,A,B,4\n", "network.node_column=to"),
+        ("from,Store No,Store name,lead\nS,4,A,3\nA,7,B,4\n", "network.node_column=Store name"),
         ("from,to,lead,MOQ,Min qty\nS,A,3,5,6\n", "network.ignore_columns=Min qty"),
     ],
 )
@@ -236,4 +238,13 @@ def test_a_row_of_units_counts_in_each_table():
     write("euros.csv", "From,Upland,Coast\n,EUR,EUR\nUpland,1,4\nCoast,4,2\n")
     assert (
         solved("distribution", "units", "euros").id == solved("distribution", "sites", "costs").id
+    )
+
+
+def test_sites_go_by_the_names_that_the_routes_use():
+    numbered = "Site No,Site name,capacity,demand\n1,Upland,100,30\n2,Coast,20,60\n"
+    enter("matrix-same-names-both-sides", numbered=numbered)
+    assert (
+        solved("distribution", "numbered", "costs").id
+        == solved("distribution", "sites", "costs").id
     )
