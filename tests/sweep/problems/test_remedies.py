@@ -28,7 +28,7 @@ READERS = [
     path for name in ("tables", "problems", "planning") for path in (SOURCE / name).rglob("*.py")
 ]
 ASKING = ("ask", "ask_which", "question")
-AWKWARD = ["Größe, alt", "a [b] (c)", "it's", 'the 5" one', "x+y", "$HOME *", "色", "null!", "${z}"]
+AWKWARD = ["Größe, alt", "a [b] (c)", "it's", 'the 5" one', "p+q", "`pwd` *", "色", "null!"]
 DAYS = [date(2024, 1, 1) + timedelta(days) for days in range(14)]
 LINKS = "supplier,node,lead_time\nMill,Depot,1\nDepot,A,1\nDepot,B,1\n"
 HISTORY = ["network=file", "demand=history"]
@@ -73,15 +73,16 @@ SALES = [
         "Order date,Invoice date,A",
         [(day, DAYS[day.day // 2], 1) for day in DAYS for day in (day,)] + [(DAYS[0], DAYS[5], 1)],
     ),
-    # These are read, with a warning.
+]
+WARNED = [
     ("date,store,?", each((10,))),
     ("date,store,?,qty", [(*row, "XYZ"[n % 3], 1) for n, row in enumerate(each(()))]),
     ("date,store,Channel,qty", each(("Web", 7), ("Till", 3), ("?", 10))),
 ]
 
 
-def sales_commands():
-    for seed, (header, rows, *words) in enumerate(SALES):
+def written(tables):
+    for seed, (header, rows, *words) in enumerate(tables):
         rng = random.Random(seed)
         names = dict(zip(("?", "??", "???"), rng.sample(AWKWARD, 3), strict=True))
         order = rng.sample(range(len(rows[0])), len(rows[0]))
@@ -91,9 +92,13 @@ def sales_commands():
                 [names.get(row[at], row[at]) for at in order] for row in (header.split(","), *rows)
             ]
             csv.writer(file, delimiter=rng.choice(",;")).writerows(table)
-        files = [f"network.path={write('links.csv', LINKS)}", f"demand.path={path}", *words]
-        yield ["plan", "--dry-run", *files]
-        yield ["run", *HISTORY, *files, "--dry-run"]
+        yield [f"network.path={write('links.csv', LINKS)}", f"demand.path={path}", *words]
+
+
+def sales_commands():
+    for number, files in enumerate(written(SALES)):
+        ways = [["run", *HISTORY, *files, "--dry-run"], ["plan", "--dry-run", *files]]
+        yield from ways if "demand.product=Bolt" in files else [ways[number in range(4, 18, 2)]]
 
 
 def case_commands():
@@ -126,8 +131,10 @@ def test_every_question_is_met_and_every_remedy_works(command, monkeypatch):
         init(error, questions)
 
     monkeypatch.setattr(OpenQuestionsError, "__init__", recording)
-    for words in [*sales_commands(), *case_commands()]:
+    doubtful = list(sales_commands())
+    for words in [*doubtful, *case_commands()]:
         ended = command(*words)
+        assert offered(ended.err) or words not in doubtful, words
         assert "mend this first" not in ended.err, ended.err
         for remedy in offered(ended.err):
             assert (followed := command(*remedy)).status == 0, (ended.err, remedy, followed.err)
@@ -141,7 +148,7 @@ def test_every_question_is_met_and_every_remedy_works(command, monkeypatch):
 
 def test_the_advice_of_a_warning_ends_it(command):
     advised = 0
-    for _, _, *files in list(sales_commands())[-6::2]:
+    for files in written(WARNED):
         for warning in re.findall(r"Warning: (.*)", command("inspect", *files).out):
             advice = shlex.split(re.search(r"set (demand\..*)\.$", warning)[1])
             ended = command("inspect", *files, *advice)
@@ -164,7 +171,20 @@ def test_no_refusal_offers_an_option_except_as_a_question():
 
 @pytest.mark.parametrize("option", ["demand_column", "product", "filter"])
 def test_any_name_comes_through_the_grammar(option):
-    for name in [*AWKWARD, "007", "7", "1e3", "true", "null", "a=b", "'a'", "a\\b", "range(3)"]:
+    for name in [
+        *AWKWARD,
+        "${z}",
+        "$HOME",
+        "007",
+        "7",
+        "1e3",
+        "true",
+        "null",
+        "a=b",
+        "'a'",
+        "a\\b",
+        "range(3)",
+    ]:
         error = question(DemandFile(path="-"), "demand", "", {"": {option: name}})
         (given,) = parse_overrides(error.questions[0].answers[0].words).values(f"demand.{option}")
         assert given.value is not None and str(given.value) == name

@@ -200,7 +200,8 @@ def check_sign(lines: Lines, file: DemandFile, are_many: bool = False) -> None:
         return
     # Receipts that come as often as issues hide them once a period is netted.
     are_large = -quantities[negative].sum() > 0.5 * np.nansum(quantities[~negative])
-    if are_many or (are_large and 3 * negative.sum() > negative.size):
+    are_most = negative.sum() > np.count_nonzero(quantities > 0)
+    if are_many or are_most or (are_large and 3 * negative.sum() > negative.size):
         lines.table.ask(
             "much of it is negative.",
             {
