@@ -18,8 +18,9 @@ from sweep.tables.reading import Change, Reading, announce
 
 MOST_FAULTS = 10
 _MOST_ANSWERS = 5
+Options = Mapping[str, str | int | None]
 # By what each answer means, the options that give it. The likeliest comes first.
-Answers = Mapping[str, Mapping[str, str | int | None]]
+Answers = Mapping[str, Options]
 
 
 class FileSettings(Settings):
@@ -37,16 +38,19 @@ class SheetlessFile(FileSettings):
     """One for which no key is named `sheet`, such as a network's second table."""
 
 
-def question(file: Settings, group: str, doubt: str, answers: Answers) -> OpenQuestionsError:
+def overrides(file: Settings, group: str, options: Options) -> dict[str, str]:
     """An option without a dot is one of the file's own, which stand under `group`."""
-
-    def override(option: str, value: str | int | None) -> tuple[str, str]:
+    texts = {}
+    for option, value in options.items():
         field = type(file).model_fields.get(option)
         is_verbatim = any(isinstance(mark, Verbatim) for mark in field.metadata) if field else False
-        return option if "." in option else f"{group}.{option}", for_hydra(value, is_verbatim)
+        texts[option if "." in option else f"{group}.{option}"] = for_hydra(value, is_verbatim)
+    return texts
 
+
+def question(file: Settings, group: str, doubt: str, answers: Answers) -> OpenQuestionsError:
     likeliest = [
-        Answer(meaning, dict(override(*each) for each in options.items()))
+        Answer(meaning[0].upper() + meaning[1:], overrides(file, group, options))
         for meaning, options in list(answers.items())[:_MOST_ANSWERS]
     ]
     return OpenQuestionsError([OpenQuestion(doubt, likeliest)])

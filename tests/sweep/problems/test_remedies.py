@@ -18,7 +18,7 @@ import sweep
 from sweep.config.request import parse_overrides
 from sweep.problems.inventory.sales.options import DemandFile
 from sweep.support.questions import OpenQuestionsError
-from sweep.tables.file import question
+from sweep.tables.file import overrides
 from tests.paths import CASES
 from tests.sweep.helpers import write
 from tests.sweep.remedies import follow_remedies, offered
@@ -185,8 +185,8 @@ def test_any_name_comes_through_the_grammar(option):
         "a\\b",
         "range(3)",
     ]:
-        error = question(DemandFile(path="-"), "demand", "", {"": {option: name}})
-        (given,) = parse_overrides(error.questions[0].answers[0].words).values(f"demand.{option}")
+        ((key, text),) = overrides(DemandFile(path="-"), "demand", {option: name}).items()
+        (given,) = parse_overrides([f"{key}={text}"]).values(key)
         assert given.value is not None and str(given.value) == name
 
 

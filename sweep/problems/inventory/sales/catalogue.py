@@ -153,7 +153,10 @@ def _by_column(
     for reading in own:
         whole.roles |= reading.roles
     whole.warnings = list(dict.fromkeys(line for reading in own for line in reading.warnings))
-    whole.changes = []
+    # Whole rows are lost to all columns alike.
+    whole.changes = list(dict.fromkeys(c for each in own for c in each.changes if c.noun == "row"))
+    for reading in own:
+        reading.changes = [change for change in reading.changes if change.noun != "row"]
     _sum_up(whole, own, products, nodes)
     if spans := [reading.facts for reading in own if "periods" in reading.facts]:
         longest = max(spans, key=lambda facts: int(facts["periods"]))

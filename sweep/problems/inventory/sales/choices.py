@@ -1,13 +1,13 @@
 """The options by which a user names columns and rows: reading them, and offering them."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Sequence
 from typing import NoReturn
 
 from engine.core.spelling import suggest
 from sweep.support.questions import for_shell
 from sweep.support.wording import listing
 from sweep.tables.column import Column
-from sweep.tables.file import Answers, TableFile, question
+from sweep.tables.file import Answers, Options, TableFile, overrides
 from sweep.tables.header import plain
 from sweep.tables.large_table import LargeTable
 
@@ -54,10 +54,10 @@ def _extended(table: TableFile, option: str, joint: str, more: list[str]) -> dic
     return {option: joint.join(filter(None, [getattr(table.file, option), *more]))}
 
 
-def setting(table: TableFile, options: Mapping[str, str | None]) -> str:
+def setting(table: TableFile, options: Options) -> str:
     """For a warning: the words to add to the command."""
-    ((_, (answer,)),) = question(table.file, table.group, "", {"": options}).questions
-    return " ".join(map(for_shell, answer.words))
+    texts = overrides(table.file, table.group, options)
+    return " ".join(for_shell(f"{key}={text}") for key, text in texts.items())
 
 
 def column_answers(table: TableFile, role: str, option: str, names: list[str]) -> Answers:

@@ -54,7 +54,8 @@ def sales_header(file: DemandFile, nodes: Sequence[str]) -> HeaderFinder:
                     break
                 continue
             known = sum(bool(words(str(cell)) & _KNOWN_WORDS) for cell in others)
-            matches = len(cells) - len(others) + known + len(periods)
+            named = set(map(text_of, cells)) - set(map(text_of, others))
+            matches = len(named) + known + len(periods)
             # A title may have a known word, and is narrower than the table.
             candidates.append(HeaderRow(position, matches if is_wide or matches > 2 else 0))
         best = best_header(sheet, candidates) or (HeaderRow(0, 0) if rows else None)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from engine.core.arrays import Floats
-from sweep.tables.column import Column, Encoded, Mask
+from sweep.tables.column import Column, Encoded, Mask, encode
 from sweep.tables.durations import split_unit
 from sweep.tables.large_table import LargeTable
 from sweep.tables.numbers import LARGEST, Mark, is_blank, is_number, not_a_number, parse_number
@@ -35,8 +35,8 @@ def read_quantities(table: LargeTable, columns: Sequence[Column]) -> Quantities:
         numbers, unit = typed[column], None
         if numbers is None:
             numbers = np.array([_value(number, mark) for number, _ in split[column]])[column.codes]
-            suffixes = [suffix for _, suffix in split[column]]
-            unit = Column(column.name, Encoded(suffixes, column.codes)) if any(suffixes) else None
+            cells, codes = encode([suffix for _, suffix in split[column]])
+            unit = Column(column.name, Encoded(cells, codes[column.codes])) if any(cells) else None
         if not unit and len(columns) > 1 and (named := table.units.get(column.positions[0])):
             unit = Column(column.name, Encoded([named], np.zeros(len(numbers), dtype=np.int32)))
         values.append(numbers)

@@ -72,7 +72,7 @@ OTHER_MOVEMENTS = word_set(
 RECEIPTS = word_set("receipt receipts purchase inbound restock replenishment in")
 # Plain headers of a ledger's column for the kind of movement, and kinds that are all sales.
 MOVEMENT_HEADER = re.compile(
-    r"mo?u?ve?me?n?t|^mo?v|mvt|bwart|^bwa$|bewegung|buchungsart|belegart|vorgang|ruchu|mutatie"
+    r"mo?u?ve?me?n?t|^mo?v|movim|mvt|bwart|^bwa$|bewegung|buchungsart|belegart|vorgang|ruchu|mutatie"
 )
 WAYS_OF_SELLING = word_set(
     "sale sales order invoice cash card debit online web store pos retail wholesale"

@@ -114,32 +114,32 @@ def test_codes_of_movement_are_asked_about(header):
 @pytest.mark.parametrize(
     ("header", "rows", "totals"),
     [
-        ("date,item,Type,qty", daily(("X", "A1", 1), ("Y", "B2", 2)), {"X": 10, "Y": 20}),
+        ("date,item,Type,qty", daily(("X", "A1", 1), ("Z", "B2", 2)), {"X": 10, "Z": 20}),
         (
             "date,item,qty",
-            [*daily(("X", "1 kg"), ("Y", "2 EA")), ("", "", "10 kg"), ("", "Y", "20 EA")],
-            {"X": 10, "Y": 20},
+            [*daily(("X", "1 kg"), ("Z", "2 EA")), ("", "", "10 kg"), ("", "Z", "20 EA")],
+            {"X": 10, "Z": 20},
         ),
         (",date,qty", numbered(daily((2,))), {"all": 20}),
         ("Lp.,date,Stk", numbered(daily((2,)), 1), {"all": 20}),
         ("Item,date,qty", numbered(daily((2,)), 1), {"all": 20}),
-        ("Unnamed: 0,date,X,Y,Total", numbered(daily((1, 2, 3))), {"X": 10, "Y": 20}),
-        ("Unnamed: 0,date,X,Y", [(7 * d.day, d, 1, 2) for d in DAYS], {"X": 10, "Y": 20}),
-        ("Zeile,date,X,Y,MOQ", numbered(daily((1, 2, 50)), 1), {"X": 10, "Y": 20}),
+        ("Unnamed: 0,date,X,Z,Total", numbered(daily((1, 2, 3))), {"X": 10, "Z": 20}),
+        ("Unnamed: 0,date,X,Z", [(7 * d.day, d, 1, 2) for d in DAYS], {"X": 10, "Z": 20}),
+        ("Zeile,date,X,Z,MOQ", numbered(daily((1, 2, 50)), 1), {"X": 10, "Z": 20}),
         ("No,date,A", numbered(daily((2,)), 1), {"all": 20}),
         ("#,A", [*numbered([(2,)] * 10, 1), ("Total", 20)], {"all": 20}),
-        (f",Item,{MONTHS}", numbered([("X", *[1] * 4), ("Y", *[2] * 4)], 1), {"X": 4, "Y": 8}),
+        (f",Item,{MONTHS}", numbered([("X", *[1] * 4), ("Z", *[2] * 4)], 1), {"X": 4, "Z": 8}),
         (f"Item,{MONTHS}", numbered([[1] * 4] * 5, 1), dict.fromkeys("12345", 4)),
     ],
 )
 def test_other_columns_and_rows_are_passed_over(header, rows, totals):
-    assert read(header, rows, nodes=("A", "1", "2"))[0] == totals
+    assert read(header, rows, nodes=("A", "1", "2") if "Jan" in header else ("A",))[0] == totals
 
 
 @pytest.mark.parametrize(
     ("header", "rows", "message"),
     [
-        (",item,A", numbered([("X", 1), ("Y", 2)] * 5), "no 'period' column"),
+        (",item,A", numbered([("X", 1), ("Z", 2)] * 5), "no 'period' column"),
         ("Pos,date", numbered(daily(()), 1), "no 'demand' column"),
         (f"Code,{MONTHS}", [(500, *[1] * 4), (732, *[2] * 4)], "'Code' names the products"),
     ],
@@ -161,8 +161,8 @@ def test_all_that_is_lost_is_counted(command, layout):
     rows += [(DAYS[2], "A", "Sent", ""), ("Total", "", "", 62)]
     header, lines = {
         "one": ("qty", rows),
-        "rows": ("qty,item", [(*row, item) for row in rows for item in "XY"]),
-        "columns": ("Peg,Rope", [(*row, row[-1]) for row in rows]),
+        "rows": ("qty,item", [(*row, item) for row in rows for item in "XZ"]),
+        "columns": ("Peg,Rope", [(*row, row[-1] * 2) for row in rows]),
     }[layout]
     write(
         "sales.csv",
