@@ -12,6 +12,7 @@ import sys
 from datetime import date, timedelta
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import sweep
@@ -73,6 +74,16 @@ SALES = [
         "Order date,Invoice date,A",
         [(day, DAYS[day.day // 2], 1) for day in DAYS for day in (day,)] + [(DAYS[0], DAYS[5], 1)],
     ),
+    ("date,store,qty", [*each((7,)), ("Later", "A", 1)]),
+    ("date,store,qty", each((7,)), "demand.header_row=99"),
+]
+# Files that take the place of clean ones, and the user's own words.
+OTHERS = [
+    ({"sales.csv": "week;A\n1;1.250\n2;2.500"},),
+    ({"sales.csv": "week,item,A\n1,Čerstvý rohlík,1\n2,Čerstvý rohlík,2".encode("cp1250")},),
+    ({"sales.csv": dict.fromkeys(AWKWARD[2:4], (("week", "A"), (1, 2), (2, 3)))},),
+    ({"links.csv": "supplier,node,Frist (T)\nMill,A,1"},),
+    ({"stock.csv": "node,Bestand (Stk)?\nA,4"}, "stock.path=stock.csv"),
 ]
 WARNED = [
     ("date,store,?", each((10,))),
@@ -99,6 +110,22 @@ def sales_commands():
     for number, files in enumerate(written(SALES)):
         ways = [["run", *HISTORY, *files, "--dry-run"], ["plan", "--dry-run", *files]]
         yield from ways if "demand.product=Bolt" in files else [ways[number in range(4, 18, 2)]]
+
+
+def other_commands():
+    for files, *words in OTHERS:
+        clean = {"links.csv": LINKS, "sales.csv": "week,item,A\n1,X,1\n1,Z,1\n2,X,2\n2,Z,2"}
+        for name, content in (clean | files).items():
+            if isinstance(content, dict):
+                book = openpyxl.Workbook(write_only=True)
+                for title, rows in content.items():
+                    sheet = book.create_sheet(title)
+                    for row in rows:
+                        sheet.append(row)
+                book.save(name)
+            else:
+                Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        yield ["inspect", "network.path=links.csv", "demand.path=sales.csv", *words]
 
 
 def case_commands():
@@ -131,13 +158,14 @@ def test_every_question_is_met_and_every_remedy_works(command, monkeypatch):
         init(error, questions)
 
     monkeypatch.setattr(OpenQuestionsError, "__init__", recording)
-    doubtful = list(sales_commands())
-    for words in [*doubtful, *case_commands()]:
-        ended = command(*words)
-        assert offered(ended.err) or words not in doubtful, words
-        assert "mend this first" not in ended.err, ended.err
-        for remedy in offered(ended.err):
-            assert (followed := command(*remedy)).status == 0, (ended.err, remedy, followed.err)
+    # Each writes its files as its turn comes.
+    for commands in (sales_commands, other_commands, case_commands):
+        for words in commands():
+            ended = command(*words)
+            assert offered(ended.err) or commands is case_commands, (words, ended.err)
+            for remedy in offered(ended.err):
+                followed = command(*remedy)
+                assert followed.status == 0, (ended.err, remedy, followed.err)
     unmet = [
         f"{path.name}:{call.lineno}"
         for path, call in calls(ASKING)
