@@ -83,7 +83,16 @@ OTHERS = [
     ({"sales.csv": "week,item,A\n1,Čerstvý rohlík,1\n2,Čerstvý rohlík,2".encode("cp1250")},),
     ({"sales.csv": dict.fromkeys(AWKWARD[2:4], (("week", "A"), (1, 2), (2, 3)))},),
     ({"links.csv": "supplier,node,Frist (T)\nMill,A,1"},),
-    ({"stock.csv": "node,Bestand (Stk)?\nA,4"}, "stock.path=stock.csv"),
+    ({"stock.csv": "item,node,Lager (Stk)\nX,A,4"}, "stock.path=stock.csv"),
+    ({"links.csv": "supplier,node,lead_time\nMill,De-pot,1\nDe.pot,A,1"},),
+    ({"links.csv": "supplier,node,lead_time,Ware\nMill,A,1,X\nMill,A,2,Z"},),
+    ({"links.csv": "supplier,node,lead_time,Ware\nMill,A,1,\nMill,B,2,Z"},),
+    (
+        {"links.csv": "supplier,node,lead_time,Ware\nMill,A,1,X\nMill,A,2,Z"},
+        *HISTORY,
+        "demand.product=X",
+    ),
+    ({"nodes.csv": "node,MOQ,Min order qty\nA,1,2"}, "network.nodes_path=nodes.csv"),
 ]
 WARNED = [
     ("date,store,?", each((10,))),

@@ -24,6 +24,6 @@ def test_an_unknown_code_page_is_not_taken_for_a_known_one():
 
 def test_an_ambiguous_code_page_is_asked_for():
     text = HEADER + "Port,São Paulo,1,3\n"
-    with pytest.raises(InputError, match=r"(?s)row 2.*\(1\) it says 'São Paulo'.*encoding=cp1252"):
+    with pytest.raises(InputError, match=r"(?s)row 2.*\(1\) It says 'São Paulo'.*encoding=cp1252"):
         links(text, "cp1252")
     assert links(text, "cp1252", encoding="cp1252")[0].node == "São Paulo"
