@@ -84,7 +84,8 @@ class Location(Settings):
         found = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", str(shard))
         if not found or not 1 <= int(found[1]) <= int(found[2]):
             raise ValueError(
-                "write K/N with K from 1 to N, such as shard=2/8 for the second eighth"
+                "write K/N with K from 1 to N, such as shard=2/8 for the second eighth. "
+                "N has at most nine digits"
             )
         return f"{int(found[1])}/{int(found[2])}"
 

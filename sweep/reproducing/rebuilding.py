@@ -101,7 +101,8 @@ class Rebuilder:
     def varied(self, result: Result, overrides: Point) -> Cell:
         """A row's cell with these overrides, whose files and code are in the current folder."""
         _, point, maker, folder = self._found(result)
-        point = {key: given for key, given in point.items() if key != FORBIDDEN}
+        # They were read from a scratch file, which no message should name.
+        point = {key: given._replace(origin="") for key, given in point.items() if key != FORBIDDEN}
         point |= {key: _from_here(key, given) for key, given in overrides.items()}
         with chdir(folder), diverted_prints(), captured_mlflow_calls():
             return maker.make(point, []).cell

@@ -82,6 +82,8 @@ def test_scores_are_verified_without_their_source_or_its_files():
     assert (nominal["condition"], later["condition"]) == ("nominal", "demand.path=later.csv")
     assert (later["network.path"], later["horizon"]) == ("links.csv", 6)
     assert later["fill_rate"] < 0.02 < nominal["fill_rate"]
+    with pytest.raises(sweep.InputError, match=r"^History brings"):
+        sweep.simulate("default", "demand.correlation=0.5", "name=new", *LOCAL)
     shutil.rmtree("sweeps/default")
     Path("later.csv").unlink()
     verified = sweep.verify("new")
