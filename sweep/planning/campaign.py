@@ -75,10 +75,10 @@ def _schedule(grids: list[Grid]) -> Schedule:
     seed = valid["replication"].value.seed
     # It stands apart from the problem, so that a new stock file changes no trial.
     stock = None
-    if any(key.startswith("stock.") for key in point):
-        if "stock.path" not in point:
-            raise InputError("the keys under stock describe a file. Name it with stock.path.")
+    if "stock.path" in point and point["stock.path"].value is not None:
         stock = validator.validate("stock", sections, point).value
+    elif any(key.startswith("stock.") and key != "stock.path" for key in point):
+        raise InputError("the keys under stock describe a file. Name it with stock.path.")
     products, notes = valid["problem"].value.read(wanted, seed, stock)
     return Schedule(
         trials=[Trial(_cell(name, products[name], valid["problem"], seed), 0) for name in products],

@@ -55,7 +55,7 @@ class Orders:
             totals.update(worth, products_with_cost=1)
             unmet = result.metrics["backtest_demand"] * (1 - result.metrics["backtest_fill_rate"])
             self.at_stake[name] = round(max(unmet * float(cost.mean()), *worth.values()), 2)
-        self.totals = dict(totals)
+        self.totals = {kind: round(total, 2) for kind, total in totals.items()}
         return {name: list(map(_plain, values.tolist())) for name, values in columns.items()}
 
     def _orders(self, name: str, case: ProductCase, levels: Floats) -> Floats:

@@ -113,7 +113,8 @@ class PlanSettings(UnmetDemand):
         """Gives the notes on them."""
         costs, stock, notes = {}, {}, []
         if file:
-            stock = read_stock(file, chosen, {name: case.product for name, case in cases.items()})
+            products = {name: case.product for name, case in cases.items()}
+            stock = read_stock(file, chosen, products, is_summed=bool(self.demand.products))
             notes += next(iter(stock.values())).notes
         try:
             costs = read_costs(networks.nodes.table) if networks.nodes else {}

@@ -11,9 +11,10 @@ from engine.core.arrays import Floats
 from engine.problems.inventory.planning.replay import Product
 from sweep.problems.inventory.amounts import in_pieces
 from sweep.problems.inventory.sales.catalogue import UNNAMED
-from sweep.problems.keyed_table import Chosen, KeyedTable
+from sweep.problems.keyed_table import Chosen, KeyedFile, KeyedTable, check_named
+from sweep.problems.names import matched
 from sweep.support.wording import counted, listing
-from sweep.tables.file import FileSettings, text_of
+from sweep.tables.file import text_of
 from sweep.tables.header import plain, words
 from sweep.tables.numbers import parse_number
 
@@ -24,7 +25,7 @@ _VOCABULARY = {
 }
 _AMOUNT = "(stock|inventory|qty|quantity|units|pcs|cases)*"
 _PATTERNS = {
-    "on_hand": f"{_AMOUNT}(onhand|instock){_AMOUNT}",
+    "on_hand": f"{_AMOUNT}(onhand|instock){_AMOUNT}|(stock|inventory)(qty|quantity|units)",
     "on_order": f"{_AMOUNT}(onorder|intransit|open(po|order)s?){_AMOUNT}",
 }
 _WHEN = {"date", "day", "week", "month", "period", "snapshot"}
@@ -32,8 +33,7 @@ _WHEN = {"date", "day", "week", "month", "period", "snapshot"}
 Places = dict[tuple[str, int], list[int]]
 
 
-class StockFile(FileSettings):
-    product_column: str | None = None
+class StockFile(KeyedFile):
     node_column: str | None = None
     on_hand_column: str | None = None
     on_order_column: str | None = None
@@ -54,10 +54,14 @@ class Stock(NamedTuple):
 
 
 def read_stock(
-    file: StockFile, chosen: Chosen, products: Mapping[str, Product]
+    file: StockFile, chosen: Chosen, products: Mapping[str, Product], is_summed: bool
 ) -> dict[str, Stock]:
-    table = KeyedTable(file, "stock", _VOCABULARY, _PATTERNS, chosen)
-    places = _places(table, products)
+    """With `is_summed`, the one product is the sum of all."""
+    nodes = list({node: 0 for product in products.values() for node in product.network.nodes})
+    table = KeyedTable(file, "stock", _VOCABULARY, _PATTERNS, chosen, nodes)
+    check_named(file, [table])
+    table.find_products(products)
+    places = _places(table, products, nodes, is_summed)
     waits = any(product.conditions.backorders for product in products.values())
     values = _values(table, waits)
     stock = {}
@@ -72,7 +76,11 @@ def read_stock(
                 if file.missing == "unknown":
                     continue
             on_hand[node], on_order[node] = values[rows, :2].sum(axis=0)
-            unit_cost[node] = np.fmax.reduce(values[rows, 2], initial=np.nan)
+            if priced := [row for row in rows if values[row, 2] >= 0]:
+                held = np.fmax(values[priced, 0], 0)
+                unit_cost[node] = np.average(
+                    values[priced, 2], weights=held if held.any() else None
+                )
             if len(rows) > 1:
                 lines = listing([table.rows[row].line for row in rows])
                 remarks.append(f"Its stock at {place} is the sum of the rows {lines}.")
@@ -91,8 +99,9 @@ def read_stock(
     return {name: each._replace(notes=notes) for name, each in stock.items()}
 
 
-def _places(table: KeyedTable, products: Mapping[str, Product]) -> Places:
-    nodes = list({node: 0 for product in products.values() for node in product.network.nodes})
+def _places(
+    table: KeyedTable, products: Mapping[str, Product], nodes: list[str], is_summed: bool
+) -> Places:
     is_one_site = all(len(product.network.nodes) == 1 for product in products.values())
     product_column = _key(table, "product", products, is_needed=len(products) > 1)
     node_column = _key(table, "node", nodes, is_needed=not is_one_site)
@@ -104,10 +113,10 @@ def _places(table: KeyedTable, products: Mapping[str, Product]) -> Places:
         for column in (product_column, node_column)
     )
     catalogue = list(products)
-    named = {name: catalogue[at] for name, at in table.positions(names, catalogue).items()}
-    if product_column is None or (catalogue == [UNNAMED] and len(set(names)) == 1):
-        named = {names[0]: catalogue[0]}
-    located = {name: nodes[at] for name, at in table.positions(sites, nodes).items()}
+    named = {name: catalogue[at] for name, at in matched(table, names, catalogue).items()}
+    if product_column is None or is_summed or (catalogue == [UNNAMED] and len(set(names)) == 1):
+        named = dict.fromkeys(names, catalogue[0])
+    located = {name: nodes[at] for name, at in matched(table, sites, nodes).items()}
     places: Places = defaultdict(list)
     strangers: dict[str, dict[int, str]] = defaultdict(dict)
     for row, (name, site) in enumerate(zip(names, sites, strict=True)):
@@ -119,6 +128,10 @@ def _places(table: KeyedTable, products: Mapping[str, Product]) -> Places:
         else:
             strangers["node"][table.rows[row].line] = f"'{site}'"
     causes = [f"no {kind} {listing(dict.fromkeys(by.values()))}" for kind, by in strangers.items()]
+    if not places and "node" in strangers and len(nodes) == 1 and node_column is not None:
+        header = table.header[node_column]
+        answer = {f"all of it is at {nodes[0]}": {"ignore_columns": header}}
+        table.ask(f"no row under '{header}' names {nodes[0]}.", answer)
     if not places:
         table.refuse(f"no row fits the plan, which has {' and '.join(causes)}. Spell them alike.")
     for cause, lines in zip(causes, strangers.values(), strict=True):
@@ -189,4 +202,4 @@ def _values(table: KeyedTable, customers_wait: bool) -> Floats:
     ):
         table.changed(lines[cases], noun, rule)
     on_hand = on_hand if customers_wait else np.maximum(on_hand, 0)
-    return np.column_stack([on_hand, np.fmax(on_order, 0), np.where(cost < 0, np.nan, cost)])
+    return np.column_stack([on_hand, np.fmax(on_order, 0), cost])

@@ -80,6 +80,9 @@ def test_a_single_site_or_product_needs_no_column_and_doubts_are_asked(command):
     message, _ = follow_remedies(command, "plan", *STOCKED, "stock.missing=zero")
     assert "stock.product_column=Code" in message and "stock.on_hand_column=Free" in message
     assert column("order") == [1000, column("level")[1] - 40]
+    write("stock.csv", "item,location,stock qty\nPeg,Bin A,40\nPeg,Bin B,5\n")
+    follow_remedies(command, "plan", *STOCKED)
+    assert column("order") == [None, column("level")[1] - 45]
     write("stock.csv", "on hand\n-40\n")
     (peg,) = sweep.plan(*STOCKED, "demand.product=Peg", "unmet=backorder").levels.to_pylist()
     assert peg["order"] == peg["level"] + 40
