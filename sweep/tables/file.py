@@ -166,7 +166,7 @@ class TableFile:
             )
             self.header[place], self._bare[named], self.units[place] = named, bare, unit
             if not unit_row.is_known(unit):
-                self.warn(f"'{unit}' under '{bare}' is no known unit, so nothing is converted.")
+                self.warn(f"'{unit}' under '{bare}' is an unusual unit. Check how it is read.")
             elif len({unit_in_header(bare), unit_named(unit)} - {None, "period"}) > 1:
                 self.refuse(f"'{bare}' has the unit '{unit}'. Make the two agree.", rows[0])
 

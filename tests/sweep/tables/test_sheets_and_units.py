@@ -126,7 +126,7 @@ def test_units_that_differ_or_are_unknown_are_not_passed_over():
     assert sales(mixed, unit_sizes="EA:1+CS:10").demand.tolist() == [[1, 20], [3, 40]]
     write("sales.csv", "week,Peg,Rope\n,pcs,m\n1,1,2\n2,3,4\n")
     assert totals("sales.csv") == {"Peg": (2, 4), "Rope": (2, 6)}
-    for unit, warning in [("'000", "not multiplied up"), ("firkins", "no known unit")]:
+    for unit, warning in [("'000", "not multiplied up"), ("firkins", "unusual unit")]:
         notes = sales(f"week,store,qty\n,,{unit}\n1,A,2\n2,A,4\n").notes
         assert any(warning in note for note in notes)
     with pytest.raises(InputError, match="row 2: 'lead days' has the unit 'weeks'"):
