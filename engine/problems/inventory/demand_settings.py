@@ -23,7 +23,7 @@ class DemandSettings(Settings, ABC):
     Every demand also has the keys below. The trend is applied for you. The two correlations are
     refused, unless your class declares them as fields of its own, and follows them.
 
-    Args:
+    Attributes:
         trend: The growth from the first counted period to the last. With 0.5, demand ends half
             again as high as it starts, and with -1 it ends at nothing.
         correlation: Between any two nodes in one period.

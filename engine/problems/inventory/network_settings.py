@@ -26,7 +26,7 @@ class NetworkSettings(Settings, ABC):
 
     Every network also has the keys below, which are applied to it for you.
 
-    Args:
+    Attributes:
         review_period: Every node orders only once in this many periods.
         min_order: The least that a node may order.
         pack_size: Orders are whole packs of this size. By default, they may have any size.
