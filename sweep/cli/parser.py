@@ -76,8 +76,9 @@ _TUNE = """
           'algorithm.population=int(interval(2,50))' algorithm.evaluations=5000 tune.budget=200
     """
 _PLAN = """
-    keys: network.path network.nodes_path demand.path demand.period demand.holdout_share (0.25)
-      objective.fill_rate (0.98) levels.path policy unmet executor tracking root name
+    keys: network.path network.nodes_path demand.path demand.period demand.until
+      demand.holdout_share (0.25) objective.fill_rate (0.98) levels.path
+      stock.path (for orders) policy unmet executor tracking root name
 
     example:
       sweep plan network.path=links.csv demand.path=sales.csv objective.fill_rate=0.95
