@@ -1,7 +1,6 @@
 """Tables with a column of products. A row without a product is a general one."""
 
 import copy
-from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 
 from sweep.problems.keyed_table import KeyedTable
@@ -30,19 +29,12 @@ class ProductTable:
         self.table.find_products(products)
         self._group()
         # A spreadsheet drops the zeros of 007.
-        strangers = [name for name in self._rows if name not in products]
-        near = {
-            name: alike
-            for name, alike in lookalikes(strangers, products).items()
-            if len(alike) == 1
-        }
-        claims = Counter(meant for (meant,) in near.values())
-        respelt = {
-            name: meant
-            for name, (meant,) in near.items()
-            if claims[meant] == 1 and meant not in self._rows
-        }
-        self._rows = {respelt.get(name, name): rows for name, rows in self._rows.items()}
+        respelt = {}
+        for name, (meant, *others) in lookalikes(self._rows, products).items():
+            taken = set(map(self._node_of, self._rows.get(meant, [])))
+            if not others and taken.isdisjoint(map(self._node_of, self._rows[name])):
+                self._rows.setdefault(meant, []).extend(self._rows.pop(name))
+                respelt[name] = meant
         note_respelt(self.table, respelt)
 
     def check_nodes(self, nodes: Sequence[str]) -> None:

@@ -61,6 +61,8 @@ def links_table(file: LinksFile, chosen: Chosen | None = None) -> KeyedTable:
     # A supplier may well be called Total, but then it has a node.
     linked = [text_of(row.cells[supplier]) for row in table.rows if row.cells[node] != ""]
     table.drop_totals(supplier, linked)
+    if supplier and any(row.cells[node] == "" for row in table.rows):
+        table.drop_totals(0, [text_of(row.cells[0]) for row in table.rows if row.cells[node] != ""])
     _settle_similar_names(table, supplier, node, file.similar_names)
     return table
 
@@ -127,6 +129,8 @@ def network_of(table: KeyedTable) -> Topology:
     if "sources" not in table.reading.facts:
         note_sources(table, network.nodes, network.sources)
     for name, given in rules.items():
+        blank = np.array(given.lines)[np.isnan(given.values)]
+        table.changed(blank, "blank", f"no value for '{given.header}' is taken from this link")
         if name in NODE_RULES:
             rules[name] = by_node(table, given, network.buyer.tolist(), network.nodes)
         else:

@@ -248,3 +248,11 @@ def test_sites_go_by_the_names_that_the_routes_use():
         solved("distribution", "numbered", "costs").id
         == solved("distribution", "sites", "costs").id
     )
+
+
+def test_a_product_may_be_spelt_in_two_ways_above_a_total():
+    links = "SKU,from,to,lead,MOQ\nROPE.,Mill,Hub,3,\nRope,Hub,Yard,1,5\nTotal,,,4,5\n"
+    enter("product-header-in-links", links=links)
+    cases, notes = planned()
+    assert sorted(cases["Rope"].product.network.lead_time) == [1, 3]
+    assert "'ROPE.' is read as 'Rope'" in str(notes) and "1 blank (first in row 2)" in str(notes)
