@@ -79,6 +79,9 @@ def _sum_up(
         whole.changes.append(Change(sum(each.number for each in changes), noun, in_all, first))
     read = {name: each.demand for name, each in products.items() if isinstance(each, Sales)}
     by_node = sum((demand.sum(axis=0) for demand in read.values()), np.zeros(len(nodes.all)))
+    if unsold := sum(int((~each.any(axis=0) & (by_node > 0)).sum()) for each in read.values()):
+        pairs = counted(unsold, "pair of product and node has", "pairs of product and node have")
+        whole.remarks.append(f"{pairs} no demand at all.")
     if unread := [name for name in products if name not in read]:
         whole.remarks.append(
             f"{counted(len(unread), 'product')} cannot be read: {listing(unread)}."

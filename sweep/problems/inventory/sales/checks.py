@@ -24,6 +24,7 @@ from sweep.tables.totals import is_total
 
 # A larger table is checked on every row of some of its periods.
 _MOST_ROWS_CHECKED = 100_000
+_MOST_TO_PICK_FROM = 10
 
 
 def check_further_quantities(
@@ -117,7 +118,8 @@ def _ask_about_repeats(table: LargeTable, columns: list[Column], has_products: b
         for column in ([] if has_products else columns[:2])
     } | {"Add them up": ignoring(table, columns)}
     first, *others = columns
-    for value in values[first][: 1 if others else 2]:
+    examples = values[first][: 1 if others else 2]
+    for value in examples if len(values[first]) <= _MOST_TO_PICK_FROM else ():
         only = filtering(table, first, f"={value}") | (ignoring(table, others) if others else {})
         answers[f"Keep only the rows with '{value}' under '{handle(first)}'"] = only
     shown = [f"'{handle(column)}' ({listing(values[column], 4)})" for column in columns]

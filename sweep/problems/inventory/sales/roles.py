@@ -129,7 +129,7 @@ class RoleFinder:
         return len(self.table.positions(names, self.nodes.all)) / max(len(names), 1)
 
     def _node_column(self) -> Column | None:
-        named = [column for column in self.free if key_rank(column.name, "node")]
+        named = [column for column in self.free if key_rank(column.name, "node") and column.sample]
         shares = {column: self._share_of_nodes(column) for column in self.free}
         # Small numbers, such as months and quantities, match numbered nodes by chance.
         matching = [c for c in named if shares[c]] or [
@@ -170,7 +170,9 @@ class RoleFinder:
         return [first] if first.share(any_period) >= 0.5 and not is_product else []
 
     def _product_column(self) -> Column | None:
-        named = [column for column in self.free if key_rank(column.name, "product")]
+        named = [
+            column for column in self.free if key_rank(column.name, "product") and column.sample
+        ]
         named = named or list(filter(self._stands_for_products, self.free))
         if len(named) < 2:
             return named[0] if named else None

@@ -120,6 +120,7 @@ def test_codes_of_movement_are_asked_about(header):
             [*daily(("X", "1 kg"), ("Z", "2 EA")), ("", "", "10 kg"), ("", "Z", "20 EA")],
             {"X": 10, "Z": 20},
         ),
+        ("date,item,store,qty", daily(("", "", 2)), {"all": 20}),
         (",date,qty", numbered(daily((2,))), {"all": 20}),
         ("Lp.,date,Stk", numbered(daily((2,)), 1), {"all": 20}),
         ("Item,date,qty", numbered(daily((2,)), 1), {"all": 20}),
@@ -147,6 +148,11 @@ def test_other_columns_and_rows_are_passed_over(header, rows, totals):
 def test_a_missing_column_is_not_made_up(header, rows, message):
     with pytest.raises(InputError, match=message):
         read(header, rows)
+
+
+def test_a_product_that_a_shop_never_sells_is_counted():
+    rows = daily(("A", "X", 1), ("B", "X", 1), ("A", "Z", 1))
+    assert "1 pair of product and node has" in read("date,store,item,qty", rows, ("A", "B"))[1]
 
 
 def test_an_ignored_column_s_own_total_is_still_dropped():
