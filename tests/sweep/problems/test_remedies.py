@@ -95,6 +95,7 @@ OTHERS = [
     ({"nodes.csv": "node,MOQ,Min order qty\nA,1,2"}, "network.nodes_path=nodes.csv"),
 ]
 WARNED = [
+    ("date,store,item,qty", each(("X", 1), ("Z", 2))[:-3]),
     ("date,store,?", each((10,))),
     ("date,store,?,qty", [(*row, "XYZ"[n % 3], 1) for n, row in enumerate(each(()))]),
     ("date,store,Channel,qty", each(("Web", 7), ("Till", 3), ("?", 10))),
@@ -191,7 +192,7 @@ def test_the_advice_of_a_warning_ends_it(command):
             ended = command("inspect", *files, *advice)
             assert ended.status == 0 and warning not in ended.out
             advised += 1
-    assert advised == 3
+    assert advised == len(WARNED)
 
 
 def test_no_refusal_offers_an_option_except_as_a_question():
