@@ -83,6 +83,13 @@ OTHERS = [
     ({"sales.csv": "week,item,A\n1,Čerstvý rohlík,1\n2,Čerstvý rohlík,2".encode("cp1250")},),
     ({"sales.csv": dict.fromkeys(AWKWARD[2:4], (("week", "A"), (1, 2), (2, 3)))},),
     ({"links.csv": "supplier,node,Frist (T)\nMill,A,1"},),
+    (
+        {
+            "links.csv": "supplier,node,lead_time\nMill,A,1",
+            "stock.csv": "item,site,on hand\nX,W1,4",
+        },
+        "stock.path=stock.csv",
+    ),
     ({"stock.csv": "item,node,Lager (Stk)\nX,A,4"}, "stock.path=stock.csv"),
     ({"links.csv": "supplier,node,lead_time\nMill,De-pot,1\nDe.pot,A,1"},),
     ({"links.csv": "supplier,node,lead_time,Ware\nMill,A,1,X\nMill,A,2,Z"},),
