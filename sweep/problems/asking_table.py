@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from sweep.support.wording import listing
 from sweep.tables.file import text_of
+from sweep.tables.formats import Row
 from sweep.tables.header import plain
 from sweep.tables.table import InputTable
 
@@ -17,6 +18,14 @@ def plain_headers(names: str | None) -> list[str]:
 
 
 class AskingTable(InputTable):
+    def body(self) -> list[Row]:
+        rows = super().body()
+        empty = {row.line for row in rows if all(cell in ("", "-", "\u2013") for cell in row.cells)}
+        if len(empty) == len(rows):
+            return rows
+        self.changed(sorted(empty), "row", "dropped, as it has only dashes")
+        return [row for row in rows if row.line not in empty]
+
     def column(self, role: str, required: bool = False) -> int | None:
         if getattr(self.file, f"{role}_column", None) is not None:
             return super().column(role)

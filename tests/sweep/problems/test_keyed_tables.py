@@ -251,8 +251,8 @@ def test_sites_go_by_the_names_that_the_routes_use():
 
 
 def test_a_product_may_be_spelt_in_two_ways_above_a_total():
-    links = "SKU,from,to,lead,MOQ\nROPE.,Mill,Hub,3,\nRope,Hub,Yard,1,5\nTotal,,,4,5\n"
+    links = "SKU,from,to,lead,MOQ\n,,,-,-\nROPE.,Mill,Hub,3,\nRope,Hub,Yard,1,5\nTotal,,,4,5\n"
     enter("product-header-in-links", links=links)
     cases, notes = planned()
     assert sorted(cases["Rope"].product.network.lead_time) == [1, 3]
-    assert "'ROPE.' is read as 'Rope'" in str(notes) and "1 blank (first in row 2)" in str(notes)
+    assert "'ROPE.' is read as 'Rope'" in str(notes) and "1 blank (first in row 3)" in str(notes)
