@@ -72,9 +72,9 @@ class PlanSettings(UnmetDemand):
             file = KeyedFile.model_validate(dict(self.levels))
             own = ProductTable(levels_table(file, chosen, networks.names.all))
         catalogue = read_catalogue(self.demand, networks.names, wanted)
-        networks.find_products(catalogue.products)
+        networks.find_products(catalogue.sold or catalogue.products)
         if own:
-            own.find_products(catalogue.products)
+            own.find_products(catalogue.sold or catalogue.products)
             own.check_nodes(networks.names.all)
         products, errors = {}, []
         for name in list(catalogue.products):

@@ -43,4 +43,14 @@ def note_respelt(table: TableFile, respelt: Mapping[str, str]) -> None:
     if respelt:
         name, meant = next(iter(respelt.items()))
         more = f", the first of {len(respelt):,} such names" if len(respelt) > 1 else ""
-        table.note(f"'{name}' is read as '{meant}'{more}.")
+        if (note := f"'{name}' is read as '{meant}'{more}.") not in table.reading.remarks:
+            table.note(note)
+
+
+def nodes_among(table: TableFile, names: Sequence[str], nodes: Sequence[str]) -> dict[str, int]:
+    """In sales, a name that stands beside the node's own may be that of another shop."""
+    found = table.positions(names, nodes)
+    named = set(found.values())
+    unnamed = [node for place, node in enumerate(nodes) if place not in named]
+    near = matched(table, [name for name in names if name not in found], unnamed)
+    return found | {name: nodes.index(unnamed[place]) for name, place in near.items()}

@@ -256,3 +256,23 @@ def test_a_product_may_be_spelt_in_two_ways_above_a_total():
     cases, notes = planned()
     assert sorted(cases["Rope"].product.network.lead_time) == [1, 3]
     assert "'ROPE.' is read as 'Rope'" in str(notes) and "1 blank (first in row 3)" in str(notes)
+
+
+@pytest.mark.parametrize(
+    "sales",
+    [
+        "Week,Store,Qty\n1,St Malo,5\n1,7,2\n2,St Malo,5\n2,7,2\n",
+        "Week,St Malo,007\n1,5,2\n2,5,2\n",
+    ],
+)
+def test_sales_may_spell_a_node_differently(command, sales):
+    write("links.csv", "from,to,lead\nMill,St. Malo,1\nMill,007,1\n")
+    write("sales.csv", sales)
+    read = command("inspect", *RUN, "--json").json()["files"][-1]
+    assert read["totals_by_node"] == {"St. Malo": 10, "007": 4}
+    assert "'St Malo' is read as 'St. Malo'" in str(read["remarks"])
+
+
+def test_the_row_of_a_product_that_is_not_wanted_is_a_question_too(command):
+    enter("unknown-product-header")
+    assert minimums(*first_answer(command, *FILES, NODES, "demand.product=Peg")) == [0]

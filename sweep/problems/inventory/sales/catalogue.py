@@ -34,6 +34,8 @@ class ProductSales(NamedTuple):
     # Each product's sales, or why they cannot be read.
     products: dict[str, Sales | InputError]
     notes: list[str]
+    # The names of all that have sales, wanted or not, if a column gives them.
+    sold: frozenset[str] = frozenset()
 
 
 def read_catalogue(file: DemandFile, nodes: NodeNames, wanted: Collection[str]) -> ProductSales:
@@ -60,7 +62,9 @@ def read_catalogue(file: DemandFile, nodes: NodeNames, wanted: Collection[str]) 
         f"{lines.period_count:,} periods of {timeline.length}, from {timeline.first} to "
         f"{timeline.last}."
     )
-    return ProductSales(products, lines.table.notes)
+    return ProductSales(
+        products, lines.table.notes, frozenset(map(text_of, lines.products.cells)) - {""}
+    )
 
 
 def _sum_up(

@@ -7,6 +7,7 @@ from engine.core.spelling import suggest
 from sweep.problems.inventory.sales.choices import ignoring
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.roles import Roles
+from sweep.problems.names import nodes_among
 from sweep.support.wording import listing
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import text_of
@@ -33,14 +34,14 @@ def find_nodes(
         return _nodes_by_row(table, file, nodes, roles.node, kept, is_lenient)[:, None]
     if roles.across == "nodes":
         names = [column.name for column in roles.quantities]
-        known = table.positions(names, nodes.all)
+        known = nodes_among(table, names, nodes.all)
         places = [known[name] for name in names]
         for name, place in zip(names, places, strict=True):
             if places.count(place) > 1:
                 table.refuse(f"two columns are named '{name}'. Keep one.")
         return np.array([places])
     name = file.node or nodes.shops[0]
-    known = table.positions([name], nodes.all)
+    known = nodes_among(table, [name], nodes.all)
     if not known:
         table.refuse(f"demand.node={name}: there is no such node. {suggest(name, nodes.all)}")
     table.note(f"all of it is read as the demand at {nodes.all[known[name]]}.")
@@ -56,7 +57,7 @@ def _nodes_by_row(
     is_lenient: bool,
 ) -> Integers:
     names = [text_of(cell) for cell in column.cells]
-    known = table.positions(names, nodes.all)
+    known = nodes_among(table, names, nodes.all)
     node_of = np.array([known.get(name, UNKNOWN) for name in names])[column.codes]
     unknown = (node_of == UNKNOWN) & kept
     if not unknown.any() or (is_lenient and unknown.sum() < _MOST_STRAY * kept.sum()):

@@ -18,6 +18,7 @@ from sweep.problems.inventory.sales.period_column import choose_period, is_year
 from sweep.problems.inventory.sales.quantity_column import choose_quantity, holds_numbers, is_money
 from sweep.problems.inventory.sales.row_numbers import is_index, numbers_the_rows
 from sweep.problems.key_columns import KEY_WORDS, NAMED, key_rank
+from sweep.problems.names import lookalikes
 from sweep.support.wording import listing
 from sweep.tables.column import Column, Encoded, combine
 from sweep.tables.file import text_of
@@ -96,7 +97,7 @@ class RoleFinder:
         if roles.quantities:
             return
         names = [column.name for column in self.free]
-        known = self.table.positions(names, self.nodes.all)
+        known = self._known(names)
         header = self.table.sheet.rows[self.table.top].cells
         places = period_headers([header[column.positions[0]] for column in self.free])
         if known and not roles.node and not self.file.node and not self._are_periods(places, known):
@@ -123,10 +124,17 @@ class RoleFinder:
         """Nodes named 1 to 3 are among the weeks 1 to 52, but then a column lists the nodes."""
         return len(places) > len(known) and any(self._share_of_nodes(c) > 0.5 for c in self.free)
 
+    def _known(self, names: list[str]) -> dict[str, int]:
+        found = self.table.positions(names, self.nodes.all)
+        unnamed = set(self.nodes.all) - {self.nodes.all[place] for place in found.values()}
+        # A column of small numbers would resemble nodes such as 01 by chance.
+        near = lookalikes((n for n in names if n not in found and not n.isdecimal()), unnamed)
+        return found | {n: self.nodes.all.index(to[0]) for n, to in near.items() if len(to) == 1}
+
     def _share_of_nodes(self, column: Column) -> float:
         names = [text_of(cell) for cell in column.sample]
         names = [name for name in names if not is_total(name)]
-        return len(self.table.positions(names, self.nodes.all)) / max(len(names), 1)
+        return len(self._known(names)) / max(len(names), 1)
 
     def _node_column(self) -> Column | None:
         named = [column for column in self.free if key_rank(column.name, "node") and column.sample]
