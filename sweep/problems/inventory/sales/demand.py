@@ -36,6 +36,9 @@ class Sales:
     demand: Floats
     period_length: PeriodLength
     notes: list[str]
+    # A date as 2024-01-31, and any other period as the file writes it.
+    first_period: str
+    last_period: str
 
 
 def read_demand(file: DemandFile, nodes: NodeNames) -> Sales:
@@ -53,7 +56,8 @@ def net_sales(lines: Lines, file: DemandFile, nodes: NodeNames) -> Sales:
     demand = _net_demand(lines, slots, file, len(nodes.all))
     demand = _without_sum_of_nodes(lines, demand, file, nodes)
     _account(lines, slots, demand, file, nodes)
-    return Sales(demand, lines.timeline.length, table.notes)
+    timeline = lines.timeline
+    return Sales(demand, timeline.length, table.notes, timeline.first, timeline.last)
 
 
 def _lines(file: DemandFile, nodes: NodeNames) -> Lines:
