@@ -42,7 +42,9 @@ def cluster_address(given: str | None) -> Address | None:
     inherited = os.environ.get("RAY_ADDRESS", "").strip()
     if address.value in ("", "auto"):
         if inherited.lower().startswith(("http://", "https://")):
-            _tell_of_dashboard(inherited)
+            _tell_of_unused(inherited, "a dashboard, which no driver can join")
+        elif inherited.lower().startswith("ray://") and not given:
+            _tell_of_unused(inherited, "for Ray Client, which a campaign cannot run through")
         elif inherited:
             address = Address(inherited, "RAY_ADDRESS")
     if not address.value and job_runtime_environment() is not None:
@@ -51,10 +53,10 @@ def cluster_address(given: str | None) -> Address | None:
 
 
 @cache
-def _tell_of_dashboard(address: str) -> None:
+def _tell_of_unused(address: str, what: str) -> None:
     log.warning(
-        f"RAY_ADDRESS={redacted(address)} is a dashboard, which no driver can join, so it is not "
-        "used. To run on that cluster, put `ray job submit --` before the command."
+        f"RAY_ADDRESS={redacted(address)} is {what}, so it is not used. To run on that cluster, "
+        "put `ray job submit --` before the command."
     )
 
 

@@ -16,6 +16,7 @@ from tests.sweep.helpers import SMALL, free_port
         (None, "auto", "auto"),
         (None, "local", None),
         (None, "http://head:8265", None),
+        (None, "ray://head:10001", None),
         ("auto", "head:6379", "head:6379"),
         ("auto", "http://head:8265", "auto"),
         ("other:6379", "head:6379", "other:6379"),
@@ -32,9 +33,11 @@ def test_a_campaign_never_stays_here_unnoticed(command, monkeypatch):
     words, head = ["run", *SMALL, "tracking=none"], f"127.0.0.1:{free_port()}"
     for address, cause in (head, "no cluster answers"), (f"ray://{head}", "give the head's"):
         monkeypatch.setenv("RAY_ADDRESS", address)
-        ended = command(*words)
+        ended = command(*words, *["executor.address=auto"] * ("://" in address))
         assert ended.status == 2 and f"RAY_ADDRESS={address}: {cause}" in ended.err
     assert command(*words, "executor.address=local").status == 0
+    ended = command(*words, "seed=2")
+    assert ended.status == 0 and ended.err.count("is for Ray Client") == 1
     monkeypatch.setenv("RAY_ADDRESS", f"http://{head}")
     ended = command(*words, "seed=1")
     assert ended.status == 0 and ended.err.count("is a dashboard") == 1
