@@ -6,6 +6,7 @@ from pathlib import Path
 from sweep.config.campaign_file import read_campaign
 from sweep.config.grid import GivenValue, Grid, axis
 from sweep.config.groups import groups, option_file, packaged_option
+from sweep.support.compatibility import is_same_target
 from sweep.tables.text import decode
 
 
@@ -42,7 +43,8 @@ def _read_option(group: str, path: Path) -> Grid:
 def _option_for(group: str, target: GivenValue, path: Path) -> GivenValue:
     """`_target_` may name the class of a packaged option."""
     for option in groups()[group]:
-        if packaged_option(group, option) == {"_target_": target.value}:
+        keys = packaged_option(group, option)
+        if keys.keys() == {"_target_"} and is_same_target(str(target.value), keys["_target_"]):
             return target._replace(value=option)
     if option_file(group, target) == path:
         raise target.error("_target_", "an option cannot stand for itself")

@@ -69,6 +69,12 @@ def class_today(module: str, name: str) -> tuple[str, str]:
     return _MOVED_MODULES.get(module, module), _RENAMED_CLASSES.get((module, name), name)
 
 
+def is_same_target(given: str, today: str) -> bool:
+    """Release 0.1.0's option files name the same classes, in modules that have since moved."""
+    is_packaged = given.startswith(("engine.", "sweep."))
+    return is_packaged and given.rpartition(".")[2] == today.rpartition(".")[2]
+
+
 def fitness_source(settings: Mapping[str, Any], metrics: Mapping[str, float]) -> str | None:
     """The metric that a fitness stands for, in a row that does not say. A zero could be any."""
     if "function" not in settings:

@@ -33,6 +33,9 @@ def test_a_config_folder_with_includes_and_own_options(command):
     (again,) = schedule_campaign([write("printed.yaml", printed)]).trials
     assert again.id == schedule_campaign(["cfg/study.yaml", "~holdout"]).trials[0].id
     assert values("algorithm.sigma", "cfg/study.yaml", "algorithm=mine,other") == [None, 0.4]
+    # As release 0.1.0 named the class.
+    write("cfg/algorithm/old.yaml", "_target_: engine.algorithms.cga.ContinuousGA\npopulation: 6")
+    assert values("algorithm", "cfg/study.yaml", "algorithm=old") == ["cga"]
 
 
 def test_the_sweepers_params_win_and_split_paths():
