@@ -1,9 +1,11 @@
-"""The keys that come with one file of levels. Each takes effect, holds already, or is refused."""
+"""The keys that come with one file of levels. None is passed over in silence."""
 
 from collections.abc import Sequence
 
 from sweep.campaigns.filters import same_value
 from sweep.config.grid import Grid, Point
+from sweep.config.groups import groups
+from sweep.config.keys import all_keys, stray_key
 from sweep.config.request import is_override, parse_overrides, read_request
 from sweep.config.scheduler import refuse_shard
 from sweep.config.sections import SectionCache, with_whole_lists
@@ -15,7 +17,7 @@ from sweep.support.errors import InputError
 from sweep.support.log import log
 from sweep.support.wording import listing
 
-_SEARCH = "nothing is searched, and these levels are not known to be from such a search"
+_SEARCH = "nothing is searched"
 _STORAGE = "one file is scored in this process, and nothing is stored or compared"
 # Why a key of these sections says nothing about the instance.
 _OTHERS = {
@@ -49,13 +51,20 @@ def instance_point(words: Sequence[str]) -> Point:
 
 
 def check_other_keys(words: Sequence[str], origin: Origin | None) -> None:
-    """One may say what is so anyway, as when the words of the search are repeated."""
+    """Scripts repeat the words of a search. Only those that ask for more scores are refused."""
     facts = _ALWAYS_SO | (origin.row.settings | {"name": origin.store.name} if origin else {})
     typed = _typed(words)
+    has_own_search = any("." in show(each.value) for each in typed.values("algorithm"))
     for key in filter(_reason, typed.given_keys()):
         for given in typed.values(key):
-            if key not in facts or not same_value(key, facts[key], given.value):
+            if key in facts and same_value(key, facts[key], given.value):
+                continue
+            if key == "replicates" and not origin:
                 raise given.error(key, f"{_reason(key)}. Leave it out")
+            if origin and not has_own_search and key not in {*facts, *all_keys(), *groups()}:
+                raise stray_key(key, given, facts)
+            log.warning(f"{key} has no effect: {_reason(key)}.")
+            break
 
 
 def check_instance_keys(cell: Cell, words: Sequence[str]) -> None:

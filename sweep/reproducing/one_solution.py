@@ -19,7 +19,7 @@ from sweep.problems.inventory.levels_table import levels_table, read_levels
 from sweep.reproducing.file_keys import check_instance_keys, check_other_keys, instance_point
 from sweep.reproducing.origins import Origin, is_rounded, origins_by_place, origins_by_value
 from sweep.reproducing.rebuilding import Rebuilder, rebuilding
-from sweep.reproducing.scored_cells import layout, network_of
+from sweep.reproducing.scored_cells import inventory_of, layout, network_of
 from sweep.reproducing.verifying import announce_code
 from sweep.store.bucket_roots import shown
 from sweep.support.errors import InputError
@@ -89,11 +89,9 @@ def _origin(asked: Asked, point: Point, numbers: list[float]) -> Origin | None:
     if not found and (is_telling or not _names_fixed_network(asked.words, point)):
         found = origins_by_value(asked.root or "sweeps", numbers)
         if asked.root and not found:
-            raise InputError(
-                f"no campaign under root={asked.root} has these levels. Correct or remove it."
-            )
+            log.warning(f"root has no effect: no campaign under {asked.root} has these levels.")
     elif asked.root and not (found and found[0].store.root == Path(asked.root).resolve()):
-        raise InputError(f"root={asked.root}: no campaign is sought for this file. Leave it out.")
+        log.warning("root has no effect: no campaign is sought for this file.")
     fitting = [
         origin
         for origin in found
@@ -144,7 +142,7 @@ def _scheduled(words: Sequence[str]) -> tuple[Cell, list[str]]:
 def _described(asked: Asked, numbers: list[float]) -> Trial:
     """For levels that no stored trial is known to have found."""
     cell, notes = _scheduled(asked.words)
-    check_instance_keys(cell, asked.words)
+    inventory_of(cell)
     if asked.replicate is None and _is_drawn(cell):
         if any(map(_has_five_digits, numbers)):
             raise InputError(

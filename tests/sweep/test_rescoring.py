@@ -143,15 +143,20 @@ def test_a_file_is_scored_on_the_instance_that_it_was_found_on(command):
     mine = write("mine.csv", "node,level\n" + "".join(f"W{n},300\n" for n in range(1, 5)))
     assert "that of seed=3 replicate=0" in command("simulate", mine, *keys).err
     shutil.copy(mine, "default")
-    idle = "algorithm=de islands.count=2 replicates=2 runs=2 executor=ray tracking=mlflow name=a"
+    # Earlier releases took the words of a search, which cannot change a score.
+    idle = "algorithm=de runs=2 executor=ray tracking=mlflow name=a root=b backorder_cost=1"
+    for words, others in ([mine, *keys], idle), ([file], "algorithm.generations=21 replicates=2"):
+        ended = command("simulate", *words, *others.split(), "--json")
+        assert ended.json() == command("simulate", *words, "--json").json()
+        assert all(f"{word.split('=')[0]} has no effect" in ended.err for word in others.split())
     for words, reason in [
         (["copy.csv", *keys], "has the digits of a search's solution"),
         ([file, "seed=4"], "another network"),
-        ([file, "algorithm.generations=21"], "nothing is searched"),
+        ([file, "algorithm.generatons=21"], "no key"),
         ([file, "replicate=0"], "another network"),
         ([file, "backorder_cost=1"], "has no effect"),
         (["default", "root=results"], "both a file and a campaign"),
-        *(([mine, *keys, word], f"{word}: ") for word in idle.split()),
+        ([mine, *keys, "replicates=2"], "replicate=N chooses"),
     ]:
         ended = command("simulate", *words)
         assert ended.status == 2 and reason in ended.err
