@@ -4,6 +4,7 @@ So a reader only raises the first question that it meets, and every answer that 
 been tried.
 """
 
+import re
 import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
@@ -33,6 +34,10 @@ def asking_once(read: Callable[[Requests], Read], requests: Requests) -> Read:
     # The account of the files stays that of the user's own command.
     with collect_readings():
         raise OpenQuestionsError(_Inquiry(read_with).starting_with(first))
+
+
+def _in_any_row(question: OpenQuestion) -> str:
+    return re.sub(r", row \d+:", ":", question.doubt)
 
 
 class _Inquiry:
@@ -68,7 +73,7 @@ class _Inquiry:
         question = error.questions[0]
         if question.doubt in asked:
             return answer._replace(obstacle=question.doubt)
-        if all(question.doubt != each.doubt for each, _ in self._met):
+        if all(_in_any_row(question) != _in_any_row(each) for each, _ in self._met):
             if len(self._met) == _MOST_QUESTIONS:
                 return answer
             self._met.append((question, answer.overrides))

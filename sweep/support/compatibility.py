@@ -61,7 +61,7 @@ _ADDED_AFTER_NAMES: dict[tuple[str, str], dict[str, Any]] = {
     ("network", "file"): _ORDERING_RULES | _DISRUPTIONS | _ANSWERS,
     **{("demand", name): _DEPENDENCE for name in ("gamma", "poisson", "normal")},
     ("demand", "history"): {"demand.trend": 0.0}
-    | dict.fromkeys(["demand.since", "demand.until", "demand.gaps"]),
+    | dict.fromkeys(["demand.since", "demand.until", "demand.gaps", "demand.reversals"]),
 }
 
 

@@ -1,7 +1,6 @@
 """Counts and lists in plain English."""
 
 import re
-import shlex
 from collections.abc import Collection
 from typing import Any
 
@@ -15,11 +14,6 @@ def listing(names: Collection[Any], most: int = 10) -> str:
     """The first names, and how many more there are."""
     shown = ", ".join(map(str, list(names)[:most]))
     return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
-
-
-def override(key: str, value: str) -> str:
-    """`key=value`, ready to be pasted into a shell."""
-    return f"{key}={shlex.quote(value)}"
 
 
 def printable(text: str) -> str:

@@ -82,6 +82,11 @@ def _stands_out(step: int, others: Integers) -> bool:
     return bool(others.max() == 1 or (len(others) >= 6 and step >= 3 * others.max()))
 
 
+def falls_short(count: int, others: Integers) -> bool:
+    """Whether a period has clearly fewer rows, or days, than chance gives any of the others."""
+    return bool(count < others.min() and count <= 0.9 * others.mean() - 3 * others.std())
+
+
 class Edge(NamedTuple):
     """The day on which a history starts or ends, within its week or month."""
 

@@ -21,6 +21,11 @@ _SPELLINGS = {
     "year": "y yr yrs year years yearly annual annum annually pa jahr",
     "period": "period periods",
 }
+# Units shorter than any period, and how many make an hour.
+IN_AN_HOUR = {
+    **dict.fromkeys(("s", "sec", "secs", "seconds", "sekunden"), 3600),
+    **dict.fromkeys(("mins", "minutes", "minuten"), 60),
+}
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _WORKING = re.compile(r"\b(work(ing)?|business) ?(?=days?\b)")
 

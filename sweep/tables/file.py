@@ -2,58 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NoReturn
 
-from engine.core.settings import Settings, Verbatim
 from sweep.support.errors import InputError
-from sweep.support.questions import Answer, OpenQuestion, OpenQuestionsError, for_hydra
 from sweep.support.wording import listing
 from sweep.tables import unit_row
 from sweep.tables.durations import unit_in_header, unit_named
 from sweep.tables.formats import Row, Sheet
-from sweep.tables.header import HeaderFinder, HeaderRow, is_comment
-from sweep.tables.numbers import Mark, currencies, evidence, parse_number
+from sweep.tables.header import HeaderFinder, is_comment
+from sweep.tables.locating import choose_sheet, header_position
+from sweep.tables.numbers import Mark, currencies, evidence, is_number, parse_number
+from sweep.tables.options import Answers, FileSettings, Options, SheetlessFile, question, setting
 from sweep.tables.reading import Change, Reading, announce
 
+__all__ = ["MOST_FAULTS", "Answers", "FileSettings", "SheetlessFile", "TableFile", "text_of"]
+
 MOST_FAULTS = 10
-_MOST_ANSWERS = 5
-Options = Mapping[str, str | int | None]
-# By what each answer means, the options that give it. The likeliest comes first.
-Answers = Mapping[str, Options]
-
-
-class FileSettings(Settings):
-    """A file, and what cannot always be told from its contents."""
-
-    path: str
-    encoding: str | None = None
-    decimal: Mark | None = None
-    sheet: str | None = None
-    # The row's number, as a spreadsheet shows it.
-    header_row: int | None = None
-
-
-class SheetlessFile(FileSettings):
-    """One for which no key is named `sheet`, such as a network's second table."""
-
-
-def overrides(file: Settings, group: str, options: Options) -> dict[str, str]:
-    """An option without a dot is one of the file's own, which stand under `group`."""
-    texts = {}
-    for option, value in options.items():
-        field = type(file).model_fields.get(option)
-        is_verbatim = any(isinstance(mark, Verbatim) for mark in field.metadata) if field else False
-        texts[option if "." in option else f"{group}.{option}"] = for_hydra(value, is_verbatim)
-    return texts
-
-
-def question(file: Settings, group: str, doubt: str, answers: Answers) -> OpenQuestionsError:
-    likeliest = [
-        Answer(meaning[0].upper() + meaning[1:], overrides(file, group, options))
-        for meaning, options in list(answers.items())[:_MOST_ANSWERS]
-    ]
-    return OpenQuestionsError([OpenQuestion(doubt, likeliest)])
 
 
 def text_of(cell: Any) -> str:
@@ -86,7 +51,8 @@ class TableFile:
     ) -> None:
         self.file, self.group = file, group
         self._faults: list[str] = []
-        self.sheet, self.top = self._locate(sheets, find_header, sheet_option)
+        self.sheet, likeliest = choose_sheet(file, group, sheets, find_header, sheet_option)
+        self.top = header_position(file, group, self.sheet, likeliest)
         header_row = self.sheet.rows[self.top]
         self.header = [text_of(cell) for cell in header_row.cells]
         self.reading = Reading(
@@ -109,49 +75,6 @@ class TableFile:
         self.reading.warnings += self.sheet.warnings
         if pages := self.sheet.decoded.code_pages:
             self.note(f"not UTF-8, so read as {pages[0]}. If that is wrong, set {group}.encoding.")
-
-    def _locate(
-        self, sheets: Sequence[Sheet], find_header: HeaderFinder, sheet_option: str
-    ) -> tuple[Sheet, int]:
-        found = [(sheet, header) for sheet in sheets if (header := find_header(sheet))]
-        if not found:
-            raise InputError(f"{self.file.path} is empty. It needs a header row and data.")
-
-        def merit(sheet: Sheet, header: HeaderRow) -> tuple[bool, bool, int]:
-            return header.position + 1 < len(sheet.rows), header.is_whole, header.matches
-
-        best = max(merit(*each) for each in found)
-        found = [each for each in found if merit(*each) == best]
-        if len(found) > 1:
-            names = [sheet.name for sheet, _ in found]
-            doubt = f"{self.file.path}: the data may be on any of the sheets {listing(names)}."
-            choices = {
-                f"it is on '{name}'": {sheet_option: value}
-                for name in names
-                if (value := self._sheet_value(name, sheet_option))
-            }
-            if not choices:
-                raise InputError(f"{doubt} Save the right one as a file of its own.")
-            raise question(self.file, self.group, doubt, choices)
-        sheet, header = found[0]
-        if self.file.header_row is None:
-            top = header.position
-            is_units = top and unit_row.looks_like_units(sheet.rows[top], sheet.rows[top - 1])
-            return sheet, top - 1 if is_units else top
-        for position, row in enumerate(sheet.rows):
-            if row.line == self.file.header_row:
-                return sheet, position
-        line = sheet.rows[header.position].line
-        doubt = f"{self.file.path}: row {self.file.header_row} is blank, or past the end."
-        answers = {f"the headers are in row {line}": {"header_row": line}}
-        raise question(self.file, self.group, doubt, answers)
-
-    def _sheet_value(self, name: str, option: str) -> str | int | None:
-        """Any option but `sheet` takes the number with which the sheet's name starts."""
-        if option == "sheet":
-            return None if isinstance(self.file, SheetlessFile) else name
-        number = re.match(r"\d+(?=_)", name)
-        return int(number[0]) if number else None
 
     def take_units(self, rows: Sequence[Row]) -> None:
         """If the first of the rows under the header gives units, they join the headers."""
@@ -191,6 +114,10 @@ class TableFile:
             raise InputError(f"{self.file.path} has no rows under its header. Add the data.")
         self.raise_faults()
         self.changed(passed_over, "row", "dropped as a comment, or as the header again")
+        margin = [row for row in rows if len(row.cells) > width]
+        self.changed([row.line for row in margin], "row", "what is right of the headers is ignored")
+        if 2 * sum(is_number(row.cells[width]) for row in margin) > len(rows):
+            self.warn(f"column {width + 1} has numbers, but no header. To use it, give it one.")
         self.reading.rows = len(rows)
         return rows
 
@@ -204,6 +131,10 @@ class TableFile:
     def warn(self, message: str) -> None:
         self.reading.warnings.append(message)
 
+    def advise(self, doubt: str, options: Options) -> None:
+        """A warning that ends with the words which settle it, if it is true."""
+        self.warn(f"{doubt}, set {setting(self.file, self.group, options)}.")
+
     def changed(self, lines: Collection[int], noun: str, reason: str) -> None:
         """Account for what was dropped or changed. `lines` has the row of each case."""
         if len(lines):
@@ -211,11 +142,9 @@ class TableFile:
 
     def fault(self, message: str, row: Row | int | None = None) -> None:
         """Remember what is wrong, so that the user hears of all faults at once."""
-        line = row.line if isinstance(row, Row) else row
-        place = f"{self.reading.place}, row {line}" if line else self.reading.place
         # A new list, because copies of a table start with the same one.
         self._faults = self._faults or []
-        self._faults.append(f"{place}: {message}")
+        self._faults.append(f"{self._place(row)}: {message}")
 
     def raise_faults(self) -> None:
         if self._faults:
@@ -228,9 +157,11 @@ class TableFile:
     def ask(self, doubt: str, answers: Answers, row: Row | int | None = None) -> NoReturn:
         """Refuse the file for a doubt that options can settle."""
         self.raise_faults()
+        raise question(self.file, self.group, f"{self._place(row)}: {doubt}", answers)
+
+    def _place(self, row: Row | int | None) -> str:
         line = row.line if isinstance(row, Row) else row
-        place = f"{self.reading.place}, row {line}" if line else self.reading.place
-        raise question(self.file, self.group, f"{place}: {doubt}", answers)
+        return f"{self.reading.place}, row {line}" if line else self.reading.place
 
     def _raise(self) -> NoReturn:
         lines = self._faults[:MOST_FAULTS]

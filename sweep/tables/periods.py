@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.core.arrays import Integers
 from engine.core.settings import Settings, Verbatim
-from sweep.support.wording import counted, override
+from sweep.support.wording import counted
 from sweep.tables import calendars, coverage
 from sweep.tables.calendars import PeriodUnit, Ticks
 from sweep.tables.column import Mask
@@ -66,7 +66,8 @@ class TimelineReader:
         timeline = self._timeline()
         return timeline if timeline.lacks_year else None
 
-    def read(self, span: Span) -> Timeline:
+    def read(self, span: Span, days: Integers | None = None) -> Timeline:
+        """`days` has the number of dates beside each cell, if another column gives dates."""
         source, group = self.source, self.table.group
         for option, side in (("since", "before"), ("until", "after")):
             if text := getattr(span, option):
@@ -79,6 +80,9 @@ class TimelineReader:
         self._leave_out_blank_end()
         self._check_gaps(span)
         self._leave_out_parts(span)
+        if days is not None:
+            self._leave_out_short_of_days(span, days)
+        self._check_last(span)
         return self._timeline()
 
     def _timeline(self) -> Timeline:
@@ -115,20 +119,19 @@ class TimelineReader:
     def _date_ticks(self, dates: list[date]) -> Ticks:
         own, wanted = calendars.ticks_of_dates(dates), self.wanted
         filled = len(np.unique(own.numbers)) / (np.ptp(own.numbers) + 1)
-        key = f"{self.table.group}.period"
         if wanted is None:
             if own.length.days != 1 and (
                 filled < 0.8 or (len(dates) < 8 and own.length.number > 1)
             ):
-                self.table.warn(
+                self.table.advise(
                     f"the dates happen to be multiples of {own.length} apart, which is taken as "
-                    f"the period. If they are single orders, set {key}=day, week or month."
+                    "the period. If they are single orders, to be summed by the day",
+                    {"period": "day"},
                 )
             elif filled < 0.5:
-                self.table.warn(
-                    f"most days have no row, and count as no demand. If a row stands for more "
-                    f"than a day, set {key}=week or month."
-                )
+                unit = "month" if filled < 1 / 14 else "week"
+                doubt = f"most days have no row, and count as no demand. To sum them by the {unit}"
+                self.table.advise(doubt, {"period": unit})
             return own
         ticks = calendars.ticks_in_unit(dates, wanted)
         if calendars.is_finer(wanted, own.length) and filled == 1 and len(dates) >= 8:
@@ -178,19 +181,44 @@ class TimelineReader:
                 self.source.line(0),
             )
 
-    def _check_gaps(self, span: Span) -> None:
-        """Periods without any row count as no demand, unless that is hard to believe."""
+    def _by_period(self, counts: Integers) -> tuple[Integers, Integers]:
+        """The periods that have values, and the sum of the counts of each one's cells."""
         filled = self.kept & (self.given > 0)
         ticks, places = np.unique(self.ticks[filled], return_inverse=True)
+        return ticks, np.bincount(places, counts[filled]).astype(int)
+
+    def _leave_out_short_of_days(self, span: Span, days: Integers) -> None:
+        ticks, counts = self._by_period(days[self.source.used])
+        for which, bound, end in ("last", span.until, -1), ("first", span.since, 0):
+            if not bound and len(ticks) > 4 and coverage.falls_short(counts[end], counts[1:-1]):
+                reason = f"as the {which} period is covered only in part"
+                self._leave_out(self.ticks == ticks[end], reason)
+
+    def _check_last(self, span: Span) -> None:
+        """An export may end with the first few rows of a new period."""
+        ticks, rows = self._by_period(self.given)
+        if len(ticks) < 8 or span.until or span.gaps:
+            return
+        is_few, is_short = 2 * rows[-1] < rows[:-1].min(), coverage.falls_short(rows[-1], rows[:-1])
+        before, last = (self._name(tick, max) for tick in ticks[-2:])
+        doubt = (
+            f"the last period has {counted(rows[-1], 'value')}, and every other has "
+            f"{rows[:-1].min():,} or more."
+        )
+        if is_few and is_short:
+            answers = {
+                f"it is incomplete, so the history ends with {before}": {"until": before},
+                "it is complete": {"until": last},
+            }
+            self.table.ask(doubt, answers)
+        if is_few or is_short:
+            self.table.advise(f"{doubt} If it is incomplete", {"until": before})
+
+    def _check_gaps(self, span: Span) -> None:
+        """Periods without any row count as no demand, unless that is hard to believe."""
+        ticks, rows = self._by_period(self.given)
         if len(ticks) < 2:
             return
-        rows = np.bincount(places, self.given[filled]).astype(int)
-        if len(rows) >= 8 and 2 * rows[-1] < rows[:-1].min():
-            self.table.warn(
-                f"the last period has {counted(rows[-1], 'value')}, and every other has "
-                f"{rows[:-1].min():,} or more. If it is incomplete, set "
-                f"{override(f'{self.table.group}.until', self._name(ticks[-2], max))}."
-            )
         doubtful = coverage.doubtful_gap(ticks, rows, self.length)
         is_vast = coverage.is_vast(
             np.unique(self.ticks[self.kept]), self.length, self.source.is_dated

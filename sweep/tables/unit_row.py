@@ -5,7 +5,7 @@ from collections.abc import Container, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from sweep.tables.durations import unit_in_header, unit_named
+from sweep.tables.durations import IN_AN_HOUR, unit_in_header, unit_named
 from sweep.tables.formats import Row
 from sweep.tables.header import word_set, words
 from sweep.tables.numbers import is_blank, is_number
@@ -58,7 +58,7 @@ def units_in(header: Sequence[str], rows: Sequence[Row]) -> dict[int, str] | Non
 
 
 def is_known(unit: str) -> bool:
-    is_measure = words(unit) & _MEASURES or _THOUSANDS.search(unit)
+    is_measure = words(unit) & _MEASURES or unit.casefold() in IN_AN_HOUR or _THOUSANDS.search(unit)
     return bool(is_measure or _is_kind(unit) or unit_named(unit) or unit_in_header(unit))
 
 

@@ -19,7 +19,7 @@ import sweep
 from sweep.config.request import parse_overrides
 from sweep.problems.inventory.sales.options import DemandFile
 from sweep.support.questions import OpenQuestionsError
-from sweep.tables.file import overrides
+from sweep.tables.options import overrides
 from tests.paths import CASES
 from tests.sweep.helpers import write
 from tests.sweep.remedies import follow_remedies, offered
@@ -76,12 +76,15 @@ SALES = [
     ),
     ("date,store,qty", [*each((7,)), ("Later", "A", 1)]),
     ("date,store,qty", each((7,)), "demand.header_row=99"),
+    ("date,store,qty", [*each((7,)), (DAYS[1], "A", 90), (DAYS[5], "A", -90)]),
+    ("date,store,item,qty", each(("X", 1), ("Z", 2))[:-3], "demand.products=sum"),
 ]
 # Files that take the place of clean ones, and the user's own words.
 OTHERS = [
     ({"sales.csv": "week;A\n1;1.250\n2;2.500"},),
     ({"sales.csv": "week,item,A\n1,Čerstvý rohlík,1\n2,Čerstvý rohlík,2".encode("cp1250")},),
     ({"sales.csv": dict.fromkeys(AWKWARD[2:4], (("week", "A"), (1, 2), (2, 3)))},),
+    ({"sales.csv": "store,W1,W2,W3,W4*\nA,5,2,3,4"},),
     ({"links.csv": "supplier,node,Frist (T)\nMill,A,1"},),
     (
         {
@@ -102,7 +105,12 @@ OTHERS = [
     ({"nodes.csv": "node,MOQ,Min order qty\nA,1,2"}, "network.nodes_path=nodes.csv"),
 ]
 WARNED = [
-    ("date,store,item,qty", each(("X", 1), ("Z", 2))[:-3]),
+    ("date,store,item,qty", each(("X", 1), ("Z", 2))[:-1]),
+    ("date,store,qty", [*each((7,)), (DAYS[1], "A", 11), (DAYS[5], "A", -11), (DAYS[5], "A", 9)]),
+    ("date,store,qty", [(DAYS[n], "A", 1) for n in (0, 1, 5, 13)]),
+    ("date,store,qty", [(DAYS[n], "A", 1) for n in (0, 2, 6, 12)]),
+    ("date,Depot,A,B", [(day, 1, 1 + day.day, day.day) for day in DAYS]),
+    ("date,store,item,qty", each(("X", 1), ("Z", 2), ("?", 3)), "demand.products=sum"),
     ("date,store,?", each((10,))),
     ("date,store,?,qty", [(*row, "XYZ"[n % 3], 1) for n, row in enumerate(each(()))]),
     ("date,store,Channel,qty", each(("Web", 7), ("Till", 3), ("?", 10))),
@@ -192,14 +200,13 @@ def test_every_question_is_met_and_every_remedy_works(command, monkeypatch):
 
 
 def test_the_advice_of_a_warning_ends_it(command):
-    advised = 0
     for files in written(WARNED):
-        for warning in re.findall(r"Warning: (.*)", command("inspect", *files).out):
+        warnings = re.findall(r"Warning: (.*)", command("inspect", *files).out)
+        assert warnings, files
+        for warning in warnings:
             advice = shlex.split(re.search(r"set (demand\..*)\.$", warning)[1])
             ended = command("inspect", *files, *advice)
             assert ended.status == 0 and warning not in ended.out
-            advised += 1
-    assert advised == len(WARNED)
 
 
 def test_no_refusal_offers_an_option_except_as_a_question():
@@ -258,3 +265,14 @@ def test_an_answer_that_leads_to_a_fault_says_so(command):
     files = f"network.path={write('links.csv', LINKS)}", "demand.path=sales.csv"
     message, ended = follow_remedies(command, "inspect", *files)
     assert len(ended) == 1 and re.search("'Qty Ordered' is the quantity.*row 2: 'lots'", message)
+
+
+def test_a_question_about_one_product_is_asked_about_it_alone(command):
+    rows = [
+        f"{day},A,{item},{qty}" for day in DAYS for item, qty in zip("XYZ", (1, 2, -3), strict=True)
+    ]
+    write("sales.csv", "\n".join(["date,store,item,qty", *rows]))
+    files = f"network.path={write('links.csv', LINKS)}", "demand.path=sales.csv"
+    advice = re.search(r"Warning: .* set (demand\..*)\.", command("inspect", *files).out)[1]
+    _, ended = follow_remedies(command, "inspect", *files, advice, "--json")
+    assert ended[0].json()["files"][-1]["products"] == {"Z": 42}

@@ -175,6 +175,19 @@ def test_planners_periods(command, case, options, expected):
     assert facts(command(*inspected(case), *options))[: len(expected)] == expected
 
 
+@pytest.mark.parametrize(("first", "last", "weeks"), [(0, 46, 6), (3, 48, 6), (0, 48, 7)])
+def test_dates_show_a_part_week_in_the_column_that_the_user_names(first, last, weeks):
+    rows = "".join(f"{day},{day:%G-W%V},10\n" for day in days(first, last))
+    assert sales(f"date,week,A\n{rows}", period_column="week").demand[:, 0].tolist() == [70] * weeks
+
+
+def test_a_last_period_with_few_rows_is_a_question():
+    weeks = [f"{day:%G-W%V}" for day in days(0, 70)]
+    with pytest.raises(InputError, match="the last period has 1 value, and every other has 7"):
+        down(weeks, "week")
+    assert down(weeks, "week", until="2024-W11").demand.sum() == 710
+
+
 def test_a_date_beside_totals_is_not_their_period_but_that_of_order_lines_is():
     rows = [f"{day:%Y,%m},{day + timedelta(n * n % 27)},A,10\n" for n, day in enumerate(MONTHS)]
     header = "Year,Month,Posted,store,qty\n"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Floats
-from sweep.problems.inventory.sales.choices import filtering, setting
+from sweep.problems.inventory.sales.choices import filtering
 from sweep.problems.inventory.sales.quantity_column import holds_numbers
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import TableFile, text_of
@@ -27,10 +27,10 @@ def rows_of_the_sum(table: TableFile, column: Column, quantities: Floats) -> Mas
     if adds_up and _names_a_sum(label):
         return column.among([label])
     if (adds_up and parts > 1) or (is_total(label) and parts > 0):
-        leave_out = setting(table, filtering(table, column, f"!={label}"))
-        table.warn(
+        table.advise(
             f"the rows with '{label}' under '{column.name}' may be the sum of others, and are "
-            f"added to them. If they are such a sum, set {leave_out}."
+            "added to them. If they are such a sum",
+            filtering(table, column, f"!={label}"),
         )
     return np.zeros(len(quantities), dtype=bool)
 

@@ -10,8 +10,8 @@ from engine.core.spelling import suggest
 from sweep.problems.inventory.sales.demand import (
     OF_OTHER_PRODUCTS,
     Sales,
-    check_sign,
     net_sales,
+    one_product,
     read_demand,
     select,
     with_own_account,
@@ -20,6 +20,7 @@ from sweep.problems.inventory.sales.lines import Lines, read_lines
 from sweep.problems.inventory.sales.nodes import UNKNOWN
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.quantity_column import UnnamedQuantitiesError
+from sweep.problems.inventory.sales.reversals import check_sign
 from sweep.support.errors import InputError
 from sweep.support.questions import OpenQuestionsError
 from sweep.support.wording import counted, listing
@@ -49,14 +50,18 @@ def read_catalogue(file: DemandFile, nodes: NodeNames, wanted: Collection[str]) 
             lines.table.ask(
                 "it has no products to pick from.", {"Plan all of it as one": {"product": None}}
             )
-        sales = net_sales(lines, file, nodes)
+        sales = net_sales(one_product(lines, file), file, nodes)
         return ProductSales({UNNAMED: replace(sales, notes=[])}, sales.notes)
     timeline = lines.timeline
-    check_sign(lines, file)
+    check_sign(lines.table, file, lines.quantities, lines.file_rows)
     own: list[Reading] = []
     with collect_readings():
         products = dict(_by_row(lines, file, nodes, wanted, own))
     _sum_up(lines.table.reading, own, products, nodes)
+    if asking := [name for name, each in products.items() if isinstance(each, OpenQuestionsError)]:
+        # An answer holds for the whole file, and may be wrong for the other products.
+        doubt = f"a question is open about {listing(asking)}. To answer it for {asking[0]} alone"
+        lines.table.advise(doubt, {"product": asking[0]})
     lines.table.note(
         f"{len(products):,} of the products under '{lines.products.name}', over "
         f"{lines.period_count:,} periods of {timeline.length}, from {timeline.first} to "

@@ -6,65 +6,20 @@ from typing import NoReturn
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
-from engine.core.spelling import suggest
 from sweep.problems.inventory.sales import vocabulary
-from sweep.problems.inventory.sales.choices import filtering, handle, ignoring, setting
-from sweep.problems.inventory.sales.options import DemandFile, NodeNames
-from sweep.problems.inventory.sales.quantities import read_quantities
+from sweep.problems.inventory.sales.choices import filtering, handle, ignoring
 from sweep.problems.inventory.sales.quantity_column import holds_numbers, is_money
 from sweep.problems.inventory.sales.roles import Roles
 from sweep.problems.inventory.sales.row_numbers import is_index
 from sweep.problems.key_columns import KEY_WORDS
-from sweep.support.wording import counted, listing
+from sweep.support.wording import listing
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import text_of
 from sweep.tables.large_table import LargeTable
-from sweep.tables.numbers import is_number
-from sweep.tables.totals import is_total
 
 # A larger table is checked on every row of some of its periods.
 _MOST_ROWS_CHECKED = 100_000
 _MOST_TO_PICK_FROM = 10
-
-
-def check_further_quantities(
-    table: LargeTable, file: DemandFile, nodes: NodeNames, roles: Roles, values: Floats, kept: Mask
-) -> None:
-    """Beside a column for each node, any other column of numbers may be a node misspelt."""
-    strangers = []
-    for column in list(roles.others):
-        if is_index(column) or not column.share(is_number):
-            continue
-        if is_total(column.name) or _sums(table, column, values, kept):
-            table.note(f"the column '{column.name}' is a total, and is passed over.")
-            roles.others.remove(column)
-        elif roles.across == "nodes" and not _has_known_header(column):
-            strangers.append(column)
-    names = [column.name for column in strangers]
-    if strangers and file.unknown_nodes:
-        table.note(
-            f"{counted(len(names), 'column')} left out, as the network lacks {listing(names)}."
-        )
-        roles.others = [column for column in roles.others if column not in strangers]
-    elif strangers:
-        table.ask(
-            f"the network has no node for the demand under {listing(names)}. "
-            f"{suggest(names[0], nodes.all)}",
-            {"Keep only the network's nodes": {"unknown_nodes": "ignore"}},
-        )
-
-
-def _sums(table: LargeTable, column: Column, values: Floats, kept: Mask) -> bool:
-    if values.shape[1] < 2 or column.share(is_number) < 0.5:
-        return False
-    own = np.nan_to_num(read_quantities(table, [column]).values[kept, 0], posinf=0.0)
-    return bool(own.any() and np.allclose(own, np.nansum(values[kept], axis=1), rtol=1e-6))
-
-
-def _has_known_header(column: Column) -> bool:
-    known = vocabulary.PERIOD_WORDS | vocabulary.YEAR_WORDS | vocabulary.PERIOD_DETAIL_WORDS
-    is_known = is_money(column) or vocabulary.CONSTRAINT.search(column.plain)
-    return bool(is_known) or bool(column.words and column.words <= known)
 
 
 def check_shared_periods(
@@ -94,8 +49,8 @@ def check_shared_periods(
         if _tells_apart(column, slots, periods, needs_uniqueness=is_numeric):
             telling.append(column)
         elif not is_numeric and not roles.product and _is_free(column, periods, owners[checked]):
-            option = setting(table, {"product_column": handle(column)})
-            table.warn(f"'{handle(column)}' is ignored. If it names products, set {option}.")
+            name = handle(column)
+            table.advise(f"'{name}' is ignored. If it names products", {"product_column": name})
     if telling:
         _ask_about_repeats(table, telling, bool(roles.product))
 

@@ -4,10 +4,9 @@ from collections.abc import Container, Sequence
 from typing import NoReturn
 
 from engine.core.spelling import suggest
-from sweep.support.questions import for_shell
 from sweep.support.wording import listing
 from sweep.tables.column import Column
-from sweep.tables.file import Answers, Options, TableFile, overrides
+from sweep.tables.file import Answers, TableFile
 from sweep.tables.header import plain
 from sweep.tables.large_table import LargeTable
 
@@ -52,12 +51,6 @@ def filtering(table: TableFile, column: Column, condition: str) -> dict[str, str
 
 def _extended(table: TableFile, option: str, joint: str, more: list[str]) -> dict[str, str | None]:
     return {option: joint.join(filter(None, [getattr(table.file, option), *more]))}
-
-
-def setting(table: TableFile, options: Options) -> str:
-    """For a warning: the words to add to the command."""
-    texts = overrides(table.file, table.group, options)
-    return " ".join(for_shell(f"{key}={text}") for key, text in texts.items())
 
 
 def column_answers(table: TableFile, role: str, option: str, names: list[str]) -> Answers:

@@ -13,13 +13,14 @@ import numpy as np
 from engine.core.arrays import Floats, Integers
 from engine.core.spelling import suggest
 from sweep.problems.inventory.sales import checks
-from sweep.problems.inventory.sales.choices import filtering, handle, setting
+from sweep.problems.inventory.sales.choices import filtering, handle
 from sweep.problems.inventory.sales.lines import Lines, read_lines
+from sweep.problems.inventory.sales.netting import net_demand
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.problems.inventory.sales.units import unit_factors
 from sweep.support.errors import InputError
 from sweep.support.wording import counted, listing
-from sweep.tables.column import Column, Mask
+from sweep.tables.column import Column
 from sweep.tables.durations import PeriodLength
 from sweep.tables.file import text_of
 from sweep.tables.reading import Change, announce, collect_readings
@@ -42,7 +43,7 @@ class Sales:
 
 
 def read_demand(file: DemandFile, nodes: NodeNames) -> Sales:
-    return net_sales(_one_product(with_own_account(_lines(file, nodes)), file), file, nodes)
+    return net_sales(one_product(with_own_account(_lines(file, nodes)), file), file, nodes)
 
 
 def net_sales(lines: Lines, file: DemandFile, nodes: NodeNames) -> Sales:
@@ -53,7 +54,7 @@ def net_sales(lines: Lines, file: DemandFile, nodes: NodeNames) -> Sales:
     if factors is not None:
         lines = replace(lines, quantities=lines.quantities * factors)
     slots = np.broadcast_to(lines.periods * len(nodes.all) + lines.nodes, lines.quantities.shape)
-    demand = _net_demand(lines, slots, file, len(nodes.all))
+    demand = net_demand(lines, slots, file, len(nodes.all))
     demand = _without_sum_of_nodes(lines, demand, file, nodes)
     _account(lines, slots, demand, file, nodes)
     timeline = lines.timeline
@@ -105,7 +106,7 @@ def select(lines: Lines, rows: Integers) -> Lines:
     )
 
 
-def _one_product(lines: Lines, file: DemandFile) -> Lines:
+def one_product(lines: Lines, file: DemandFile) -> Lines:
     table, column = lines.table, lines.products
     if file.product and file.products:
         table.ask(
@@ -155,8 +156,8 @@ def _one_product(lines: Lines, file: DemandFile) -> Lines:
             and totals.any()
         ):
             largest = text_of(column.cells[totals.argmax()])
-            leave_out = setting(table, filtering(table, column, f"!={largest}"))
-            table.warn(f"'{largest}' equals all other products together. See {leave_out}.")
+            doubt = f"'{largest}' equals all other products together. If it is their sum"
+            table.advise(doubt, filtering(table, column, f"!={largest}"))
     return lines
 
 
@@ -165,63 +166,6 @@ def _row_sums(quantities: Floats) -> Floats:
     if quantities.shape[1] == 1 and not np.isnan(quantities).any():
         return quantities[:, 0]
     return np.asarray(np.nansum(quantities, axis=1))
-
-
-def _net_demand(lines: Lines, slots: Integers, file: DemandFile, nodes: int) -> Floats:
-    """Each product's rows are netted within a period, and what stays negative is no demand."""
-    table, size = lines.table, lines.period_count * nodes
-    quantities = lines.quantities
-    if (blank := np.isnan(quantities)).any():
-        _changed(lines, blank, "blank value", "counted as no demand")
-        quantities = np.where(blank, 0.0, quantities)
-    if file.sign == "negative":
-        _changed(lines, quantities > 0, "positive value", "left out as a receipt")
-        quantities = np.maximum(-quantities, 0.0)
-    negative = quantities < 0
-    if not negative.any():
-        return _sums(slots, quantities, size).reshape(-1, nodes)
-
-    products = lines.products.codes[:, None] if lines.products and file.products else 0
-    keys, group = np.unique(slots + np.int64(size) * products, return_inverse=True)
-    net = np.bincount(group.ravel(), quantities.ravel())
-    returned, sold = -net[net < 0].sum(), net[net > 0].sum()
-    check_sign(lines, file, are_many=(net < 0).sum() > (net > 0).sum() or returned > 0.6 * sold)
-    stays_negative = (net < 0)[group].reshape(slots.shape)
-    _changed(lines, negative & ~stays_negative, "negative value", "netted against its period")
-    _changed(lines, negative & stays_negative, "negative value", "its period counts as no demand")
-    if returned > 0.05 * sold:
-        table.warn(
-            f"returns of {returned:,g} have no sales in their own period to cancel. If they cancel "
-            "earlier orders, the demand is overstated by that much."
-        )
-    return _sums(keys % size, np.maximum(net, 0.0), size).reshape(-1, nodes)
-
-
-def check_sign(lines: Lines, file: DemandFile, are_many: bool = False) -> None:
-    """`are_many` is whether many periods are negative once they are netted."""
-    quantities = lines.quantities
-    if file.sign or not (negative := quantities < 0).any():
-        return
-    # Receipts that come as often as issues hide them once a period is netted.
-    are_large = -quantities[negative].sum() > 0.5 * np.nansum(quantities[~negative])
-    are_most = negative.sum() > np.count_nonzero(quantities > 0)
-    if are_many or are_most or (are_large and 3 * negative.sum() > negative.size):
-        lines.table.ask(
-            "much of it is negative.",
-            {
-                "It is a ledger that books issues as negative": {"sign": "negative"},
-                "Those are returns": {"sign": "positive"},
-            },
-            int(lines.file_rows[negative.any(axis=1).argmax()]),
-        )
-
-
-def _sums(slots: Integers, quantities: Floats, size: int) -> Floats:
-    return np.bincount(slots.ravel(), quantities.ravel(), size).astype(np.float64)
-
-
-def _changed(lines: Lines, cases: Mask, noun: str, reason: str) -> None:
-    lines.table.changed(lines.file_rows[np.nonzero(cases)[0]], noun, reason)
 
 
 def _count(lines: Lines, number: int | np.integer[Any], noun: str, reason: str) -> None:
@@ -247,9 +191,8 @@ def _without_sum_of_nodes(
         )
         demand[:, node] = 0.0
     elif name in nodes.shops:
-        lines.table.warn(
-            f"{name} equals all other nodes together. demand.totals=drop leaves it out."
-        )
+        doubt = f"{name} equals all other nodes together. If it is their sum"
+        lines.table.advise(doubt, {"totals": "drop"})
     else:
         lines.table.ask(
             f"in every period, {name} equals all other nodes together, so their demand would count "

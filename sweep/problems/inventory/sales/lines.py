@@ -18,10 +18,12 @@ from sweep.problems.inventory.sales.quantities import (
     read_quantities,
     refuse_non_numbers,
 )
-from sweep.problems.inventory.sales.reversals import without_reversals
+from sweep.problems.inventory.sales.reversals import check_sign, reversed_rows
 from sweep.problems.inventory.sales.roles import RoleFinder, Roles
 from sweep.problems.inventory.sales.rows import FILTERED, RowSorter
+from sweep.problems.inventory.sales.stray_columns import check_further_quantities
 from sweep.problems.inventory.sales.timeline import read_timeline
+from sweep.support.questions import OpenQuestionsError
 from sweep.support.wording import counted, listing
 from sweep.tables.column import Column, Mask
 from sweep.tables.file import text_of
@@ -51,14 +53,14 @@ class Lines:
 def read_lines(file: DemandFile, nodes: NodeNames, is_plan: bool = False) -> Lines:
     """In a catalogue, a quantity that is no number stays infinite, and spoils only its product."""
     table = LargeTable(file, "demand", sales_header(file, nodes.all))
-    roles = RoleFinder(table, file, nodes).find()
+    roles = RoleFinder(table, file, nodes).find(is_plan)
     table.refuse_uncalculated([*roles.quantities, roles.node, roles.product])
     quantities = read_quantities(table, roles.quantities)
     wanted = passing_filter(table, file, roles)
     sorter = RowSorter(table, roles, quantities, wanted)
     roles, kept = sorter.sort(file, nodes), sorter.kept
     if roles.across:
-        checks.check_further_quantities(table, file, nodes, roles, quantities.values, kept)
+        check_further_quantities(table, file, nodes, roles, quantities.values, kept)
 
     timeline, roles, quantities, kept = read_timeline(table, file, roles, quantities, kept, wanted)
     in_timeline = kept.copy()
@@ -74,25 +76,17 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_plan: bool = False) -> Lin
         refuse_non_numbers(table, roles.quantities, quantities, kept)
     if roles.product:
         _note_lost_products(table, roles.product, in_timeline, kept)
-    if file.sign == "negative":
-        quantities = quantities._replace(
-            values=without_reversals(table, roles, quantities.values, kept)
-        )
-    is_demand = quantities.values < 0 if file.sign == "negative" else quantities.values > 0
-    # Returns, and a ledger's receipts, are told by their sign, whatever else marks them.
-    demanded = kept & is_demand.any(axis=1)
-    check_marks(table, roles, demanded)
-
     periods = timeline.periods
     if len(periods) == in_timeline.sum():
         periods = _rows(periods, kept[in_timeline])
+    values, demanded = _what_counts(table, file, roles, quantities.values, kept, periods)
     lines = Lines(
         table=table,
         timeline=timeline,
         period_count=int(timeline.periods.max()) + 1,
         periods=periods,
         nodes=_rows(node_of, kept) if roles.node else node_of,
-        quantities=_rows(quantities.values, kept),
+        quantities=_rows(values, kept),
         file_rows=_rows(table.lines, kept),
         products=roles.product and roles.product.select(kept),
         units=_units(roles, quantities, kept),
@@ -108,6 +102,25 @@ def read_lines(file: DemandFile, nodes: NodeNames, is_plan: bool = False) -> Lin
     # Only the account of the table is needed from here on.
     table.columns = []
     return lines
+
+
+def _what_counts(
+    table: LargeTable, file: DemandFile, roles: Roles, values: Floats, kept: Mask, periods: Integers
+) -> tuple[Floats, Mask]:
+    """The values, with zeros for reversals, and the rows that are demand."""
+    is_ledger = file.sign == "negative"
+    try:
+        if roles.period and not roles.across and (values > 0 if is_ledger else values < 0).any():
+            undone = reversed_rows(table, file, roles, values[:, 0], kept, periods[:, 0])
+            values = np.where(undone[:, None], 0.0, values)
+        # Returns, and a ledger's receipts, are told by their sign, whatever else marks them.
+        demanded = kept & (values < 0 if is_ledger else values > 0).any(axis=1)
+        check_marks(table, roles, demanded)
+    except OpenQuestionsError:
+        # With the wrong sign, the question would be about the wrong rows.
+        check_sign(table, file, values[kept], table.lines[kept])
+        raise
+    return values, demanded
 
 
 def _note_lost_products(table: LargeTable, products: Column, before: Mask, kept: Mask) -> None:

@@ -26,6 +26,7 @@ class DemandFile(Span, FileSettings):
     unknown_nodes: Literal["ignore"] | None = None
     filter: Annotated[str | None, Verbatim()] = None
     sign: Literal["positive", "negative"] | None = None
+    reversals: Literal["same_day", "any_day"] | None = None
     unit_sizes: Annotated[str | None, Verbatim()] = None
     totals: Literal["keep", "drop"] | None = None
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sweep.problems.inventory.sales import vocabulary
-from sweep.problems.inventory.sales.choices import ask_which, column_answers, handle, setting
+from sweep.problems.inventory.sales.choices import ask_which, column_answers, handle
 from sweep.problems.inventory.sales.row_numbers import is_index
 from sweep.problems.key_columns import KEY_WORDS
 from sweep.support.questions import OpenQuestionsError
@@ -38,7 +38,9 @@ def is_money(column: Column) -> bool:
     return bool(has_name or currencies(column.sample))
 
 
-def choose_quantity(table: LargeTable, columns: Sequence[Column], has_products: bool) -> Column:
+def choose_quantity(
+    table: LargeTable, columns: Sequence[Column], has_products: bool, is_plan: bool
+) -> Column:
     """The one column that its header and its contents both allow."""
     usable = [column for column in columns if not is_money(column)]
     numeric = [column for column in usable if holds_numbers(column)]
@@ -54,7 +56,9 @@ def choose_quantity(table: LargeTable, columns: Sequence[Column], has_products: 
     candidates = [column for column in clear if column.plain == "demand"] or clear or likely
     if not clear and (not likely or all(map(_has_cents, likely))):
         candidates = likely + unknown
-    candidates = _without_copies(candidates)
+    # Two products may well sell alike.
+    if clear or likely or has_products or not is_plan:
+        candidates = _without_copies(candidates)
     if len(candidates) == 1:
         if not clear:
             _check_uncertain(table, candidates[0], columns)
@@ -97,10 +101,8 @@ def _check_uncertain(table: LargeTable, chosen: Column, columns: Sequence[Column
     if _has_cents(chosen) or (has_currency and not has_other_money):
         table.warn(f"'{chosen.name}' is read as units, but its values look like money.")
     elif not (_may_be_quantity(chosen) or chosen.words & vocabulary.OUTFLOW_WORDS):
-        table.warn(
-            f"'{chosen.name}' is read as the units sold, because no other column could be. If "
-            f"that is right, set {setting(table, confirm)}."
-        )
+        doubt = f"'{chosen.name}' is read as the units sold, because no other column could be."
+        table.advise(f"{doubt} If that is right", confirm)
 
 
 def _is_multiple(amount: Column, price: Column) -> bool:

@@ -52,7 +52,7 @@ class RoleFinder:
         self.roles = Roles(ignored=ignored)
         self.free = [c for c in table.columns if c not in ignored and (c.name or c.sample)]
 
-    def find(self) -> Roles:
+    def find(self, is_plan: bool) -> Roles:
         self._take_named()
         self._take_quantities_across()
         self._take_row_numbers()
@@ -67,7 +67,9 @@ class RoleFinder:
         roles.product = roles.product or self._take(self._product_column())
         roles.unit = roles.unit or self._take(self._unit_column())
         if not roles.quantities:
-            roles.quantities = [choose_quantity(self.table, self.free, bool(roles.product))]
+            roles.quantities = [
+                choose_quantity(self.table, self.free, bool(roles.product), is_plan)
+            ]
             self._take(*roles.quantities)
         roles.others = self.free
         self._record()

@@ -43,4 +43,6 @@ def numbers_the_rows(column: Column, rows: int, are_periods_across: bool) -> boo
     numbers = np.array([float(text) if text.isdecimal() else np.nan for text in texts])
     numbers = numbers[column.codes][~np.isnan(numbers)[column.codes]]
     is_short = len(numbers) < (2 if is_index(column) else _LEAST_ROWS)
-    return not is_short and numbers[0] <= 2 and bool((np.diff(numbers) == 1).all())
+    # An extract may start anywhere, but larger numbers may be years or dates.
+    is_extract = len(numbers) >= 2 * _LEAST_ROWS and numbers[-1] < 1900
+    return not is_short and (numbers[0] <= 2 or is_extract) and bool((np.diff(numbers) == 1).all())

@@ -107,12 +107,23 @@ def _from_column(
     cycle = own.without_years()
     places = cycle and _through_the_years(cycle.periods, owners_of(roles, kept))
     if cycle is None or places is None:
-        return own.read(file)
+        return own.read(file, _days_beside(column, roles, kept) if file.period_column else None)
     table.note(f"no column gives the year, so the {len(lines):,} rows are read in their order.")
     timeline = in_order(places, cycle.length)
     inside = np.flatnonzero(timeline.periods != LEFT_OUT)
     first, last = text_of(column.cell(inside[0])), text_of(column.cell(inside[-1]))
     return timeline._replace(first=first, last=last)
+
+
+def _days_beside(periods: Column, roles: Roles, kept: Mask) -> Integers | None:
+    """How many dates each period's rows have, if a column's dates each lie in one period."""
+    for other in roles.others:
+        if is_dated(other) and len(other.cells) > 2 * len(periods.cells):
+            pairs = np.unique(other.codes[kept] * np.int64(len(periods.cells)) + periods.codes)
+            dates, owners = np.divmod(pairs, len(periods.cells))
+            if np.diff(dates).all():
+                return np.bincount(owners, minlength=len(periods.cells))
+    return None
 
 
 def _ways_out(table: LargeTable, roles: Roles, cells: list[str]) -> Answers:

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.core.arrays import Floats
-from sweep.problems.inventory.sales.vocabulary import PIECES
 from sweep.support.wording import listing
 from sweep.tables.column import Column
 from sweep.tables.file import TableFile, text_of
 from sweep.tables.numbers import parse_number
+from sweep.tables.unit_row import PIECES
 
 # Written after a number, these multiply it.
 _MULTIPLES = dict.fromkeys(["k", "thousand"], 1000) | dict.fromkeys(

@@ -3,6 +3,7 @@
 import re
 
 from sweep.tables.header import word_set
+from sweep.tables.unit_row import PIECES
 
 # Whole headers, without case or spacing.
 UNIT = word_set("uom unit units um unitofmeasure baseunit salesunit buom einheit")
@@ -32,7 +33,7 @@ MONEY_WORDS = word_set(
 )
 QUANTITY_WORDS = word_set(
     "qty quantity quantities units demand volume sold pieces pcs cases menge anzahl absatz "
-    "cantidad quantité ilość aantal"
+    "cantidad quantité quantità ilość aantal"
 )
 # These may head a quantity as well as money.
 VAGUE_QUANTITY_WORDS = word_set("sales sale orders amount value y consumption usage issues")
@@ -87,7 +88,6 @@ CONSTRAINT = re.compile(
 FACTOR_WORDS = word_set("pack packsize multiplier conversion factor")
 # A header that gives its numbers in thousands or millions, such as "Units ('000)".
 IN_MULTIPLES = re.compile(r"\b(1?,?000s?|thousands?|millions?|tsd|mio)\b|\([km]\)", re.IGNORECASE)
-PIECES = word_set("ea each pc pcs piece pieces unit units st stk szt")
 UNIT_NAMES = PIECES | word_set(
     "cs case cases box bx ctn carton pk pack pal pallet dz doz kg g lb l"
 )

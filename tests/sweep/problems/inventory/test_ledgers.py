@@ -72,7 +72,8 @@ def test_totals_by_unit_and_a_constraint_among_the_sales(command):
         ("Datum,Menge", [*daily((-5,)), (DAYS[2], -70), (DAYS[2], 70)], 50, "1 issue (first"),
         ("date,qty", [*daily((-5,)), (DAYS[2], -5), (DAYS[2], 5)], 50, "1 issue (first"),
         ("date,qty", [*daily((-5,)), *2 * [(DAYS[2], -70)], (DAYS[2], 70)], 120, "1 issue (first"),
-        ("date,qty", [*daily((-5,)), (DAYS[2], -70), (DAYS[3], 70)], 120, "issues of 70 count"),
+        ("date,qty", [*daily((-5,)), (DAYS[2], -7), (DAYS[3], 7)], 57, "issues of 7 count"),
+        ("date,qty", [*daily((-5,)), (DAYS[2], 70), (DAYS[3], -70)], 120, "1 positive"),
         (
             "date,qty",
             [(day, sign * day.day) for day in DAYS for sign in (1, -1)],
@@ -103,6 +104,29 @@ def test_a_reversal_is_told_from_a_receipt(header, rows, total, said):
     assert totals == {"all": total} and said in notes
 
 
+@pytest.mark.parametrize(("sign", "options"), [(1, {}), (-1, {"sign": "negative"})])
+def test_a_large_amount_that_comes_back_later_is_a_question(sign, options):
+    rows = [*daily((5 * sign,)), (DAYS[2], 70 * sign), (DAYS[6], -70 * sign)]
+    with pytest.raises(InputError, match="of 70 count as demand"):
+        read("date,qty", rows, **options)
+    totals, notes = read("date,qty", rows, reversals="any_day", **options)
+    assert totals == {"all": 50} and "(first in row 12): left out" in notes
+
+
+def test_the_sign_is_settled_before_the_codes():
+    rows = [*daily((261, -5)), (DAYS[1], 101, 40), (DAYS[5], 101, 40), (DAYS[6], 531, 2)]
+    with pytest.raises(InputError, match="much of it is negative"):
+        read("date,BWA,qty", rows)
+
+
+@pytest.mark.parametrize(
+    "months", ["Jna,Feb,Mar,Apr", "Jan,Fbr,Mar,Apr", "Jan,Feb,Mar,Apr*", "Jan,Feb,Mar,2024-04-01"]
+)
+def test_a_spoilt_header_does_not_shorten_the_history(months):
+    with pytest.raises(InputError, match="stands with the periods"):
+        read(f"Item,{months}", [("X", 4, 9, 6, 7)])
+
+
 @pytest.mark.parametrize("header", ["Bewegungsart", "Trans Code", "Tipo de movimiento", "Type"])
 def test_codes_of_movement_are_asked_about(header):
     rows = [(day, "Peg", ("GI", "GR", "TR")[day.day % 3], 5) for day in DAYS]
@@ -127,6 +151,9 @@ def test_codes_of_movement_are_asked_about(header):
         ("Unnamed: 0,date,X,Z,Total", numbered(daily((1, 2, 3))), {"X": 10, "Z": 20}),
         ("Unnamed: 0,date,X,Z", [(7 * d.day, d, 1, 2) for d in DAYS], {"X": 10, "Z": 20}),
         ("Zeile,date,X,Z,MOQ", numbered(daily((1, 2, 50)), 1), {"X": 10, "Z": 20}),
+        ("Zeile,date,X,Z", numbered(daily((2, 2)), 101), {"X": 20, "Z": 20}),
+        ("Item,Jan,Feb,Mar,Q1,Apr,Mean", [("X", 2, 2, 2, 6, 2, 2)], {"X": 8}),
+        ("date,qty,Transit", [("", "pcs", "seconds"), *daily((2, 60))], {"all": 20}),
         ("No,date,A", numbered(daily((2,)), 1), {"all": 20}),
         ("#,A", [*numbered([(2,)] * 10, 1), ("Total", 20)], {"all": 20}),
         (f",Item,{MONTHS}", numbered([("X", *[1] * 4), ("Z", *[2] * 4)], 1), {"X": 4, "Z": 8}),
@@ -134,7 +161,8 @@ def test_codes_of_movement_are_asked_about(header):
     ],
 )
 def test_other_columns_and_rows_are_passed_over(header, rows, totals):
-    assert read(header, rows, nodes=("A", "1", "2") if "Jan" in header else ("A",))[0] == totals
+    found, notes = read(header, rows, nodes=("A", "1", "2") if "Jan" in header else ("A",))
+    assert found == totals and "unusual" not in notes
 
 
 @pytest.mark.parametrize(
