@@ -18,7 +18,7 @@ from sweep.support.wording import visible
 
 _WRITTEN = ("journal", "checkpoints", "artifacts", "logs", "solutions", "report", RECIPES)
 _EMBEDDED = ("mlflow.db", "mlflow.artifacts")
-# A result is stored within this time of its trial's end.
+# A result is stored within this time of its trial's end, and a first trial starts within it.
 _STORING_SECONDS = 60.0
 
 
@@ -63,17 +63,27 @@ def require_own_database(root: Path) -> None:
 
 
 def _was_written_here_by_a_release(store: Store) -> bool:
-    """Those kept no notes. A copy's files came to be long after its last trial ended."""
+    """Those kept no notes. A copy's files came to be long after its trials ran."""
     files = list(store.journal_path.glob("*.parquet")) or list(store.folder.glob("results.parquet"))
     if not files or (store.folder / RECIPES).exists():
         return False
-    state = max((file.stat() for file in files), key=lambda each: each.st_ctime)
-    ends = [
-        start / 1000 + (seconds or 0)
+    spans = [
+        (start / 1000, start / 1000 + (seconds or 0))
         for table in store.snapshot(columns=["seconds"]).tables()
         for start, seconds in zip(
             table["started"].cast(pa.int64()).to_pylist(), table["seconds"].to_pylist(), strict=True
         )
     ]
-    is_fresh = abs(state.st_ctime - max(ends, default=0)) < _STORING_SECONDS
+    if not spans:
+        return False
+    newest = max(files, key=lambda file: file.stat().st_ctime)
+    # `sweep forget` writes the results anew, but the lock stays from before the first trial.
+    return _was_made_at(newest, max(end for _, end in spans)) or any(
+        _was_made_at(lock, min(spans)[0]) for lock in store.folder.glob(".lock")
+    )
+
+
+def _was_made_at(file: Path, moment: float) -> bool:
+    state = file.stat()
+    is_fresh = abs(state.st_ctime - moment) < _STORING_SECONDS
     return is_fresh and state.st_uid == os.getuid() and abs(state.st_ctime - state.st_mtime) < 1

@@ -1,6 +1,7 @@
 """Opening a colleague's folder runs none of its code, and writes nothing outside it."""
 
 import json
+import os
 import pickle
 import shutil
 from dataclasses import replace
@@ -90,6 +91,11 @@ def test_only_a_place_that_this_user_has_named_is_remembered(command, tmp_path):
     assert trusted_manifest(store, MlflowTracking()).tracking_uri is None
     (FOLDER / "recipes").rename("aside")
     assert trusted_manifest(store, MlflowTracking()).tracking_uri == uri
+    # Results that were written anew leave the lock as a witness. A copy has neither.
+    for files, trusted in (FOLDER.rglob("*.parquet"), uri), ([FOLDER / ".lock"], None):
+        for file in files:
+            os.utime(file, (0, 0))
+        assert trusted_manifest(store, MlflowTracking()).tracking_uri == trusted
     Path("aside").rename(FOLDER / "recipes")
     note_places(schedule_campaign([f"tracking.uri={uri}"]))
     assert trusted_manifest(store, MlflowTracking()).tracking_uri == uri
