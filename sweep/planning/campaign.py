@@ -23,6 +23,7 @@ from sweep.planning.stock import StockFile
 from sweep.planning.summary import PlanSummary
 from sweep.planning.task import PlanTask
 from sweep.problems.inventory.networks import NetworkTables
+from sweep.problems.inventory.nodes_table import NODE_COLUMNS
 from sweep.problems.inventory.rule_columns import LINK_RULES, NODE_RULES
 from sweep.reports.table import Table
 from sweep.store.campaign import Store
@@ -101,14 +102,11 @@ def run_plan(schedule: Schedule, fail_fast: bool, progress: bool) -> Planned:
     cases = {
         name: task.case for name, task in tasks.items() if isinstance(task, PlanTask) and task.case
     }
-    first = next(iter(cases.values()))
-    orders = Orders(
-        trials_digest(schedule.manifest()), first.dates, first.stock.notes if first.stock else []
-    )
+    orders = Orders(trials_digest(schedule.manifest()), next(iter(cases.values())).dates)
     with Session([schedule], fail_fast, progress) as session:
         session.run([schedule])
         results = store.snapshot().results({trial.id for trial in schedule.trials}, ["solution"])
-        summary, tables = write_plan(results, cases, orders, store.folder)
+        summary, tables = write_plan(results, cases, orders, store.folder, schedule.notes)
         stored = store.snapshot().results(without=["solution"])
         report = write_plan_report(store, store.manifest(), stored)
         return Planned(summary, tables, session.ran, report, orders)
@@ -118,9 +116,11 @@ def _advice(key: str, known: list[str]) -> str:
     group, _, name = key.partition(".")
     if group == "network" and name in NODE_RULES | LINK_RULES:
         return f"Give it as a column '{name}' in the table of links."
+    if group == "network" and name in NODE_COLUMNS:
+        return f"Give it as a column '{name}' in the table of nodes, at network.nodes_path."
     if group in ("algorithm", "islands", "replicates", "runs", "scenarios", "horizon"):
         return "A plan follows a forecast, and searches for nothing. Leave the key out."
-    return suggest(key, known)
+    return suggest(key, known, "sweep plan --help names the usual keys.")
 
 
 def _one_point(grids: list[Grid]) -> tuple[Point, list[str]]:

@@ -1,7 +1,7 @@
 """The files that a planner opens: the plan, the backtest, its levels, and a workbook of them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import lru_cache
 from pathlib import Path
@@ -41,7 +41,11 @@ _ROWS_IN_A_GROUP = 200_000
 
 
 def write_plan(
-    results: Iterable[Result], cases: Mapping[str, ProductCase], orders: Orders, folder: Path
+    results: Iterable[Result],
+    cases: Mapping[str, ProductCase],
+    orders: Orders,
+    folder: Path,
+    notes: Sequence[str],
 ) -> tuple[PlanSummary, list[Table]]:
     """Fills `orders`. Gives the summary, and the plan, the backtest and the exceptions."""
     summary, rows = PlanSummary(), []
@@ -73,7 +77,9 @@ def write_plan(
         with atomically(folder / f"{table.name}.csv") as file:
             file.write(to_csv(table))
     sheets = [whole, *tables[1:], *([orders_table(orders)] if "order" in header else [])]
-    write_workbook(summary, orders, sheets, folder / "plan.xlsx")
+    sheets.append(Table("notes", "Input files", ["remark"], [[note] for note in notes]))
+    figures = summary.figures() | orders.totals
+    write_workbook(orders.sentences(summary), figures, sheets, folder / "plan.xlsx")
     return summary, tables
 
 
@@ -86,7 +92,7 @@ def backtest_table(summary: PlanSummary) -> Table:
 
 def orders_table(orders: Orders) -> Table:
     header = ORDER_COLUMNS if orders.at_stake else ORDER_COLUMNS[:-1]
-    rows = [[*row[:-1], row[-1] and Number(row[-1], ",.2f")][: len(header)] for row in orders.rows]
+    rows = [[*row[:-1], _money(row[-1])][: len(header)] for row in orders.rows]
     return Table("orders", "Orders", header, rows, "Each is for the node's next review.")
 
 
@@ -97,8 +103,12 @@ def exceptions_table(summary: PlanSummary, orders: Orders) -> Table:
     found = [*summary.exceptions, *((name, "planned", remark) for name, remark in orders.remarks)]
     found.sort(key=lambda row: (ranks.get(row[0], (-math.inf, 0)), row[0]))
     header = ["product", "state", "remark", *(["value"] if orders.at_stake else [])]
-    rows = [[*row, orders.at_stake.get(row[0])][: len(header)] for row in found]
+    rows = [[*row, _money(orders.at_stake.get(row[0]))][: len(header)] for row in found]
     return Table("exceptions", "Exceptions", header, rows, prose=True)
+
+
+def _money(value: float | None) -> Number | None:
+    return None if value is None else Number(value, ",.2f")
 
 
 def _plan_rows(result: Result, case: ProductCase, orders: Orders) -> list[dict[str, Any]]:

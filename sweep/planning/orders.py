@@ -12,7 +12,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.problem import Columns
 from sweep.core.result import Result
-from sweep.planning.summary import product_of
+from sweep.planning.summary import PlanSummary, product_of
 from sweep.planning.task import ProductCase
 from sweep.support.files import atomically
 from sweep.support.wording import counted, listing
@@ -27,8 +27,6 @@ class Orders:
     # A digest of the trials that it goes with.
     trials: str = ""
     dates: str = ""
-    # What the reading of the stock has left out, changed or doubted.
-    warnings: list[str] = field(default_factory=list)
     # By `ORDER_COLUMNS`, for each order above 0.
     rows: list[list[Any]] = field(default_factory=list)
     # A product, and a remark on its stock.
@@ -52,9 +50,13 @@ class Orders:
             values = {f"{kind}_value": (each * cost).round(2) for kind, each in amounts.items()}
             columns |= {"unit_cost": cost, **values}
             worth = {kind: float(np.nansum(each)) for kind, each in values.items()}
-            totals.update(worth, products_with_cost=1)
             unmet = result.metrics["backtest_demand"] * (1 - result.metrics["backtest_fill_rate"])
             self.at_stake[name] = round(max(unmet * float(cost.mean()), *worth.values()), 2)
+            if stock:
+                # What one node orders from another is moved, and not bought.
+                outside = 1 - case.product.network.between_nodes.sum(axis=0)
+                worth["purchase_value"] = float(np.nansum(values["order_value"] * outside))
+            totals.update(worth, products_with_cost=1)
         self.totals = {kind: round(total, 2) for kind, total in totals.items()}
         return {name: list(map(_plain, values.tolist())) for name, values in columns.items()}
 
@@ -73,20 +75,21 @@ class Orders:
         self.remarks += [[name, remark] for remark in remarks]
         return orders
 
-    def sentences(self, products: int) -> list[str]:
-        totals, lines = self.totals, [self.dates] if self.dates else []
+    def sentences(self, summary: PlanSummary) -> list[str]:
+        """All that is said of a plan. The dates come first, as they say what a period is."""
+        totals, products = self.totals, len(summary.backtest)
+        lines = [*filter(None, [self.dates]), *summary.sentences()]
         if "orders" in totals:
             lines.append(f"Today's stock calls for {counted(int(totals['orders']), 'order')}.")
         if unknown := int(totals.get("unknown_orders", 0)):
             lines[-1] += f" For want of a stock figure, {counted(unknown, 'is', 'are')} left blank."
         if valued := int(totals.get("products_with_cost", 0)):
-            kinds = {"level": "levels", "stock": "stock on hand", "order": "orders of all nodes"}
-            worth = [
-                f"{totals[f'{kind}_value']:,.0f} for the {words}"
-                for kind, words in kinds.items()
-                if f"{kind}_value" in totals
-            ]
-            lines.append(f"At unit cost, the value is {', '.join(worth)}.")
+            lines.append(f"At unit cost, the levels are worth {totals['level_value']:,.0f}.")
+            if "purchase_value" in totals:
+                lines[-1] += (
+                    f" The stock on hand is worth {totals['stock_value']:,.0f}, and the orders to "
+                    f"external sources {totals['purchase_value']:,.0f}."
+                )
             if valued < products:
                 lines[-1] += (
                     f" That leaves out {counted(products - valued, 'product')} with no cost."

@@ -1,6 +1,7 @@
 """The report of a plan."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,6 @@ from sweep.reports.campaign import input_section
 from sweep.reports.charts import Charts
 from sweep.reports.document import Figure, Section
 from sweep.reports.page import write_report
-from sweep.reports.table import Table
 from sweep.store.campaign import Store
 from sweep.support.files import digest
 from sweep.support.log import WARNING
@@ -49,15 +49,10 @@ def _sections(results: Iterable[Result], orders: Orders, notes: Sequence[str]) -
             charts.add(product_of(result), result.tables["history"])
     summary.backtest.sort(key=lambda row: (row["fill_rate"], row["product"]))
     exceptions = exceptions_table(summary, orders)
-    first = Table(
-        "look",
-        "The products to look at first",
-        exceptions.header,
-        exceptions.rows[:_MOST_NAMED],
-        prose=True,
-    )
+    rows = exceptions.rows[:_MOST_NAMED]
+    first = replace(exceptions, name="look", title="The products to look at first", rows=rows)
     warnings = [note for note in notes if note.startswith(WARNING)][:5]
-    sentences = [*summary.sentences(), *orders.sentences(len(summary.backtest)), *warnings]
+    sentences = [*orders.sentences(summary), *warnings]
     opening = Section("What to expect", [*sentences, *([first] if first.rows else [])])
     if not summary.backtest:
         return [opening]

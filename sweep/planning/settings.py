@@ -14,9 +14,9 @@ from engine.problems.inventory.objective import Service
 from engine.problems.inventory.planning.replay import Product
 from engine.problems.inventory.problem import Policy
 from sweep.planning.networks import ProductNetworks
-from sweep.planning.stock import StockFile, read_stock
+from sweep.planning.stock import Stock, StockFile, read_stock
 from sweep.planning.task import PlanTask, ProductCase
-from sweep.planning.today import dates_of, lead_times_of, read_costs, unit_costs
+from sweep.planning.today import dates_of, read_costs, unit_costs
 from sweep.problems.inventory.by_product import ProductTable
 from sweep.problems.inventory.history import History
 from sweep.problems.inventory.levels_table import levels_of, levels_table
@@ -29,13 +29,10 @@ from sweep.problems.keyed_table import Chosen, KeyedFile
 from sweep.support.errors import InputError
 from sweep.support.log import WARNING
 from sweep.support.wording import listing
-from sweep.tables.durations import PeriodLength
 from sweep.tables.numbers import Mark
 
-_SEASONS = {
-    PeriodLength(1, unit): n
-    for unit, n in [("day", 7), ("week", 52), ("month", 12), ("quarter", 4)]
-}
+# The periods in a season, by the days in a period. A quarter may be given as three months.
+_SEASONS = {1: 7, 7: 52, 30: 12, 91: 4}
 
 
 class OwnLevels(Settings):
@@ -76,18 +73,19 @@ class PlanSettings(UnmetDemand):
         if own:
             own.find_products(catalogue.sold or catalogue.products)
             own.check_nodes(networks.names.all)
-        products, errors = {}, []
+        products, errors, longest = {}, [], None
         for name in list(catalogue.products):
             sales = catalogue.products.pop(name)
             try:
                 if isinstance(sales, InputError):
                     raise sales
                 products[name] = PlanTask(self._product(name, sales, networks, own, seed))
-                length = sales.period_length
+                if not longest or len(sales.demand) > len(longest.demand):
+                    longest = sales
             except InputError as error:
                 products[name] = PlanTask(fault=str(error))
                 errors.append(error.with_traceback(None))
-        if not any(product.case for product in products.values()):
+        if not longest:
             raise errors[0]
         notes = [*networks.notes, *catalogue.notes]
         named = networks.products().union(own.products if own else ())
@@ -96,34 +94,21 @@ class PlanSettings(UnmetDemand):
                 f"{WARNING}these products have no sales, and get no plan: {listing(unsold)}."
             )
         cases = {name: task.case for name, task in products.items() if task.case}
-        dates = dates_of(catalogue.notes, length, is_regrouped=bool(self.demand.period))
-        dates = f"{dates} {lead_times_of(cases.values())}".strip()
-        notes += self._add_stock_and_costs(cases, stock, networks, chosen)
-        return products | {
-            name: PlanTask(replace(cases[name], dates=dates)) for name in cases
-        }, notes
-
-    def _add_stock_and_costs(
-        self,
-        cases: dict[str, ProductCase],
-        file: StockFile | None,
-        networks: ProductNetworks,
-        chosen: Chosen,
-    ) -> list[str]:
-        """Gives the notes on them."""
-        costs, stock, notes = {}, {}, []
-        if file:
-            products = {name: case.product for name, case in cases.items()}
-            stock = read_stock(file, chosen, products, is_summed=bool(self.demand.products))
-            notes += next(iter(stock.values())).notes
+        stocks: dict[str, Stock] = {}
+        costs = {}
+        if stock:
+            planned = {name: case.product for name, case in cases.items()}
+            stocks, on_stock = read_stock(stock, chosen, planned, bool(self.demand.products))
+            notes += on_stock
         try:
             costs = read_costs(networks.nodes.table) if networks.nodes else {}
         except InputError as error:
             notes.append(f"{WARNING}these unit costs give no values. {error}")
+        dates = dates_of(longest, cases.values(), is_regrouped=bool(self.demand.period))
         for name, case in cases.items():
-            stocked = replace(case, stock=stock.get(name))
-            cases[name] = replace(stocked, unit_cost=unit_costs(name, stocked, costs))
-        return notes
+            today = replace(case, dates=dates, stock=stocks.get(name))
+            products[name] = PlanTask(replace(today, unit_cost=unit_costs(name, today, costs)))
+        return products, notes
 
     def _product(
         self,
@@ -138,9 +123,8 @@ class PlanSettings(UnmetDemand):
             raise InputError("one period of demand cannot be split for a backtest. Add more.")
         demand = _at_its_nodes(sales.demand, networks.names, network)
         conditions = self.conditions(Streams(seed, 0), network)
-        product = Product(
-            network, demand, self.policy, conditions, _SEASONS.get(sales.period_length, 1)
-        )
+        season = _SEASONS.get(round(sales.period_length.days or 0), 1)
+        product = Product(network, demand, self.policy, conditions, season)
         levels, remarks = None, list(sales.notes)
         if own and (table := own.replacing(name)):
             try:

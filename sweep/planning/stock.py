@@ -2,32 +2,34 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
-from typing import Any, Literal, NamedTuple, NoReturn
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from engine.core.arrays import Floats
 from engine.problems.inventory.planning.replay import Product
+from sweep.problems.headers import bulk_units
 from sweep.problems.inventory.amounts import in_pieces
+from sweep.problems.inventory.holding_costs import refuse_several_currencies
 from sweep.problems.inventory.sales.catalogue import UNNAMED
 from sweep.problems.keyed_table import Chosen, KeyedFile, KeyedTable, check_named
 from sweep.problems.names import matched
 from sweep.support.wording import counted, listing
-from sweep.tables.file import text_of
 from sweep.tables.header import plain, words
-from sweep.tables.numbers import parse_number
 
 _VOCABULARY = {
     "on_hand": "stock inventory soh qoh instock closingstock currentstock unrestricted bestand",
     "on_order": "ordered incoming inbound intransit pipeline openorders openpo duein bestellt",
-    "unit_cost": "unitprice itemcost standardcost unitvalue costprice costperunit",
+    "unit_cost": "unitprice itemcost standardcost unitvalue costprice costperunit price",
 }
 _AMOUNT = "(stock|inventory|qty|quantity|units|pcs|cases)*"
 _PATTERNS = {
     "on_hand": f"{_AMOUNT}(onhand|instock){_AMOUNT}|(stock|inventory)(qty|quantity|units)",
     "on_order": f"{_AMOUNT}(onorder|intransit|open(po|order)s?){_AMOUNT}",
+    "unit_cost": "((unit|item|standard|average|avg)(cost|price)|costperunit|price)(eur|usd|gbp)?",
 }
+_UNITS = {"uom", "unit", "units", "unitofmeasure", "baseunit", "stockunit"}
 _WHEN = {"date", "day", "week", "month", "period", "snapshot"}
 # The places of the rows, by the product and the node that they are about.
 Places = dict[tuple[str, int], list[int]]
@@ -49,27 +51,29 @@ class Stock(NamedTuple):
     on_order: Floats
     unit_cost: Floats
     remarks: list[str]
-    # On the whole file.
-    notes: list[str]
 
 
 def read_stock(
     file: StockFile, chosen: Chosen, products: Mapping[str, Product], is_summed: bool
-) -> dict[str, Stock]:
-    """With `is_summed`, the one product is the sum of all."""
+) -> tuple[dict[str, Stock], list[str]]:
+    """Each product's, and the notes. With `is_summed`, the one product is the sum of all."""
     nodes = list({node: 0 for product in products.values() for node in product.network.nodes})
     table = KeyedTable(file, "stock", _VOCABULARY, _PATTERNS, chosen, nodes)
     check_named(file, [table])
+    if sum(name in nodes and table.has_numbers(at) for at, name in enumerate(table.header)) > 1:
+        table.refuse("it has a column for each node. Give a row for each product and node.")
     table.find_products(products)
     places = _places(table, products, nodes, is_summed)
     waits = any(product.conditions.backorders for product in products.values())
-    values = _values(table, waits)
-    stock = {}
-    absent = []
+    packs = np.ones(len(table.rows))
+    for (name, node), rows in places.items():
+        packs[rows] = products[name].network.rules.pack_size[node]
+    values = _values(table, packs if packs.all() else None, waits)
+    stock, absent = {}, []
     for name, product in products.items():
         on_hand, on_order, unit_cost = np.full((3, len(product.network.nodes)), np.nan)
         remarks: list[str] = []
-        stock[name] = Stock(on_hand, on_order, unit_cost, remarks, [])
+        stock[name] = Stock(on_hand, on_order, unit_cost, remarks)
         for node, place in enumerate(product.network.nodes):
             if not (rows := places.get((name, node), [])):
                 absent.append(f"{name} at {place}")
@@ -95,23 +99,22 @@ def read_stock(
             f"no row, and so no order, for {pairs}. "
             "If the file leaves out what has no stock, set stock.missing=zero."
         )
-    notes = table.notes
-    return {name: each._replace(notes=notes) for name, each in stock.items()}
+    return stock, table.notes
 
 
 def _places(
     table: KeyedTable, products: Mapping[str, Product], nodes: list[str], is_summed: bool
 ) -> Places:
     is_one_site = all(len(product.network.nodes) == 1 for product in products.values())
-    product_column = _key(table, "product", products, is_needed=len(products) > 1)
-    node_column = _key(table, "node", nodes, is_needed=not is_one_site)
-    for column, known in (product_column, list(products)), (node_column, nodes):
-        if column is not None:
-            table.drop_totals(column, known)
-    names, sites = (
-        ["" if column is None else text_of(row.cells[column]) for row in table.rows]
-        for column in (product_column, node_column)
-    )
+    product_column = table.column("product", required=len(products) > 1)
+    table.raise_faults()
+    node_column = table.column("node", required=not is_one_site)
+    table.raise_faults()
+    keys = product_column, node_column
+    # The label of a total may stand in a first column that is neither.
+    for column in {0, *keys} - {None}:
+        table.drop_totals(column or 0, [*products, *nodes])
+    names, sites = ([""] * len(table.rows) if at is None else table.cells(at) for at in keys)
     catalogue = list(products)
     named = {name: catalogue[at] for name, at in matched(table, names, catalogue).items()}
     if product_column is None or is_summed or (catalogue == [UNNAMED] and len(set(names)) == 1):
@@ -149,46 +152,32 @@ def _refuse_several_dates(table: KeyedTable, places: Places) -> None:
                     table.refuse(f"{complaint} Keep only the latest.", table.rows[rows[-1]])
 
 
-def _key(table: KeyedTable, role: str, known: Collection[str], is_needed: bool) -> int | None:
-    column = table.column(role)
-    table.raise_faults()
-    if column is None and is_needed:
-        _ask_for(table, role, lambda cell: text_of(cell) in known)
-    return column
-
-
-def _ask_for(table: KeyedTable, role: str, fits: Callable[[Any], bool]) -> NoReturn:
-    """Offers the spare columns that have a fitting cell."""
-    spare = [
-        header
-        for at, header in enumerate(table.header)
-        if header and at not in table.reading.roles
-        if any(fits(row.cells[at]) for row in table.rows)
-    ]
-    meaning = role.replace("on_", "stock on ")
-    doubt = f"no header among {listing(table.header)} names the {meaning}."
-    if not spare:
-        table.refuse(f"{doubt} Add a column '{role}'.")
-    table.ask(doubt, {f"'{name}' is the {meaning}": {f"{role}_column": name} for name in spare})
-
-
-def _values(table: KeyedTable, customers_wait: bool) -> Floats:
-    """Rows × (on hand, on order, unit cost)."""
-    columns = {role: table.column(role) for role in _VOCABULARY}
-    table.raise_faults()
-    if columns["on_hand"] is None:
-        _ask_for(table, "on_hand", lambda cell: parse_number(cell, "point") is not None)
-    table.note_unused()
+def _doubt_spare_columns(table: KeyedTable) -> None:
     for at, header in enumerate(table.header):
-        if at not in table.reading.roles and re.fullmatch(_PATTERNS["on_order"], plain(header)):
+        if at in table.reading.roles:
+            continue
+        if re.fullmatch(_PATTERNS["on_order"], plain(header)):
+            table.warn(f"'{header}' is not counted. Add it to the stock on order if that lacks it.")
+        elif plain(header) in _UNITS and (bulk := bulk_units(" ".join(table.cells(at)))):
             table.warn(
-                f"'{header}' is not counted. Add it to the stock on order, if that lacks it."
+                f"'{header}' has {listing(sorted(bulk))}, and nothing is converted. Give all stock "
+                "in the demand's unit."
             )
+
+
+def _values(table: KeyedTable, packs: Floats | None, customers_wait: bool) -> Floats:
+    """Rows × (on hand, on order, unit cost)."""
+    columns = {role: table.column(role, required=role == "on_hand") for role in _VOCABULARY}
+    table.raise_faults()
+    table.note_unused()
+    _doubt_spare_columns(table)
+    if columns["unit_cost"] is not None:
+        refuse_several_currencies(table)
     on_hand, on_order, cost = table.optional_numbers(list(_VOCABULARY)).values()
     lines = np.array([row.line for row in table.rows])
     for role, amounts in ("on_hand", on_hand), ("on_order", on_order):
         if (column := columns[role]) is not None:
-            in_pieces(table, column, amounts, None)
+            amounts[:] = np.sign(amounts) * in_pieces(table, column, abs(amounts), packs)
     if columns["on_order"] is None:
         table.warn("no column gives the stock on order, so none is counted. Head one 'on order'.")
         on_order = np.zeros(len(lines))

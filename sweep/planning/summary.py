@@ -150,6 +150,8 @@ class PlanSummary:
         )
         if (saving := found["baseline_saving"]) is None:
             line += "The two could not be compared at an equal fill rate."
+        elif abs(saving) <= 0.005:
+            line += "At an equal fill rate, the plan needs as much stock."
         else:
             amount = f"{abs(saving):.0%} {'less' if saving >= 0 else 'more'}"
             line += f"At an equal fill rate, the plan needs {amount} stock."

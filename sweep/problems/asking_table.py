@@ -81,7 +81,7 @@ class AskingTable(InputTable):
         return [at for at in columns if plain(self.header[at]) not in ignored]
 
     def _lack(self, role: str) -> None:
-        are_names = role in ("supplier", "node")
+        are_names = role in ("supplier", "node", "product")
         fitting = [
             at
             for at in self.spare(role)

@@ -75,6 +75,8 @@ class KeyedTable(AskingTable):
         if role == "product" and is_shared:
             if role not in self._keys:
                 self._take_products(next(iter(self._naming_products()), None))
+            if required and self._keys[role] is None:
+                self._lack(role)
             return self._keys[role]
         if role != self._node_role:
             return super().column(role, required)

@@ -28,7 +28,7 @@ def main(arguments: Namespace) -> int:
         figures = summary.figures() | orders.totals
         print_json({"name": store.name, "ran": ran, **figures, **files, "exceptions": listed})
     else:
-        print(*summary.sentences(), *orders.sentences(len(summary.backtest)), sep="\n")
+        print(*orders.sentences(summary), sep="\n")
     for product, state, remark, *_ in exceptions.rows[:_MOST_SHOWN]:
         log.warning(f"{product}{'' if state == 'planned' else ' is not planned'}: {remark}")
     if len(exceptions.rows) > _MOST_SHOWN:

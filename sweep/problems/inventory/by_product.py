@@ -29,12 +29,14 @@ class ProductTable:
         self.table.find_products(products)
         self._group()
         # A spreadsheet drops the zeros of 007.
-        respelt = {}
+        respelt, column = {}, self.table.column("product")
         for name, (meant, *others) in lookalikes(self._rows, products).items():
             taken = set(map(self._node_of, self._rows.get(meant, [])))
             if not others and taken.isdisjoint(map(self._node_of, self._rows[name])):
-                self._rows.setdefault(meant, []).extend(self._rows.pop(name))
-                respelt[name] = meant
+                assert column is not None
+                for row in self._rows.pop(name):
+                    row.cells[column] = respelt[name] = meant
+                    self._rows.setdefault(meant, []).append(row)
         note_respelt(self.table, respelt)
 
     def check_nodes(self, nodes: Sequence[str]) -> None:

@@ -36,7 +36,7 @@ def work_out_holding_cost(
         values["holding_cost"] = values["price"] * (holding_rate or 1)
         units["holding_cost"] = _units_of_price(table, columns["price"], holding_rate)
     if "holding_cost" in columns:
-        _refuse_several_currencies(table)
+        refuse_several_currencies(table)
 
 
 def _is_rate(table: InputTable, columns: dict[str, int]) -> bool:
@@ -62,7 +62,7 @@ def _remark_on_outright_cost(table: InputTable, columns: dict[str, int]) -> None
     header = table.header[columns["holding_cost"]]
     if "price" in columns:
         price = table.header[columns["price"]]
-        table.note(f"'{header}' gives the holding cost, so '{price}' is not used.")
+        table.note(f"'{header}' gives the holding cost, so '{price}' is not used for that.")
     elif "%" in header or any(_have_percent_signs(table, columns["holding_cost"])):
         table.warn(
             f"'{header}' is a rate, and is used as the cost of holding a unit, since no column "
@@ -90,7 +90,7 @@ def _units_of_price(table: InputTable, column: int, holding_rate: float | None) 
     return units
 
 
-def _refuse_several_currencies(table: InputTable) -> None:
+def refuse_several_currencies(table: InputTable) -> None:
     for column, header in enumerate(table.header):
         if "currency" in words(header) and column not in table.reading.roles:
             named = {text_of(row.cells[column]).upper() for row in table.rows} - {""}

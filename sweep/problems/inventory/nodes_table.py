@@ -38,7 +38,7 @@ _VOCABULARY = {
     "preparation": "preparationtime prep preptime preparationdays prepdays",
     "min_fill_rate": "fillrate floor minservice servicelevel",
 }
-_ROLES = _VOCABULARY | NODE_RULES | DISRUPTIONS
+NODE_COLUMNS = _VOCABULARY | NODE_RULES | DISRUPTIONS
 _LEAD_TIME = {"lead_time": "lead leaddays leadweeks"}
 _PATTERNS = {
     **RULE_PATTERNS,
@@ -51,7 +51,7 @@ _PATTERNS = {
 
 
 def nodes_table(file: FileSettings, chosen: Chosen | None, nodes: Sequence[str]) -> KeyedTable:
-    table = KeyedTable(file, "network", _ROLES | _LEAD_TIME, _PATTERNS, chosen, nodes)
+    table = KeyedTable(file, "network", NODE_COLUMNS | _LEAD_TIME, _PATTERNS, chosen, nodes)
     # A question about columns is one for all products.
     _find_columns(table)
     return table
@@ -68,7 +68,7 @@ def with_nodes(table: KeyedTable, topology: Topology, holding_rate: float | None
     # Only a product's lead time says more than the table of links does.
     lead_time = None if table.column("product") is None else table.column("lead_time")
     if not (columns or rules or disruptions) and lead_time is None:
-        table.refuse(f"it has none of the columns {', '.join(_ROLES)}. Add one.")
+        table.refuse(f"it has none of the columns {', '.join(NODE_COLUMNS)}. Add one.")
     units: dict[str, list[str]] = {}
     if (cost := columns.get("holding_cost")) is not None:
         units["holding_cost"] = take_units(table, cost, find_unit_column(table, cost))
@@ -150,7 +150,7 @@ def _count_defaults(
         nodes_have = counted(len(lacking), "node has", "nodes have")
         table.note(f"{nodes_have} no row, so the defaults hold: {names}.")
     for column, role in table.reading.roles.items():
-        if role in _ROLES and (role != "price" or "holding_cost" not in columns):
+        if role in NODE_COLUMNS and (role != "price" or "holding_cost" not in columns):
             blank = [row.line for row in table.rows if is_blank(row.cells[column])]
             rule = "a holding cost of 1" if role in ("price", "holding_cost") else "the default"
             table.changed(blank, "blank", f"{rule} holds for '{table.header[column]}'")
@@ -158,7 +158,7 @@ def _count_defaults(
 
 def _find_columns(table: InputTable) -> dict[str, int]:
     """Those of this file's own roles. The others are claimed too, so that none is taken twice."""
-    found = {role: table.column(role) for role in _ROLES}
+    found = {role: table.column(role) for role in NODE_COLUMNS}
     return {role: at for role, at in found.items() if at is not None and role in _VOCABULARY}
 
 

@@ -5,6 +5,8 @@ import pytest
 from pytest import approx
 
 import sweep
+from sweep.config.request import read_request
+from sweep.planning.campaign import DEFAULTS, schedule_products
 from sweep.planning.summary import PlanSummary
 from sweep.planning.task import SHIFTS
 from tests.sweep.helpers import LOCAL, rows, write
@@ -49,7 +51,10 @@ def test_orders_values_and_dates_follow_the_stock_without_planning_again(command
     ranked = [(row["product"], row["value"]) for row in ended.json()["exceptions"]]
     assert (ranked[0], ranked[-1]) == (("Peg", 45_030), ("=Rope", 20))
     book = openpyxl.load_workbook("sweeps/default/plan.xlsx")
-    summary = str(list(book["Summary"].values))
+    summary = str([*book["Summary"].values, *book["Input files"].values])
+    assert (
+        book["Summary"].row_dimensions[2].height == 30 and "sales.csv: 2 of the products" in summary
+    )
     for told in (
         "1 row (first in row 7): left out, since the plan has no product 'Nail'",
         "1 row (first in row 8): left out, since the plan has no node 'Shed'",
@@ -88,10 +93,49 @@ def test_a_single_site_or_product_needs_no_column_and_doubts_are_asked(command):
     assert peg["order"] == peg["level"] + 40
 
 
+def test_cases_are_converted_and_only_external_orders_are_purchases(command):
+    files(
+        "No,item,node,on hand,on order,UoM\n,,,cases,pcs,\n1,Peg,Depot,2,5,CS\n2,Peg,Shop,3,0,CS\n"
+        "Total,,,5,5,\n"
+    )
+    write("nodes.csv", "node,item,pack size,unit cost\nDepot,PEG.,12,2\nShop,PEG.,6,3\n")
+    ended = command("plan", *STOCKED, "network.nodes_path=nodes.csv", "demand.product=Peg")
+    assert column("on_hand") == [24, 18] and column("on_order") == [5, 0]
+    assert column("unit_cost") == [2, 3] and all(column("order"))
+    bought = 2 * column("order")[0]
+    assert f"worth 102, and the orders to external sources {bought:,.0f}." in ended.out
+    assert "dropped as a total" in ended.err and "'UoM' has cs" in ended.err
+
+
+@pytest.mark.parametrize(
+    ("label", "months", "season", "coming"),
+    [
+        ("{}-{:02}-01", (1, 4, 7, 10), 4, "after that of 2023-10-01"),
+        ("{}-{:02}", range(1, 13), 12, "for 2024-01"),
+    ],
+)
+def test_the_season_and_the_next_period_follow_the_dates(label, months, season, coming):
+    files("")
+    sales = "".join(f"{label.format(year, month)},9\n" for year in (2022, 2023) for month in months)
+    write("sales.csv", f"date,Shop\n{sales}")
+    (trial,) = schedule_products(read_request(WORDS, DEFAULTS)).trials
+    assert trial.cell.task.case.product.season == season and coming in trial.cell.task.case.dates
+
+
+@pytest.mark.parametrize(
+    ("word", "advice"), [("network.failure_rate=0.05", "table of nodes"), ("colour=1", "--help")]
+)
+def test_an_unknown_key_has_a_remedy(command, word, advice):
+    ended = command("plan", *WORDS, word)
+    assert ended.status == 2 and advice in ended.err
+
+
 @pytest.mark.parametrize(
     ("stock", "message"),
     [
-        ("item,on hand\nPeg,1\n", "Add a column 'node'"),
+        ("item,on hand\nPeg,1\n", "no 'node' column"),
+        ("item,Depot,Shop\nPeg,1,2\n", "a column for each node"),
+        ("item,node,stock,price,currency\nPeg,Shop,1,1,EUR\nPeg,Depot,1,1,USD\n", "EUR, USD"),
         ("item,node,on hand\nNail,Shop,1\n", "no row fits the plan"),
         ("item,node,on hand\nPeg,Shop,lots\n", "row 2"),
         ("date,item,node,on hand\n2024-01-01,Peg,Shop,1\n2024-02-01,Peg,Shop,1\n", "latest"),
@@ -109,3 +153,7 @@ def test_the_saving_is_at_an_equal_fill_rate_and_may_be_negative():
     summary._totals[0] = [[0.95], [11]]
     summary._totals[1] = 1 - 0.05 * 0.5 ** (SHIFTS - 0.5), 10 + 4 * (SHIFTS - 0.5)
     assert summary.saving("baseline_") == approx(-0.1)
+    summary.backtest[0] |= {"fill_rate": 0.95, "baseline_fill_rate": 0.9, "planned_with": ""}
+    assert "the plan needs 10% more stock" in summary.sentences()[2]
+    summary._totals[0, 1] = 9.99
+    assert "the plan needs as much stock" in summary.sentences()[2]

@@ -88,7 +88,7 @@ def test_text_stays_text(command):
     catalogue()
     assert command("plan", *FILES, *LOCAL).status == 0
     book = openpyxl.load_workbook("sweeps/default/plan.xlsx")
-    assert book.sheetnames == ["Summary", "Plan", "Backtest", "Exceptions"]
+    assert book.sheetnames == ["Summary", "Plan", "Backtest", "Exceptions", "Input files"]
     assert [(cell.value, cell.data_type) for cell in book["Plan"][4][:2]] == [
         ("=1+1</script>", "s"),
         ("007", "s"),
