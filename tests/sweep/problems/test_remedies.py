@@ -106,7 +106,10 @@ OTHERS = [
 ]
 WARNED = [
     ("date,store,item,qty", each(("X", 1), ("Z", 2))[:-1]),
-    ("date,store,qty", [*each((7,)), (DAYS[1], "A", 11), (DAYS[5], "A", -11), (DAYS[5], "A", 9)]),
+    (
+        "date,store,qty",
+        [*each((7,)), *[(DAYS[1], "A", 13), (DAYS[5], "A", -13)] * 2, (DAYS[5], "A", 20)],
+    ),
     ("date,store,qty", [(DAYS[n], "A", 1) for n in (0, 1, 5, 13)]),
     ("date,store,qty", [(DAYS[n], "A", 1) for n in (0, 2, 6, 12)]),
     ("date,Depot,A,B", [(day, 1, 1 + day.day, day.day) for day in DAYS]),

@@ -177,4 +177,12 @@ def _by_column(
                 **longest
             )
         )
+        last = longest["last_period"]
+        if early := [
+            n for n, s in products.items() if isinstance(s, Sales) and s.last_period != last
+        ]:
+            whole.warnings.append(
+                f"these end before {last}, as their last periods are blank: {listing(early)}. "
+                "Write 0 where nothing was sold."
+            )
     return ProductSales(products, whole.notes())

@@ -1,5 +1,6 @@
 """Finds the header of a sales table, whose headers may be nodes or periods."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 from statistics import median
@@ -49,7 +50,7 @@ def sales_header(file: DemandFile, nodes: Sequence[str]) -> HeaderFinder:
             others = [cell for cell in cells if plain(text_of(cell)) not in expected]
             periods = period_headers(others)
             is_wide = len(row.cells) >= usual_width
-            if any(_is_data(cell) for place, cell in enumerate(others) if place not in periods):
+            if any(map(_is_data, _beside(others, periods))):
                 if is_wide and any(each.matches for each in candidates):
                     break
                 continue
@@ -106,8 +107,14 @@ def period_headers(cells: Sequence[Any]) -> list[int]:
         counts_up = [period.number for period in found] == list(range(first, first + len(found)))
         return places if counts_up and len(found) >= 4 else []
     # An order's row may have two or three dates among its numbers.
-    numbers = sum(is_number(cell) for place, cell in enumerate(cells) if place not in places)
-    return places if not numbers else []
+    return [] if any(map(is_number, _beside(cells, places))) else places
+
+
+def _beside(cells: Sequence[Any], periods: list[int]) -> list[Any]:
+    """The other cells. Among many periods, a year heads their sum."""
+    places = set(periods)
+    others = [cell for place, cell in enumerate(cells) if place not in places]
+    return [c for c in others if len(places) < 4 or not re.fullmatch(r"(19|20)\d\d", text_of(c))]
 
 
 def _is_data(cell: Any) -> bool:

@@ -12,8 +12,8 @@ from sweep.tables.column import Column, Mask
 from sweep.tables.file import TableFile
 from sweep.tables.large_table import LargeTable
 
-# Shares of the demand: of a product's for a warning, and of the file's for a question.
-_WORTH_A_WARNING, _WORTH_A_QUESTION = 0.03, 0.05
+# Shares of the demand: in any amounts for a warning, and in outsize ones for a question.
+_WORTH_A_WARNING, _WORTH_A_QUESTION = 0.1, 0.05
 # An amount this many times the mean of the others is seldom matched by chance.
 _OUTSIZE = 3
 
@@ -91,7 +91,7 @@ def _doubt(table: LargeTable, noun: str, demand: Floats, matched: Mask, owner: I
             "They are demand all the same": {"reversals": "same_day"},
         }
         table.ask(doubt, answers, table.line(matched & is_outsize))
-    if (np.bincount(owner, demand * matched) > _WORTH_A_WARNING * sold).any():
+    if is_outsize[matched].any() or demand[matched].sum() > _WORTH_A_WARNING * demand.sum():
         table.advise(f"{doubt} If those are reversals", {"reversals": "any_day"})
 
 

@@ -154,6 +154,7 @@ def test_codes_of_movement_are_asked_about(header):
         ("Zeile,date,X,Z", numbered(daily((2, 2)), 101), {"X": 20, "Z": 20}),
         ("Item,Jan,Feb,Mar,Q1,Apr,Mean", [("X", 2, 2, 2, 6, 2, 2)], {"X": 8}),
         ("date,qty,Transit", [("", "pcs", "seconds"), *daily((2, 60))], {"all": 20}),
+        (f"Item,{MONTHS},2024", [("X", 1, 2, 1, 2, 6), ("Z", 2, 2, 2, 2, 8)], {"X": 6, "Z": 8}),
         ("No,date,A", numbered(daily((2,)), 1), {"all": 20}),
         ("#,A", [*numbered([(2,)] * 10, 1), ("Total", 20)], {"all": 20}),
         (f",Item,{MONTHS}", numbered([("X", *[1] * 4), ("Z", *[2] * 4)], 1), {"X": 4, "Z": 8}),
@@ -181,6 +182,11 @@ def test_a_missing_column_is_not_made_up(header, rows, message):
 def test_a_product_that_a_shop_never_sells_is_counted():
     rows = daily(("A", "X", 1), ("B", "X", 1), ("A", "Z", 1))
     assert "1 pair of product and node has" in read("date,store,item,qty", rows, ("A", "B"))[1]
+
+
+def test_a_product_whose_column_ends_early_is_named():
+    notes = read("date,X,Z", [*daily((1, 2))[:-1], (DAYS[-1], 1, "")])[1]
+    assert "end before 2024-01-10, as their last periods are blank: Z." in notes
 
 
 def test_an_ignored_column_s_own_total_is_still_dropped():
