@@ -156,7 +156,8 @@ class TableFile:
 
     def ask(self, doubt: str, answers: Answers, row: Row | int | None = None) -> NoReturn:
         """Refuse the file for a doubt that options can settle."""
-        self.raise_faults()
+        if self._faults:  # No answer gets past those, so the doubt is only named among them.
+            self.refuse(doubt, row)
         raise question(self.file, self.group, f"{self._place(row)}: {doubt}", answers)
 
     def _place(self, row: Row | int | None) -> str:

@@ -1,7 +1,7 @@
 """A small table, row by row: its columns, and the names and numbers in them."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -102,16 +102,6 @@ class InputTable(TableFile):
         if rules:
             self.warn(f"not used, so the result may not respect them: {listing(rules)}.")
 
-    def refuse_repeats(self, keys: Iterable[Hashable], what: str) -> None:
-        seen: dict[Hashable, Row] = {}
-        remedy = "Keep one of the two."
-        if "product" in self.vocabulary and self._headed(["product", *self.vocabulary["product"]]):
-            remedy += " Only sweep plan reads rows that differ by product."
-        for row, key in zip(self.rows, keys, strict=True):
-            first = seen.setdefault(key, row)
-            if first is not row:
-                self.fault(f"{what} repeats row {first.line}. {remedy}", row)
-
     def column(self, role: str, required: bool = False) -> int | None:
         """The column with this role: the one that an option names, or else a usual header."""
         option = f"{role}_column"
@@ -145,7 +135,10 @@ class InputTable(TableFile):
         """A question if an option can name the column, and else a fault."""
         option = f"{role}_column"
         if hasattr(self.file, option) and 0 < len(headers) == len(set(headers)):
-            self.ask(doubt, {f"'{name}' is the {role}": {option: name} for name in headers})
+            self.ask(
+                doubt,
+                {f"'{name}' is the {role.replace('_', ' ')}": {option: name} for name in headers},
+            )
         self.fault(f"{doubt} {otherwise} one.")
 
     def _headed(self, headers: Iterable[str]) -> list[int]:

@@ -79,7 +79,7 @@ def _to_own_customers(
     return [route._replace(receiver=buyers.get(route.receiver, route.receiver)) for route in routes]
 
 
-def _read_sites(table: InputTable) -> tuple[list[str], Floats, Floats]:
+def _read_sites(table: KeyedTable) -> tuple[list[str], Floats, Floats]:
     column, *_ = table.required(*_SITES)
     table.drop_totals(column)
     names = table.names(column)

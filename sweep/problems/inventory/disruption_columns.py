@@ -8,6 +8,7 @@ from engine.core.arrays import Floats
 from engine.problems.inventory.network import Network
 from sweep.problems.inventory.rule_columns import ANY_UNIT, by_node, spell_out_frequencies
 from sweep.problems.inventory.time_columns import take_time_units
+from sweep.problems.keyed_table import KeyedTable
 from sweep.tables.file import text_of
 from sweep.tables.header import words
 from sweep.tables.numbers import is_blank
@@ -36,7 +37,7 @@ RATES = ("failure_rate", "shrinkage")
 _OF_SUPPLIERS = ("failure_rate", "repair_time")
 
 
-def read_disruptions(table: InputTable, node: int, network: Network) -> dict[str, Timed]:
+def read_disruptions(table: KeyedTable, node: int, network: Network) -> dict[str, Timed]:
     """Those that the table has, by node or supplier. The rows of sources are then dropped."""
     found = {role: table.column(role) for role in DISRUPTIONS}
     columns = {role: column for role, column in found.items() if column is not None}

@@ -8,7 +8,6 @@ from engine.core.arrays import Floats
 from sweep.problems.keyed_table import Chosen, KeyedFile, KeyedTable, check_named
 from sweep.support.wording import listing
 from sweep.tables.file import FileSettings
-from sweep.tables.table import InputTable
 
 _VOCABULARY = {
     "level": "levels stocklevel orderupto orderuptolevel basestock target targetlevel rsl",
@@ -28,7 +27,7 @@ def read_levels(file: FileSettings, nodes: Sequence[str]) -> Floats:
     return levels_of(levels_table(file, nodes=nodes), nodes)
 
 
-def levels_of(table: InputTable, nodes: Sequence[str]) -> Floats:
+def levels_of(table: KeyedTable, nodes: Sequence[str]) -> Floats:
     node, level = table.required("node", "level")
     table.drop_totals(node, nodes)
     levels = np.full(len(nodes), np.nan)

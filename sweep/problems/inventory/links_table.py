@@ -107,10 +107,11 @@ def read_network(file: LinksFile) -> Topology:
 def network_of(table: KeyedTable) -> Topology:
     suppliers, nodes = map(table.cells, table.required("supplier", "node"))
     _check_ends(table, suppliers, nodes)
-    (lead_time_column,) = table.required("lead_time")
+    lead_time_column = table.column("lead_time", required=True)
     # A node with one supplier buys everything from it.
     fraction_column = table.column("fraction", required=len(set(nodes)) < len(nodes))
     table.raise_faults()
+    assert lead_time_column is not None
     units = take_time_units(table, lead_time_column)
     rules = read_rules(table, [*NODE_RULES, *LINK_RULES])
     table.note_unused()

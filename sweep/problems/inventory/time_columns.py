@@ -4,14 +4,10 @@ import re
 
 import numpy as np
 
+from sweep.tables.durations import IN_AN_HOUR
 from sweep.tables.header import words
 from sweep.tables.table import InputTable
 from sweep.tables.timed import find_unit_column, take_units
-
-_IN_AN_HOUR = {
-    **dict.fromkeys(("s", "sec", "secs", "seconds", "sekunden"), 3600),
-    **dict.fromkeys(("mins", "minutes", "minuten"), 60),
-}
 
 
 def take_time_units(table: InputTable, column: int) -> list[str]:
@@ -22,10 +18,10 @@ def take_time_units(table: InputTable, column: int) -> list[str]:
         return units
     if re.search(r"[(\[]min\.?[)\]]", header, re.IGNORECASE):
         table.refuse(f"'{header}' may be in minutes, or a minimum. Write (minutes) or (periods).")
-    short = re.findall("seconds|minutes", header.casefold()) or words(header) & _IN_AN_HOUR.keys()
+    short = re.findall("seconds|minutes", header.casefold()) or words(header) & IN_AN_HOUR.keys()
     if not short or (set(short) == {"s"} and not re.search(r"(?<!\w)[(\[]s[)\]]", header)):
         return units
-    hours = table.numbers(column)[:, 0] / _IN_AN_HOUR[min(short)]
+    hours = table.numbers(column)[:, 0] / IN_AN_HOUR[min(short)]
     for row, unit, value in zip(table.rows, units, hours, strict=True):
         if unit == "period" and not np.isnan(value):
             row.cells[column] = float(value)

@@ -139,5 +139,5 @@ def test_the_workbook_holds_the_same_chains(outside_data):
         sweep.run(*words, f"problem.path={path}") for path in (*folder.glob("*.xlsx"), folder)
     )
     assert book["cost"].to_pylist() == approx(xml["cost"].to_pylist())
-    with pytest.raises(sweep.InputError, match=r"choose with problem\.chain"):
+    with pytest.raises(sweep.InputError, match=r"01_LL':\s+add 'problem\.chain=1'"):
         sweep.run("problem=placement", f"problem.path={next(folder.glob('*.xlsx'))}")

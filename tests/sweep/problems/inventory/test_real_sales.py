@@ -23,7 +23,7 @@ def test_one_product_of_many(outside_data, name, node, product, quantity, period
     table = pq.read_table(path)
     nodes = tuple(map(str, table[node].unique().to_pylist()))
     names, chosen = NodeNames(nodes, nodes), table[product][0].as_py()
-    with pytest.raises(InputError, match=r"products.*demand\.product="):
+    with pytest.raises(InputError, match=r"(?s)products.*demand\.product="):
         read_demand(DemandFile(path=str(path)), names)
 
     rows = table.filter((pc.field(product) == chosen) & (pc.field(quantity) > 0))
