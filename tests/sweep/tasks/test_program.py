@@ -118,7 +118,14 @@ def test_huge_and_undecodable_output():
 
 
 def test_it_is_measured_with_its_children_and_without_us():
-    write("big.py", "import time\nx = b'x' * 60_000_000\nwhile time.process_time() < 0.2: pass")
+    # Memory is sampled, so each child holds its own until both have held theirs for a while.
+    write(
+        "big.py",
+        "import os, time\nx = b'x' * 60_000_000\nwhile time.process_time() < 0.2: pass\n"
+        "os.mkdir(f'full{os.getpid()}')\n"
+        "while sum(name.startswith('full') for name in os.listdir()) < 2: time.sleep(0.01)\n"
+        "time.sleep(0.6)",
+    )
     script(f'{sys.executable} -S "$1" & {sys.executable} -S "$1"; sleep 0; wait; echo 1')
     (large,), (small,) = run("program=./solve big.py"), run("program=echo 1")
     assert large["cpu_seconds"] >= 0.39 and large["peak_memory_mb"] > 120
