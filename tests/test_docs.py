@@ -9,6 +9,7 @@ import pytest
 
 from sweep.config.groups import compose, groups
 from sweep.config.keys import keys_under
+from tests.sweep.helpers import outside
 
 ROOT = Path(__file__).parent.parent
 PAGES = [
@@ -29,7 +30,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [PAGES[0], *map(outside, PAGES[1:])])
 @pytest.mark.slow
 def test_a_pages_commands_run(page, command):
     shutil.copytree(ROOT / "examples", "examples")

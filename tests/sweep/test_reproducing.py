@@ -110,6 +110,7 @@ def test_a_moved_folder_is_verified_and_run_again(kind, command, move):
     assert not Path("canary").exists()
 
 
+@pytest.mark.outside
 def test_each_version_of_the_code_verifies_its_own_trials(move):
     def frozen(x):
         return {"loss": x + 0.5}

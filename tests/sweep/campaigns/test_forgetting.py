@@ -114,6 +114,7 @@ def kill_at(step, patch):
 
 
 @pytest.mark.parametrize("filters", [["policy=nout"], []])
+@pytest.mark.outside
 def test_a_kill_at_any_step_is_made_good_by_the_same_command(command, monkeypatch, filters):
     command("run", *QUICK, "policy=out,nout")
     (FOLDER / "results.parquet").unlink()  # As a killed run leaves it: only the journal has rows.

@@ -135,7 +135,7 @@ def test_what_a_trial_prints_or_raises_is_kept(command):
     assert command("forget", "default", "--yes").status == 0 and not any(Path("sweeps").iterdir())
 
 
-@pytest.mark.slow
+@pytest.mark.outside
 def test_status_while_a_campaign_runs(command):
     words = [*faulty("slow"), "algorithm=monte_carlo", "algorithm.patience=1,2", "replicates=200"]
     driver = start("run", *words, *LOCAL)

@@ -99,6 +99,7 @@ def test_a_stopped_campaign_resumes_to_the_same_outcome(number):
     assert [run.info.status for run in mlflow_runs()] == ["FINISHED"] * 61
 
 
+@pytest.mark.outside
 def test_auto_starts_ray_only_once_it_would_pay_and_keeps_its_own_sigterm(monkeypatch):
     started, connect = [], executors.connect
 

@@ -37,7 +37,7 @@ def statuses(table):
     return table["status"].to_pylist()
 
 
-@pytest.mark.parametrize("executor", [LOCAL, TWO_WORKERS], ids=["serial", "ray"])
+@pytest.mark.parametrize("executor", [LOCAL, outside(TWO_WORKERS)], ids=["serial", "ray"])
 class TestContract:
     def test_errors_and_time_limits_fail_only_their_trials_until_run_again(self, executor):
         words = [*faulty("raise,slow,none"), "algorithm.generations=200", "algorithm.patience=null"]
@@ -105,6 +105,7 @@ def test_split_trials_are_bit_identical(monkeypatch):
     assert max(map(len, teams)) == 3 and len(teams) >= 4
 
 
+@pytest.mark.outside
 def test_a_trial_harms_no_other():
     check_isolation("ray")
 
@@ -128,6 +129,7 @@ def test_a_killed_actor_costs_no_result():
     assert Path("struck").exists() and outcomes(table) == undisturbed(*words)
 
 
+@pytest.mark.outside
 def test_a_killed_helper_costs_no_result():
     words = [*faulty("crash_helper"), "algorithm.generations=100", "algorithm.patience=null"]
     words += ["problem.pause=0.2"]
@@ -135,6 +137,7 @@ def test_a_killed_helper_costs_no_result():
     assert Path("struck").exists() and outcomes(table) == undisturbed(*words)
 
 
+@pytest.mark.outside
 def test_a_trial_that_always_crashes_fails_alone():
     Path("some.yaml").write_text(
         "paired: {seed: [0, 1, 2, 3, 4], problem.fault: [a, b, crash, c, d]}"
@@ -145,6 +148,7 @@ def test_a_trial_that_always_crashes_fails_alone():
     assert table["error"][2].as_py().startswith("WorkerCrashed")
 
 
+@pytest.mark.outside
 def test_a_step_that_never_returns_is_stopped(monkeypatch):
     monkeypatch.setattr(pool, "_GRACE_SECONDS", 1.0)
     words = [*faulty("hang,none"), "algorithm=monte_carlo", "algorithm.generations=5"]
@@ -177,14 +181,17 @@ def test_a_hydra_app_gives_the_same_without_its_files():
     check_example(*ONE_WORKER)
 
 
+@pytest.mark.outside
 def test_a_tuning_is_the_same_and_resumes(command):
     check_tuning(command)
 
 
+@pytest.mark.outside
 def test_a_plan_is_the_same_and_is_tracked():
     check_plan("executor=ray", "executor.workers=2")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc")
+@pytest.mark.outside
 def test_files_reach_a_node_once_and_a_missing_program_is_named(monkeypatch):
     check_delivery(monkeypatch, *RAY)

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import sweep
-from tests.sweep.helpers import mlflow_runs, outside, start, wait_for, write
+from tests.sweep.helpers import mlflow_runs, start, wait_for, write
 
 pytestmark = pytest.mark.slow
 
@@ -73,7 +73,8 @@ def test_a_trial_harms_no_other(executor, monkeypatch):
     check_isolation(executor)
 
 
-@pytest.mark.parametrize("executor", ["auto", outside("serial")])
+@pytest.mark.parametrize("executor", ["auto", "serial"])
+@pytest.mark.outside
 def test_ctrl_c_cuts_a_long_function_short(executor):
     driver = start("run", *unruly("mute,hang"), f"executor={executor}", "tracking=none")
     wait_for(Path("hanging").exists)
@@ -88,7 +89,8 @@ def test_ctrl_c_cuts_a_long_function_short(executor):
     wait_for(lambda: not survivors(), 30)
 
 
-@pytest.mark.parametrize("executor", ["auto", outside("serial")])
+@pytest.mark.parametrize("executor", ["auto", "serial"])
+@pytest.mark.outside
 def test_a_killed_driver_leaves_no_process_and_no_lock(executor):
     tracking = "tracking=mlflow" if executor == "serial" else "tracking=none"
     words = [*unruly("hang"), f"executor={executor}", tracking]
@@ -125,6 +127,7 @@ print(sweep.run({"function": f, "function.x": 4, "tracking": "none"})["fitness"]
 """
 
 
+@pytest.mark.outside
 def test_a_script_without_a_main_guard_may_use_a_spawned_pool():
     program = [sys.executable, write("script.py", SCRIPT)]
     assert subprocess.check_output(program, text=True, timeout=120) == "working on 4\n[8.0]\n"

@@ -101,7 +101,7 @@ def check_recall(*executor):
     assert sorted(map(int, Path("calls").read_text().split())) == list(range(120))
 
 
-@pytest.mark.slow
+@pytest.mark.outside
 def test_local_workers_recall_a_batch_and_make_room(two_local_workers):
     check_recall()
     words = needy("jealous", here(), "function.name=a,b", "executor.retries=0", "name=room")

@@ -209,6 +209,7 @@ def test_only_a_trial_that_uses_mlflow_imports_it():
 
 @pytest.mark.slow
 @pytest.mark.pictures
+@pytest.mark.outside
 def test_the_example_tunes_a_classifier_on_two_data_sets_and_keeps_its_models(command):
     tuned = sweep.tune(str(EXAMPLES / "classifier.yaml"), "tune.budget=28", *LOCAL)
     assert set(tuned.best) == {"function.rate", "function.alpha"}

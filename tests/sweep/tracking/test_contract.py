@@ -133,6 +133,7 @@ def test_both_ways_give_the_same_runs(uri, monkeypatch):
     assert [each.name for each in client.search_experiments()] == ["Default"]
 
 
+@pytest.mark.outside
 def test_a_killed_writer_leaves_whole_runs_and_no_doubles(uri, command):
     trials = sweep.run(*QUICK, "replicates=6")["trial"].to_pylist()
     for inserts in (5, 12):

@@ -37,6 +37,7 @@ def make_older(path):
     downgrade(_get_alembic_config(f"sqlite:///{Path(path).resolve()}"), "-1")
 
 
+@pytest.mark.outside
 def test_only_our_own_database_is_migrated(command):
     sweep.run(*SMALL)
     make_older("sweeps/mlflow.db")

@@ -57,6 +57,7 @@ def test_sync_fills_in_and_mends(command):
     assert [run.info.status for run in mlflow_runs()] == ["FINISHED"] * 3
 
 
+@pytest.mark.outside
 def test_a_rerun_starts_the_writer_only_if_either_side_has_changed(monkeypatch):
     sweep.run(*SMALL)
     with monkeypatch.context() as patch:

@@ -14,6 +14,7 @@ from sweep import InputError
 from sweep.problems.inventory.sales.demand import read_demand
 from sweep.problems.inventory.sales.options import DemandFile, NodeNames
 from sweep.tables import large_table
+from tests.sweep.helpers import outside
 
 NAMES = [("Alder", "Birch", "Cedar"), ("101", "102", "205"), ("Łódź", "St. Ives, N", "007")]
 SPELLINGS = {
@@ -182,7 +183,7 @@ def outcome(seed, kind):
     return None
 
 
-@pytest.mark.parametrize("block", range(4))
+@pytest.mark.parametrize("block", [0, *map(outside, range(1, 4))])
 def test_a_history_comes_back_in_every_format_or_is_refused(block, monkeypatch):
     refused = 0
     for seed in range(40 * block, 40 * block + 40):
