@@ -86,6 +86,12 @@ class Column:
             cells = encode([self.source[int(row)].as_py() for row in sorted(rows)]).cells
         return [cell for cell in cells if cell != ""]
 
+    def first(self, rows: int) -> list[Any]:
+        """The cells of its first rows, without encoding the rest."""
+        source = self.source
+        top = source if isinstance(source, Encoded) else encode(source[:rows].to_pylist())
+        return [top.cells[code] for code in top.codes[:rows]]
+
     def share(self, test: Callable[[Any], object]) -> float:
         """Of its sample, the share that passes a test."""
         return sum(bool(test(cell)) for cell in self.sample) / max(len(self.sample), 1)

@@ -37,6 +37,10 @@ def numbers_the_rows(column: Column, rows: int, are_periods_across: bool) -> boo
         return False
     if column.share(lambda cell: text_of(cell).rstrip(".").isdecimal()) < 0.5:
         return False
+    # Invoice numbers pass all of the above, and there may be millions.
+    opening = (text_of(cell).rstrip(".") for cell in column.first(_SAMPLED))
+    if (np.diff([float(text) for text in opening if text.isdecimal()]) != 1).any():
+        return False
     texts = [text_of(cell).rstrip(".") for cell in column.cells]
     if not all(text.isdecimal() or not text or is_total(text) for text in texts):
         return False
